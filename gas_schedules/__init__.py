@@ -1,0 +1,1 @@
+"""Data: prices by release, networks, and generated instruction tables."""

@@ -1,0 +1,1 @@
+"""Python ports of Move packages."""

@@ -1,0 +1,1 @@
+"""An emulator of the Aptos Move runtime, with gas metering."""

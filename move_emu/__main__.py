@@ -1,0 +1,3 @@
+from move_emu.cli import main
+
+main()

@@ -1,0 +1,65 @@
+"""The `move-emu` command. A subcommand is imported only when it is used, to start quickly."""
+
+import os
+import pkgutil
+import sys
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from move_emu.errors import InputError
+
+COMMANDS = {
+    "replay": "move_emu.cli.replay:replay",
+}
+"""Built-in subcommands. Packages add theirs through the `move_emu.commands` entry points."""
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"move-emu {metadata.version('move-emu')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """What will this Aptos transaction do, and what will it cost? Answered with no node.
+
+    Exits with 0 for success, 1 for a difference or a failed expectation, 2 for bad input.
+    """
+
+
+def build(wanted: str | None = None) -> typer.Typer:
+    """The application, holding only the subcommand `wanted` if that is one."""
+    commands = dict(COMMANDS)
+    if wanted not in commands:
+        commands |= {
+            point.name: point.value for point in metadata.entry_points(group="move_emu.commands")
+        }
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    for name, target in commands.items():
+        if name == wanted or wanted not in commands:
+            app.command(name)(pkgutil.resolve_name(target))
+    return app
+
+
+def main() -> None:
+    try:
+        try:
+            build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="move-emu")
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        # Python flushes stdout again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
