@@ -1,20 +1,5 @@
-"""The error that stands for bad input, and helpers that word it."""
+"""The errors that stand for bad input, for the layers above the VM."""
 
-import difflib
-from collections.abc import Iterable
+from move_emu.move.errors import InputError, SafetyError, UnsupportedError, suggest
 
-
-class InputError(ValueError):
-    """Something the user gave us cannot be used. The message names the cause and the place.
-
-    The command line prints it without a traceback and exits with 2.
-    """
-
-
-def suggest(name: str, known: Iterable[str]) -> str:
-    """A sentence to append to a message about the unknown `name`, or nothing."""
-    choices = sorted(known)
-    close = difflib.get_close_matches(name, choices, n=1)
-    if close:
-        return f" Did you mean {close[0]}?"
-    return f" Choose from: {', '.join(choices)}." if 0 < len(choices) <= 12 else ""
+__all__ = ["InputError", "SafetyError", "UnsupportedError", "suggest"]

@@ -1,0 +1,1 @@
+"""Schedules, the meter, the pricing rules and profiles."""

@@ -1,0 +1,44 @@
+"""Abstract value sizes, which copies, comparisons and events are charged by."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from move_emu.move.structs import StructType
+from move_emu.move.types import BYTES, STRING, Type, Vector
+
+UNIT = 40
+"""The size of any primitive, and the overhead of a struct or vector, in every known schedule."""
+
+
+def fixed_abstract_size(kind: Type) -> int | None:
+    if not kind.fixed_size:
+        return None
+    if isinstance(kind, StructType):
+        return UNIT + (sum(fixed_abstract_size(f) or 0 for f in kind.fields.values()) or UNIT)
+    return UNIT
+
+
+@functools.cache
+def abstract_sizer(kind: Type, enum_options: bool) -> Callable[[Any], int]:
+    """A function that sizes values of `kind`.
+
+    With `enum_options`, an Option is a tag and its value. Without, it is a struct of one vector.
+    """
+    if (fixed := fixed_abstract_size(kind)) is not None:
+        return lambda _: fixed
+    if kind is BYTES:
+        return lambda value: UNIT + len(value)
+    if kind is STRING:
+        return lambda value: 2 * UNIT + len(value.encode())
+    if isinstance(kind, Vector):
+        element = abstract_sizer(kind.element, enum_options)
+        if not isinstance(kind.element, StructType) and (packed := kind.element.fixed_size):
+            return lambda value: UNIT + packed * len(value)
+        return lambda value: UNIT + sum(map(element, value))
+    assert isinstance(kind, StructType)
+    if kind.is_option and enum_options:
+        held = abstract_sizer(kind.arguments[0], enum_options)
+        return lambda value: 2 * UNIT + (held(value.vec[0]) if value.vec else 0)
+    fields = [(name, abstract_sizer(field, enum_options)) for name, field in kind.fields.items()]
+    return lambda value: UNIT + sum([size(getattr(value, name)) for name, size in fields])

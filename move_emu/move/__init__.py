@@ -1,0 +1,1 @@
+"""Move as a language: types and abilities, structs, checked integers, BCS and JSON."""

@@ -1,0 +1,73 @@
+"""Reads type tags from text."""
+
+import functools
+import itertools
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from move_emu.move.address import Address
+from move_emu.move.errors import InputError, suggest
+from move_emu.move.tags import MAX_DEPTH, PRIMITIVES, TypeTag
+
+if TYPE_CHECKING:
+    import lark
+
+MAX_CHARACTERS = 10_000
+
+_GRAMMAR = r"""
+    tag: path ("<" tag ("," tag)* ","? ">")?
+    path: NAME | (ADDRESS | NAME) "::" NAME "::" NAME
+
+    ADDRESS: /0[xX][0-9a-fA-F]+/
+    NAME: /[A-Za-z][A-Za-z0-9_]*|_[A-Za-z0-9_]+/
+    %ignore /\s+/
+"""
+
+
+@functools.cache
+def _parser() -> "lark.Lark":
+    import lark
+
+    return lark.Lark(_GRAMMAR, start="tag", parser="lalr")
+
+
+@functools.lru_cache(maxsize=1024)
+def _tree(text: str) -> Any:
+    import lark
+
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"a type may be at most {MAX_CHARACTERS} characters long.")
+    steps = ((character == "<") - (character == ">") for character in text)
+    if max(itertools.accumulate(steps), default=0) > MAX_DEPTH:
+        raise InputError(f"a type may be nested at most {MAX_DEPTH} deep.")
+    try:
+        return _parser().parse(text)
+    except lark.UnexpectedInput as error:
+        raise InputError(
+            f"cannot read {text!r:.200} at character {max(error.column, 1)}. "
+            "Write a name such as 0x1::coin::Coin<0x1::aptos_coin::AptosCoin>."
+        ) from None
+
+
+def parse_tag(text: str, packages: Mapping[str, Address] | None = None) -> TypeTag:
+    """Read a type, or a function with its type arguments. `packages` names addresses."""
+    if not isinstance(text, str):
+        raise InputError(f"{text!r:.80} is not the name of a type.")
+    return _build(_tree(text), packages or {})
+
+
+def _build(tree: Any, packages: Mapping[str, Address]) -> TypeTag:
+    path, *inner = tree.children
+    arguments = tuple(_build(argument, packages) for argument in inner)
+    *place, name = map(str, path.children)
+    if place:
+        owner, module = place
+        if not owner[0].isdigit() and owner not in packages:
+            raise InputError(f"there is no package {owner}.{suggest(owner, packages)}")
+        return TypeTag(name, arguments, packages.get(owner) or Address.parse(owner), module)
+    if name != "vector" and name not in PRIMITIVES:
+        raise InputError(f"there is no type {name}.{suggest(name, [*PRIMITIVES, 'vector'])}")
+    expected = int(name == "vector")
+    if len(arguments) != expected:
+        raise InputError(f"{name} takes {expected} type arguments, not {len(arguments)}.")
+    return TypeTag(name, arguments)

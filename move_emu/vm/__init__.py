@@ -1,0 +1,1 @@
+"""The virtual machine: state, sessions, the linker of ports, and the transaction pipeline."""

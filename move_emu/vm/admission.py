@@ -1,0 +1,53 @@
+"""The checks that discard a transaction before any of its code runs."""
+
+from collections.abc import Callable
+
+from move_emu.gas import pricing
+from move_emu.gas.schedule import Schedule
+from move_emu.move.errors import Refusal
+from move_emu.vm.transaction import Transaction
+
+PROLOGUE_STATUSES = {
+    1001: ("INVALID_AUTH_KEY", "the key is not the account's"),
+    1002: ("SEQUENCE_NUMBER_TOO_OLD", "the account has already used this sequence number"),
+    1003: ("SEQUENCE_NUMBER_TOO_NEW", "the account has not reached this sequence number"),
+    1004: ("SENDING_ACCOUNT_DOES_NOT_EXIST", "fund the account first"),
+    1005: (
+        "INSUFFICIENT_BALANCE_FOR_TRANSACTION_FEE",
+        "the payer's funds do not cover the maximum gas times the gas price",
+    ),
+    1006: ("TRANSACTION_EXPIRED", "its expiration time has passed"),
+    1007: ("BAD_CHAIN_ID", "it was made for another chain"),
+    1008: ("SEQUENCE_NUMBER_TOO_BIG", ""),
+}
+"""By the reason in an abort of the prologue."""
+
+_TOO_LITTLE_GAS = "MAX_GAS_UNITS_BELOW_MIN_TRANSACTION_GAS_UNITS"
+
+
+def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int], int]:
+    """Makes the check of a transaction's size and gas terms, which returns its intrinsic gas."""
+    max_size = schedule["txn.max_transaction_size_in_bytes"]
+    max_gas = schedule["txn.maximum_number_of_gas_units"]
+    min_price = schedule["txn.min_price_per_gas_unit"]
+    max_price = schedule["txn.max_price_per_gas_unit"]
+    scale = schedule["txn.gas_unit_scaling_factor"]
+
+    def check(transaction: Transaction, size: int, account_fee: int) -> int:
+        gas, price = transaction.max_gas_amount, transaction.gas_unit_price
+        if size > max_size:
+            raise Refusal("EXCEEDED_MAX_TRANSACTION_SIZE", f"{size} bytes are over {max_size}")
+        if gas > max_gas:
+            raise Refusal("MAX_GAS_UNITS_EXCEEDS_MAX_GAS_UNITS_BOUND", f"the most is {max_gas}")
+        intrinsic = pricing.intrinsic_gas(schedule, size)
+        if gas * scale < intrinsic:
+            raise Refusal(_TOO_LITTLE_GAS, f"the least is {pricing.ceil_div(intrinsic, scale)}")
+        if price < min_price:
+            raise Refusal("GAS_UNIT_PRICE_BELOW_MIN_BOUND", f"the least is {min_price}")
+        if price > max_price:
+            raise Refusal("GAS_UNIT_PRICE_ABOVE_MAX_BOUND", f"the most is {max_price}")
+        if account_fee and price and gas * price < 10 * price + account_fee:
+            raise Refusal(_TOO_LITTLE_GAS, "a first transaction must also pay to store the account")
+        return intrinsic
+
+    return check

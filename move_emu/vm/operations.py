@@ -1,0 +1,316 @@
+"""What Move's instructions do: global storage, structs, copies and checked arithmetic.
+
+Each `link` function checks what can be known in advance, and returns the code to run.
+"""
+
+import functools
+import operator
+from collections.abc import Callable, Mapping
+from typing import Any, NoReturn, TypeVar
+
+from move_emu.gas.charges import Charge
+from move_emu.gas.sizes import abstract_sizer
+from move_emu.move.address import Address
+from move_emu.move.errors import Abort, Fault, SafetyError
+from move_emu.move.structs import Struct, StructType, resolve, type_of_value
+from move_emu.move.types import COPY, DROP, INTEGERS, KEY, SIGNER, Integer, Signer, Type, Vector
+from move_emu.vm import intrinsics, ownership
+from move_emu.vm.context import Context
+from move_emu.vm.declare import Function
+from move_emu.vm.instrument import Site
+from move_emu.vm.state import Slot
+
+Linked = Callable[..., Any]
+_ARITHMETIC = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "//": operator.floordiv,
+    "%": operator.mod,
+}
+
+
+class Reference:
+    """A mutable reference to something that is not a struct."""
+
+    __slots__ = ("get", "kind", "set")
+
+    def __init__(self, kind: Type, get: Callable[[], Any], set: Callable[[Any], None]) -> None:
+        self.kind = kind
+        self.get = get
+        self.set = set
+
+
+def link_abort(context: Context) -> Linked:
+    def abort(code: int) -> NoReturn:
+        raise context.halt(Abort(context.module, INTEGERS[64].check(code)))
+
+    return abort
+
+
+def link_arithmetic(context: Context, symbol: str, bits: int) -> Linked:
+    compute = _ARITHMETIC[symbol]
+
+    def checked(left: Any, right: Any) -> Any:
+        try:
+            result = compute(left, right)
+            if type(result) is not int or not result >> bits:
+                return result
+            problem = f"does not fit a u{bits}"
+        except ZeroDivisionError:
+            problem = "divides by zero"
+        raise context.halt(Fault("ARITHMETIC_ERROR", f"{left} {symbol} {right} {problem}"))
+
+    return checked
+
+
+def _link_cast(context: Context, bits: int) -> Linked:
+    def cast(value: int) -> int:
+        if value >> bits:
+            raise context.halt(Fault("ARITHMETIC_ERROR", f"{value} does not fit a u{bits}"))
+        return value
+
+    return cast
+
+
+def link_pack(context: Context, kind: StructType) -> Linked:
+    context.own_struct(kind, "build")
+    build, loose, droppable = kind.pack, context.session.loose.add, kind.droppable
+
+    def pack(*fields: Any, **named: Any) -> Struct:
+        try:
+            value: Struct = build(*fields, **named)
+        except Fault as fault:
+            raise context.halt(fault) from None
+        if not droppable:
+            loose(value)
+        return value
+
+    return pack
+
+
+def _link_unpack(context: Context, kind: Type) -> Linked:
+    session = context.session
+    struct = context.own_struct(kind, "unpack")
+    held = [(name, field) for name, field in struct.nested if DROP not in field.abilities]
+
+    def unpack(value: Struct) -> Struct:
+        session.consume(value)
+        for name, field in held:
+            if inner := getattr(value, name):
+                session.release(field, inner)
+        return value
+
+    return unpack
+
+
+def _setter(context: Context, struct: StructType, name: str) -> Callable[[Any, Struct], None]:
+    if name not in struct.fields or struct.definition.immutable:
+        raise SafetyError(f"a {struct} has no field {name} that can be assigned.")
+    session, field = context.session, struct.fields[name]
+    descriptor = vars(struct.definition.python)[name]
+    get, put, check = descriptor.__get__, descriptor.__set__, field.check
+    journal, written, gone = session.state.journal.append, session.written.add, ownership.GONE
+    bits = field.bits if isinstance(field, Integer) else 0
+    reshapes = field.holds_structs or not field.fixed_size
+    displaces = field.holds_structs and DROP not in field.abilities
+
+    def assign(value: Any, target: Struct) -> None:
+        if not bits or type(value) is not int or value >> bits:
+            try:
+                value = check(value)
+            except Fault as fault:
+                raise context.halt(fault) from None
+            if displaces:
+                session.release(field, get(target))
+        home = target._home
+        if home is not None:
+            if home is gone:
+                raise ownership.spent(target)
+            journal((put, target, get(target)))
+            written(home)
+            if reshapes:
+                session.reshaped.add(home)
+        put(target, value)
+
+    return assign
+
+
+def link_assignment(context: Context, target: object, name: str) -> Linked:
+    if not isinstance(target, Struct):
+        raise SafetyError(f"cannot assign .{name} of a {type(target).__name__}: not a struct.")
+    return _setter(context, context.own_struct(target.move_type, "change"), name)
+
+
+def _link_reference(context: Context, owner: Struct, name: str, index: int | None = None) -> Linked:
+    struct = context.own_struct(owner.move_type, "borrow a field of")
+    kind = struct.fields[name]
+    if index is not None and isinstance(kind, Vector):
+        kind = kind.element
+    if isinstance(kind, StructType) and kind.holds_structs:
+        return getattr if index is None else lambda owner, name, index: getattr(owner, name)[index]
+    store = _setter(context, struct, name)
+
+    def whole(owner: Struct, name: str) -> Reference:
+        return Reference(kind, lambda: getattr(owner, name), lambda value: store(value, owner))
+
+    def element(owner: Struct, name: str, index: int) -> Reference:
+        def replace(value: object) -> None:
+            old = getattr(owner, name)
+            store((*old[:index], value, *old[index + 1 :]), owner)
+
+        return Reference(kind, lambda: getattr(owner, name)[index], replace)
+
+    return whole if index is None else element
+
+
+def _link_assign(context: Context, target: object) -> Linked:
+    if isinstance(target, Reference):
+        return lambda target, value: target.set(value)
+    if not isinstance(target, Struct) or not target.move_type.droppable:
+        raise SafetyError(f"cannot overwrite a {type_of_value(target)}: it would be lost.")
+    kind = target.move_type
+    setters = [(name, _setter(context, kind, name)) for name in kind.fields]
+
+    def overwrite(target: Struct, value: Struct) -> None:
+        context.session.consume(kind.check(value))
+        for name, store in setters:
+            store(getattr(value, name), target)
+
+    return overwrite
+
+
+def _by_size(context: Context, opcode: str) -> Callable[[int], Charge]:
+    tariff, parameter = context.environment.tariff, f"instr.{opcode}.per_abs_val_unit"
+    return functools.lru_cache(256)(lambda size: tariff.known(context.frame, {parameter: size}))
+
+
+def _link_copy(context: Context, site: Site, kind: Type) -> Linked:
+    if COPY not in kind.abilities:
+        raise SafetyError(f"a {kind} lacks copy, so it cannot be duplicated.")
+    charge = _by_size(context, "copy_loc" if site.arguments[0] else "read_ref")
+    size, push = abstract_sizer(kind, context.environment.rules.enum_options), context.push
+    clone = kind.clone
+
+    def copy(value: Any) -> Any:
+        push(charge(size(value)))
+        return clone(value)
+
+    return copy
+
+
+def _link_comparison(context: Context, kind: Type, opcode: str) -> Linked:
+    charge, push, wanted = _by_size(context, opcode), context.push, opcode == "eq"
+    size = abstract_sizer(kind, context.environment.rules.enum_options)
+
+    def describe(value: Any) -> tuple[int, bytes]:
+        return size(value), kind.encode(kind.check(value))
+
+    if not kind.holds_structs and kind.python is not tuple:
+        describe = functools.lru_cache(256)(describe)
+
+    def compare(left: Any, right: Any) -> bool:
+        (left_size, left_bytes), (right_size, right_bytes) = describe(left), describe(right)
+        push(charge(left_size + right_size))
+        return (left_bytes == right_bytes) is wanted
+
+    return compare
+
+
+def _resource_loader(context: Context, kind: Type) -> Callable[[Address], Slot]:
+    if KEY not in context.own_struct(kind, "use global storage for").abilities:
+        raise SafetyError(f"a {kind} lacks key, so it cannot be in global storage.")
+    session, frame, locate = context.session, context.frame, context.locator(kind)
+    layouts = context.layouts(kind)
+    needs = Charge(frame, once=layouts) if layouts else None
+    push = context.push
+
+    def load(address: Address) -> Slot:
+        slot = locate(address)
+        if slot.seen != session.number:
+            if needs:
+                push(needs)
+            session.read_resource(frame, slot, kind)
+        return slot
+
+    return load
+
+
+def _link_global(context: Context, operation: object, kind: Type) -> Linked:
+    load, session = _resource_loader(context, kind), context.session
+
+    def borrow(_: object, address: Address) -> Any:
+        value = load(address).value
+        if value is None:
+            raise context.halt(Fault("MISSING_DATA", f"{address} has no {kind}"))
+        return value
+
+    def move_from(_: object, address: Address) -> Any:
+        value = borrow(_, address)
+        session.replace(load(address), None)
+        session.release(kind, value)
+        return value
+
+    def move_to(account: Signer, resource: Struct) -> None:
+        slot = load(SIGNER.check(account).address)
+        if slot.value is not None:
+            detail = f"{account.address} already has a {kind}"
+            raise context.halt(Fault("RESOURCE_ALREADY_EXISTS", detail))
+        session.replace(slot, resource)
+
+    by_operation: dict[object, Linked] = {
+        intrinsics.exists: lambda _, address: load(address).value is not None,
+        intrinsics.borrow_global: borrow,
+        intrinsics.move_from: move_from,
+        intrinsics.move_to: move_to,
+    }
+    return by_operation[operation]
+
+
+def link(callee: object, context: Context, site: Site, values: tuple[Any, ...]) -> Linked | None:
+    """The code for `callee`, if it is one of the intrinsics."""
+    if getattr(callee, "__module__", None) != intrinsics.__name__:
+        return None
+    match name := getattr(callee, "__name__", ""):
+        case "abort":
+            return link_abort(context)
+        case "exists" | "borrow_global" | "move_from":
+            return _link_global(context, callee, resolve(values[0]))
+        case "move_to":
+            return _link_global(context, callee, type_of_value(values[1]))
+        case "unpack":
+            return _link_unpack(context, type_of_value(values[0]))
+        case "copy":
+            return _link_copy(context, site, type_of_value(values[0]))
+        case "equal" | "differ":
+            opcode = "eq" if name == "equal" else "neq"
+            return _link_comparison(context, type_of_value(values[0] or values[1]), opcode)
+        case "reference":
+            return _link_reference(context, *values)
+        case "read":
+            return lambda target: target.get() if isinstance(target, Reference) else target
+        case "assign":
+            return _link_assign(context, values[0])
+    return _link_cast(context, int(name.removeprefix("u")))
+
+
+def guard(
+    context: Context, callee: Function, bindings: Mapping[TypeVar, Type], linked: Linked
+) -> Linked:
+    """Check the arguments each time an untrusted package makes a call."""
+    names = [parameter.name for parameter in callee.parameters]
+    kinds = {p.name: resolve(p.annotation, bindings) for p in callee.parameters if not p.names_type}
+
+    def guarded(*values: Any, **named: Any) -> Any:
+        given = dict(zip(names, values, strict=False)) | named
+        for name, kind in kinds.items():
+            value = given[name]
+            try:
+                kind.check(value)
+            except Fault as fault:
+                raise context.halt(fault) from None
+            if isinstance(value, Struct) and value._home is ownership.GONE:
+                raise ownership.spent(value)
+        return linked(*(given[name] for name in names))
+
+    return guarded

@@ -1,0 +1,58 @@
+"""Turns the reason that execution ended into the outcome that a node reports."""
+
+import traceback
+from collections.abc import Sequence
+
+from move_emu.gas.charges import Stop
+from move_emu.gas.meter import Trace
+from move_emu.gas.tables import InstructionTable
+from move_emu.move.errors import Abort, Fault, Halt, Refusal
+from move_emu.vm.linker import MARKER
+from move_emu.vm.program import Program
+from move_emu.vm.receipt import Outcome
+from move_emu.vm.rules import Rules
+
+
+def discarded(status: str, detail: str = "") -> Outcome:
+    return Outcome("Discarded", status, status, name=status, detail=detail)
+
+
+def place(error: BaseException, program: Program) -> str:
+    """The file and line of the port that caused `error`, preferring one that is not trusted."""
+    places = [
+        (not program.packages[function.module.package].trusted, index, frame.f_code, line)
+        for index, (frame, line) in enumerate(traceback.walk_tb(error.__traceback__))
+        if (function := frame.f_globals.get(MARKER))
+    ]
+    if not places:
+        return ""
+    *_, code, line = max(places)
+    return f"{code.co_filename}:{line}"
+
+
+def last_stop(traces: Sequence[Trace]) -> Stop | None:
+    charges = traces[0].charges if traces else []
+    return next((charge for charge in reversed(charges) if isinstance(charge, Stop)), None)
+
+
+def failed(
+    reason: Halt, traces: Sequence[Trace], program: Program, table: InstructionTable, rules: Rules
+) -> Outcome:
+    if isinstance(reason, Abort):
+        published = program.published(reason.module)
+        name = published.module.error_name(reason.code)
+        code = f"{name}({reason.code:#x}): " if name else f"{reason.code:#x}"
+        text = f"Move abort in {published}: {code}"
+        return Outcome("MoveAbort", text, reason.code, str(published), name)
+    assert isinstance(reason, Fault | Refusal)
+    status, detail = reason.status, reason.detail
+    if isinstance(reason, Fault) and (stop := last_stop(traces)):
+        key, label = next(iter(stop.frame.features(stop.site)))
+        function = stop.frame.host.name
+        text = f"Execution failed in {function}{table.faults.get(key, {}).get(label, '')}"
+        code = status if rules.legacy_statuses else "EXECUTION_FAILURE"
+        return Outcome("ExecutionFailure", text, code, function.rpartition("::")[0], status, detail)
+    if status == "OUT_OF_GAS":
+        return Outcome("OutOfGas", "Out of gas", name=status, detail=detail)
+    prefix = "Transaction Executed and Committed with Error " if rules.legacy_statuses else ""
+    return Outcome("MiscellaneousError", prefix + status, status, name=status, detail=detail)

@@ -1,0 +1,192 @@
+"""The code on one chain: which release of each package is at which address."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from move_emu.move.address import Address
+from move_emu.move.errors import InputError, Refusal, SafetyError, UnsupportedError, suggest
+from move_emu.move.structs import Definition, StructType
+from move_emu.move.tags import TypeTag
+from move_emu.move.types import (
+    BYTES,
+    INTEGERS,
+    NO_ABILITIES,
+    PRIMITIVES,
+    STRING,
+    Type,
+    Vector,
+    vector_of,
+)
+from move_emu.vm.declare import Function, Module, Package
+
+FRAMEWORK = Address.parse("0x1")
+_STRING_TAG = TypeTag("String", (), FRAMEWORK, "string")
+
+ModuleSizes = Callable[[Address, str], int | None]
+"""For a chain that mirrors a node: the size of a module there, or None if it has none."""
+
+
+class ForeignType(Type):
+    """A struct with no port, such as someone else's coin. It can only be a phantom argument."""
+
+    abilities = NO_ABILITIES
+
+    def __init__(self, tag: TypeTag, arguments: tuple[Type, ...]) -> None:
+        self.tag = tag
+        self.name = tag.name
+        self.arguments = arguments
+        self.nodes = 1 + sum(argument.nodes for argument in arguments)
+
+
+class Published:
+    """A module at its address."""
+
+    def __init__(self, module: Module, package: Package, address: Address) -> None:
+        self.module = module
+        self.package = package
+        self.address = address
+        self.functions = module.functions(package.release)
+        self.structs = module.structs(package.release)
+
+    def __str__(self) -> str:
+        return f"{self.address.short}::{self.module.name}"
+
+
+class Program:
+    def __init__(
+        self,
+        packages: Iterable[tuple[Package, Address]],
+        settings: Mapping[str, int],
+        foreign: ModuleSizes | None = None,
+    ) -> None:
+        self.foreign = foreign
+        self.settings = settings
+        self.packages: dict[str, Package] = {}
+        self.addresses: dict[str, Address] = {}
+        self.modules: dict[tuple[str, str], Published] = {}
+        self._at: dict[tuple[Address | None, str], Published] = {}
+        self._types: dict[TypeTag, Type] = {_STRING_TAG: STRING}
+        self._tags: dict[Type, TypeTag] = {STRING: _STRING_TAG}
+        for package, address in packages:
+            self.packages[package.name], self.addresses[package.name] = package, address
+            for module in package.modules:
+                if (address, module.name) in self._at:
+                    raise InputError(f"two packages have a module {module.name} at {address}.")
+                published = Published(module, package, address)
+                self.modules[module.id] = self._at[address, module.name] = published
+        allowed = {n: r for package in self.packages.values() for n, r in package.settings.items()}
+        for name, value in settings.items():
+            if name not in allowed:
+                raise InputError(f"there is no setting {name}.{suggest(name, allowed)}")
+            if value not in allowed[name]:
+                raise InputError(f"{name} must be from {allowed[name][0]} to {allowed[name][-1]}.")
+
+    def module_at(self, address: Address | None, name: str) -> Published | None:
+        return self._at.get((address, name))
+
+    def published(self, module: tuple[str, str]) -> Published:
+        if module not in self.modules:
+            raise SafetyError(f"{'::'.join(module)} is not published on this chain.")
+        return self.modules[module]
+
+    def _missing(self, tag: TypeTag, status: str, known: Iterable[str]) -> Refusal | InputError:
+        """Why `tag` names nothing: the chain has no such thing, or we have no port of it."""
+        published = self.module_at(tag.address, tag.module)
+        here = [p for name, p in self.packages.items() if self.addresses[name] == tag.address]
+        if published:
+            hint = suggest(tag.name, known)
+        else:
+            status = "LINKER_ERROR"
+            hint = suggest(tag.module, [m.name for package in here for m in package.modules])
+        if any(package.partial for package in here) or (not published and self._is_foreign(tag)):
+            return UnsupportedError(f"there is no port of {tag.path}.{hint}")
+        return Refusal(status, f"there is no {tag.path}.{hint}")
+
+    def _is_foreign(self, tag: TypeTag) -> bool:
+        return bool(self.foreign and tag.address) and self.size(*self.home(tag)) is not None
+
+    def function(self, tag: TypeTag) -> Function:
+        published = self.module_at(tag.address, tag.module)
+        functions = published.functions if published else {}
+        if tag.name not in functions:
+            raise self._missing(tag, "FUNCTION_RESOLUTION_FAILURE", functions)
+        return functions[tag.name]
+
+    def type(self, tag: TypeTag) -> Type:
+        if tag not in self._types:
+            kind = self._types[tag] = self._resolve(tag)
+            self._tags[kind] = tag
+        return self._types[tag]
+
+    def _resolve(self, tag: TypeTag) -> Type:
+        arguments = tuple(map(self.type, tag.arguments))
+        if tag.address is None:
+            if tag.name != "vector":
+                return PRIMITIVES[tag.name]
+            return BYTES if arguments[0] is INTEGERS[8] else vector_of(arguments[0])
+        published = self.module_at(tag.address, tag.module)
+        structs = published.structs if published else {}
+        if tag.name not in structs:
+            if (not published or published.package.partial) and self._is_foreign(tag):
+                return ForeignType(tag, arguments)
+            raise self._missing(tag, "TYPE_RESOLUTION_FAILURE", structs)
+        if len(arguments) != len(structs[tag.name].parameters):
+            wanted = len(structs[tag.name].parameters)
+            raise Refusal(
+                "NUMBER_OF_TYPE_ARGUMENTS_MISMATCH", f"{tag.path} takes {wanted} type arguments."
+            )
+        try:
+            return structs[tag.name].instantiate(arguments)
+        except SafetyError as error:
+            raise Refusal("CONSTRAINT_NOT_SATISFIED", str(error)) from None
+
+    def struct_tag(self, definition: Definition, arguments: tuple[Type, ...] = ()) -> TypeTag:
+        published = self.published(definition.module)
+        inner = tuple(map(self.tag, arguments))
+        return TypeTag(definition.name, inner, published.address, published.module.name)
+
+    def tag(self, kind: Type) -> TypeTag:
+        if kind not in self._tags:
+            if isinstance(kind, StructType):
+                self._tags[kind] = self.struct_tag(kind.definition, kind.arguments)
+            else:
+                self._tags[kind] = TypeTag(kind.name, tuple(map(self.tag, kind.arguments)))
+        return self._tags[kind]
+
+    def group(self, kind: Type) -> TypeTag | None:
+        """The resource group that values of `kind` are stored in."""
+        group = kind.definition.group if isinstance(kind, StructType) else None
+        return self.struct_tag(group.definition) if group else None
+
+    def known_type(self, tag: TypeTag) -> Type | None:
+        """The type of `tag`, if we have a port that can decode its values."""
+        try:
+            kind = self.type(tag)
+        except (Refusal, UnsupportedError):
+            return None
+        return None if isinstance(kind, ForeignType) else kind
+
+    def to_json(self, tag: TypeTag, data: bytes) -> Any:
+        """A stored resource as a node writes it, or in hex if we have no port of its type."""
+        kind = self.known_type(tag)
+        return kind.to_json(kind.decode(data)) if kind else "0x" + data.hex()
+
+    @staticmethod
+    def home(tag: TypeTag) -> tuple[Address, str]:
+        assert tag.address
+        return tag.address, tag.module
+
+    def size(self, address: Address, module: str) -> int | None:
+        """The size of a module's bytecode, if it is known."""
+        size = self.foreign(address, module) if self.foreign else None
+        published = self.module_at(address, module)
+        return published.package.sizes.get(module) if size is None and published else size
+
+    def layout_modules(self, kind: Type) -> set[tuple[Address, str]]:
+        """The modules that must be loaded to learn how values of `kind` are laid out."""
+        if isinstance(kind, Vector):
+            return self.layout_modules(kind.element)
+        if not isinstance(kind, StructType):
+            return set()
+        modules = {self.home(self.tag(kind))}
+        return modules.union(*map(self.layout_modules, kind.fields.values()))

@@ -1,0 +1,186 @@
+"""What a transaction or a view did, and what it cost."""
+
+from typing import Any, Literal
+
+import attrs
+
+from move_emu.gas import calltree
+from move_emu.gas.meter import Gas, Trace, features_used
+from move_emu.gas.pricing import Deposit
+from move_emu.gas.tables import InstructionTable
+from move_emu.move.errors import InputError
+from move_emu.move.tags import TypeTag
+from move_emu.move.types import Type
+from move_emu.vm.events import Event
+from move_emu.vm.keys import StateKey
+from move_emu.vm.program import Program
+from move_emu.vm.transaction import Transaction
+
+Status = Literal[
+    "Success", "MoveAbort", "OutOfGas", "ExecutionFailure", "MiscellaneousError", "Discarded"
+]
+
+
+@attrs.frozen
+class Outcome:
+    status: Status
+    vm_status: str
+    """As a node words it."""
+    code: int | str | None = None
+    """An abort code, or the name of a VM status such as SEQUENCE_NUMBER_TOO_OLD."""
+    module: str | None = None
+    name: str | None = None
+    """The constant behind an abort code, or else the name of the VM status."""
+    detail: str = ""
+    """More in plain words, where we know more than a node tells."""
+
+    def __str__(self) -> str:
+        text = self.vm_status.removesuffix(": ")
+        return f"{text} ({self.detail})" if self.detail else text
+
+
+SUCCESS = Outcome("Success", "Executed successfully")
+
+
+class Failure(Exception):
+    """A transaction or view did not succeed, where the caller needed it to."""
+
+    def __init__(self, result: "Result") -> None:
+        super().__init__(str(result.outcome))
+        self.result = result
+        self.outcome = result.outcome
+
+
+@attrs.define
+class Write:
+    key: StateKey
+    op: Literal["create", "modify", "delete"]
+    value: bytes | None
+    deposit: Deposit | None
+    """For a deletion, the deposit that is given back."""
+    charged: bool = False
+    """False for an aggregator, and for what is written only to pay for the transaction."""
+    io_gas: int = 0
+    fee: int = 0
+    refund: int = 0
+    type: Type | None = attrs.field(default=None, repr=False)
+    """Of the value, where the key does not say. For a table item it is the `Box` around it."""
+    key_type: Type | None = attrs.field(default=None, repr=False)
+
+
+@attrs.define
+class Result:
+    outcome: Outcome
+    gas: Gas
+    program: Program = attrs.field(repr=False)
+    traces: list[Trace] = attrs.field(repr=False)
+    table: InstructionTable = attrs.field(repr=False)
+
+    @property
+    def success(self) -> bool:
+        return self.outcome.status == "Success"
+
+    @property
+    def gas_used(self) -> int:
+        return self.gas.used
+
+    @property
+    def unpriced(self) -> list[str]:
+        """The functions and branches that ran whose instruction gas no recording has fixed."""
+        charges = [charge for trace in self.traces for charge in trace.charges]
+        names = {}
+        for key, label in self.table.unpriced(features_used(charges)):
+            function = key.partition("@")[0]
+            names[f"{function} ({label})" if key in self.table.functions else function] = None
+        return list(names)
+
+    @property
+    def exact(self) -> bool:
+        """Whether `gas_used` rests on recorded prices alone. If not, `caveat` says why."""
+        return not self.caveat
+
+    @property
+    def caveat(self) -> str:
+        if self.outcome.status == "OutOfGas":
+            return ""
+        if self.outcome.code == "EXECUTION_LIMIT_REACHED":
+            return "the instruction that passed the limit is estimated"
+        unpriced = self.unpriced
+        more = f" and {len(unpriced) - 3} more" if len(unpriced) > 3 else ""
+        return f"instruction gas is not priced for {', '.join(unpriced[:3])}{more}" * bool(unpriced)
+
+    def call_tree(self) -> calltree.Node:
+        """The calls, reads and module loads, whose gas adds up to `code` and `dependencies`."""
+        root = calltree.Node("root", "")
+        for trace in self.traces:
+            root.children += (trace.cut_short or calltree.build(trace.charges)).children
+        return root
+
+
+@attrs.define
+class Receipt(Result):
+    transaction: Transaction
+    time: int
+    """In microseconds."""
+    version: int
+    """The ledger version that it has, or would have if it were committed."""
+    events: list[Event] = attrs.Factory(list)
+    _writes: list[Write] | None = attrs.field(default=None, repr=False)
+
+    @property
+    def discarded(self) -> bool:
+        """The chain would not have included it, so it has no effect and costs nothing."""
+        return self.outcome.status == "Discarded"
+
+    @property
+    def writes(self) -> list[Write]:
+        if self._writes is None and not self.discarded:
+            raise InputError("this transaction was run with writes=False, so they were not kept.")
+        return self._writes or []
+
+    @property
+    def fee(self) -> int:
+        """In octas, before the refund."""
+        return self.gas_used * self.transaction.gas_unit_price
+
+    @property
+    def net_cost(self) -> int:
+        """In octas, after the refund. Negative when more storage is freed than gas is spent."""
+        return self.fee - self.gas.storage_refund
+
+    def events_named(self, name: str) -> list[Event]:
+        """By a struct's own name, such as `FillEvent`."""
+        return [event for event in self.events if event.name == name]
+
+    def check(self) -> "Receipt":
+        """Raise `Failure` unless it succeeded."""
+        if not self.success:
+            raise Failure(self)
+        return self
+
+
+@attrs.define
+class ViewResult(Result):
+    function: TypeTag
+    types: list[Type] = attrs.field(factory=list, repr=False)
+    encoded: list[bytes] = attrs.field(factory=list, repr=False)
+    """What it returned, in BCS."""
+
+    def _decoded(self) -> list[tuple[Type, Any]]:
+        if not self.success:
+            raise Failure(self)
+        return [(k, k.decode(data)) for k, data in zip(self.types, self.encoded, strict=True)]
+
+    @property
+    def values(self) -> list[Any]:
+        """What it returned, as plain Python values. Raises `Failure` if it did not return."""
+        return [kind.to_python(value) for kind, value in self._decoded()]
+
+    @property
+    def value(self) -> Any:
+        """Its one result, or a tuple of several."""
+        values = self.values
+        return values[0] if len(values) == 1 else tuple(values)
+
+    def to_json(self) -> list[Any]:
+        return [kind.to_json(value) for kind, value in self._decoded()]

@@ -1,0 +1,174 @@
+"""Global storage. Values stay live objects, and every change is journalled so it can be undone."""
+
+import weakref
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from move_emu.gas.pricing import ABSENT, Deposit
+from move_emu.move import bcs
+from move_emu.move.address import Address
+from move_emu.move.errors import InputError
+from move_emu.move.tags import TypeTag
+from move_emu.move.types import Type
+from move_emu.vm.keys import StateKey, Stored, join_group, split_group
+
+Source = Callable[[StateKey], Stored | None]
+"""Where items come from that the state has not seen yet, such as a node."""
+
+Undo = tuple[Callable[[Any, Any], None], Any, Any]
+"""A setter, its target, and the value to give back to it."""
+
+
+class Slot:
+    """The place of one item, whether or not anything is stored there."""
+
+    __slots__ = (
+        "deposit",
+        "group",
+        "key",
+        "key_size",
+        "key_type",
+        "members",
+        "seen",
+        "size",
+        "type",
+        "value",
+    )
+
+    def __init__(self, key: StateKey, group: "Slot | None" = None) -> None:
+        self.key = key
+        self.key_size = key.size
+        self.value: Any = None
+        """None if absent. Bytes until code first says what `type` it has."""
+        self.type: Type | None = None
+        self.key_type: Type | None = None
+        self.size = ABSENT
+        """In bytes, as of the last finished session."""
+        self.deposit: Deposit | None = None
+        self.seen = 0
+        """The last session that paid to read it."""
+        self.group = group
+        self.members: list[Slot] | None = [] if key.kind == "group" else None
+
+    def encode(self) -> bytes | None:
+        if self.members is not None:
+            encoded: dict[Any, bytes | None] = {m.key.name: m.encode() for m in self.members}
+            present = {tag: data for tag, data in encoded.items() if data is not None}
+            return join_group(present) if present else None
+        if self.value is None or self.type is None:
+            return self.value  # type: ignore[no-any-return]
+        return self.type.encode(self.value)
+
+    def group_size(self) -> int:
+        # A member's key is 33 bytes longer than its tag: an address and a variant number.
+        sizes = [
+            member.key_size - 33 + bcs.length_size(member.size) + member.size
+            for member in self.members or ()
+            if member.size != ABSENT
+        ]
+        return bcs.length_size(len(sizes)) + sum(sizes) if sizes else ABSENT
+
+
+_SETTERS = {name: vars(Slot)[name].__set__ for name in ("value", "type", "size", "deposit")}
+
+
+class Mark:
+    """A point in the journal. While one is alive, the journal before later commits is kept."""
+
+    def __init__(self, position: int, serial: int) -> None:
+        self.position = position
+        self.serial = serial
+
+
+class State:
+    def __init__(self, source: Source | None = None) -> None:
+        self.source = source
+        self.slots: dict[tuple[bytes, bytes | str], Slot] = {}
+        """By owner, then a table key's bytes or a resource's type name."""
+        self.journal: list[Undo] = []
+        self._marks: weakref.WeakSet[Mark] = weakref.WeakSet()
+        self._serial = 0
+
+    def slot(self, key: StateKey, fetch: bool = True) -> Slot:
+        index = key.owner, key.name if isinstance(key.name, bytes) else str(key.name)
+        slot = self.slots.get(index)
+        if slot is None:
+            stored = self.source(key) if self.source and fetch else None
+            slot = self.slots[index] = Slot(key)
+            if stored:
+                self._fill(slot, stored, setattr)
+        return slot
+
+    def member(self, group: Slot, tag: TypeTag) -> Slot:
+        owner = group.key.owner
+        slot = self.slots.get((owner, str(tag)))
+        if slot is None:
+            slot = self.slots[owner, str(tag)] = Slot(StateKey("resource", owner, tag), group)
+            assert group.members is not None
+            group.members.append(slot)
+        return slot
+
+    def resource(self, address: Address, tag: TypeTag, group: TypeTag | None) -> Slot:
+        if group:
+            return self.member(self.slot(StateKey("group", address, group)), tag)
+        return self.slot(StateKey("resource", address, tag))
+
+    def assign(self, slot: Slot, name: str, value: object) -> None:
+        self.journal.append((_SETTERS[name], slot, getattr(slot, name)))
+        setattr(slot, name, value)
+
+    def _fill(
+        self, slot: Slot, stored: Stored | None, assign: Callable[[Slot, str, Any], None]
+    ) -> None:
+        assign(slot, "size", len(stored.value) if stored else ABSENT)
+        assign(slot, "deposit", stored.deposit if stored else None)
+        if slot.members is None:
+            assign(slot, "type", None)
+            assign(slot, "value", stored.value if stored else None)
+            return
+        members = split_group(stored.value) if stored else {}
+        for member in slot.members:
+            self._fill(member, None, assign)
+        for tag, value in members.items():
+            self._fill(self.member(slot, tag), Stored(value), assign)
+
+    def get(self, key: StateKey) -> Stored | None:
+        slot = self.slot(key)
+        value = slot.encode()
+        return None if value is None else Stored(value, slot.deposit)
+
+    def put(self, key: StateKey, stored: Stored | None) -> None:
+        """Store or delete an item directly, outside any transaction."""
+        self._fill(self.slot(key, fetch=bool(self._marks)), stored, self.assign)
+        self.commit()
+
+    def items(self) -> Iterator[tuple[StateKey, Stored]]:
+        """Every item held in memory, in the order of a write set."""
+        held = [slot.key for slot in self.slots.values() if not slot.group]
+        for key in sorted(held, key=StateKey.order):
+            if stored := self.get(key):
+                yield key, stored
+
+    def undo(self, position: int) -> None:
+        journal = self.journal
+        for setter, target, value in reversed(journal[position:]):
+            setter(target, value)
+        del journal[position:]
+
+    def commit(self) -> None:
+        if not self._marks:
+            self.journal.clear()
+
+    def mark(self) -> Mark:
+        self.commit()
+        self._serial += 1
+        mark = Mark(len(self.journal), self._serial)
+        self._marks.add(mark)
+        return mark
+
+    def revert(self, mark: Mark) -> None:
+        """Go back to `mark`, which stays valid. Later marks do not."""
+        if mark not in self._marks:
+            raise InputError("that snapshot is of another chain, or of a future that was reverted.")
+        self._marks -= [later for later in self._marks if later.serial > mark.serial]
+        self.undo(mark.position)

@@ -1,0 +1,69 @@
+"""Checks and charges what a session wrote, and describes it for a receipt."""
+
+from move_emu.gas.pricing import ABSENT, Deposit
+from move_emu.move.errors import Refusal
+from move_emu.vm.receipt import Write
+from move_emu.vm.session import Session
+from move_emu.vm.state import Slot
+
+Bill = dict[Slot, tuple[int, int, int, Deposit | None]]
+"""For each item charged: IO gas, fee, refund and deposit."""
+
+
+def _check_limits(session: Session, changes: dict[Slot, int]) -> None:
+    prices = session.meter.tariff.schedule.prices
+    writes = [slot.key_size + slot.size for slot in changes if slot.size != ABSENT]
+    events = session.event_data_sizes
+    for amount, limit in (
+        (max(writes, default=0), "txn.max_bytes_per_write_op"),
+        (sum(writes), "txn.max_bytes_all_write_ops_per_transaction"),
+        (max(events, default=0), "txn.max_bytes_per_event"),
+        (sum(events), "txn.max_bytes_all_events_per_transaction"),
+    ):
+        if amount > prices.get(limit, amount):
+            raise Refusal("STORAGE_WRITE_LIMIT_REACHED", f"{amount} bytes are over {limit}")
+    if 0 < prices.get("txn.max_write_ops_per_transaction", 0) < len(changes):
+        detail = f"{len(changes)} writes are over txn.max_write_ops_per_transaction"
+        raise Refusal("STORAGE_WRITE_LIMIT_REACHED", detail)
+
+
+def price(session: Session, changes: dict[Slot, int], time: int) -> Bill:
+    """Price each write, and leave the item with its new deposit."""
+    write, uncharged, bill = session.pricing.write, session.uncharged, {}
+    for slot, old in changes.items():
+        if slot not in uncharged:
+            line = bill[slot] = write(slot.key_size, old, slot.size, slot.deposit, time)
+            if line[3] is not slot.deposit:
+                session.state.assign(slot, "deposit", line[3])
+    return bill
+
+
+def charge(session: Session, changes: dict[Slot, int], bill: Bill, size: int, price: int) -> int:
+    """Charge a transaction of `size` bytes for what it leaves behind, and return its refund."""
+    _check_limits(session, changes)
+    meter = session.meter
+    transaction_io, event_io, fee = session.pricing.history(size, session.event_size)
+    write_io, fees, refunds, _ = zip(*bill.values(), strict=True) if bill else ((), (), (), ())
+    meter.charge_io(transaction_io, event_io, sum(write_io), lambda: _in_order(bill))
+    meter.charge_fee(fee + sum(fees), price)
+    return sum(refunds) if price else 0
+
+
+def _in_order(bill: Bill) -> list[int]:
+    return [bill[slot][0] for slot in sorted(bill, key=lambda slot: slot.key.order())]
+
+
+def describe(changes: dict[Slot, int], bill: Bill) -> list[Write]:
+    writes = []
+    for slot in sorted(changes, key=lambda slot: slot.key.order()):
+        write = Write(slot.key, "modify", slot.encode(), slot.deposit)
+        if slot.size == ABSENT:
+            write.op = "delete"
+        elif changes[slot] == ABSENT:
+            write.op = "create"
+        if slot in bill:
+            write.charged = True
+            write.io_gas, write.fee, write.refund, _ = bill[slot]
+        write.type, write.key_type = slot.type, slot.key_type
+        writes.append(write)
+    return writes
