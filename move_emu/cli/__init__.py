@@ -11,6 +11,7 @@ import typer
 from move_emu.errors import InputError
 
 COMMANDS = {
+    "ome": "move_emu.cli.ome:ome",
     "replay": "move_emu.cli.replay:replay",
 }
 """Built-in subcommands. Packages add theirs through the `move_emu.commands` entry points."""
