@@ -49,6 +49,8 @@ class _Ladder:
         self.sign = sign
         """Levels are keyed by `sign * price`, which puts the best first on either side."""
         self.levels: SortedDict[int, OrderedDict[str, Order]] = SortedDict()
+        self.head: int | None = None
+        """The first key of `levels`, which is slow to ask for at every order."""
         self.count = 0
 
     def add(self, order: Order) -> None:
@@ -56,6 +58,8 @@ class _Ladder:
         level = self.levels.get(key)
         if level is None:
             level = self.levels[key] = OrderedDict()
+            if self.head is None or key < self.head:
+                self.head = key
         level[order.id] = order
         self.count += 1
 
@@ -65,10 +69,12 @@ class _Ladder:
         del level[order.id]
         if not level:
             del self.levels[key]
+            if key == self.head:
+                self.head = next(iter(self.levels), None)
         self.count -= 1
 
     def best(self) -> int | None:
-        return self.sign * next(iter(self.levels)) if self.count else None
+        return None if self.head is None else self.sign * self.head
 
     def by_price(self) -> dict[int, list[Order]]:
         return {self.sign * key: list(level.values()) for key, level in self.levels.items()}
@@ -105,6 +111,7 @@ class Book:
         self._bids = _Ladder(-1)
         self._asks = _Ladder(1)
         self._ladders = {Side.BID: self._bids, Side.ASK: self._asks}
+        self._opposites = {Side.BID: self._asks, Side.ASK: self._bids}
         self._orders: dict[str, Order] = {}
         # A heap of (expiration, ID). Entries outlive their orders, and are swept in bulk.
         self._deadlines: list[tuple[int, str]] = []
@@ -112,9 +119,8 @@ class Book:
     def submit(self, order: Order) -> Outcome:
         """Match `order` against other traders' orders, and rest what is left of it."""
         self.check(order)
-        opposite = self._asks if order.side is Side.BID else self._bids
-        best = next(iter(opposite.levels), None)
-        if best is None or best > opposite.sign * order.price:
+        opposite = self._opposites[order.side]
+        if opposite.head is None or opposite.head > opposite.sign * order.price:
             self._rest(order)
             return Outcome(Status.ADD, [])
         fills = opposite.match(order)

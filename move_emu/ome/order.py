@@ -5,7 +5,7 @@ import functools
 import re
 
 import attrs
-from Crypto.Hash import keccak
+from tiny_keccak import keccak256
 
 from move_emu.errors import InputError
 
@@ -93,7 +93,7 @@ class Order:
             _word(expiration, "expiration", 0, NEVER),
             _word(created, "created", 0, NEVER),
         )
-        self.id = "0x" + keccak.new(data=b"".join(terms), digest_bits=256).digest().hex()
+        self.id = "0x" + keccak256(b"".join(terms)).hex()
         self.side = side
         self.price = price
         self.amount = self.amount_left = amount
