@@ -8,7 +8,7 @@ import lzma
 import os
 import re
 import secrets
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import IO, Any
 
@@ -42,7 +42,7 @@ def _encoding(head: bytes) -> str:
     return "utf-16-be" if head[:1] == b"\0" else "utf-8-sig"
 
 
-def read_lines(path: StrPath) -> Iterator[tuple[int, str]]:
+def read_lines(path: StrPath) -> Generator[tuple[int, str], None, None]:
     """Stream a text file as (line number, text), whatever its encoding mark or compression."""
     number = 0
     try:
@@ -79,8 +79,13 @@ def read_lines(path: StrPath) -> Iterator[tuple[int, str]]:
 
 def read_text(path: StrPath) -> str:
     """A whole text file, with `\\n` line ends."""
+    return join_lines("", read_lines(path), path)
+
+
+def join_lines(start: str, lines: Iterator[tuple[int, str]], path: StrPath) -> str:
     text = io.StringIO()
-    for _, line in read_lines(path):
+    text.write(start)
+    for _, line in lines:
         text.write(line)
         if text.tell() > MAX_TEXT:
             raise InputError(f"{path}: the file is over {MAX_TEXT >> 20} MiB.")
@@ -122,6 +127,13 @@ def check_format(found: object, newest: int, place: str) -> None:
             f"{place}: format {found} is newer than this release reads ({newest}). "
             "Upgrade move-emu."
         )
+
+
+def make_folder(path: StrPath) -> None:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot make the folder: {error.strerror}.") from None
 
 
 @contextlib.contextmanager

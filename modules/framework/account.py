@@ -26,7 +26,9 @@ from .releases import V1_4, V1_45
 from .signer import address_of, create_signer
 from .type_info import TypeInfo, type_of
 
-module = Module("framework", "account", friends=("aptos_account", "coin", "transaction_validation"))
+module = Module(
+    "framework", "account", friends=("aptos_account", "coin", "genesis", "transaction_validation")
+)
 v1_4, v1_45 = module.only(V1_4), module.only(V1_45)
 
 Capability = TypeVar("Capability", bound=Phantom)
@@ -152,6 +154,11 @@ def get_authentication_key(address: Address) -> bytes:
         return copy(borrow_global(Account, address).authentication_key)
     assert exists_at(address), error.not_found(EACCOUNT_DOES_NOT_EXIST)
     return encoding.to_bytes(address)
+
+
+@module.friend
+def set_authentication_key(address: Address, authentication_key: bytes) -> None:
+    borrow_global(Account, address).authentication_key = authentication_key
 
 
 @module.friend

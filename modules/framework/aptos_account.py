@@ -2,11 +2,22 @@
 
 from collections.abc import Sequence
 
-from move_emu.port import DROP, KEY, STORE, U64, Address, Module, Signer, Struct, borrow_global, exists
+from move_emu.port import (
+    DROP,
+    KEY,
+    STORE,
+    U64,
+    Address,
+    Module,
+    Signer,
+    Struct,
+    borrow_global,
+    exists,
+)
 
 from . import account, coin, error, fungible_asset, objects, primary_fungible_store
 from .aptos_coin import AptosCoin
-from .coin import C, Coin
+from .coin import C, Coin, CoinType
 from .event import EventHandle
 from .fungible_asset import APT_METADATA, Metadata
 from .releases import V1_4, V1_45

@@ -5,7 +5,10 @@ reports a missing or mistaken entry here as a function that is called too often 
 """
 
 _OBJECT_CREATION = {"object::create_object_internal"}
-_ACCOUNT_CREATION = {"account::create_account_if_does_not_exist", "account::create_account_unchecked"}
+_ACCOUNT_CREATION = {
+    "account::create_account_if_does_not_exist",
+    "account::create_account_unchecked",
+}
 _STORE_LOOKUP = {
     "primary_fungible_store::ensure_primary_store_exists",
     "primary_fungible_store::primary_store_address",
@@ -59,4 +62,8 @@ _BY_CALLER = {
 
 
 def is_inlined(caller: str, callee: str) -> bool:
-    return callee in _EVERYWHERE or callee.startswith("error::") or callee in _BY_CALLER.get(caller, ())
+    return (
+        callee in _EVERYWHERE
+        or callee.startswith("error::")
+        or callee in _BY_CALLER.get(caller, ())
+    )

@@ -199,7 +199,9 @@ def generate_transfer_ref(constructor: ConstructorRef) -> TransferRef:
 
 
 @module.public
-def object_from_constructor_ref(kind: type[Resource], constructor: ConstructorRef) -> Object[Resource]:
+def object_from_constructor_ref(
+    kind: type[Resource], constructor: ConstructorRef
+) -> Object[Resource]:
     return address_to_object(kind, constructor.self_)
 
 

@@ -19,7 +19,8 @@ EOPTION_NOT_SET = 0x40001
 
 
 @mem.native
-def swap(value: T) -> None:
+def swap(left: T, right: T) -> None:
+    """Only charges: the caller moves the values itself."""
     raise NotImplementedError
 
 
@@ -61,13 +62,13 @@ class Option(Struct, Generic[T]):
 
     @module.public
     def fill(self, value: T) -> None:
-        swap(self)
+        swap(self, self)
         assert not self.vec, EOPTION_IS_SET
         self.vec = (value,)
 
     @module.public
     def extract(self) -> T:
-        swap(self)
+        swap(self, self)
         held, self.vec = self.vec, ()
         assert held, EOPTION_NOT_SET
         return held[0]

@@ -2,7 +2,18 @@
 
 from typing import Annotated, Generic, TypeVar
 
-from move_emu.port import COPY, DROP, KEY, STORE, Address, Module, Phantom, Struct, reference, unpack
+from move_emu.port import (
+    COPY,
+    DROP,
+    KEY,
+    STORE,
+    Address,
+    Module,
+    Phantom,
+    Struct,
+    reference,
+    unpack,
+)
 
 from .releases import V1_4, V1_45
 
@@ -33,7 +44,8 @@ class Table(Struct, Generic[K, V]):
 
     @module.public
     def borrow(self, key: K) -> V:
-        return borrow_box(self, key, Box[V]).val
+        box: Box[V] = borrow_box(self, key, Box[V])
+        return box.val
 
     @module.public
     def borrow_mut(self, key: K) -> V:
@@ -45,7 +57,8 @@ class Table(Struct, Generic[K, V]):
 
     @module.public
     def remove(self, key: K) -> V:
-        return unpack(remove_box(self, key, Box[V])).val
+        box: Box[V] = remove_box(self, key, Box[V])
+        return unpack(box).val
 
 
 @module.inline

@@ -1,6 +1,16 @@
 """`0x1::transaction_fee`: the capabilities that burn fees and mint refunds."""
 
-from move_emu.port import DROP, KEY, STORE, U64, Address, Module, Struct, borrow_global, named_address
+from move_emu.port import (
+    DROP,
+    KEY,
+    STORE,
+    U64,
+    Address,
+    Module,
+    Struct,
+    borrow_global,
+    named_address,
+)
 
 from . import coin
 from .aptos_coin import AptosCoin

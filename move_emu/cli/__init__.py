@@ -13,6 +13,7 @@ from move_emu.errors import InputError
 COMMANDS = {
     "ome": "move_emu.cli.ome:ome",
     "replay": "move_emu.cli.replay:replay",
+    "calibrate": "move_emu.cli.calibrate:calibrate",
 }
 """Built-in subcommands. Packages add theirs through the `move_emu.commands` entry points."""
 

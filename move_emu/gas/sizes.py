@@ -9,6 +9,9 @@ from move_emu.move.types import BYTES, STRING, Type, Vector
 
 UNIT = 40
 """The size of any primitive, and the overhead of a struct or vector, in every known schedule."""
+PARAMETERS = tuple(
+    f"misc.abs_val.{name}" for name in ("u8", "u64", "u128", "bool", "address", "struct", "vector")
+)
 
 
 def fixed_abstract_size(kind: Type) -> int | None:

@@ -86,7 +86,9 @@ class Authenticator(NamedTuple):
         if self.kind == "single_sender":
             return b"\4" + self.sender.encode()
         signatures = b"".join(signature.encode() for _, signature in self.secondary)
-        body = self.sender.encode() + self._addresses() + bcs.length(len(self.secondary)) + signatures
+        body = (
+            self.sender.encode() + self._addresses() + bcs.length(len(self.secondary)) + signatures
+        )
         if self.fee_payer:
             return b"\3" + body + self.fee_payer[0] + self.fee_payer[1].encode()
         return b"\2" + body
@@ -126,4 +128,6 @@ def read_authenticator(reader: bcs.Reader) -> Authenticator:
     secondary = tuple(zip(addresses, signatures, strict=True))
     if variant == 2:
         return Authenticator("multi_agent", sender, secondary)
-    return Authenticator("fee_payer", sender, secondary, (reader.address(), _read_signature(reader)))
+    return Authenticator(
+        "fee_payer", sender, secondary, (reader.address(), _read_signature(reader))
+    )

@@ -50,10 +50,11 @@ class Function:
     @functools.cached_property
     def scope(self) -> dict[str, Any]:
         """The names that its code can see."""
-        python = self.python
+        python: Any = self.python
+        outer: dict[str, Any] = python.__globals__
         cells = zip(python.__code__.co_freevars, python.__closure__ or (), strict=True)
         enclosing = {name: cell.cell_contents for name, cell in cells}
-        return python.__globals__ | enclosing if enclosing else python.__globals__
+        return outer | enclosing if enclosing else outer
 
     @functools.cached_property
     def parameters(self) -> list[Parameter]:
@@ -149,7 +150,9 @@ class Module:
         errors = {v: n for n, v in reversed(self.constants().items()) if n.startswith("E")}
         return errors.get(code & 0xFFF) or errors.get(code)
 
-    def _declare(self, python: F, visibility: Visibility, body: Body = "python", **flags: bool) -> F:
+    def _declare(
+        self, python: F, visibility: Visibility, body: Body = "python", **flags: bool
+    ) -> F:
         if declared := function_of(python):  # `entry` or `view`, over a visibility.
             declared.is_entry |= flags.get("is_entry", False)
             declared.is_view |= flags.get("is_view", False)
@@ -208,8 +211,12 @@ class Module:
         *,
         group: type[Struct] | None = None,
         immutable: bool = False,
+        name: str | None = None,
     ) -> Callable[[S], S]:
+        """`name` is for a struct whose Move name its class cannot have."""
+
         def declare(cls: S) -> S:
+            cls.__name__ = name or cls.__name__
             defined = define_struct(cls, self.id, abilities, group, immutable)
             self._structs.append((self.release, defined.definition))
             for member in vars(defined).values():

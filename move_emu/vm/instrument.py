@@ -198,6 +198,7 @@ class _Instrumenter(ast.NodeTransformer):
     def visit_Call(self, node: ast.Call) -> ast.AST:
         callee = node.func
         name = callee.attr if isinstance(callee, ast.Attribute) else getattr(callee, "id", "pack")
+        detail: object
         if self.is_static(callee):
             kind, detail, receiver = "call", self.constant(callee), []
         elif isinstance(callee, ast.Attribute):
@@ -219,7 +220,9 @@ class _Instrumenter(ast.NodeTransformer):
         if type(node.op) not in _OPERATORS:
             return node
         detail = _OPERATORS[type(node.op)], self.width
-        return self.site("arithmetic", type(node.op).__name__.lower(), detail, node.left, node.right)
+        return self.site(
+            "arithmetic", type(node.op).__name__.lower(), detail, node.left, node.right
+        )
 
     def store(self, target: ast.expr, value: ast.expr) -> list[ast.stmt]:
         if isinstance(target, ast.Attribute):
@@ -239,7 +242,10 @@ class _Instrumenter(ast.NodeTransformer):
         if len(node.targets) == 1:
             return self.store(node.targets[0], value)
         first: ast.stmt = ast.Assign([ast.Name("_shared", ast.Store())], value)
-        return [first, *(s for target in node.targets for s in self.store(target, _global("shared")))]
+        return [
+            first,
+            *(s for target in node.targets for s in self.store(target, _global("shared"))),
+        ]
 
     def visit_AnnAssign(self, node: ast.AnnAssign) -> list[ast.stmt]:
         return self.store(node.target, self.visit(node.value)) if node.value else [ast.Pass()]

@@ -74,7 +74,7 @@ def assign(target: T, value: T) -> None:
 
 
 def u8(value: int) -> int:
-    """A checked cast. Arithmetic written inside one is checked at its width, and elsewhere at 64."""
+    """A checked cast. Arithmetic written inside one is checked at its width, elsewhere at 64."""
     _unlinked("u8")
 
 

@@ -91,7 +91,8 @@ class Instance:
         has_source = function.body in ("python", "inline")
         self.compiled = compile_function(function) if has_source else None
         digest = f"@{self.compiled.digest}" if self.compiled else ""
-        key = function.path + digest
+        release = function.module.release
+        key = function.path + (f"@{release}" if release else "") + digest
         if caller:
             key = site + digest if caller is self.host else f"{caller.frame.key}/{site}{digest}"
         growth = {p.__name__: t.nodes - 1 for p, t in self.bindings.items() if t.nodes > 1}
@@ -122,7 +123,8 @@ class Instance:
     def _fill_namespace(self) -> None:
         assert self.compiled
         compiled, scope, linker = self.compiled, self.function.scope, self.linker
-        meter, namespace = linker.session.meter, {}
+        meter = linker.session.meter
+        namespace: dict[str, Any] = {}
         # The interpreter specializes a code object for one set of globals.
         self._code = compiled.code.replace()
         codes = [compiled.code]
@@ -158,7 +160,9 @@ class Instance:
             return resolve(value, self.bindings)
         return value
 
-    def _resolve(self, site: Site, known: dict[object, Linked], /, *values: Any, **named: Any) -> Any:
+    def _resolve(
+        self, site: Site, known: dict[object, Linked], /, *values: Any, **named: Any
+    ) -> Any:
         """Stands in for a site: until it is linked in a trusted package, and always in others."""
         if self.published.package.trusted:
             linked = self._namespace[f"_{site.label}"] = self._link(site, values, named)
@@ -217,12 +221,16 @@ class Instance:
     ) -> Linked:
         linker = self.linker
         target = linker.program.published(function.module.id)
+        known: dict[TypeVar, Type] = {}
+        if function.owner and site.qualifier:
+            owner = resolve(eval(site.qualifier, self.function.scope), self.bindings)
+            known = dict(zip(function.owner.parameters, owner.arguments, strict=True))
         if function.body != "inline":
             if function.name not in target.functions:
                 raise SafetyError(f"release {target.package.release} has no {function.path}.")
             function = target.functions[function.name]
         self._check_access(function)
-        types = self._call_types(site, function, values, named)
+        types = _call_types(function, values, named, known)
         host, inlines = self.host, self.host.published.package.inlines
         if function.body == "inline" or (
             function.body == "python"
@@ -263,34 +271,31 @@ class Instance:
                 f"which {'::'.join(caller.id)} may not call."
             )
 
-    def _call_types(
-        self, site: Site, function: Function, values: tuple[Any, ...], named: dict[str, Any]
-    ) -> tuple[Type, ...]:
-        names = [parameter.name for parameter in function.parameters]
-        given = dict(zip(names, values, strict=False)) | named
-        if len(values) + len(named) != len(names) or set(given) != set(names):
-            raise SafetyError(f"{function.path} takes the arguments ({', '.join(names)}).")
-        known: dict[TypeVar, Type] = {}
-        if function.owner and site.qualifier:
-            owner = resolve(eval(site.qualifier, self.function.scope), self.bindings)
-            known = dict(zip(function.owner.parameters, owner.arguments, strict=True))
-        certain, guessed = [], []
-        for parameter in function.parameters:
-            value = given[parameter.name]
-            if parameter.names_type:
-                certain.append((parameter.annotation, resolve(value)))
-            elif isinstance(value, Struct):
-                certain.append((parameter.annotation, value.move_type))
-            elif getattr(parameter.annotation, "__parameters__", ()) or isinstance(
-                parameter.annotation, TypeVar
-            ):
-                guessed.append((parameter.annotation, type_of_value(value)))
-        types = _infer(function.path, function.type_parameters, certain + guessed, known)
-        bindings = dict(zip(function.type_parameters, types, strict=True))
-        for annotation, kind in certain:
-            if (expected := resolve(annotation, bindings)) is not kind:
-                raise SafetyError(f"{function.path} expected a {expected}, not a {kind}.")
-        return types
+
+def _call_types(
+    function: Function, values: tuple[Any, ...], named: dict[str, Any], known: dict[TypeVar, Type]
+) -> tuple[Type, ...]:
+    names = [parameter.name for parameter in function.parameters]
+    given = dict(zip(names, values, strict=False)) | named
+    if len(values) + len(named) != len(names) or set(given) != set(names):
+        raise SafetyError(f"{function.path} takes the arguments ({', '.join(names)}).")
+    certain, guessed = [], []
+    for parameter in function.parameters:
+        value = given[parameter.name]
+        if parameter.names_type:
+            certain.append((parameter.annotation, resolve(value)))
+        elif isinstance(value, Struct):
+            certain.append((parameter.annotation, value.move_type))
+        elif getattr(parameter.annotation, "__parameters__", ()) or isinstance(
+            parameter.annotation, TypeVar
+        ):
+            guessed.append((parameter.annotation, type_of_value(value)))
+    types = _infer(function.path, function.type_parameters, certain + guessed, known)
+    bindings = dict(zip(function.type_parameters, types, strict=True))
+    for annotation, kind in certain:
+        if (expected := resolve(annotation, bindings)) is not kind:
+            raise SafetyError(f"{function.path} expected a {expected}, not a {kind}.")
+    return types
 
 
 def _shape(value: Any) -> object:

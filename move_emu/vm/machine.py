@@ -25,8 +25,9 @@ from move_emu.vm.transaction import Transaction
 VIEW_GAS = 2_000_000
 """What a node allows a view function by default."""
 
-_STORAGE_GAS = TypeTag("StorageGas", (), FRAMEWORK, "storage_gas")
-_ACCOUNT = TypeTag("Account", (), FRAMEWORK, "account")
+STORAGE_GAS = TypeTag("StorageGas", (), FRAMEWORK, "storage_gas")
+ACCOUNT = TypeTag("Account", (), FRAMEWORK, "account")
+_CLOCK = TypeTag("CurrentTimeMicroseconds", (), FRAMEWORK, "timestamp")
 _FEE_STATEMENT = TypeTag("FeeStatement", (), FRAMEWORK, "transaction_fee")
 
 Effects = tuple[dict[Slot, int], writeset.Bill, list[Event]]
@@ -47,6 +48,7 @@ class Machine:
         self.loader = Loader(self.linker)
         self._check_gas = admission.gas_checker(tariff.schedule)
         self._system: dict[str, Callable[..., Any]] = {}
+        self._required: dict[str, Slot] = {}
         self._storage_gas: object = None
         if rules.deposits:
             self.session.pricing = DepositPricing(tariff.schedule)
@@ -58,11 +60,29 @@ class Machine:
         self.session.open(slot, kind)
         return slot
 
+    def required(self, tag: TypeTag) -> Slot:
+        """The slot of one of the framework's own resources."""
+        slot = self._required.get(tag.name)
+        if slot is None or slot.type is None or slot.value is None:
+            slot = self._required[tag.name] = self.resource_slot(FRAMEWORK, tag)
+            if slot.value is None:
+                raise InputError(f"the state has no {tag}, which this network needs.")
+        return slot
+
+    @property
+    def time(self) -> int:
+        time: int = self.required(_CLOCK).value.microseconds
+        return time
+
+    @time.setter
+    def time(self, microseconds: int) -> None:
+        slot = self.required(_CLOCK)
+        self.state.assign(slot, "value", slot.value.move_type.pack(microseconds))
+        self.state.commit()
+
     def _reprice(self) -> None:
         if not self.rules.deposits:
-            prices = self.resource_slot(FRAMEWORK, _STORAGE_GAS).value
-            if prices is None:
-                raise InputError(f"the state has no {_STORAGE_GAS}, which this network prices by.")
+            prices = self.required(STORAGE_GAS).value
             if prices is not self._storage_gas:
                 self._storage_gas = prices
                 fields = StorageGas(*(getattr(prices, name) for name in StorageGas._fields))
@@ -89,7 +109,9 @@ class Machine:
         try:
             return self.session.finish()
         except SafetyError as error:
-            raise SafetyError(f"at the end of {function.module}::{function.name}: {error}") from None
+            raise SafetyError(
+                f"at the end of {function.module}::{function.name}: {error}"
+            ) from None
 
     def _settle_halt(self, reason: Halt) -> Halt:
         """Charge for what ran before `reason`. Gas may turn out to have run out even earlier."""
@@ -101,13 +123,15 @@ class Machine:
         return reason
 
     def _outcome(self, reason: Halt) -> Outcome:
-        return outcomes.failed(reason, self.meter.traces, self.program, self.tariff.table, self.rules)
+        return outcomes.failed(
+            reason, self.meter.traces, self.program, self.tariff.table, self.rules
+        )
 
     def execute(
-        self, transaction: Transaction, time: int, version: int, commit: bool, writes: bool
+        self, transaction: Transaction, version: int, commit: bool, writes: bool
     ) -> Receipt:
         """Run a transaction whose signatures, where it has any, are taken as valid."""
-        state, meter = self.state, self.meter
+        state, meter, time = self.state, self.meter, self.time
         start, keep = len(state.journal), False
         self._reprice()
         meter.begin(transaction.max_gas_amount)
@@ -129,7 +153,7 @@ class Machine:
         new_account = (
             self.rules.lazy_accounts
             and not transaction.sequence_number
-            and self.resource_slot(transaction.sender, _ACCOUNT).value is None
+            and self.resource_slot(transaction.sender, ACCOUNT).value is None
         )
         # A simulation may leave the sponsor open, and then nobody pays.
         pays = commit or transaction.gas_payer != ZERO
@@ -139,14 +163,19 @@ class Machine:
             return self._discard(refusal)
         try:
             self._call(transaction, intrinsic, new_account)
-            return SUCCESS, self._pay(transaction, self._charge(transaction, size, time), time, pays)
+            return SUCCESS, self._pay(
+                transaction, self._charge(transaction, size, time), time, pays
+            )
         except Halt as halt:
             reason = self._settle_halt(halt)
         self.state.undo(start)
         self.meter.gas.storage_refund = 0
-        if isinstance(reason, Refusal) and self.rules.legacy_statuses:
-            if reason.status == "TYPE_RESOLUTION_FAILURE":
-                return self._discard(reason)
+        if (
+            self.rules.legacy_statuses
+            and isinstance(reason, Refusal)
+            and reason.status == "TYPE_RESOLUTION_FAILURE"
+        ):
+            return self._discard(reason)
         outcome = self._outcome(reason)
         effects = self._keep_account(transaction, size, time) if new_account else ({}, {}, [])
         return outcome, self._pay(transaction, effects, time, pays)
@@ -265,7 +294,7 @@ class Machine:
             state.undo(start)
         return result
 
-    def run_system(self, function: TypeTag, values: Sequence[Any], time: int) -> Any:
+    def run_system(self, function: TypeTag, values: Sequence[Any]) -> Any:
         """Call any function for free, as genesis does. New items still get their deposits."""
         state, session = self.state, self.session
         start = len(state.journal)
@@ -275,7 +304,7 @@ class Machine:
         try:
             signature = self.loader.signature(function)
             result = self._run(self.linker.entry(signature.function, signature.types), values)
-            writeset.price(session, self._finish(function), time)
+            writeset.price(session, self._finish(function), self.time)
         except BaseException as error:
             state.undo(start)
             if isinstance(error, Halt):

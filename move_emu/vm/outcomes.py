@@ -6,11 +6,18 @@ from collections.abc import Sequence
 from move_emu.gas.charges import Stop
 from move_emu.gas.meter import Trace
 from move_emu.gas.tables import InstructionTable
+from move_emu.move.address import Address
 from move_emu.move.errors import Abort, Fault, Halt, Refusal
 from move_emu.vm.linker import MARKER
 from move_emu.vm.program import Program
 from move_emu.vm.receipt import Outcome
 from move_emu.vm.rules import Rules
+
+
+def _standard(name: str) -> str:
+    """The module in `name`, with its address in the standard form."""
+    address, module, *_ = name.split("::")
+    return f"{Address.parse(address)}::{module}"
 
 
 def discarded(status: str, detail: str = "") -> Outcome:
@@ -43,7 +50,7 @@ def failed(
         name = published.module.error_name(reason.code)
         code = f"{name}({reason.code:#x}): " if name else f"{reason.code:#x}"
         text = f"Move abort in {published}: {code}"
-        return Outcome("MoveAbort", text, reason.code, str(published), name)
+        return Outcome("MoveAbort", text, reason.code, _standard(str(published)), name)
     assert isinstance(reason, Fault | Refusal)
     status, detail = reason.status, reason.detail
     if isinstance(reason, Fault) and (stop := last_stop(traces)):
@@ -51,7 +58,7 @@ def failed(
         function = stop.frame.host.name
         text = f"Execution failed in {function}{table.faults.get(key, {}).get(label, '')}"
         code = status if rules.legacy_statuses else "EXECUTION_FAILURE"
-        return Outcome("ExecutionFailure", text, code, function.rpartition("::")[0], status, detail)
+        return Outcome("ExecutionFailure", text, code, _standard(function), status, detail)
     if status == "OUT_OF_GAS":
         return Outcome("OutOfGas", "Out of gas", name=status, detail=detail)
     prefix = "Transaction Executed and Committed with Error " if rules.legacy_statuses else ""

@@ -60,6 +60,8 @@ class Program:
         foreign: ModuleSizes | None = None,
     ) -> None:
         self.foreign = foreign
+        self.foreign_sizes: dict[tuple[Address, str], int] = {}
+        """What `foreign` has answered so far."""
         self.settings = settings
         self.packages: dict[str, Package] = {}
         self.addresses: dict[str, Address] = {}
@@ -179,8 +181,11 @@ class Program:
     def size(self, address: Address, module: str) -> int | None:
         """The size of a module's bytecode, if it is known."""
         size = self.foreign(address, module) if self.foreign else None
+        if size is not None:
+            self.foreign_sizes[address, module] = size
+            return size
         published = self.module_at(address, module)
-        return published.package.sizes.get(module) if size is None and published else size
+        return published.package.sizes.get(module) if published else None
 
     def layout_modules(self, kind: Type) -> set[tuple[Address, str]]:
         """The modules that must be loaded to learn how values of `kind` are laid out."""

@@ -88,7 +88,7 @@ class Result:
     def unpriced(self) -> list[str]:
         """The functions and branches that ran whose instruction gas no recording has fixed."""
         charges = [charge for trace in self.traces for charge in trace.charges]
-        names = {}
+        names: dict[str, None] = {}
         for key, label in self.table.unpriced(features_used(charges)):
             function = key.partition("@")[0]
             names[f"{function} ({label})" if key in self.table.functions else function] = None

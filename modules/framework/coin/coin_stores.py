@@ -5,7 +5,20 @@ from move_emu.port import U64, Address, Signer, borrow_global, exists, move_to, 
 from .. import account, error, event
 from ..releases import V1_4
 from ..signer import address_of
-from .structs import *
+from .structs import (
+    ECOIN_STORE_NOT_PUBLISHED,
+    EFROZEN,
+    EZERO_COIN_AMOUNT,
+    BurnCapability,
+    C,
+    Coin,
+    CoinStore,
+    CoinType,
+    DepositEvent,
+    MintCapability,
+    WithdrawEvent,
+    module,
+)
 from .values import extract, merge, record_burn, record_mint, zero
 
 v1_4 = module.only(V1_4)

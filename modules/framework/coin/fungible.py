@@ -26,7 +26,20 @@ from ..releases import V1_45
 from ..signer import address_of, create_signer, is_permissioned_signer
 from ..table import Table
 from ..type_info import TypeInfo, type_name, type_of
-from .structs import *
+from .structs import (
+    EAPT_PAIRING_IS_NOT_ENABLED,
+    ECOIN_CONVERSION_MAP_NOT_FOUND,
+    ECOIN_INFO_NOT_PUBLISHED,
+    ECOIN_TYPE_MISMATCH,
+    EPAIRED_COIN,
+    BurnCapability,
+    C,
+    Coin,
+    CoinStore,
+    CoinType,
+    MintCapability,
+    module,
+)
 from .values import decimals, is_coin_initialized, name, record_burn, record_mint, symbol
 
 v1_45 = module.only(V1_45)

@@ -1,6 +1,6 @@
 """The structs and constants of `0x1::coin`."""
 
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from move_emu.port import COPY, DROP, KEY, STORE, U8, U64, Module, Phantom, Struct
 
@@ -8,9 +8,11 @@ from ..aggregators import OptionalAggregator
 from ..event import EventHandle
 from ..option import Option
 
-module = Module("framework", "coin", friends=("transaction_fee",))
+module = Module("framework", "coin", friends=("genesis", "transaction_fee"))
 
 C = TypeVar("C", bound=Phantom)
+CoinType: Any = C
+"""`C` as a value, for passing on where it was inferred from a `Coin[C]`."""
 
 ECOIN_INFO_ADDRESS_MISMATCH = 1
 ECOIN_INFO_ALREADY_PUBLISHED = 2

@@ -16,7 +16,27 @@ from .. import aggregators, error, event, features, objects
 from ..objects import ConstructorRef, Object, T
 from ..option import Option
 from ..signer import address_of, check_permission_consume
-from .structs import *
+from .structs import (
+    APT_METADATA,
+    EFUNGIBLE_ASSET_AND_STORE_MISMATCH,
+    EFUNGIBLE_STORE_EXISTENCE,
+    EINSUFFICIENT_BALANCE,
+    EINVALID_DISPATCHABLE_OPERATIONS,
+    ENOT_STORE_OWNER,
+    ESTORE_IS_FROZEN,
+    EWITHDRAW_PERMISSION_DENIED,
+    ConcurrentFungibleBalance,
+    Deposit,
+    DispatchFunctionStore,
+    FunctionInfo,
+    FungibleAsset,
+    FungibleStore,
+    Metadata,
+    Untransferable,
+    Withdraw,
+    WithdrawPermission,
+    module,
+)
 from .supply import burn_internal
 
 
@@ -148,7 +168,9 @@ def _credit(address: Address, asset: FungibleAsset) -> U64:
     assert matches, error.invalid_argument(EFUNGIBLE_ASSET_AND_STORE_MISMATCH)
     if amount != 0:
         if _is_concurrent(store, address):
-            fits = aggregators.try_add(borrow_global(ConcurrentFungibleBalance, address).balance, amount)
+            fits = aggregators.try_add(
+                borrow_global(ConcurrentFungibleBalance, address).balance, amount
+            )
             assert fits, error.out_of_range(aggregators.EAGGREGATOR_OVERFLOW)
         else:
             store.balance += amount
@@ -161,7 +183,9 @@ def _debit(address: Address, amount: U64) -> FungibleAsset:
     if amount != 0:
         if _is_concurrent(store, address):
             counter = borrow_global(ConcurrentFungibleBalance, address).balance
-            assert aggregators.try_sub(counter, amount), error.invalid_argument(EINSUFFICIENT_BALANCE)
+            assert aggregators.try_sub(counter, amount), error.invalid_argument(
+                EINSUFFICIENT_BALANCE
+            )
         else:
             assert store.balance >= amount, error.invalid_argument(EINSUFFICIENT_BALANCE)
             store.balance -= amount

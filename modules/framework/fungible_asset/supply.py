@@ -6,7 +6,29 @@ from .. import aggregators, error, event, features, objects, string
 from ..objects import ConstructorRef, Object, T
 from ..option import Option
 from ..signer import address_of
-from .structs import *
+from .structs import (
+    EDECIMALS_TOO_LARGE,
+    EMAX_SUPPLY_EXCEEDED,
+    ENAME_TOO_LONG,
+    EOBJECT_IS_DELETABLE,
+    ESUPPLY_NOT_FOUND,
+    ESUPPLY_UNDERFLOW,
+    ESYMBOL_TOO_LONG,
+    EURI_TOO_LONG,
+    MAX_DECIMALS,
+    MAX_NAME_LENGTH,
+    MAX_SYMBOL_LENGTH,
+    MAX_URI_LENGTH,
+    BurnRef,
+    ConcurrentSupply,
+    Creation,
+    FungibleAsset,
+    Metadata,
+    MintRef,
+    Supply,
+    TransferRef,
+    module,
+)
 
 
 @module.public

@@ -26,9 +26,7 @@ class NativeCall:
         own = context.environment.tariff.known(context.frame, counts, context.layouts(*layouts))
         return Call(self.instruction, self.site, own)
 
-    def sized_entry(
-        self, base: str | None, per_unit: str, *layouts: Type
-    ) -> Callable[[int], Call]:
+    def sized_entry(self, base: str | None, per_unit: str, *layouts: Type) -> Callable[[int], Call]:
         """The same, for a cost that grows with some size."""
         fixed = {base: 1} if base else {}
         return functools.lru_cache(64)(lambda size: self.entry(fixed | {per_unit: size}, *layouts))

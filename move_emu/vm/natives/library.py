@@ -131,7 +131,9 @@ def _exists_at(call: NativeCall, kind: Type) -> Linked:
         slot = locate(address)
         if slot.seen != session.number:
             size = session.first_touch(slot, kind)
-            cost = schedule.price({f"{prefix}.per_item_loaded": 1, f"{prefix}.per_byte_loaded": size})
+            cost = schedule.price(
+                {f"{prefix}.per_item_loaded": 1, f"{prefix}.per_byte_loaded": size}
+            )
             push(Read(context.frame, cost, slot, size, False))
         return slot.value is not None
 
@@ -153,7 +155,9 @@ NATIVES: dict[str, Native] = {
     "event::write_module_event_to_store": _write_module_event,
     "event::write_to_event_store": _emitter,
     "from_bcs::from_bytes": _of_bytes("aptos_framework.util.from_bytes", Type.decode),
-    "hash::sha3_256": _of_bytes("move_stdlib.hash.sha3_256", lambda b: hashlib.sha3_256(b).digest()),
+    "hash::sha3_256": _of_bytes(
+        "move_stdlib.hash.sha3_256", lambda b: hashlib.sha3_256(b).digest()
+    ),
     "mem::swap": _swap,
     "object::create_user_derived_object_address_impl": _user_derived_address,
     "object::exists_at": _exists_at,

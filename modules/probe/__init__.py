@@ -1,0 +1,17 @@
+"""Entry points for what only another module can call. Also a worked example of a package.
+
+It is not `trusted`, so it runs under the same checks as a package of your own.
+"""
+
+from move_emu.port import Package
+
+from . import desk, lists, queues
+
+PACKAGES = (
+    Package(
+        "probe",
+        "0x0cd8901d9bfb43aacc7340041eec63842d36755d03f1243a1515689e0899d1c7",
+        (desk.module, lists.module, queues.module),
+        sizes={"desk": 2481, "list": 972, "queue": 1425},
+    ),
+)

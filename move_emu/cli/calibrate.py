@@ -1,0 +1,56 @@
+"""`move-emu calibrate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from move_emu import files, networks
+from move_emu.calibration.fitting import Fit, to_text
+from move_emu.cli.progress import progress
+from move_emu.errors import InputError
+from move_emu.recordings.reading import Recording
+
+
+def calibrate(
+    recordings: Annotated[list[Path], typer.Argument(help="Recordings that hold profiles.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Write the tables here, not over the installed ones."),
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Write nothing, and exit with 1 if a table is stale.")
+    ] = False,
+) -> None:
+    """Fit each network's instruction table to recordings, and list the functions that do not fit.
+
+    A table is fitted afresh, so give all of a network's recordings at once.
+    """
+    fits: dict[str, Fit] = {}
+    with progress("steps") as tick:
+        for path in recordings:
+            with Recording(path) as recording:
+                fits.setdefault(str(recording.header.get("network")), Fit()).read(recording, tick)
+    for name, fit in fits.items():
+        if not fit.steps:
+            raise InputError(f"the recordings of {name} hold no profiles to fit.")
+    failed = False
+    for name, fit in sorted(fits.items()):
+        table, misfits = fit.solve()
+        path, text = networks.find(name).table_path, to_text(table)
+        path = out / path.name if out else path
+        fresh = path.is_file() and files.read_text(path) == text
+        if not fresh and not check:
+            files.make_folder(path.parent)
+            with files.write_atomically(path) as file:
+                file.write(text)
+        for misfit in misfits:
+            print(f"{misfit.place}: {misfit.function} does not fit: {misfit.residual}")
+        verdict = "is up to date" if fresh else "is stale" if check else "was written"
+        print(
+            f"{name}: {len(table.functions)} functions from {fit.steps:,} steps, "
+            f"{len(misfits)} do not fit; {path} {verdict}."
+        )
+        failed |= bool(misfits) or (check and not fresh)
+    if failed:
+        raise typer.Exit(1)

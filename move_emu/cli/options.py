@@ -1,0 +1,77 @@
+"""The options that several commands share, and the chain that they describe."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from move_emu import schedules
+from move_emu.errors import InputError
+
+NetworkOption = Annotated[
+    str | None,
+    typer.Option(
+        "--network", metavar="NAME", help="aptos-1.45 (the default), aptos-1.4 or aptos-1.2."
+    ),
+]
+ScheduleOption = Annotated[
+    str | None,
+    typer.Option("--schedule", metavar="NAME|FILE", help="Gas prices: see `move-emu schedules`."),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME=N",
+        help="Override a price, such as txn.storage_fee_per_state_slot, or critical_height.",
+    ),
+]
+PackageOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--package",
+        metavar="NAME=ADDRESS|RELEASE",
+        help="Put a package at another address (0x...), or choose its release.",
+    ),
+]
+StateOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--state", metavar="FILE", help="Start from a saved state or a recording's header."
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def pairs(option: str, given: list[str] | None) -> dict[str, str]:
+    """The values of a repeated `--option NAME=VALUE`."""
+    found = {}
+    for text in given or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise InputError(f"{option} {text}: write NAME=VALUE.")
+        found[name] = value
+    return found
+
+
+def chain_options(
+    network: str | None = None,
+    schedule: str | None = None,
+    overrides: list[str] | None = None,
+    packages: list[str] | None = None,
+) -> dict[str, Any]:
+    """The arguments for `Chain` or `Chain.load` that were given. A price has a dot in its name."""
+    numbers = {
+        name: schedules.whole_number(value, f"--set {name}")
+        for name, value in pairs("--set", overrides).items()
+    }
+    placed = pairs("--package", packages)
+    options = {
+        "network": network,
+        "schedule": schedule,
+        "prices": {name: value for name, value in numbers.items() if "." in name},
+        "settings": {name: value for name, value in numbers.items() if "." not in name},
+        "addresses": {name: v for name, v in placed.items() if v.lower().startswith("0x")},
+        "releases": {name: v for name, v in placed.items() if not v.lower().startswith("0x")},
+    }
+    return {name: value for name, value in options.items() if value}

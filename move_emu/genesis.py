@@ -1,0 +1,78 @@
+"""Builds the state that a new chain starts in: the framework's items, then each package's."""
+
+import functools
+from typing import Any
+
+from move_emu import items, schedules
+from move_emu.accounts import Account
+from move_emu.gas.charges import Tariff
+from move_emu.gas.pricing import NO_DEPOSIT
+from move_emu.gas.tables import InstructionTable
+from move_emu.move.address import Address
+from move_emu.move.grammar import parse_tag
+from move_emu.move.tags import TypeTag
+from move_emu.move.types import make_signer
+from move_emu.networks import Network
+from move_emu.vm.declare import Package
+from move_emu.vm.machine import ACCOUNT, Machine
+from move_emu.vm.program import FRAMEWORK, Program
+from move_emu.vm.state import State
+
+APT = TypeTag("AptosCoin", (), FRAMEWORK, "aptos_coin")
+VERSION = 1000
+BLOCK = 250_000
+"""The microseconds between one step of genesis and the next."""
+PUBLISHER_BALANCE = 10**12
+"""In octas, for the account of a package that the network's own genesis does not list."""
+
+
+def fund(machine: Machine, address: Address, amount: int, coin: TypeTag = APT) -> None:
+    function = TypeTag("fund", (coin,), FRAMEWORK, "genesis")
+    machine.run_system(function, [machine.program.type(coin), address, amount])
+
+
+def _act(machine: Machine, sender: Address, calls: list[tuple[TypeTag, list[Any]]]) -> None:
+    """Make these calls as one transaction of `sender`, so that tables get the chain's handles."""
+    account = machine.resource_slot(sender, ACCOUNT).value
+    machine.session.identify(sender, account.sequence_number)
+    for function, arguments in calls:
+        types = machine.loader.signature(function).types
+        machine.run_system(function, [*types, make_signer(sender), *arguments])
+    machine.run_system(TypeTag("increment_sequence_number", (), FRAMEWORK, "account"), [sender])
+
+
+def _publish(machine: Machine, package: Package, address: Address) -> None:
+    """The account gets the key of the package's name, so that tests can sign for it."""
+    key = Account.named(package.name).authentication_key
+    machine.run_system(TypeTag("set_key", (), FRAMEWORK, "genesis"), [address, key])
+    if key != address and machine.rules.deposits:
+        # No key leads to this address, so its account was written in, and paid no deposit.
+        machine.resource_slot(address, ACCOUNT).deposit = NO_DEPOSIT
+    modules = [m.name for m in package.modules if "init_module" in m.functions(package.release)]
+    _act(machine, address, [(TypeTag("init_module", (), address, name), []) for name in modules])
+
+
+@functools.lru_cache(32)
+def build(network: Network, packages: tuple[tuple[Package, Address], ...]) -> list[items.Item]:
+    """Deposits are at the network's own prices, whatever schedule a chain then runs under."""
+    data, state, program = network.genesis(), State(), Program(packages, {})
+    tariff = Tariff(schedules.find(network.schedule), InstructionTable())
+    machine = Machine(state, program, tariff, network.rules)
+    for item in data["state"]:
+        state.put(*items.read_item(item))
+    addresses = program.addresses
+    pending = {p.name: (p, address) for p, address in packages if address != FRAMEWORK}
+    for step in data["steps"]:
+        machine.time += BLOCK
+        name = step["account"]
+        address = addresses.get(name) or Account.named(name).address
+        if "fund" in step:
+            fund(machine, address, step["fund"])
+        elif "call" in step:
+            _act(machine, address, [(parse_tag(step["call"], addresses), step["arguments"])])
+        else:
+            _publish(machine, *pending.pop(name))
+    for package, address in pending.values():
+        fund(machine, address, PUBLISHER_BALANCE)
+        _publish(machine, package, address)
+    return list(state.items())

@@ -1,0 +1,77 @@
+"""Stored items in JSON, as recordings, state files and genesis list them."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+from move_emu.errors import InputError
+from move_emu.gas.pricing import Deposit
+from move_emu.move.address import Address, parse_hex
+from move_emu.move.grammar import parse_tag
+from move_emu.move.tags import TypeTag
+from move_emu.vm.keys import StateKey, Stored, split_group
+from move_emu.vm.receipt import Write
+
+Item = tuple[StateKey, Stored | None]
+"""None stands for an item that does not exist."""
+
+
+@functools.lru_cache(1024)
+def _struct_tag(text: str) -> TypeTag:
+    tag = parse_tag(text)
+    if not tag.address:
+        raise InputError(f"{text} is not a struct.")
+    return tag
+
+
+def read_key(data: Mapping[str, Any]) -> StateKey:
+    match data:
+        case {"handle": handle, "key": key}:
+            return StateKey("table", Address.parse(handle), parse_hex(key))
+        case {"address": address, "resource": str(name)}:
+            return StateKey("resource", Address.parse(address), _struct_tag(name))
+        case {"address": address, "group": str(name)}:
+            return StateKey("group", Address.parse(address), _struct_tag(name))
+    raise InputError('an item needs "address" with "resource" or "group", or "handle" with "key".')
+
+
+def read_item(data: Any) -> Item:
+    key = read_key(data)
+    if "value" not in data:
+        raise InputError(f'the item {key} has no "value".')
+    if data["value"] is None:
+        return key, None
+    value = parse_hex(data["value"])
+    if key.kind == "group":
+        split_group(value)
+    match data.get("deposit"):
+        case None:
+            return key, Stored(value)
+        case [int(slot), int(size), int(created)] if min(slot, size, created) >= 0:
+            return key, Stored(value, Deposit(slot, size, created))
+    raise InputError(f'the "deposit" of {key} must be three whole numbers.')
+
+
+def key_json(key: StateKey) -> dict[str, Any]:
+    if isinstance(key.name, bytes):
+        return {"handle": str(key.owner), "key": "0x" + key.name.hex()}
+    return {"address": str(key.owner), key.kind: str(key.name)}
+
+
+def item_json(key: StateKey, stored: Stored | None) -> dict[str, Any]:
+    data = key_json(key)
+    data["value"] = "0x" + stored.value.hex() if stored else None
+    if stored and stored.deposit:
+        data["deposit"] = list(stored.deposit)
+    return data
+
+
+def write_json(write: Write) -> dict[str, Any]:
+    data = key_json(write.key)
+    data["op"] = write.op
+    data["value"] = None if write.value is None else "0x" + write.value.hex()
+    if write.deposit:
+        data["deposit"] = list(write.deposit)
+    if write.charged:
+        data.update(io_gas=write.io_gas, fee=write.fee, refund=write.refund)
+    return data

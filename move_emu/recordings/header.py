@@ -1,0 +1,109 @@
+"""A recording's first line. A state file is that line alone."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from move_emu import files, items, networks, schedules
+from move_emu.chain import Chain, Origin
+from move_emu.errors import InputError
+from move_emu.move.address import Address
+from move_emu.vm.program import ModuleSizes
+
+FORMAT = 1
+
+
+def _mapping(header: Mapping[str, Any], field: str, values: type) -> dict[str, Any]:
+    found = header.get(field, {})
+    if not isinstance(found, dict) or not all(isinstance(v, values) for v in found.values()):
+        raise InputError(
+            f'"{field}" must map names to {"numbers" if values is int else "strings"}.'
+        )
+    return found
+
+
+def _module_sizes(listed: Mapping[str, int]) -> ModuleSizes | None:
+    sizes = {}
+    for name, size in listed.items():
+        address, _, module = name.partition("::")
+        sizes[Address.parse(address), module] = size
+    return (lambda address, module: sizes.get((address, module))) if sizes else None
+
+
+def to_chain(header: Mapping[str, Any], options: Mapping[str, Any]) -> Chain:
+    """The chain that `header` describes, with any of `Chain`'s `options` in place of its own."""
+    if not isinstance(header.get("network"), str) or not isinstance(header.get("state"), list):
+        raise InputError('the header needs a "network" and a list called "state".')
+    network, options = header["network"], {k: v for k, v in options.items() if v}
+    wanted = networks.find(options.pop("network", network))
+    if wanted.releases["framework"] != networks.find(network).releases["framework"]:
+        raise InputError(
+            f"this state is of {network}, whose framework {wanted.name} does not have."
+        )
+    schedule = header.get("gas_schedule") if wanted.name == network else None
+    if isinstance(schedule, Mapping):
+        schedule = schedules.from_json(schedule, str(schedule.get("name", "gas_schedule")))
+    elif schedule is not None and schedule not in schedules.names():
+        raise InputError(f"there is no schedule {schedule}. Upgrade move-emu.")
+    releases = {**networks.find(network).releases, **_mapping(header, "releases", str)}
+    if "econia" in header:
+        releases["econia"] = str(header["econia"])
+    own: dict[str, Any] = {
+        "releases": releases,
+        "addresses": _mapping(header, "packages", str),
+        "settings": _mapping(header, "settings", int),
+    }
+    origin = Origin(
+        [items.read_item(item) for item in header["state"]],
+        schedules.whole_number(header.get("version", 0), '"version"'),
+        module_sizes=_module_sizes(_mapping(header, "module_sizes", int)),
+    )
+    merged = {name: values | dict(options.pop(name, {})) for name, values in own.items()}
+    chain = Chain(wanted.name, **{"schedule": schedule, "origin": origin, **merged, **options})
+    for name, text in _mapping(header, "accounts", str).items():
+        if chain.account(name).address != Address.parse(text):
+            chain.impersonate(text, name)
+    if "time" in header:
+        chain.time = schedules.whole_number(header["time"], '"time"')
+    return chain
+
+
+def from_chain(chain: Chain, state: Iterable[items.Item]) -> dict[str, Any]:
+    program = chain.program
+    packages = {name: p for name, p in program.packages.items() if name != "framework"}
+    header = {
+        "kind": "header",
+        "format": FORMAT,
+        "network": chain.network.name,
+        "gas_schedule": schedules.to_json(chain.schedule),
+        "econia": packages["econia"].release,
+        "releases": {name: p.release for name, p in packages.items() if name != "econia"},
+        "chain_id": chain.chain_id,
+        "version": chain.version,
+        "time": chain.time,
+        "packages": {name: str(program.addresses[name]) for name in packages},
+        "settings": dict(program.settings),
+        "accounts": {name: str(account.address) for name, account in chain.accounts.items()},
+        "module_sizes": {f"{a}::{name}": size for (a, name), size in program.foreign_sizes.items()},
+    }
+    return header | {"state": [items.item_json(*item) for item in state]}
+
+
+def under_options(header: Mapping[str, Any], chain: Chain) -> dict[str, Any]:
+    """`header`, with the prices and settings that `chain` was given in place of its own."""
+    settings = {"settings": dict(chain.program.settings)} if chain.program.settings else {}
+    return {**header, "gas_schedule": schedules.to_json(chain.schedule), **settings}
+
+
+def dump(line: Mapping[str, Any]) -> str:
+    return json.dumps(line, separators=(",", ":")) + "\n"
+
+
+def save(chain: Chain, path: files.StrPath) -> None:
+    line = dump(from_chain(chain, chain.state.items()))
+    if len(line) > files.MAX_LINE:
+        raise InputError(
+            f"{path}: the state is over {files.MAX_LINE >> 20} MiB, too large to load."
+        )
+    with files.write_atomically(path) as file:
+        file.write(line)
