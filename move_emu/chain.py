@@ -372,6 +372,13 @@ class Chain:
         with Recording(path) as recording:
             return recording.chain(**options)
 
+    @staticmethod
+    def fork(url: str, version: int | None = None, **options: Any) -> "Chain":
+        """A chain that reads its state from a node, at one version. See docs/forks.md."""
+        from move_emu.remote import forking
+
+        return forking.fork(url, version, **options)
+
 
 def _u64(what: str, value: object) -> int:
     try:

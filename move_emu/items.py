@@ -66,12 +66,14 @@ def item_json(key: StateKey, stored: Stored | None) -> dict[str, Any]:
     return data
 
 
-def write_json(write: Write) -> dict[str, Any]:
+def write_json(write: Write, fees: bool = True) -> dict[str, Any]:
     data = key_json(write.key)
     data["op"] = write.op
     data["value"] = None if write.value is None else "0x" + write.value.hex()
     if write.deposit:
         data["deposit"] = list(write.deposit)
     if write.charged:
-        data.update(io_gas=write.io_gas, fee=write.fee, refund=write.refund)
+        data["io_gas"] = write.io_gas
+        if fees:
+            data.update(fee=write.fee, refund=write.refund)
     return data

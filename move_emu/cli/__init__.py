@@ -12,7 +12,14 @@ from move_emu.errors import InputError
 
 COMMANDS = {
     "ome": "move_emu.cli.ome:ome",
+    "run": "move_emu.cli.run:run",
+    "estimate": "move_emu.cli.estimate:estimate",
+    "profile": "move_emu.cli.profile:profile",
+    "sweep": "move_emu.cli.sweep:sweep",
     "replay": "move_emu.cli.replay:replay",
+    "diff": "move_emu.cli.diff:diff",
+    "serve": "move_emu.cli.serve:serve",
+    "schedules": "move_emu.cli.schedules:schedules",
     "calibrate": "move_emu.cli.calibrate:calibrate",
 }
 """Built-in subcommands. Packages add theirs through the `move_emu.commands` entry points."""

@@ -40,6 +40,16 @@ StateOption = Annotated[
         "--state", metavar="FILE", help="Start from a saved state or a recording's header."
     ),
 ]
+ForkOption = Annotated[
+    str | None,
+    typer.Option(
+        "--fork", metavar="URL", help="Read state from a node: a URL, testnet or mainnet."
+    ),
+]
+AtOption = Annotated[
+    int | None,
+    typer.Option("--at", metavar="VERSION", min=0, help="Fork at this version, not the latest."),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

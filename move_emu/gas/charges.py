@@ -147,7 +147,8 @@ class Tariff:
         charge = self.known(caller, counts)
         if not callee.native:
             charge.features = {(callee.key, LOCALS): 1}
-            locals_ = (self.table.counts((callee.key, LOCALS)) or {}).get(LOCALS, arguments)
+            fitted = self.table.counts((callee.key, LOCALS))
+            locals_ = arguments if fitted is None else fitted.get(LOCALS, 0)
             charge.cost += locals_ * self.schedule[f"{opcode}.per_local"]
         return charge
 

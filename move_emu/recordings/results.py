@@ -54,7 +54,7 @@ def to_json(
     if "node" in wanted:
         data["node"] = node_json.transaction(result, nonces=not rules.legacy_statuses)
     if "writes" in wanted:
-        data["writes"] = [items.write_json(write) for write in result.writes]
+        data["writes"] = [items.write_json(write, rules.storage_fees) for write in result.writes]
     if "gas" in wanted:
         totals = () if rules.legacy_statuses else ("execution", "io")
         data["gas"] = {part: getattr(result.gas, part) for part in (*GAS_PARTS, *totals)}

@@ -36,7 +36,9 @@ class StateKey(NamedTuple):
         return bytes([self.kind == "table"]) + self.owner + bcs.blob(self.path)
 
     def digest(self) -> bytes:
-        return hashlib.sha3_256(salt("StateKey") + self.encode()).digest()
+        # Here a table item's key goes without its length.
+        data = b"\1" + self.owner + self.path if self.kind == "table" else self.encode()
+        return hashlib.sha3_256(salt("StateKey") + data).digest()
 
     def order(self) -> tuple[bool, bytes, bytes]:
         """Its place in a write set."""

@@ -7,6 +7,8 @@ import attrs
 class Rules:
     deposits: bool
     """Storage is priced by IO gas and refundable deposits, not by the `StorageGas` resource."""
+    storage_fees: bool
+    """Storage costs a fee in octas as well as gas."""
     type_gas: bool
     """Creating types and loading modules cost gas."""
     lazy_accounts: bool
