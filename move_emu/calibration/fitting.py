@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
+from move_emu import files, schedules
 from move_emu.calibration.linear import System
 from move_emu.calibration.observing import observe, unexplained
 from move_emu.chain import Chain
@@ -142,6 +143,8 @@ class Fit:
         functions: dict[str, dict[str, Any]] = {}
         for key, label in sorted(solution):
             functions.setdefault(key, {})[label] = solution[key, label]
+        for key, labels in files.read_json(schedules.DATA / "counted.json")["functions"].items():
+            functions.setdefault(key, labels)
         ties = [[(*feature, weight) for feature, weight in tie] for tie in system.ties()]
         return InstructionTable(functions, ties, self._faults), sorted(self._misfits.values())
 

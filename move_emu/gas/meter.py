@@ -176,7 +176,9 @@ class Meter:
         gas, total = self.gas, transaction + events + writes
         if total <= self.balance and gas.io + total <= self._limits[1]:
             self.balance -= total
-            gas.transaction_io, gas.event_io, gas.write_io = transaction, events, writes
+            gas.transaction_io += transaction
+            gas.event_io += events
+            gas.write_io += writes
             return
         # The chain charges one at a time, and stops at the first that passes a limit.
         parts = [("transaction_io", transaction), ("event_io", events)]

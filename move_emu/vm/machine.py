@@ -116,7 +116,7 @@ class Machine:
     def _settle_halt(self, reason: Halt) -> Halt:
         """Charge for what ran before `reason`. Gas may turn out to have run out even earlier."""
         try:
-            if self.meter.charges:
+            if self.meter.charges and self.session.metered:
                 self.meter.settle(halted=True)
         except Refusal as earlier:
             return earlier
@@ -304,11 +304,12 @@ class Machine:
         try:
             signature = self.loader.signature(function)
             result = self._run(self.linker.entry(signature.function, signature.types), values)
-            writeset.price(session, self._finish(function), self.time)
+            resized = {slot: old for slot, old in self._finish(function).items() if old != slot.size}
+            writeset.price(session, resized, self.time)
         except BaseException as error:
             state.undo(start)
             if isinstance(error, Halt):
-                reason = self._outcome(self._settle_halt(error))
+                reason = self._outcome(error)
                 raise InputError(f"{function.module}::{function.name} failed: {reason}") from None
             raise
         state.commit()
