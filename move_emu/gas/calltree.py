@@ -27,6 +27,15 @@ class Node:
     """The bytes of a read or a module."""
     io: bool = False
     item: Any = attrs.field(default=None, repr=False)
+    unplaced: int = attrs.field(default=0, repr=False)
+    """The part of `gas` that was paid on entry, for instructions all through the function."""
+    after: int = attrs.field(default=0, repr=False)
+    """How much of the rest of its parent's own gas came before it."""
+
+    def adopt(self, child: "Node") -> "Node":
+        child.after = self.gas - self.unplaced
+        self.children.append(child)
+        return child
 
     def walk(self) -> Iterator["Node"]:
         """This node and all below it, in the order in which they began."""
@@ -66,13 +75,14 @@ def build(trace: Sequence[Charge]) -> Node:
             if once not in paid:
                 paid.add(once)
                 if once.module:
-                    node.children.append(Node("dependency", once.module, once.cost, size=once.size))
+                    node.adopt(Node("dependency", once.module, once.cost, size=once.size))
                 else:
                     node.gas += once.cost
                     node.type_gas += once.cost
         if isinstance(charge, Read):
-            read = Node("read", "", charge.cost, size=charge.size, io=charge.io, item=charge.item)
-            node.children.append(read)
+            node.adopt(
+                Node("read", "", charge.cost, size=charge.size, io=charge.io, item=charge.item)
+            )
             continue
         if isinstance(charge, Call):
             node.gas += charge.cost - charge.entry.cost
@@ -80,8 +90,8 @@ def build(trace: Sequence[Charge]) -> Node:
             callee = charge.frame
             if callee.host is callee:
                 kind: Kind = "native" if callee.native else "function"
-                node.children.append(Node(kind, callee.name, type_arguments=callee.type_arguments))
-                node = node.children[-1]
+                node = node.adopt(Node(kind, callee.name, type_arguments=callee.type_arguments))
+                node.unplaced = 0 if callee.native else charge.cost - charge.type_cost
             stack.append((callee, node))
         node.gas += charge.cost
         node.type_gas += charge.type_cost
@@ -128,13 +138,15 @@ class Budget:
 def cut(node: Node, budget: Budget) -> None:
     """Spend `budget` on the tree in order, and drop all that comes after it runs out.
 
-    Tables do not say when within a function its instructions run, so they are spread evenly
-    between its children. A native pays before it reads.
+    Calls, copies and branches are charged where they happen. Tables do not say when a function's
+    other instructions run, so those are spread evenly between its children.
     """
     whole, gaps = node.gas, len(node.children) + 1
     node.gas = 0
     for index in range(gaps):
-        due = whole * (index + 1) // gaps if node.kind == "function" else whole
+        due = whole
+        if index < gaps - 1:
+            due = node.children[index].after + node.unplaced * (index + 1) // gaps
         node.gas += budget.spend(node, due - node.gas)
         reached = index
         if not budget.refusal and index < gaps - 1:
