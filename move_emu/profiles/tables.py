@@ -1,0 +1,119 @@
+"""The wording and the tables that the terminal and the page share."""
+
+import json
+import re
+from typing import NamedTuple
+
+from move_emu.profiles.model import Item, Profile
+
+_LONG_HEX = re.compile(r"(0x[0-9a-f]{4})[0-9a-f]{12,}([0-9a-f]{4})")
+_QUALIFIER = re.compile(r"\w+::\w+::")
+_KEY_WIDTH = 40
+
+
+class Cell(NamedTuple):
+    text: str
+    number: float | None = None
+    """What it sorts by, if not by its text."""
+    detail: str = ""
+    """What `text` leaves out."""
+
+
+class Table(NamedTuple):
+    title: str
+    headings: tuple[str, ...]
+    rows: list[tuple[Cell, ...]]
+
+    @property
+    def numeric(self) -> set[int]:
+        return {i for row in self.rows[:1] for i, cell in enumerate(row) if cell.number is not None}
+
+
+def shorten(name: str) -> str:
+    """With long addresses cut, and with only the struct's own name in each type argument."""
+    head, bracket, arguments = name.partition("<")
+    return _LONG_HEX.sub(r"\1..\2", head + bracket + _QUALIFIER.sub("", arguments))
+
+
+def _name(name: str) -> Cell:
+    return Cell(shorten(name), detail=name)
+
+
+def _count(number: int) -> Cell:
+    return Cell(f"{number:,}" if number else "", number)
+
+
+def gas(profile: Profile, amount: int) -> Cell:
+    return Cell(f"{amount / profile.scale:,.3f}" if amount else "", amount)
+
+
+def summary(profile: Profile) -> list[str]:
+    cost = f"{profile.gas_used:,} gas units"
+    if (price := profile.gas_unit_price) is not None:
+        cost += f" at {price:,} octas each: {profile.gas_used * price:,} octas"
+    if profile.storage_refund:
+        cost += f", less a refund of {profile.storage_refund:,}"
+    lines = [f"{profile.vm_status}.", f"{cost}."]
+    return lines + [f"Not exact: {profile.caveat}."] * bool(profile.caveat)
+
+
+def parts(profile: Profile) -> Table:
+    named = {name.replace("_io", " IO").replace("_", " "): n for name, n in profile.parts.items()}
+    rows: list[tuple[Cell, ...]] = [
+        (Cell(name), gas(profile, n), Cell(f"{n / profile.total:.1%}", n), _count(n))
+        for name, n in named.items()
+        if n
+    ]
+    return Table("Parts", ("Part", "Gas", "Share", "Internal units"), rows)
+
+
+def functions(profile: Profile) -> Table:
+    rows: list[tuple[Cell, ...]] = [
+        (
+            Cell(shorten(function.name) + " (native)" * function.native),
+            _count(function.calls),
+            gas(profile, function.own),
+            gas(profile, function.total),
+        )
+        for function in profile.functions
+    ]
+    return Table("Functions", ("Function", "Calls", "Own gas", "Total gas"), rows)
+
+
+def _place(profile: Profile, item: Item) -> Cell:
+    if item.kind != "table":
+        return Cell(profile.names.get(item.owner) or shorten(item.owner), detail=item.owner)
+    key = item.key if isinstance(item.key, str) else json.dumps(item.key)
+    shown = key if len(key) <= _KEY_WIDTH else f"{key[: _KEY_WIDTH - 2]}.."
+    return Cell(f"{shorten(item.owner)}[{shown}]", detail=f"table {item.owner}, key {key}")
+
+
+def _type(item: Item) -> Cell:
+    members = ", ".join(_QUALIFIER.sub("", member) for member in item.members)
+    return Cell(shorten(item.type) + f" ({members})" * bool(members), detail=item.type)
+
+
+def items(profile: Profile) -> Table:
+    rows: list[tuple[Cell, ...]] = [
+        (
+            gas(profile, item.read_gas),
+            gas(profile, item.write_gas),
+            _count(item.fee),
+            _count(item.refund),
+            _count(item.write_bytes or item.read_bytes),
+            Cell(item.op or "", detail="" if item.value is None else json.dumps(item.value)),
+            _type(item),
+            _place(profile, item),
+        )
+        for item in profile.items
+    ]
+    headings = ("Read gas", "Write gas", "Fee", "Refund", "Bytes", "Write", "Type", "Where")
+    return Table("Items (fees and refunds in octas)", headings, rows)
+
+
+def dependencies(profile: Profile) -> Table:
+    rows: list[tuple[Cell, ...]] = [
+        (_name(load.module), _count(load.bytes), gas(profile, load.gas))
+        for load in profile.dependencies
+    ]
+    return Table("Dependencies", ("Module", "Bytes", "Gas"), rows)
