@@ -1,0 +1,93 @@
+"""What the client's calls return."""
+
+from typing import TYPE_CHECKING
+
+import attrs
+
+from move_emu import Receipt
+
+from . import storage
+from .amounts import Lots, Subunits
+from .choices import BUY, CancelReason, Side
+from .events import Cancelled, Fill, OpenOrder, Taken, changes
+from .order_ids import OrderId
+
+if TYPE_CHECKING:
+    from .market import Market
+
+
+@attrs.frozen
+class Order:
+    """What became of an order in the transaction that placed it."""
+
+    id: OrderId | None
+    """None if the contract gave it none: release 4.0 does only to an order that posts."""
+    side: Side
+    fills: tuple[Fill, ...]
+    posted: OpenOrder | None
+    """The part of it that came to rest on the book."""
+    cancel_reason: CancelReason | None
+    """Why some of it neither filled nor posted."""
+    displaced: tuple[OrderId, ...]
+    """The resting orders that it evicted, or cancelled as self matches."""
+    base_traded: Subunits
+    quote_traded: Subunits
+    """What a buyer paid or a seller received, the fee included."""
+    fee: Subunits
+    """Econia's taker fee, in the quote. For the network's fee, see the receipt."""
+    receipt: Receipt = attrs.field(repr=False)
+
+    @property
+    def filled(self) -> Lots:
+        return Lots(sum(fill.size for fill in self.fills))
+
+
+@attrs.frozen
+class Holding:
+    total: Subunits
+    available: Subunits
+    """What no open order has claimed."""
+    ceiling: Subunits
+    """What the total would be if every order that buys this asset were filled."""
+
+
+@attrs.frozen
+class Balances:
+    """Of a market account."""
+
+    base: Holding
+    quote: Holding
+
+
+def ticks_traded(fills: tuple[Fill, ...]) -> int:
+    return sum(fill.size * fill.price for fill in fills)
+
+
+def taker_fee_divisor(market: "Market") -> int:
+    parameters = storage.required(market.chain, "incentives::IncentiveParameters")
+    return int(parameters["taker_fee_divisor"])
+
+
+def read_order(market: "Market", side: Side, receipt: Receipt) -> Order:
+    """From the events of a transaction that placed one order."""
+    seen = list(changes(receipt.events, storage.econia_address(market.chain), market.id))
+    placed = next((change for change in seen if isinstance(change, OpenOrder | Taken)), None)
+    cancels = [change for change in seen if isinstance(change, Cancelled)]
+    fills = tuple(dict.fromkeys(change for change in seen if isinstance(change, Fill)))
+    quote = ticks_traded(fills) * market.tick_size
+    if any(fill.fee is None for fill in fills):
+        fee = quote // taker_fee_divisor(market)
+    else:
+        fee = sum(fill.fee or 0 for fill in fills)
+    return Order(
+        id=placed.id if placed else None,
+        side=side,
+        fills=fills,
+        posted=placed if isinstance(placed, OpenOrder) else None,
+        cancel_reason=next((cancel.reason for cancel in cancels if not cancel.id.posted), None),
+        displaced=tuple(cancel.id for cancel in cancels if cancel.id.posted),
+        base_traded=Subunits(sum(fill.size for fill in fills) * market.lot_size),
+        quote_traded=Subunits(quote + fee if side is BUY else quote - fee),
+        fee=Subunits(fee),
+        receipt=receipt,
+    )

@@ -1,0 +1,67 @@
+"""What scenarios can call. There the function's name gives the unit, so `2` is nominal too."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from move_emu import Chain, InputError
+
+from .amounts import Asset, Subunits, in_steps
+from .choices import ASK
+from .market import Market
+from .order_ids import OrderId, decode_order_id
+from .parameters import get_price_integer, get_size_integer
+
+
+def lots(chain: Chain, market_id: int, size: Decimal) -> int:
+    """A nominal size, in lots."""
+    market = Market(chain, market_id)
+    return int(get_size_integer(size, market.lot_size, market.base.decimals))
+
+
+def ticks(chain: Chain, market_id: int, price: Decimal) -> int:
+    """A nominal price, in ticks for each lot."""
+    market = Market(chain, market_id)
+    decimals = market.base.decimals, market.quote.decimals
+    return int(get_price_integer(price, market.lot_size, market.tick_size, *decimals))
+
+
+def _subunits(asset: Asset, amount: Decimal) -> int:
+    return int(in_steps(amount, Fraction(1, 10**asset.decimals), Subunits, "the amount"))
+
+
+def base(chain: Chain, market_id: int, amount: Decimal) -> int:
+    """A nominal amount of the market's base, in subunits."""
+    return _subunits(Market(chain, market_id).base, amount)
+
+
+def quote(chain: Chain, market_id: int, amount: Decimal) -> int:
+    """A nominal amount of the market's quote, in subunits."""
+    return _subunits(Market(chain, market_id).quote, amount)
+
+
+def last_order(chain: Chain, market_id: int, who: str) -> int:
+    """The ID of an account's newest open order."""
+    orders = Market(chain, market_id).trader(who).open_orders()
+    if not orders:
+        raise InputError(f"{who} has no open order on market {market_id}.")
+    return int(orders[-1].id)
+
+
+def _posted(order_id: int) -> OrderId:
+    if not (decoded := decode_order_id(order_id)).posted:
+        raise InputError(f"order {order_id} never posted, so its ID holds no side or price.")
+    return decoded
+
+
+def order_counter(_: Chain, order_id: int) -> int:
+    return decode_order_id(order_id).counter
+
+
+def order_price(_: Chain, order_id: int) -> int:
+    """In ticks."""
+    return int(_posted(order_id).price or 0)
+
+
+def order_side(_: Chain, order_id: int) -> bool:
+    """True for an ask."""
+    return _posted(order_id).side is ASK
