@@ -27,15 +27,8 @@ class Node:
     """The bytes of a read or a module."""
     io: bool = False
     item: Any = attrs.field(default=None, repr=False)
-    unplaced: int = attrs.field(default=0, repr=False)
-    """The part of `gas` that was paid on entry, for instructions all through the function."""
     after: int = attrs.field(default=0, repr=False)
-    """How much of the rest of its parent's own gas came before it."""
-
-    def adopt(self, child: "Node") -> "Node":
-        child.after = self.gas - self.unplaced
-        self.children.append(child)
-        return child
+    """How much of its parent's own gas had been used when it began."""
 
     def walk(self) -> Iterator["Node"]:
         """This node and all below it, in the order in which they began."""
@@ -62,25 +55,45 @@ def open_sites(trace: Sequence[Charge]) -> list[tuple[Frame, str]]:
     return [(frame, site) for frame, site in sites if site]
 
 
+@attrs.define
+class _Running:
+    """A frame on the stack. An inlined one shares the node of its host."""
+
+    frame: Frame | None
+    node: Node
+    prepaid: int = 0
+    """Paid on entry, for instructions all through the function."""
+    ahead: int = 0
+    """The part of that which is judged, by how far the source has got, to be still unused."""
+    hosts_ahead: int = 0
+
+    def adopt(self, child: Node) -> Node:
+        child.after = self.node.gas - self.ahead - self.hosts_ahead
+        self.node.children.append(child)
+        return child
+
+
 def build(trace: Sequence[Charge]) -> Node:
     """A trace marks no returns: a charge in an outer frame shows that the inner ones are over."""
-    root = Node("root", "")
-    stack: list[tuple[Frame | None, Node]] = [(None, root)]
+    stack = [_Running(None, Node("root", ""))]
     paid: set[Once] = set()
     for charge in trace:
-        while len(stack) > 1 and stack[-1][0] is not charge.frame:
+        while len(stack) > 1 and stack[-1].frame is not charge.frame:
             stack.pop()
-        node = stack[-1][1]
+        top = stack[-1]
+        node = top.node
+        if isinstance(charge, Call):
+            top.ahead = int(top.prepaid * (1 - charge.frame.progress.get(charge.site, 1)))
         for once in charge.once:
             if once not in paid:
                 paid.add(once)
                 if once.module:
-                    node.adopt(Node("dependency", once.module, once.cost, size=once.size))
+                    top.adopt(Node("dependency", once.module, once.cost, size=once.size))
                 else:
                     node.gas += once.cost
                     node.type_gas += once.cost
         if isinstance(charge, Read):
-            node.adopt(
+            top.adopt(
                 Node("read", "", charge.cost, size=charge.size, io=charge.io, item=charge.item)
             )
             continue
@@ -88,14 +101,19 @@ def build(trace: Sequence[Charge]) -> Node:
             node.gas += charge.cost - charge.entry.cost
             charge = charge.entry
             callee = charge.frame
+            prepaid = 0 if callee.native else charge.cost - charge.type_cost
             if callee.host is callee:
                 kind: Kind = "native" if callee.native else "function"
-                node = node.adopt(Node(kind, callee.name, type_arguments=callee.type_arguments))
-                node.unplaced = 0 if callee.native else charge.cost - charge.type_cost
-            stack.append((callee, node))
+                node = top.adopt(Node(kind, callee.name, type_arguments=callee.type_arguments))
+            elif not prepaid and top.frame:
+                # It always runs with its caller, whose entry therefore paid for both.
+                share = callee.length / (callee.length + top.frame.length)
+                prepaid, top.ahead = int(top.prepaid * share), int(top.ahead * (1 - share))
+            hosts_ahead = top.ahead + top.hosts_ahead if node is top.node else 0
+            stack.append(_Running(callee, node, prepaid, prepaid, hosts_ahead))
         node.gas += charge.cost
         node.type_gas += charge.type_cost
-    return root
+    return stack[0].node
 
 
 @attrs.define
@@ -139,14 +157,12 @@ def cut(node: Node, budget: Budget) -> None:
     """Spend `budget` on the tree in order, and drop all that comes after it runs out.
 
     Calls, copies and branches are charged where they happen. Tables do not say when a function's
-    other instructions run, so those are spread evenly between its children.
+    other instructions run, so `build` spreads those along its source.
     """
     whole, gaps = node.gas, len(node.children) + 1
     node.gas = 0
     for index in range(gaps):
-        due = whole
-        if index < gaps - 1:
-            due = node.children[index].after + node.unplaced * (index + 1) // gaps
+        due = node.children[index].after if index < gaps - 1 else whole
         node.gas += budget.spend(node, due - node.gas)
         reached = index
         if not budget.refusal and index < gaps - 1:

@@ -36,6 +36,8 @@ class Frame:
         """By type parameter, how many nodes it has beyond one."""
         self.host = host or self
         self.native = native
+        self.length = 1
+        """Of its source, in nodes of the syntax tree."""
         self.progress: dict[str, float] = {}
         """By site, how much of the function's source comes before it."""
 

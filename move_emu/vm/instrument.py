@@ -67,6 +67,7 @@ class Compiled(NamedTuple):
     types: tuple[tuple[str, CodeType], ...]
     digest: str
     """Of its control flow. A table fitted to other control flow does not apply to it."""
+    length: int
 
 
 def _global(label: str) -> ast.Name:
@@ -280,6 +281,7 @@ def _compile(definition: ast.FunctionDef, filename: str) -> tuple[Any, ...]:
         tuple((*site[:-1], site.progress / instrumenter.work) for site in instrumenter.sites),
         tuple(instrumenter.types),
         hashlib.sha256(" ".join(instrumenter.outline).encode()).hexdigest()[:4],
+        instrumenter.work,
     )
 
 
@@ -334,5 +336,5 @@ def compile_function(function: Function) -> Compiled:
         raise SafetyError(f"cannot find the source of {function.path}. Define it in a file.")
     if isinstance(found, str):
         raise SafetyError(found)
-    body, branches, sites, types, digest = found
-    return Compiled(body, branches, tuple(map(Site._make, sites)), types, digest)
+    body, branches, sites, *rest = found
+    return Compiled(body, branches, tuple(map(Site._make, sites)), *rest)

@@ -127,6 +127,7 @@ class Instance:
         namespace: dict[str, Any] = {}
         # The interpreter specializes a code object for one set of globals.
         self._code = compiled.code.replace()
+        self.frame.length = compiled.length
         codes = [compiled.code]
         for code in codes:
             codes += [inner for inner in code.co_consts if isinstance(inner, type(code))]
