@@ -2,10 +2,11 @@
 
 import functools
 import importlib
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from move_emu import files
 from move_emu.errors import InputError, suggest
@@ -14,6 +15,7 @@ from move_emu.gas.schedule import Schedule
 FORMAT = 1
 DATA = Path(str(importlib.import_module("move_emu.gas_schedules").__file__)).parent
 _WHOLE = re.compile(r"[0-9](?:_?[0-9]){0,30}")
+_EXACT_FLOATS = 2**53
 
 
 def names() -> list[str]:
@@ -34,7 +36,7 @@ def find(name: files.StrPath) -> Schedule:
         matches = [n for n in known if n == spelling or n.startswith(f"{spelling}.")]
         if len(matches) == 1:
             return _shipped(matches[0])
-    if not Path(name).exists():
+    if not os.path.exists(name):  # noqa: PTH110 (Path raises on a name that is too long.)
         raise InputError(f"there is no schedule or file {text}.{suggest(text, known)}")
     return from_json(files.read_json(name), text)
 
@@ -42,6 +44,8 @@ def find(name: files.StrPath) -> Schedule:
 def whole_number(value: object, what: str) -> int:
     """A number that may be written as a string, as a node writes a u64."""
     if isinstance(value, str) and _WHOLE.fullmatch(value.strip()):
+        return int(value)
+    if isinstance(value, float) and value.is_integer() and 0 <= value < _EXACT_FLOATS:
         return int(value)
     if type(value) is not int or value < 0:
         hint = " A comma in a number is ambiguous: write 1000 or 1_000." * ("," in str(value))
@@ -62,7 +66,11 @@ def from_json(data: Any, name: str) -> Schedule:
         entries = [_entry(entry, index, name) for index, entry in enumerate(data["entries"], 1)]
     else:
         raise InputError(f'{name}: not a gas schedule: it has no list of "entries".')
-    prices = {key: whole_number(value, f"{name}: {key}") for key, value in entries}
+    prices: dict[str, int] = {}
+    for key, value in entries:
+        price = whole_number(value, f"{name}: {key}")
+        if prices.setdefault(key.strip(), price) != price:
+            raise InputError(f"{name}: {key} is listed twice, with different prices.")
     return Schedule(name, whole_number(data["feature_version"], f"{name}: feature_version"), prices)
 
 
@@ -83,3 +91,17 @@ def to_json(schedule: Schedule) -> str | dict[str, Any]:
         "feature_version": schedule.feature_version,
         "prices": dict(schedule.prices),
     }
+
+
+class Change(NamedTuple):
+    """None stands for a parameter that the schedule does not have."""
+
+    parameter: str
+    old: int | None
+    new: int | None
+
+
+def changes(old: Schedule, new: Schedule) -> list[Change]:
+    parameters = sorted(old.prices.keys() | new.prices.keys())
+    pairs = (Change(name, old.prices.get(name), new.prices.get(name)) for name in parameters)
+    return [change for change in pairs if change.old != change.new]
