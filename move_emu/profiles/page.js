@@ -2,7 +2,7 @@
 
 const ROW = 22;
 const NARROWEST = 0.0005;
-const LABELLED = 0.018;
+const CHARACTER = 6.2;
 
 const [flame, search, withFee, statusLine, data] = ["flame", "search", "with-fee", "status", "profile"]
   .map((id) => document.getElementById(id));
@@ -17,6 +17,7 @@ const withoutFee = fee && {
 
 // The nodes from the root to the one that fills the width.
 let zoom = [];
+let flameWidth = 0;
 
 function gas(amount) {
   return (amount / scale).toLocaleString("en-US", { maximumFractionDigits: 3 });
@@ -32,9 +33,13 @@ function describe(node) {
   return `${name}: ${share(node.total)}${own}${node.calls > 1 ? `, ${node.calls} times` : ""}`;
 }
 
-function label(node) {
-  const called = node.kind === "function" || node.kind === "native" || node.kind === "dependency";
-  return node.name.replace(called ? /^\w+::/ : /\w+::\w+::/g, "");
+// As much of the end of a name as fits in `pixels`.
+function label(node, pixels) {
+  const room = pixels / CHARACTER;
+  const called = ["function", "native", "dependency"].includes(node.kind);
+  const long = node.name.replace(called ? /^\w+::/ : /\w+::\w+::/g, "");
+  if (long.length < room || node.kind === "group") return long;
+  return room < 3 ? "" : long.replace(/^(\w+::|read )/, "");
 }
 
 function matches(node) {
@@ -57,7 +62,7 @@ function addBox(path, left, width) {
   box.classList.add(node.kind);
   box.classList.toggle("match", matches(node));
   box.classList.toggle("above", path.length < zoom.length);
-  box.textContent = width >= LABELLED ? label(node) : "";
+  box.textContent = label(node, width * flameWidth);
   box.title = describe(node);
   box.style.top = `${(path.length - 1) * ROW}px`;
   box.style.left = `${100 * left}%`;
@@ -85,6 +90,7 @@ function addBranch(path, left, width) {
 
 function draw(path) {
   zoom = path;
+  flameWidth = flame.clientWidth;
   flame.replaceChildren();
   for (let length = 1; length < path.length; length++) addBox(path.slice(0, length), 0, 1);
   flame.style.height = `${addBranch(path, 0, 1) * ROW}px`;
@@ -113,7 +119,7 @@ function sortBy(heading) {
 for (const heading of document.querySelectorAll("th")) heading.onclick = () => sortBy(heading);
 withFee.parentElement.hidden = !fee;
 withFee.onchange = reset;
-search.oninput = () => draw(zoom);
+search.oninput = window.onresize = () => draw(zoom);
 flame.onmouseleave = showIdleStatus;
 document.onkeydown = (event) => {
   if (event.key === "Escape") reset();

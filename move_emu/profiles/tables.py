@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from move_emu.profiles.model import Item, Profile
@@ -22,7 +23,8 @@ class Cell(NamedTuple):
 class Table(NamedTuple):
     title: str
     headings: tuple[str, ...]
-    rows: list[tuple[Cell, ...]]
+    rows: Sequence[Sequence[Cell]]
+    totals: Sequence[Cell] = ()
 
     @property
     def numeric(self) -> set[int]:
@@ -59,16 +61,17 @@ def summary(profile: Profile) -> list[str]:
 
 def parts(profile: Profile) -> Table:
     named = {name.replace("_io", " IO").replace("_", " "): n for name, n in profile.parts.items()}
-    rows: list[tuple[Cell, ...]] = [
+    rows = [
         (Cell(name), gas(profile, n), Cell(f"{n / profile.total:.1%}", n), _count(n))
-        for name, n in named.items()
+        for name, n in (named | {"total": profile.total}).items()
         if n
     ]
-    return Table("Parts", ("Part", "Gas", "Share", "Internal units"), rows)
+    headings = ("Part", "Gas", "Share", "Internal units")
+    return Table("Parts", headings, rows[:-1], *rows[-1:])
 
 
 def functions(profile: Profile) -> Table:
-    rows: list[tuple[Cell, ...]] = [
+    rows = [
         (
             Cell(shorten(function.name) + " (native)" * function.native),
             _count(function.calls),
@@ -94,7 +97,7 @@ def _type(item: Item) -> Cell:
 
 
 def items(profile: Profile) -> Table:
-    rows: list[tuple[Cell, ...]] = [
+    rows = [
         (
             gas(profile, item.read_gas),
             gas(profile, item.write_gas),
@@ -112,7 +115,7 @@ def items(profile: Profile) -> Table:
 
 
 def dependencies(profile: Profile) -> Table:
-    rows: list[tuple[Cell, ...]] = [
+    rows = [
         (_name(load.module), _count(load.bytes), gas(profile, load.gas))
         for load in profile.dependencies
     ]

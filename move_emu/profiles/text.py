@@ -7,7 +7,7 @@ from move_emu.profiles.tables import Cell, Table
 
 
 def _tree(profile: Profile, depth: int | None) -> Table:
-    rows: list[tuple[Cell, ...]] = [
+    rows = [
         (
             tables.gas(profile, node.total),
             tables.gas(profile, node.own),
@@ -30,6 +30,6 @@ def render(profile: Profile, depth: int | None) -> str:
         tables.parts(profile),
     ):
         if table.rows and profile.total:
-            rows = ([cell.text for cell in row] for row in table.rows)
+            rows = ([cell.text for cell in row] for row in (*table.rows, table.totals) if row)
             sections.append(f"{table.title}\n{columns.align(table.headings, rows, table.numeric)}")
     return "\n\n".join(sections)
