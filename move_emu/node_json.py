@@ -71,10 +71,11 @@ def _signature(authenticator: Authenticator) -> Json:
     return data
 
 
-def request(program: Program, transaction: Transaction) -> Json:
-    """The fields that a transaction has before it runs."""
+def request(program: Program, transaction: Transaction, nonces: bool) -> Json:
+    """The fields that a transaction has before it runs. With `nonces`, as in 2026."""
     function = transaction.function
     return {
+        "hash": _hex(transaction.hash()),
         "sender": transaction.sender.short,
         "sequence_number": str(transaction.sequence_number),
         "max_gas_amount": str(transaction.max_gas_amount),
@@ -87,11 +88,18 @@ def request(program: Program, transaction: Transaction) -> Json:
             "arguments": _arguments(program, transaction),
         },
         "signature": _signature(transaction.authenticator),
+        **({"replay_protection_nonce": None} if nonces else {}),
     }
 
 
 def _tag_order(tag: TypeTag) -> tuple[object, ...]:
     return tag.address, tag.module, tag.name, str(tag)
+
+
+def resource(program: Program, tag: TypeTag, value: bytes) -> Json:
+    """With no port of its type, the fields are unknown, and the one field `bcs` has the bytes."""
+    data = program.to_json(tag, value)
+    return {"type": str(tag), "data": data if isinstance(data, dict) else {"bcs": data}}
 
 
 def changes(program: Program, write: Write) -> list[Json]:
@@ -108,22 +116,17 @@ def changes(program: Program, write: Write) -> list[Json]:
         return [{"type": "delete_resource", **place, "resource": str(key.name)}]
     members = split_group(value) if key.kind == "group" else {key.name: value}
     return [
-        {
-            "type": "write_resource",
-            **place,
-            "data": {"type": str(tag), "data": program.to_json(tag, members[tag])},
-        }
+        {"type": "write_resource", **place, "data": resource(program, tag, members[tag])}
         for tag in sorted(members, key=_tag_order)
     ]
 
 
 def transaction(receipt: Receipt, nonces: bool) -> Json:
-    """A committed or simulated transaction. With `nonces`, as a node of 2026 writes it."""
+    """A committed or simulated transaction."""
     program = receipt.program
     return {
         "type": "user_transaction",
         "version": str(receipt.version),
-        "hash": _hex(receipt.transaction.hash()),
         "state_change_hash": NO_HASH,
         "event_root_hash": NO_HASH,
         "state_checkpoint_hash": None,
@@ -132,8 +135,7 @@ def transaction(receipt: Receipt, nonces: bool) -> Json:
         "vm_status": receipt.outcome.vm_status,
         "accumulator_root_hash": NO_HASH,
         "changes": [change for write in receipt.writes for change in changes(program, write)],
-        **request(program, receipt.transaction),
-        **({"replay_protection_nonce": None} if nonces else {}),
+        **request(program, receipt.transaction, nonces),
         "events": [event.to_json() for event in receipt.events],
         "timestamp": str(receipt.time),
     }

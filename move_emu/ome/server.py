@@ -5,17 +5,17 @@ Every handler runs on the event loop and does not yield while it uses a book, so
 
 import asyncio
 import contextlib
-import json
 import logging
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from typing import Any
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
+from move_emu import serving
 from move_emu.errors import InputError
 from move_emu.ome import wire
 from move_emu.ome.courier import Courier
@@ -48,17 +48,7 @@ async def _refuse(_: Request, error: Exception) -> Response:
 
 
 async def _body(request: Request) -> Any:
-    data = bytearray()
-    try:
-        async for chunk in request.stream():
-            data += chunk
-            if len(data) > MAX_BODY:
-                raise HTTPException(413, f"The body is over {MAX_BODY >> 10} KiB.")
-        return json.loads(data)
-    except json.JSONDecodeError as error:
-        raise InputError(f"The body is not valid JSON: {error}.") from None
-    except (ValueError, RecursionError, ClientDisconnect):
-        raise InputError("The body cannot be read as JSON.") from None
+    return serving.parse_body(await serving.read_body(request, MAX_BODY))
 
 
 class _Api:

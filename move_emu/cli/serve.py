@@ -1,0 +1,68 @@
+"""`move-emu serve`: a local node."""
+
+import enum
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from move_emu import serving
+from move_emu.cli import options
+from move_emu.cli.chains import open_chain
+from move_emu.cli.listening import HostOption, PortOption
+from move_emu.errors import InputError
+
+
+class Clock(enum.StrEnum):
+    WALL = "wall"
+    MANUAL = "manual"
+
+
+def serve(
+    port: PortOption = 8080,
+    network: options.NetworkOption = None,
+    state: options.StateOption = None,
+    fork: options.ForkOption = None,
+    at: options.AtOption = None,
+    scenario: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Run this scenario before serving.")
+    ] = None,
+    clock: Annotated[
+        Clock, typer.Option(help="Follow the wall clock, or move time only on request.")
+    ] = Clock.WALL,
+    save: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Save the state here on POST /emu/save, and on exit."),
+    ] = None,
+    schedule: options.ScheduleOption = None,
+    overrides: options.SetOption = None,
+    packages: options.PackageOption = None,
+    host: HostOption = "127.0.0.1",
+    verbose: Annotated[bool, typer.Option("--verbose", help="Log every transaction.")] = False,
+) -> None:
+    """Serve the Aptos node API and a faucet, for SDKs and bots."""
+    serving.require_extra()
+    from move_emu.server import Node, create_app
+    from move_emu.server.explaining import log
+
+    if save and (save.is_dir() or not save.resolve().parent.is_dir()):
+        raise InputError(f"--save {save}: name a file in a folder that exists.")
+    with serving.listen(host, port) as listener:
+        chain = open_chain(
+            options.chain_options(network, schedule, overrides, packages), state, fork, at
+        )
+        node = Node(chain, "wall" if clock is Clock.WALL else "manual")
+        if scenario and (failures := node.run_scenario(scenario)):
+            print(*failures, sep="\n", file=sys.stderr)
+            raise typer.Exit(1)
+        url = serving.url(listener)
+        typer.echo(f"{url}/v1")
+        typer.echo(
+            f"{chain.network.name} (chain id {chain.chain_id}) at version {chain.version}, "
+            f"on the {clock} clock. The faucet is at {url}",
+            err=True,
+        )
+        log.setLevel(logging.INFO if verbose else logging.WARNING)
+        serving.run(create_app(node, save), listener)

@@ -1,0 +1,51 @@
+"""The log, which says in words what a status leaves out."""
+
+import logging
+
+from move_emu import genesis
+from move_emu.chain import Chain
+from move_emu.move.address import ZERO
+from move_emu.server.accounts import coin_balance
+from move_emu.vm.receipt import Receipt
+from move_emu.vm.transaction import Transaction
+
+log = logging.getLogger("move_emu.server")
+
+_UNFUNDED = ("INSUFFICIENT_BALANCE_FOR_TRANSACTION_FEE", "SENDING_ACCOUNT_DOES_NOT_EXIST")
+_SHORT_OF_GAS = ("MAX_GAS_UNITS_BELOW_MIN_TRANSACTION_GAS_UNITS", "OUT_OF_GAS")
+
+
+def _call(transaction: Transaction) -> str:
+    module, name = transaction.function.module, transaction.function.name
+    return f"{module:.80}::{name:.80} from {transaction.sender} (#{transaction.sequence_number})"
+
+
+def refusal(verb: str, transaction: Transaction, reason: object) -> None:
+    log.warning("%s %s: %s", verb, _call(transaction), reason)
+
+
+def _lack_of_funds(chain: Chain, receipt: Receipt, verb: str) -> str:
+    transaction, status = receipt.transaction, receipt.outcome.name
+    payer, price = transaction.gas_payer, transaction.gas_unit_price
+    if status not in _UNFUNDED + _SHORT_OF_GAS or payer == ZERO:
+        return ""
+    paid = receipt.fee if verb == "committed" else 0
+    balance = coin_balance(chain, payer, genesis.APT) + paid
+    if balance >= (transaction.max_gas_amount + 1) * price:
+        return ""
+    return (
+        f"The cause is a lack of funds: {'the sender' if payer == transaction.sender else payer} "
+        f"has a balance of {balance:,} octas, enough for {balance // price:,} gas units at "
+        f"{price:,} octas each, and the maximum is {transaction.max_gas_amount:,} units."
+    )
+
+
+def result(chain: Chain, verb: str, receipt: Receipt) -> None:
+    """A warning for what the client's answer does not explain, and otherwise information."""
+    cause = _lack_of_funds(chain, receipt, verb)
+    if cause or receipt.discarded:
+        refusal(verb, receipt.transaction, f"{receipt.outcome}. {cause}".strip())
+    elif log.isEnabledFor(logging.INFO):
+        call = _call(receipt.transaction)
+        caveat = f" Not exact: {receipt.caveat}." if receipt.caveat else ""
+        log.info("%s %s: %s, %d gas.%s", verb, call, receipt.outcome, receipt.gas_used, caveat)

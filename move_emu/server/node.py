@@ -1,0 +1,175 @@
+"""What a node does with transactions: it checks, queues, commits and simulates them."""
+
+import itertools
+import time
+from typing import Literal, NamedTuple
+
+from move_emu import files, genesis
+from move_emu.accounts import Account
+from move_emu.chain import DEFAULT_MAX_GAS, Chain, Snapshot
+from move_emu.errors import InputError
+from move_emu.move.address import ZERO, Address
+from move_emu.server import errors, explaining
+from move_emu.server.accounts import coin_balance
+from move_emu.server.history import CLOCK
+from move_emu.server.ledger import Ledger
+from move_emu.server.mempool import Mempool
+from move_emu.vm.receipt import Receipt
+from move_emu.vm.transaction import Transaction
+
+Clock = Literal["wall", "manual"]
+
+_PRICE_BUCKETS = (150, 300, 500, 1000, 3000, 5000, 10_000, 100_000, 1_000_000)
+"""A mempool ranks transactions by these, so an idle node prioritizes with the next one up."""
+_TAP = "tap"
+_TAP_REFILL = 10**16
+
+
+class _Saved(NamedTuple):
+    snapshot: Snapshot
+    waiting: list[Transaction]
+    lead: int
+
+
+class Node:
+    """A chain with a history and a mempool. From here on, change the chain only through it."""
+
+    def __init__(self, chain: Chain, clock: Clock = "wall") -> None:
+        self.chain = chain
+        self.clock = clock
+        self.ledger = Ledger(chain)
+        self.mempool = Mempool()
+        self.snapshots: dict[int, _Saved] = {}
+        self._serials = itertools.count(1)
+        self._lead = 0
+        """The microseconds by which the chain was moved ahead of the wall clock."""
+
+    def run_scenario(self, path: files.StrPath) -> list[object]:
+        """Its transactions become history. Returns the expectations that failed."""
+        from move_emu import scenario
+
+        chain, journal = self.chain, self.chain.state.journal
+        # While a snapshot lives, the journal shows whether anything changed between transactions.
+        start, seen = chain.snapshot(), len(journal)
+
+        def execute(transaction: Transaction, commit: bool) -> Receipt:
+            nonlocal seen
+            changed = any(getattr(undo[1], "key", None) != CLOCK for undo in journal[seen:])
+            if changed or len(journal) < seen:
+                self.ledger.catch_up()
+            receipt = chain.execute(transaction, commit=commit)
+            if commit and not receipt.discarded:
+                self.ledger.append(receipt)
+            seen = len(journal)
+            return receipt
+
+        run = scenario.run(scenario.load(path), chain, execute=execute)
+        del start
+        self.ledger.catch_up()
+        return list(run.failures)
+
+    # Time.
+
+    def tick(self) -> None:
+        """Bring the chain up to the clock. Its time never goes backward."""
+        if self.clock == "wall":
+            self.chain.time = max(self.chain.time, time.time_ns() // 1000 + self._lead)
+        for transaction in self.mempool.expire(self.chain.time // 10**6):
+            explaining.refusal("dropped", transaction, "it expired while it waited for its turn.")
+
+    def set_time(self, microseconds: int) -> None:
+        """A wall clock runs on from there."""
+        now = self.chain.time
+        if microseconds < now:
+            raise InputError(f"time cannot go back from {now}. Revert to a snapshot.")
+        if microseconds >> 63:
+            raise InputError("the time must be below 2^63 microseconds.")
+        self.chain.time = microseconds
+        self._lead += microseconds - now
+        self.tick()
+
+    # Transactions.
+
+    def submit(self, transaction: Transaction) -> None:
+        """Commit it, or hold it until its turn. Raises `ApiError` if a node would reject it."""
+        if not transaction.is_signed():
+            explaining.refusal("rejected", transaction, "a signature is missing or wrong.")
+            raise errors.rejected("INVALID_SIGNATURE")
+        receipt = self.chain.execute(transaction)
+        if receipt.outcome.code == "SEQUENCE_NUMBER_TOO_NEW":
+            self.mempool.add(transaction)
+        elif self._record(receipt, "rejected"):
+            self._release(transaction)
+        else:
+            raise errors.rejected(receipt.outcome.vm_status)
+
+    def _record(self, receipt: Receipt, if_discarded: str) -> bool:
+        if not receipt.discarded:
+            self.ledger.append(receipt)
+        explaining.result(self.chain, if_discarded if receipt.discarded else "committed", receipt)
+        return not receipt.discarded
+
+    def _release(self, committed: Transaction) -> None:
+        """Run the transactions that were waiting for this one."""
+        for number in itertools.count(committed.sequence_number + 1):
+            if not (transaction := self.mempool.take(committed.sender, number)):
+                return
+            try:
+                if not self._record(self.chain.execute(transaction), "dropped"):
+                    return
+            except (InputError, errors.ApiError) as error:
+                explaining.refusal("dropped", transaction, error)
+                return
+
+    def gas_prices(self) -> tuple[int, int]:
+        """The usual price and the prioritized one."""
+        least = self.chain.schedule["txn.min_price_per_gas_unit"]
+        return least, next((bucket for bucket in _PRICE_BUCKETS if bucket > least), least)
+
+    def affordable_gas(self, transaction: Transaction) -> int:
+        """The maximum that its payer can cover, within the schedule's bounds."""
+        schedule, price = self.chain.schedule, transaction.gas_unit_price
+        most = schedule["txn.maximum_number_of_gas_units"]
+        if transaction.gas_payer == ZERO or not price:
+            return most
+        least = schedule["txn.min_transaction_gas_units"] // schedule["txn.gas_unit_scaling_factor"]
+        balance = coin_balance(self.chain, transaction.gas_payer, genesis.APT)
+        return min(max(balance // price, least), most)
+
+    def simulate(self, transaction: Transaction) -> Receipt:
+        receipt = self.chain.execute(transaction, commit=False)
+        explaining.result(self.chain, "simulated", receipt)
+        return receipt
+
+    def fund(self, address: Address, octas: int) -> Transaction:
+        """Commit a transfer from the faucet's account, which is minted whatever it lacks."""
+        chain, tap = self.chain, Account.named(_TAP)
+        price = self.gas_prices()[0]
+        gas = min(DEFAULT_MAX_GAS, chain.schedule["txn.maximum_number_of_gas_units"])
+        if chain.balance(tap) <= octas + gas * price:
+            chain.fund(tap, octas + _TAP_REFILL)
+            self.ledger.catch_up()
+        transfer = chain.transaction(
+            tap, "0x1::aptos_account::transfer", address, octas, max_gas=gas, gas_price=price
+        )
+        transaction = tap.sign(transfer)
+        self.submit(transaction)
+        if not (receipt := self.ledger.by_hash[transaction.hash()]).success:
+            raise InputError(f"the faucet cannot fund {address}: {receipt.outcome}")
+        return transaction
+
+    # Snapshots.
+
+    def snapshot(self) -> int:
+        serial = next(self._serials)
+        self.snapshots[serial] = _Saved(self.chain.snapshot(), list(self.mempool), self._lead)
+        return serial
+
+    def revert(self, serial: int) -> None:
+        """The snapshot can be used again. Those taken after it are gone."""
+        snapshot, waiting, self._lead = self.snapshots[serial]
+        self.chain.revert(snapshot)
+        self.snapshots = {kept: saved for kept, saved in self.snapshots.items() if kept <= serial}
+        self.mempool = Mempool(waiting)
+        self.ledger.catch_up()
+        self.tick()

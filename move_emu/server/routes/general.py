@@ -1,0 +1,94 @@
+"""Ledger info, health, gas prices and blocks. Each transaction is a block of its own."""
+
+import time
+
+from move_emu import node_json
+from move_emu.move import bcs
+from move_emu.server import errors, wire
+from move_emu.server.calls import Call, Routes
+from move_emu.server.node import Node
+from move_emu.server.routes.transactions import committed
+
+_EPOCH = 1
+_FULL_NODE = b"\1"
+_HEADER_NAMES = {
+    "ledger_timestamp": "ledger_timestampusec",
+    "oldest_ledger_version": "ledger_oldest_version",
+}
+
+
+def _facts(node: Node) -> dict[str, int]:
+    """In the order of their BCS."""
+    version, oldest = node.ledger.version, node.ledger.oldest
+    return {
+        "chain_id": node.chain.chain_id,
+        "epoch": _EPOCH,
+        "ledger_version": version,
+        "oldest_ledger_version": oldest,
+        "ledger_timestamp": node.chain.time,
+        "oldest_block_height": oldest,
+        "block_height": version,
+    }
+
+
+def headers(node: Node) -> dict[str, str]:
+    return {
+        "x-aptos-" + _HEADER_NAMES.get(name, name).replace("_", "-"): str(fact)
+        for name, fact in _facts(node).items()
+    }
+
+
+def _index(call: Call) -> object:
+    facts = _facts(call.node)
+    chain_id = facts.pop("chain_id")
+    if call.wants_bcs:
+        numbers = list(map(bcs.u64, facts.values()))
+        return b"".join([bytes([chain_id]), *numbers[:4], _FULL_NODE, *numbers[4:]])
+    texts = {name: str(fact) for name, fact in facts.items()}
+    return {"chain_id": chain_id, **texts, "node_role": "full_node"}
+
+
+def _health(call: Call) -> object:
+    allowed = call.number("duration_secs", 32)
+    if allowed is not None and int(time.time()) - call.chain.time // 10**6 > allowed:
+        message = f"The chain's time is more than {allowed} seconds behind the wall clock."
+        raise errors.ApiError(503, "health_check_failed", message)
+    return bcs.blob(b"aptos-node:ok") if call.wants_bcs else {"message": "aptos-node:ok"}
+
+
+def _gas_price(call: Call) -> object:
+    usual, prioritized = call.node.gas_prices()
+    if call.wants_bcs:
+        return bcs.u64(usual)
+    return {
+        "deprioritized_gas_estimate": usual,
+        "gas_estimate": usual,
+        "prioritized_gas_estimate": prioritized,
+    }
+
+
+def _block(call: Call) -> object:
+    call.json_only()
+    height, full = wire.number(call.path["height"], "the block"), call.flag("with_transactions")
+    if height < call.ledger.oldest:
+        raise errors.ApiError(410, "block_pruned", f"Block({height}) has been pruned")
+    if not (receipt := call.ledger.at(height)):
+        raise errors.not_found("Block", f"Block height({height})")
+    return {
+        "block_height": str(height),
+        "block_hash": node_json.NO_HASH,
+        "block_timestamp": str(receipt.time),
+        "first_version": str(height),
+        "last_version": str(height),
+        "transactions": [committed(call, receipt)] if full else None,
+    }
+
+
+ROUTES: Routes = [
+    ("GET", "", _index),
+    ("GET", "/", _index),
+    ("GET", "/-/healthy", _health),
+    ("GET", "/estimate_gas_price", _gas_price),
+    ("GET", "/blocks/by_height/{height}", _block),
+    ("GET", "/blocks/by_version/{height}", _block),
+]

@@ -1,0 +1,207 @@
+"""Reads the transactions, views and keys that clients send, in JSON and in BCS."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from move_emu.chain import Chain
+from move_emu.errors import InputError, UnsupportedError
+from move_emu.move import bcs
+from move_emu.move.address import Address, parse_hex
+from move_emu.move.grammar import parse_tag
+from move_emu.move.tags import TypeTag, read_struct_tag
+from move_emu.move.types import INTEGERS, SIGNER
+from move_emu.vm.authenticators import Authenticator, Signature
+from move_emu.vm.keys import StateKey
+from move_emu.vm.program import FRAMEWORK
+from move_emu.vm.transaction import Transaction
+
+T = TypeVar("T")
+
+MAX_TYPE_NODES = 128
+"""In the type arguments of one call, or in one type."""
+
+_JSON_NAMES: dict[type, str] = {str: "a string", list: "a list", dict: "an object"}
+_PUBLISHING = {
+    (FRAMEWORK, "code", "publish_package_txn"),
+    (FRAMEWORK, "object_code_deployment", "publish"),
+    (FRAMEWORK, "object_code_deployment", "upgrade"),
+    (FRAMEWORK, "resource_account", "create_resource_account_and_publish_package"),
+}
+_NO_BYTECODE = "the emulator runs ports of modules, not bytecode."
+
+
+def field(data: object, name: str, kind: type[T]) -> T:
+    if not isinstance(data, Mapping) or name not in data:
+        raise InputError(f'expected a JSON object with "{name}".')
+    value = data[name]
+    if not isinstance(value, kind):
+        raise InputError(f'"{name}" must be {_JSON_NAMES[kind]}.')
+    return value
+
+
+def number(value: object, name: str, bits: int = 64) -> int:
+    try:
+        return int(INTEGERS[bits].coerce(value))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _bounded(tag: TypeTag) -> TypeTag:
+    nodes = [tag]
+    for node in nodes:
+        nodes += node.arguments
+        if len(nodes) > MAX_TYPE_NODES:
+            raise InputError(f"a type or a call may name at most {MAX_TYPE_NODES} types.")
+    return tag
+
+
+def type_tag(chain: Chain, text: str) -> TypeTag:
+    return _bounded(parse_tag(text, chain.program.addresses))
+
+
+def struct_tag(chain: Chain, text: str) -> TypeTag:
+    tag = type_tag(chain, text)
+    if not tag.address:
+        raise InputError(f"{tag} is not of the form address::module::name.")
+    return tag
+
+
+def _function(function: TypeTag) -> TypeTag:
+    if (function.address, function.module, function.name) in _PUBLISHING:
+        raise UnsupportedError(f"publishing code is not supported: {_NO_BYTECODE}")
+    return _bounded(function)
+
+
+def json_call(chain: Chain, data: object) -> tuple[TypeTag, tuple[bytes, ...]]:
+    """The function of a payload or a view request, and its arguments in BCS."""
+    function = struct_tag(chain, field(data, "function", str))
+    if function.arguments:
+        raise InputError('type arguments belong in "type_arguments", not in "function".')
+    names = field(data, "type_arguments", list)[:MAX_TYPE_NODES]
+    function = _function(function._replace(arguments=tuple(type_tag(chain, n) for n in names)))
+    arguments = field(data, "arguments", list)
+    try:
+        return function, chain.encode_arguments(function, arguments)
+    except NotImplementedError:
+        raise InputError(f"an argument of {function.name} holds a {SIGNER}.") from None
+
+
+def bcs_view(data: bytes) -> tuple[TypeTag, tuple[bytes, ...]]:
+    reader = bcs.Reader(data)
+    function = _function(read_struct_tag(reader))
+    arguments = tuple(reader.blob() for _ in range(reader.length()))
+    reader.finish()
+    return function, arguments
+
+
+def _unsupported(scheme: str) -> UnsupportedError:
+    return UnsupportedError(
+        f"signatures of type {scheme!r:.60} are not supported: "
+        "sign with Ed25519, as a legacy or a single key."
+    )
+
+
+def _ed25519(data: object, name: str, size: int, tagged: bool) -> bytes:
+    if tagged:
+        inner = field(data, name, dict)
+        if (scheme := field(inner, "type", str)) != "ed25519":
+            raise _unsupported(scheme)
+    value = parse_hex(field(inner, "value", str) if tagged else field(data, name, str))
+    if len(value) != size:
+        raise InputError(f'"{name}" must be {size} bytes of Ed25519, not {len(value)}.')
+    return value
+
+
+def _signature(data: object) -> Signature:
+    scheme = field(data, "type", str)
+    if scheme == "no_account_signature":
+        return Signature()
+    if scheme not in ("ed25519_signature", "single_key_signature", "single_sender"):
+        raise _unsupported(scheme)
+    # A single sender's own `type` is overwritten, so only the shape of its key tells.
+    tagged = isinstance(field(data, "public_key", object), Mapping)
+    return Signature(
+        "single_key" if tagged else "ed25519",
+        _ed25519(data, "public_key", 32, tagged),
+        _ed25519(data, "signature", 64, tagged),
+    )
+
+
+def _authenticator(data: object) -> Authenticator:
+    kind = field(data, "type", str)
+    if kind not in ("multi_agent_signature", "fee_payer_signature"):
+        legacy = kind == "ed25519_signature"
+        signature = _signature(data)
+        if legacy and signature.scheme != "ed25519":
+            raise InputError('the "public_key" of an ed25519_signature must be a string.')
+        return Authenticator("ed25519" if legacy else "single_sender", signature)
+    addresses = list(map(Address.parse, field(data, "secondary_signer_addresses", list)))
+    signatures = list(map(_signature, field(data, "secondary_signers", list)))
+    if len(addresses) != len(signatures):
+        raise InputError("there are not as many secondary signers as addresses.")
+    parties = (
+        _signature(field(data, "sender", dict)),
+        tuple(zip(addresses, signatures, strict=True)),
+    )
+    if kind == "multi_agent_signature":
+        return Authenticator("multi_agent", *parties)
+    payer = Address.parse(field(data, "fee_payer_address", str))
+    return Authenticator(
+        "fee_payer", *parties, (payer, _signature(field(data, "fee_payer_signer", dict)))
+    )
+
+
+def json_unsigned(chain: Chain, data: Any) -> Transaction:
+    payload = field(data, "payload", dict)
+    kind = field(payload, "type", str)
+    if kind in ("script_payload", "module_bundle_payload"):
+        what = "scripts are" if kind == "script_payload" else "publishing code is"
+        raise UnsupportedError(f"{what} not supported: {_NO_BYTECODE}")
+    if kind != "entry_function_payload":
+        raise UnsupportedError(f"payloads of type {kind!r:.60} are not supported.")
+    if data.get("replay_protection_nonce") is not None:
+        raise UnsupportedError("orderless transactions are not supported.")
+    sequence_number, max_gas, price, expiration = (
+        number(field(data, name, str), name)
+        for name in (
+            "sequence_number",
+            "max_gas_amount",
+            "gas_unit_price",
+            "expiration_timestamp_secs",
+        )
+    )
+    sender, call = Address.parse(field(data, "sender", str)), json_call(chain, payload)
+    return Transaction(sender, sequence_number, *call, max_gas, price, expiration, chain.chain_id)
+
+
+def json_transaction(chain: Chain, data: object) -> Transaction:
+    unsigned = json_unsigned(chain, data)
+    return unsigned._replace(authenticator=_authenticator(field(data, "signature", dict)))
+
+
+def bcs_transactions(reader: bcs.Reader, count: int) -> list[Transaction]:
+    """Reads to the end."""
+    transactions = [Transaction.read(reader) for _ in range(count)]
+    reader.finish()
+    for transaction in transactions:
+        _function(transaction.function)
+    return transactions
+
+
+def state_key(data: bytes) -> StateKey | tuple[Address, str]:
+    """The key of an item, or the address and name of a module."""
+    outer = bcs.Reader(data)
+    variant, owner, path = outer.length(), outer.address(), outer.blob()
+    outer.finish()
+    if variant == 1:
+        return StateKey("table", owner, path)
+    reader = bcs.Reader(path)
+    kind = reader.length()
+    if variant or kind > 2:
+        raise InputError("that is not the key of a resource, a group, a module or a table item.")
+    if kind == 0:
+        key: StateKey | tuple[Address, str] = reader.address(), reader.text()
+    else:
+        key = StateKey("resource" if kind == 1 else "group", owner, read_struct_tag(reader))
+    reader.finish()
+    return key
