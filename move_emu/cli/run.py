@@ -1,0 +1,91 @@
+"""`move-emu run`."""
+
+import io
+import os
+import shutil
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from move_emu import reports, scenario
+from move_emu.cli.chains import open_chain
+from move_emu.cli.options import (
+    AtOption,
+    ForkOption,
+    JsonOption,
+    NetworkOption,
+    PackageOption,
+    ScheduleOption,
+    SetOption,
+    StateOption,
+    chain_options,
+    pairs,
+)
+from move_emu.cli.progress import progress
+from move_emu.scenario.output import JsonOutput, TextOutput
+
+LetOption = Annotated[
+    list[str] | None,
+    typer.Option("--let", metavar="NAME=VALUE", help="Override a `let` of the scenario."),
+]
+
+
+def run(
+    file: Annotated[Path, typer.Argument(help="A scenario: see examples/first-trade.scenario.")],
+    network: NetworkOption = None,
+    schedule: ScheduleOption = None,
+    overrides: SetOption = None,
+    packages: PackageOption = None,
+    state: StateOption = None,
+    fork: ForkOption = None,
+    at: AtOption = None,
+    variables: LetOption = None,
+    save: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="If nothing fails, save the end state for --state."),
+    ] = None,
+    full: Annotated[
+        bool, typer.Option("--all", help="Print every pass of a repeat, and every event.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Run a scenario: print each transaction's outcome, gas, cost and events."""
+    loaded = scenario.load(file)
+    if not (network or state or fork):
+        network = loaded.network
+    chain = open_chain(chain_options(network, schedule, overrides, packages), state, fork, at)
+    if not network and loaded.network not in (None, chain.network.name):
+        note = f"{file} names {loaded.network}, but runs on this state's {chain.network.name}."
+        print(f"warning: {note}", file=sys.stderr)
+
+    stream = sys.stdout
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")
+    width = max(60, min(shutil.get_terminal_size((reports.WIDTH, 0)).columns, 140))
+    color = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    output = JsonOutput(chain, stream) if as_json else TextOutput(chain, stream, width, color, full)
+    with progress("steps") as tick:
+
+        def on_step(step: scenario.Step) -> None:
+            output.step(step)
+            tick()
+
+        done = scenario.run(
+            loaded,
+            chain,
+            variables=pairs("--let", variables),
+            on_step=on_step,
+            on_failure=output.failure,
+            on_print=output.print,
+            execute=lambda sent, commit: chain.execute(sent, commit=commit, writes=False),
+            keep_steps=False,
+        )
+    output.finish(done)
+    if done.failures:
+        if save:
+            print(f"warning: {save} was not written, as the run failed.", file=sys.stderr)
+        raise typer.Exit(1)
+    if save:
+        chain.save(save)

@@ -1,0 +1,210 @@
+"""Receipts, events and values as people read them, and as JSON."""
+
+import json
+import re
+import textwrap
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from move_emu.chain import Chain
+from move_emu.gas.meter import Gas
+from move_emu.move.address import Address
+from move_emu.move.tags import TypeTag
+from move_emu.vm.events import Event
+from move_emu.vm.receipt import Outcome, Receipt, ViewResult
+
+APT_DECIMALS = 8
+WIDTH = 100
+
+Names = Mapping[Address, str]
+
+_NO_NAMES: Names = {}
+_GLUE = "\0"
+"""Stands for a space at which a line must not break."""
+_TYPE_INFO = ["account_address", "module_name", "struct_name"]
+
+
+def printable(text: str) -> str:
+    """With escapes for the characters that a terminal would act on."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+
+
+def shorten(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def wrap(text: str, width: int, first: str = "", rest: str = "") -> list[str]:
+    """Lines that start with `first`, then with `rest`. A name stays with its value."""
+    glued = re.sub(r"(?<=\w:) |(?<= =) | (?== )", _GLUE, printable(text))
+    lines = textwrap.wrap(
+        glued,
+        width,
+        initial_indent=first,
+        subsequent_indent=rest,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return [line.replace(_GLUE, " ") for line in lines]
+
+
+def decimal(number: Decimal | int, grouped: bool = False) -> str:
+    """Exactly, with no exponent and no trailing zeros."""
+    text = format(Decimal(number), ",f" if grouped else "f")
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def apt(octas: int) -> str:
+    """Such as `0.000504 APT`."""
+    return f"{decimal(Decimal(f'{octas}e-{APT_DECIMALS}'), grouped=True)} APT"
+
+
+def short_type(tag: TypeTag) -> str:
+    """Without addresses or modules, such as `Coin<AptosCoin>`."""
+    inner = ", ".join(map(short_type, tag.arguments))
+    return f"{tag.name}<{inner}>" if inner else tag.name
+
+
+def address_names(chain: Chain) -> dict[Address, str]:
+    """The names of a chain's packages and accounts, by address."""
+    names = {address: name for name, address in chain.program.addresses.items()}
+    return names | {account.address: name for name, account in chain.accounts.items()}
+
+
+def short_address(address: Address, names: Names = _NO_NAMES) -> str:
+    text = address.short
+    return names.get(address) or (text if len(text) <= 14 else f"{text[:8]}..{text[-4:]}")
+
+
+def value_text(value: object, names: Names = _NO_NAMES, whole_addresses: bool = True) -> str:
+    """A plain Python value, much as Move would write it."""
+    if isinstance(value, Address):
+        if whole_addresses and value not in names:
+            return f"@{value.short}"
+        return f"@{short_address(value, names)}"
+    if isinstance(value, dict):
+        if list(value) == _TYPE_INFO:
+            return b"::".join([value["module_name"], value["struct_name"]]).decode(errors="replace")
+        fields = (f"{k}: {value_text(v, names, whole_addresses)}" for k, v in value.items())
+        return f"{{{', '.join(fields)}}}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(value_text(v, names, whole_addresses) for v in value)}]"
+    if isinstance(value, bytes):
+        return f'x"{value.hex()}"'
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, Decimal):
+        return decimal(value)
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def outcome_text(outcome: Outcome) -> str:
+    """Such as `abort market::E_PRICE_0 (code 11)`, in the words that `expect` takes."""
+    if outcome.status == "Success":
+        return "success"
+    module = (outcome.module or "").partition("::")[2]
+    if outcome.status == "MoveAbort":
+        code = outcome.code
+        number = f"{code:#x}" if isinstance(code, int) and code > 0xFFFF else code
+        if outcome.name:
+            return f"abort {module}::{outcome.name} (code {number})"
+        return f"abort {number} in {module}"
+    kind = "discard" if outcome.status == "Discarded" else "failure"
+    where = f" in {module}" if module else ""
+    detail = f" ({outcome.detail.rstrip('.')})" if outcome.detail else ""
+    return f"{kind} {outcome.name}{where}{detail}"
+
+
+def gas_parts(gas: Gas) -> dict[str, Decimal]:
+    """In gas units. Their sum, rounded up, is the gas used."""
+    parts = {
+        "intrinsic": gas.intrinsic,
+        "dependencies": gas.dependencies,
+        "execution": gas.code - gas.read_io,
+        "reads": gas.read_io,
+        "writes": gas.write_io,
+        "events": gas.event_io,
+        "transaction": gas.transaction_io,
+        "storage": gas.storage_gas,
+    }
+    return {name: Decimal(amount) / gas.scale for name, amount in parts.items()}
+
+
+def _gas_text(gas: Gas) -> str:
+    parts = ((name, round(units, 2) or units) for name, units in gas_parts(gas).items() if units)
+    return ", ".join(f"{name}: {decimal(units, grouped=True)}" for name, units in parts)
+
+
+def _headline(result: Receipt | ViewResult) -> str:
+    text = outcome_text(result.outcome)
+    if isinstance(result, Receipt) and result.discarded:
+        return f"{text}, at no cost"
+    text += f", {result.gas_used:,} gas units"
+    if isinstance(result, Receipt):
+        text += f", net cost {apt(result.net_cost)}"
+        if refund := result.gas.storage_refund:
+            text += f" (fee {apt(result.fee)}, refund {apt(refund)})"
+    return text
+
+
+def _event_lines(event: Event, names: Names, width: int) -> list[str]:
+    place = "module event"
+    if event.has_handle:
+        place = (
+            f"@{short_address(event.account, names)}, creation {event.creation_number}, "
+            f"sequence {event.sequence_number}"
+        )
+    fields = value_text(event.data, names, whole_addresses=False)[1:-1]
+    title = printable(f"event   {short_type(event.tag)} ({place})")
+    return [title, *wrap(fields, width, " " * 10, " " * 10)]
+
+
+def receipt_text(
+    result: Receipt | ViewResult, names: Names = _NO_NAMES, width: int = WIDTH, brief: bool = False
+) -> str:
+    """The outcome, gas by part, cost and events. With `brief`, long lists are cut short."""
+    indent = " " * 8
+    lines = wrap(_headline(result), width, "", indent)
+    if isinstance(result, Receipt):
+        lines += wrap(_gas_text(result.gas), width, "gas     ", indent)
+    lines += wrap(result.caveat, width, "inexact ", indent)
+    if isinstance(result, Receipt):
+        shown = result.events[:20] if brief else result.events
+        for event in shown:
+            lines += _event_lines(event, names, width)
+        if hidden := len(result.events) - len(shown):
+            lines.append(f"{indent}and {hidden:,} more events")
+    elif result.success:
+        text = value_text(result.value, names)
+        lines += wrap(shorten(text, 2000) if brief else text, width, "result  ", indent)
+    return "\n".join(lines)
+
+
+def receipt_json(result: Receipt | ViewResult) -> dict[str, Any]:
+    """Amounts are in octas, and the parts of `gas` in gas units. Events are as a node has them."""
+    outcome = result.outcome
+    function = result.transaction.function if isinstance(result, Receipt) else result.function
+    data: dict[str, Any] = {
+        "function": str(function),
+        "success": result.success,
+        "status": outcome.status,
+        "vm_status": outcome.vm_status,
+        "error": None
+        if result.success
+        else {"module": outcome.module, "name": outcome.name, "code": outcome.code},
+        "gas_used": result.gas_used,
+        "gas": {name: float(units) for name, units in gas_parts(result.gas).items()},
+        "caveat": result.caveat or None,
+    }
+    if isinstance(result, ViewResult):
+        return data | {"result": result.to_json() if result.success else None}
+    return data | {
+        "sender": str(result.transaction.sender),
+        "gas_unit_price": result.transaction.gas_unit_price,
+        "fee": result.fee,
+        "refund": result.gas.storage_refund,
+        "net_cost": result.net_cost,
+        "events": [event.to_json() for event in result.events],
+    }

@@ -1,0 +1,57 @@
+"""Fits a call's arguments to the parameters of a Move function."""
+
+from collections.abc import Callable, Mapping
+
+from move_emu.errors import InputError, suggest
+from move_emu.move.address import Address
+from move_emu.move.structs import StructType
+from move_emu.move.types import ADDRESS, BYTES, INTEGERS, STRING, Integer, Type, Vector, vector_of
+from move_emu.scenario import values
+from move_emu.scenario.source import Mistake
+from move_emu.scenario.syntax import Call, Field, Node
+
+
+def match(call: Call, function: str, parameters: Mapping[str, Type]) -> dict[str, Node]:
+    """The argument of each parameter, in the function's order."""
+    names = list(parameters)
+    given: dict[str, Node] = {}
+    for position, node in enumerate(call.arguments[: len(names)]):
+        name = node.name if isinstance(node, Field) else names[position]
+        if name not in parameters:
+            raise Mistake(node.at, f"{function} has no parameter {name}.{suggest(name, names)}")
+        if name in given:
+            raise Mistake(node.at, f"{name} is given twice.")
+        given[name] = node.value if isinstance(node, Field) else node
+    if len(call.arguments) != len(names):
+        listed = ", ".join(f"{name}: {kind}" for name, kind in parameters.items())
+        message = f"{function} takes {len(names)} arguments ({listed}), not {len(call.arguments)}."
+        if len(call.arguments) == len(names) + 1:
+            message += " The sender is not one of them."
+        raise Mistake(call.at, message)
+    return {name: given[name] for name in names}
+
+
+def convert(value: object, kind: Type) -> object:
+    """`value` as `Chain` takes an argument of this type."""
+    if kind is ADDRESS:
+        return values.address(value)
+    if isinstance(kind, Integer):
+        return kind.coerce(values.whole(value))
+    if isinstance(kind, StructType) and kind.is_option:
+        return None if value is None else convert(value, kind.arguments[0])
+    if isinstance(value, list) and (kind is BYTES or isinstance(kind, Vector)):
+        return [convert(element, kind.arguments[0]) for element in value]
+    if kind is STRING and isinstance(value, bytes) and not isinstance(value, Address):
+        value = value.decode(errors="surrogateescape")
+    if kind is BYTES and not isinstance(value, bytes):
+        raise InputError(f'expected bytes, such as b"text" or x"00ff", not {values.show(value)}.')
+    if not isinstance(kind, StructType) and not isinstance(value, kind.python):
+        raise InputError(f"expected a {kind}, not {values.show(value)}.")
+    kind.coerce(value)
+    return value
+
+
+def term_reader(option: str) -> Callable[[object], object]:
+    """Converts the value of one of a transaction's options."""
+    kind = {"sponsor": ADDRESS, "signers": vector_of(ADDRESS)}.get(option, INTEGERS[64])
+    return lambda value: convert(value, kind)

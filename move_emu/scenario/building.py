@@ -1,0 +1,192 @@
+"""Builds syntax nodes as lark reduces the grammar's rules. Each method is named for a rule."""
+
+import re
+import unicodedata
+from decimal import Decimal
+
+import lark
+from lark import Token
+
+from move_emu.move.address import Address, parse_hex
+from move_emu.scenario import syntax
+from move_emu.scenario.source import Mistake, located
+from move_emu.scenario.syntax import Action, Call, Field, Literal, Name, Node
+from move_emu.scenario.values import Hex, checked
+
+STATEMENTS = (
+    *("format", "network", "use", "account", "fund", "let", "simulate", "view", "advance"),
+    *("utilization", "print", "repeat", "if", "else", "expect"),
+)
+_RESERVED = {*STATEMENTS, "with", "as", "success", "abort", "discard", "failure", "no", "event"}
+_RESERVED |= {"true", "false", "none"}
+_MAX_DIGITS = 160
+_ESCAPES = {b"n": b"\n", b"r": b"\r", b"t": b"\t", b"0": b"\0", b"\\": b"\\", b'"': b'"'}
+
+
+def _at(token: Token) -> int:
+    return token.start_pos or 0
+
+
+def _word(token: Token) -> str:
+    """An accent names the same account however the editor composed it."""
+    return unicodedata.normalize("NFC", str(token))
+
+
+def _new_name(token: Token) -> str:
+    if token in _RESERVED:
+        raise Mistake(_at(token), f"{token} is a word of the language: choose another name.")
+    return _word(token)
+
+
+def _unescape(token: Token, body: str) -> bytes:
+    def replace(found: re.Match[bytes]) -> bytes:
+        if found[1]:
+            return bytes.fromhex(found[1].decode())
+        if found[2] not in _ESCAPES:
+            raise Mistake(_at(token), r"a string's escapes are \n, \r, \t, \0, \\, \" and \xHH.")
+        return _ESCAPES[found[2]]
+
+    return re.sub(rb"\\(?:x([0-9a-fA-F]{2})|(.))", replace, body.encode(errors="surrogatepass"))
+
+
+@lark.v_args(inline=True)
+class Builder(lark.Transformer[Token, object]):
+    # Values.
+
+    def number(self, token: Token) -> Node:
+        if len(token) > _MAX_DIGITS:
+            raise Mistake(_at(token), "this number has too many digits.")
+        with located(_at(token)):
+            return Literal(_at(token), checked(Decimal(token) if "." in token else int(token)))
+
+    def hex(self, token: Token) -> Node:
+        if len(token) > 66:
+            raise Mistake(_at(token), 'this is over 64 hex digits. For bytes, write x"00ff".')
+        return Literal(_at(token), Hex(token, 16))
+
+    def text(self, token: Token) -> Node:
+        prefix, _, body = token[:-1].partition('"')
+        if prefix == "x":
+            with located(_at(token)):
+                return Literal(_at(token), parse_hex(body))
+        data = _unescape(token, body)
+        try:
+            return Literal(_at(token), data if prefix else data.decode())
+        except UnicodeError:
+            raise Mistake(_at(token), 'this is not UTF-8. For bytes, write b"...".') from None
+
+    def address(self, token: Token) -> Node:
+        if token.type == "NAME":
+            return syntax.AddressOf(_at(token), _word(token))
+        with located(_at(token)):
+            return Literal(_at(token), Address.parse(str(token)))
+
+    def vector(self, bracket: Token, *elements: Node) -> Node:
+        return syntax.Vector(_at(bracket), elements)
+
+    def name(self, token: Token) -> Name:
+        return Name(_at(token), _word(token))
+
+    def reference(self, name: Name, types: tuple[Name, ...] | None) -> Name:
+        return Name(name.at, name.text, types or ())
+
+    def call(self, name: Name, types: tuple[Name, ...] | None, *arguments: Node) -> Call:
+        return Call(name.at, self.reference(name, types), arguments)
+
+    def field(self, name: Token, value: Node) -> Field:
+        return Field(_at(name), _word(name), value)
+
+    def index(self, _: Token, index: Node) -> Node:
+        return index
+
+    def access(self, value: Node, *keys: Token | Node) -> Node:
+        nodes = (Literal(_at(key), str(key)) if isinstance(key, Token) else key for key in keys)
+        return syntax.Access(value.at, value, tuple(nodes))
+
+    def quantity(self, number: Node, unit: Name) -> Node:
+        return syntax.Quantity(number.at, number, unit)
+
+    def unary(self, operator: Token, operand: Node) -> Node:
+        return syntax.Unary(_at(operator), str(operator), operand)
+
+    def sum(self, first: Node, *rest: Token | Node) -> Node:
+        operands = [operand for operand in rest if isinstance(operand, Node)]
+        pairs = zip(map(str, rest[::2]), operands, strict=True)
+        return syntax.Arithmetic(first.at, first, tuple(pairs))
+
+    product = sum
+
+    def comparison(self, left: Node, operator: Token, right: Node) -> Node:
+        return syntax.Comparison(left.at, left, str(operator), right)
+
+    def values(self, *nodes: Node) -> tuple[Node, ...]:
+        return nodes
+
+    types = values
+
+    def fields(self, *fields: Field) -> tuple[Field, ...]:
+        seen = set()
+        for field in fields:
+            if field.name in seen:
+                raise Mistake(field.at, f"{field.name} is given twice.")
+            seen.add(field.name)
+        return fields
+
+    terms = fields
+
+    # Statements.
+
+    def format(self, version: Token) -> Action:
+        return syntax.Header("format", self.name(version))
+
+    def network(self, name: Token) -> Action:
+        return syntax.Header("network", self.name(name))
+
+    def use(self, target: Name, alias: Token | None) -> Action:
+        return syntax.Use(target, _new_name(alias) if alias else target.text.split("::")[-1])
+
+    def accounts(self, *names: Token) -> Action:
+        return syntax.Accounts(tuple(map(_new_name, names)))
+
+    def impersonate(self, name: Token, address: Node) -> Action:
+        return syntax.Accounts((_new_name(name),), address)
+
+    def fund(self, accounts: tuple[Node, ...], amounts: tuple[Node, ...]) -> Action:
+        return syntax.Fund(accounts, amounts)
+
+    def let(self, name: Token, value: Node) -> Action:
+        return syntax.Let(_new_name(name), value)
+
+    def send(
+        self, simulate: Token | None, sender: Node, call: Call, terms: tuple[Field, ...] | None
+    ) -> Action:
+        return syntax.Send(bool(simulate), sender, call, terms or ())
+
+    def view(self, call: Call) -> Action:
+        return syntax.View(call)
+
+    def advance(self, seconds: Node) -> Action:
+        return syntax.Advance(seconds)
+
+    def utilization(self, *shares: Node | None) -> Action:
+        return syntax.Utilization(tuple(filter(None, shares)))
+
+    def print_(self, values: tuple[Node, ...]) -> Action:
+        return syntax.Print(values)
+
+    def repeat(self, count: Node, counter: Token | None) -> Action:
+        return syntax.Repeat(count, _new_name(counter) if counter else None)
+
+    def if_(self, condition: Node) -> Action:
+        return syntax.If(condition)
+
+    def expect_outcome(self, kind: Token, reason: Node | None = None) -> Action:
+        return syntax.ExpectOutcome(str(kind), reason)
+
+    def expect_event(
+        self, no: Token | None, event: Name, fields: tuple[Field, ...] | None
+    ) -> Action:
+        return syntax.ExpectEvent(bool(no), event, fields or ())
+
+    def expect(self, condition: Node) -> Action:
+        return syntax.ExpectTrue(condition)

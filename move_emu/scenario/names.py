@@ -1,0 +1,169 @@
+"""What the names of modules, types, functions and constants mean on one chain."""
+
+import functools
+from collections.abc import Callable, Collection
+
+from move_emu.chain import Chain
+from move_emu.errors import InputError, suggest
+from move_emu.genesis import APT
+from move_emu.move.address import Address
+from move_emu.move.tags import PRIMITIVES, TypeTag
+from move_emu.scenario.source import Mistake, located
+from move_emu.scenario.syntax import Name
+from move_emu.scenario.values import Coin
+from move_emu.vm.program import FRAMEWORK, Published
+
+_FRAMEWORK_NAMES = ("std", "aptos_std", "aptos_framework")
+
+Members = Callable[[Published], Collection[str]]
+
+
+def _items(module: Published) -> Collection[str]:
+    return module.functions.keys() | module.structs.keys()
+
+
+class Names:
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+        self._program = chain.program
+        self.packages = dict.fromkeys(_FRAMEWORK_NAMES, FRAMEWORK) | chain.program.addresses
+        self.aliases = {"APT": APT}
+        self._used: dict[str, Published] = {}
+        self._coins: dict[tuple[TypeTag, str], Coin] = {}
+        self.constants: Callable[[Published], dict[str, int]] = functools.cache(
+            lambda published: published.module.constants()
+        )
+
+    def use(self, target: Name, alias: str) -> None:
+        owner, *rest = target.text.split("::")
+        if len(rest) == 1 and not target.types:
+            with located(target.at):
+                is_package = owner in self.packages or owner[0].isdigit()
+                module = (
+                    self._program.module_at(self._package(owner), rest[0]) if is_package else None
+                )
+            if module:
+                self._used[alias] = module
+                return
+        tag = self.tag(target)
+        module = self.home(tag)
+        if module and not module.package.partial and tag.name not in _items(module):
+            hint = suggest(tag.name, _items(module))
+            raise Mistake(target.at, f"there is no {tag.module}::{tag.name}.{hint}")
+        self.aliases[alias] = tag
+
+    def home(self, tag: TypeTag) -> Published | None:
+        return self._program.module_at(tag.address, tag.module)
+
+    def _package(self, name: str) -> Address:
+        if name[0].isdigit():
+            return Address.parse(name)
+        if name not in self.packages:
+            raise InputError(f"there is no package {name}.{suggest(name, self.packages)}")
+        return self.packages[name]
+
+    def _module(self, name: str, member: str, members: Members) -> Published:
+        """Of the modules that share a name, the one that has `member`."""
+        if name in self._used:
+            return self._used[name]
+        modules = self._program.modules
+        named = [published for (_, module), published in modules.items() if module == name]
+        if not named and name in self.packages:
+            inside = [module for package, module in modules if package == name]
+            raise InputError(f"the package {name} has no module {member}.{suggest(member, inside)}")
+        if not named:
+            known = {module for _, module in modules} | self._used.keys()
+            raise InputError(f"there is no module {name}.{suggest(name, known)}")
+        having = [published for published in named if member in members(published)]
+        if len(having) > 1:
+            choices = " or ".join(f"`use {'::'.join(found.module.id)}`" for found in having)
+            raise InputError(f"several packages have {name}::{member}. Choose with {choices}.")
+        return (having or named)[0]
+
+    def _path(self, text: str, members: Members) -> TypeTag:
+        *owner, module, name = text.split("::")
+        if owner:
+            return TypeTag(name, (), self._package(owner[0]), module)
+        published = self._module(module, name, members)
+        return TypeTag(name, (), published.address, published.module.name)
+
+    def tag(self, name: Name) -> TypeTag:
+        """A type or a function. Whether it exists is for the chain to say."""
+        text, arguments = name.text, tuple(map(self.tag, name.types))
+        with located(name.at):
+            if "::" in text:
+                tag = self._path(text, _items)
+            elif text in self.aliases:
+                tag = self.aliases[text]
+            elif text in PRIMITIVES or text == "vector":
+                tag = TypeTag(text)
+            else:
+                raise InputError(f"there is no type or function {text}.{self.hint(text)}")
+            if arguments and tag.arguments:
+                raise InputError(f"{text} already has its type arguments.")
+            # Reading it back applies the checks of arity and depth that every type gets.
+            return (
+                self._chain.tag(str(tag._replace(arguments=arguments)))
+                if arguments or text == "vector"
+                else tag
+            )
+
+    def hint(self, text: str, others: Collection[str] = ()) -> str:
+        """A suggestion for a type or function that is not in scope."""
+        modules = self._program.modules.values()
+        homes = [module.module.name for module in modules if text in _items(module)]
+        if homes:
+            return f" Did you mean {homes[0]}::{text}?"
+        return (
+            suggest(text, [*self.aliases, *others]) + " `use` gives a name to a type or function."
+        )
+
+    def type(self, name: Name) -> TypeTag:
+        tag = self.tag(name)
+        with located(name.at):
+            self._chain.type(tag)
+        return tag
+
+    def coin(self, name: Name) -> Coin:
+        tag = self.tag(name)
+        if (tag, name.text) not in self._coins:
+            self.type(name)
+            with located(name.at):
+                view = self._chain.run_view(TypeTag("decimals", (tag,), FRAMEWORK, "coin"))
+            if not view.success:
+                raise Mistake(name.at, f"{name.text} is not a coin: nothing has initialized it.")
+            self._coins[tag, name.text] = Coin(tag, name.text, view.value)
+        return self._coins[tag, name.text]
+
+    def qualified_constant(self, text: str) -> tuple[Published, int]:
+        tag = self._path(text, self.constants)
+        module = self.home(tag)
+        known = self.constants(module) if module else {}
+        if not module or tag.name not in known:
+            raise InputError(f"there is no constant {text}.{suggest(tag.name, known)}")
+        return module, known[tag.name]
+
+    def constant(self, name: str, near: Published | None) -> int | None:
+        """Look in the module `near`, then in the rest of its package, then everywhere."""
+        if near and name in self.constants(near):
+            return self.constants(near)[name]
+        having = [
+            module for module in self._program.modules.values() if name in self.constants(module)
+        ]
+        having = [m for m in having if near and m.package is near.package] or having
+        having = [m for m in having if m in self._used.values()] or having
+        found = {repr(value := self.constants(module)[name]): value for module in having}
+        if len(found) > 1:
+            choices = " or ".join(f"{'::'.join(module.module.id)}::{name}" for module in having)
+            raise InputError(f"{name} differs between modules. Write {choices}.")
+        return next(iter(found.values()), None)
+
+    @functools.cached_property
+    def all_constants(self) -> set[str]:
+        return {
+            name for module in self._program.modules.values() for name in self.constants(module)
+        }
+
+    @functools.cached_property
+    def all_structs(self) -> set[str]:
+        return {name for module in self._program.modules.values() for name in module.structs}

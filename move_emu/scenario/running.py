@@ -1,0 +1,278 @@
+"""Runs a scenario's statements on a chain."""
+
+import contextlib
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Literal
+
+import attrs
+
+from move_emu import reports
+from move_emu.chain import Chain
+from move_emu.errors import InputError, suggest
+from move_emu.scenario import expectations, parsing, syntax, values
+from move_emu.scenario.scope import Scope
+from move_emu.scenario.source import Mistake, Span, located
+from move_emu.scenario.syntax import Scenario, Statement
+from move_emu.vm.receipt import Receipt, ViewResult
+from move_emu.vm.transaction import Transaction
+
+MAX_PASSES = 10_000_000
+"""Of a `repeat`, times those of each one around it."""
+MAX_FAILURES = 100
+"""A run stops once this many expectations have failed."""
+
+Execute = Callable[[Transaction, bool], Receipt]
+Kind = Literal["transaction", "simulation", "view"]
+
+
+@attrs.frozen
+class Step:
+    """A transaction or a `view` statement that ran."""
+
+    line: int
+    text: str
+    kind: Kind
+    result: Receipt | ViewResult = attrs.field(repr=False)
+    repeat_line: int | None = None
+    """The line of the outermost `repeat` around it."""
+
+
+@attrs.frozen
+class Unmet:
+    """An expectation that failed, or a step that failed where nothing expected it to."""
+
+    file: str
+    line: int
+    text: str
+    message: str
+
+    def __str__(self) -> str:
+        return reports.printable(f"{self.file}:{self.line}: {self.text}: {self.message}")
+
+
+@attrs.define(eq=False)
+class Run:
+    """What a scenario did, and the names that it left in scope."""
+
+    _scope: Scope = attrs.field(repr=False)
+    steps: list[Step] = attrs.field(factory=list, repr=False)
+    failures: list[Unmet] = attrs.Factory(list)
+    expectations: int = 0
+    """How many were checked."""
+    finished: bool = False
+    """False if a failure stopped it before the end of the file."""
+
+    @property
+    def chain(self) -> Chain:
+        return self._scope.chain
+
+    def call(self, text: str) -> Transaction:
+        """Build, without running it, a transaction written as in a scenario."""
+        span, send = parsing.parse_send("the call", text)
+        try:
+            with span.blame():
+                return self._scope.transaction(send)
+        except values.Absent as absent:
+            raise span.error(0, f"{absent}.") from None
+
+
+class _Stop(Exception):
+    """Going on would only give more failures that follow from this one."""
+
+
+@attrs.define
+class _Runner:
+    run: Run
+    scope: Scope
+    overrides: dict[str, tuple[Span, syntax.Node]]
+    execute: Execute
+    on_step: Callable[[Step], None] | None
+    on_failure: Callable[[Unmet], None] | None
+    on_print: Callable[[str], None] | None
+    keep_steps: bool
+    _overridden: dict[str, Span] = attrs.Factory(dict)
+    """The `let` that each override stands in for: the first of its name to run."""
+    _unexpected: tuple[Span, str] | None = None
+    """The last step, if it failed and nothing has said that it should."""
+    _matched: int = -1
+    _passes: int = 1
+    _repeat_line: int | None = None
+
+    def block(self, statements: Sequence[Statement]) -> None:
+        for statement in statements:
+            span = statement.span
+            if not isinstance(statement.action, syntax.Expectation | syntax.If):
+                self.settle()
+            try:
+                with span.blame():
+                    self._perform(statement)
+            except values.Absent as absent:
+                self._fail(span, str(absent))
+                if not isinstance(statement.action, syntax.Expectation):
+                    raise _Stop from None
+
+    def settle(self) -> None:
+        """End the expectations on the last step."""
+        if self._unexpected:
+            self._fail(*self._unexpected)
+            raise _Stop
+
+    def _fail(self, span: Span, message: str) -> None:
+        unmet = Unmet(span.source.name, span.line, span.text, message)
+        self.run.failures.append(unmet)
+        if self.on_failure:
+            self.on_failure(unmet)
+        if len(self.run.failures) >= MAX_FAILURES:
+            raise _Stop
+
+    def _perform(self, statement: Statement) -> None:
+        scope, chain, span = self.scope, self.scope.chain, statement.span
+        match action := statement.action:
+            case syntax.Send(simulated=simulated):
+                transaction = scope.transaction(action)
+                with located(action.call.at):
+                    receipt = self.execute(transaction, not simulated)
+                self._record(span, "simulation" if simulated else "transaction", receipt)
+            case syntax.View(call=call):
+                self._record(span, "view", scope.run_view(call))
+            case syntax.Expectation():
+                self._expect(span, action)
+            case syntax.Use(target=target, alias=alias):
+                scope.names.use(target, alias)
+            case syntax.Accounts(names=(name,), address=syntax.Node() as address):
+                account = chain.impersonate(scope.evaluate(address, values.address), name)
+                scope.variables[name] = account.address
+            case syntax.Accounts(names=names):
+                scope.variables |= {name: chain.account(name).address for name in names}
+            case syntax.Fund():
+                self._fund(action)
+            case syntax.Let():
+                self._let(span, action)
+            case syntax.Advance(seconds=seconds):
+                scope.evaluate(seconds, self._advance)
+            case syntax.Utilization(shares=nodes):
+                shares = [Fraction(scope.evaluate(node, values.number)) for node in nodes]
+                with located(nodes[0].at):
+                    chain.set_storage_utilization(*shares)
+            case syntax.Print(values=nodes):
+                self._print([scope.evaluate(node) for node in nodes])
+            case syntax.If(condition=condition):
+                chosen = scope.evaluate(condition, values.truth)
+                self.block(statement.body if chosen else statement.otherwise)
+            case syntax.Repeat():
+                self._repeat(statement, action)
+
+    def _record(self, span: Span, kind: Kind, result: Receipt | ViewResult) -> None:
+        self.scope.record(result)
+        if kind != "view":
+            self._matched = -1
+        if not result.success:
+            outcome = reports.outcome_text(result.outcome)
+            self._unexpected = span, f"nothing expected this outcome: {outcome}"
+        step = Step(span.line, span.text, kind, result, self._repeat_line)
+        if self.keep_steps:
+            self.run.steps.append(step)
+        if self.on_step:
+            self.on_step(step)
+
+    def _expect(self, span: Span, expected: syntax.Expectation) -> None:
+        self.run.expectations += 1
+        with located(0):
+            if isinstance(expected, syntax.ExpectEvent):
+                found, self._matched = expectations.check_event(self.scope, expected, self._matched)
+            elif isinstance(expected, syntax.ExpectOutcome):
+                found = expectations.check_outcome(self.scope, expected)
+                self._unexpected = None
+            else:
+                assert isinstance(expected, syntax.ExpectTrue)
+                found = expectations.check_condition(self.scope, expected.condition)
+        if found:
+            self._fail(span, found)
+            if expected == syntax.ExpectOutcome("success", None):
+                raise _Stop
+
+    def _fund(self, fund: syntax.Fund) -> None:
+        addresses = [self.scope.evaluate(node, values.address) for node in fund.accounts]
+        for node in fund.amounts:
+            amount = self.scope.evaluate(node)
+            if not isinstance(amount, values.Amount):
+                message = f"{values.show(amount)} has no coin: write an amount such as 100 APT."
+                raise Mistake(node.at, message)
+            for address in addresses:
+                with located(node.at):
+                    self.scope.chain.fund(address, amount.subunits, amount.coin.tag)
+
+    def _let(self, span: Span, let: syntax.Let) -> None:
+        name, node = let.name, let.value
+        if name in self.overrides and self._overridden.setdefault(name, span) is span:
+            span, node = self.overrides[name]
+        with span.blame():
+            self.scope.variables[name] = self.scope.evaluate(node)
+
+    def _advance(self, seconds: object) -> None:
+        microseconds = values.number(values.calculate(seconds, "*", 10**6))
+        if (
+            isinstance(seconds, values.Amount)
+            or microseconds < 0
+            or microseconds != int(microseconds)
+        ):
+            raise InputError("time moves forward by whole microseconds: write 1.5 seconds.")
+        self.scope.chain.time += int(microseconds)
+
+    def _print(self, shown: list[object]) -> None:
+        if self.on_print:
+            names = reports.address_names(self.scope.chain)
+            words = (v if isinstance(v, str) else reports.value_text(v, names) for v in shown)
+            self.on_print(" ".join(words))
+
+    def _repeat(self, statement: Statement, repeat: syntax.Repeat) -> None:
+        count: int = self.scope.evaluate(repeat.count, values.whole)
+        outer = self._passes, self._repeat_line
+        if not 0 <= count * self._passes <= MAX_PASSES:
+            message = f"a repeat, with those around it, may make 0 to {MAX_PASSES:,} passes."
+            raise Mistake(repeat.count.at, message)
+        self._passes *= count
+        self._repeat_line = self._repeat_line or statement.span.line
+        for index in range(count):
+            if repeat.counter:
+                self.scope.variables[repeat.counter] = index
+            self.block(statement.body)
+        self._passes, self._repeat_line = outer
+
+
+def empty(chain: Chain) -> Run:
+    """A scope with no file, in which `Run.call` knows the chain's own names."""
+    return Run(Scope(chain), finished=True)
+
+
+def run(
+    scenario: Scenario,
+    chain: Chain,
+    *,
+    variables: Mapping[str, str] | None = None,
+    on_step: Callable[[Step], None] | None = None,
+    on_failure: Callable[[Unmet], None] | None = None,
+    on_print: Callable[[str], None] | None = None,
+    execute: Execute | None = None,
+    keep_steps: bool = True,
+) -> Run:
+    """Run `scenario` on `chain`. A mistake in it raises `InputError`; a failure does not.
+
+    `variables` holds text that takes the place of `let` values. `execute(transaction, commit)`
+    runs each transaction. Without `keep_steps`, `Run.steps` stays empty and memory bounded.
+    """
+    overrides = {}
+    for name, text in (variables or {}).items():
+        if name not in (known := scenario.variables):
+            raise InputError(f"{scenario.name} has no `let {name}`.{suggest(name, known)}")
+        overrides[name] = parsing.parse_value(f"the value of {name}", text)
+    scope = Scope(chain)
+    done = Run(scope)
+    execute = execute or (lambda transaction, commit: chain.execute(transaction, commit=commit))
+    runner = _Runner(done, scope, overrides, execute, on_step, on_failure, on_print, keep_steps)
+    with contextlib.suppress(_Stop):
+        runner.block(scenario._statements)
+        done.finished = True
+        runner.settle()
+    return done

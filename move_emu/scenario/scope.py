@@ -1,0 +1,238 @@
+"""Evaluates a scenario's expressions, and builds its transactions."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from move_emu import reports
+from move_emu.chain import Chain, Terms
+from move_emu.errors import InputError, suggest
+from move_emu.genesis import APT
+from move_emu.move.address import Address
+from move_emu.move.tags import TypeTag
+from move_emu.scenario import arguments, functions, syntax, values
+from move_emu.scenario.names import Names
+from move_emu.scenario.source import Mistake, located
+from move_emu.scenario.syntax import Call, Name, Node
+from move_emu.scenario.values import Absent, Amount, Coin, Events
+from move_emu.vm.events import Event
+from move_emu.vm.program import Published
+from move_emu.vm.receipt import Receipt, ViewResult
+from move_emu.vm.transaction import Transaction
+
+_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
+_APT = Coin(APT, "APT", reports.APT_DECIMALS)
+_WORDS = {"true": True, "false": False, "none": None}
+_READERS = ("balance", "resource")
+_FIGURES: dict[str, Callable[["Scope"], object]] = {
+    "network": lambda scope: scope.chain.network.name,
+    "now": lambda scope: scope.chain.time // 10**6,
+    "gas_used": lambda scope: scope.step.gas_used,
+    "gas": lambda scope: reports.gas_parts(scope.step.gas),
+    "fee": lambda scope: Amount(scope.receipt.fee, _APT),
+    "refund": lambda scope: Amount(scope.receipt.gas.storage_refund, _APT),
+    "net_cost": lambda scope: Amount(scope.receipt.net_cost, _APT),
+    "result": lambda scope: _returned(scope.view),
+}
+
+
+def event_fields(event: Event) -> dict[str, object]:
+    """Where an event was emitted, unless it has fields of those names, and its own fields."""
+    place = {
+        "account": event.account,
+        "creation_number": event.creation_number,
+        "sequence_number": event.sequence_number,
+    }
+    return place | dict(event.data)
+
+
+def _returned(view: ViewResult) -> object:
+    if not view.success:
+        raise Absent(f"{view.function.name} failed: {view.outcome}")
+    found = view.values
+    return found[0] if len(found) == 1 else found
+
+
+class Scope:
+    """The names that a scenario has given, and the latest results."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain = chain
+        self.names = Names(chain)
+        self.variables: dict[str, object] = {}
+        self.near: Published | None = None
+        """The module whose constants come first: that of the latest call."""
+        self._step: Receipt | ViewResult | None = None
+        self._receipt: Receipt | None = None
+        self._view: ViewResult | None = None
+
+    def record(self, result: Receipt | ViewResult) -> None:
+        self._step = result
+        if isinstance(result, Receipt):
+            self._receipt = result
+        else:
+            self._view = result
+
+    @property
+    def step(self) -> Receipt | ViewResult:
+        return self._step or self.receipt
+
+    @property
+    def receipt(self) -> Receipt:
+        if not self._receipt:
+            raise InputError("no transaction has run yet.")
+        return self._receipt
+
+    @property
+    def view(self) -> ViewResult:
+        if not self._view:
+            raise InputError("no view has run yet.")
+        return self._view
+
+    def evaluate(self, node: Node, convert: Callable[[Any], Any] | None = None) -> Any:
+        try:
+            value = self._evaluate(node)
+            return convert(value) if convert else value
+        except InputError as error:
+            raise Mistake(node.at, str(error)) from error
+
+    def _evaluate(self, node: Node) -> object:
+        match node:
+            case syntax.Literal(value=value):
+                return value
+            case Name(text=text):
+                return self._look_up(text)
+            case syntax.AddressOf(name=name):
+                return values.address(self._look_up(name))
+            case syntax.Vector(elements=elements):
+                return values.vector([self.evaluate(element) for element in elements])
+            case Call():
+                return self._call(node)
+            case syntax.Quantity(number=number, unit=unit):
+                return self._quantity(self.evaluate(number), unit)
+            case syntax.Unary(operator="!", operand=operand):
+                return not self.evaluate(operand, values.truth)
+            case syntax.Unary(operand=operand):
+                return values.calculate(0, "-", self.evaluate(operand))
+            case syntax.Comparison(left=left, operator=operator, right=right):
+                return values.compare(self.evaluate(left), operator, self.evaluate(right))
+            case syntax.Arithmetic(first=first, rest=rest):
+                value = self.evaluate(first)
+                for operator, operand in rest:
+                    value = values.calculate(value, operator, self.evaluate(operand))
+                return value
+        assert isinstance(node, syntax.Access)
+        value = self.evaluate(node.value)
+        for key in node.keys:
+            with located(key.at):
+                value = values.select(value, self.evaluate(key))
+        return value
+
+    def _look_up(self, name: str) -> object:
+        names = self.names
+        for known in (self.variables, _WORDS, names.packages):
+            if name in known:
+                return known[name]
+        if name in _FIGURES:
+            return _FIGURES[name](self)
+        if "::" in name:
+            return names.qualified_constant(name)[1]
+        if (constant := names.constant(name, self.near)) is not None:
+            return constant
+        if name in self.chain.accounts:
+            return self.chain.address(name)
+        if name in names.aliases:
+            raise InputError(f"{name} is a type or a function. An amount reads: 10 {name}.")
+        if name in names.all_structs:
+            events = self.receipt.events_named(name)
+            return Events(map(event_fields, events))
+        everything = {*self.variables, *_WORDS, *names.packages, *_FIGURES, *names.all_constants}
+        hint = suggest(name, everything | names.all_structs)
+        raise InputError(f"{name} is not defined.{hint or ' Declare it with `account` or `let`.'}")
+
+    def _quantity(self, number: object, unit: Name) -> object:
+        if isinstance(number, Amount):
+            raise InputError(f"{number} is an amount already.")
+        seconds = _SECONDS.get(unit.text.removesuffix("s"))
+        if seconds:
+            return values.calculate(number, "*", seconds)
+        if unit.text == "octas":
+            return Amount(values.whole(number), _APT)
+        if "::" not in unit.text and unit.text not in self.names.aliases:
+            hint = self.names.hint(unit.text, ["octas", *(f"{name}s" for name in _SECONDS)])
+            raise Mistake(unit.at, f"{unit.text} is not a coin or a unit of time.{hint}")
+        nominal: int | Decimal = values.number(number)
+        coin = self.names.coin(unit) if self.names.tag(unit) != APT else _APT
+        return Amount.of(nominal, coin)
+
+    def _call(self, call: Call) -> object:
+        name = call.function.text
+        if "::" in name or name in self.names.aliases:
+            near = self.near
+            view = self.run_view(call)
+            self.near = near
+            return _returned(view)
+        if name in _READERS:
+            return self._read(call)
+        function = functions.find(name)
+        if not function:
+            hint = self.names.hint(name, [*_READERS, *functions.known()])
+            raise InputError(f"there is no function {name}.{hint}")
+        if call.function.types or any(isinstance(a, syntax.Field) for a in call.arguments):
+            raise InputError(f"{name} takes no type arguments, and no arguments by name.")
+        given = [self.evaluate(argument) for argument in call.arguments]
+        return functions.call(name, function, self.chain, given)
+
+    def _read(self, call: Call) -> object:
+        name, types, given = call.function.text, call.function.types, call.arguments
+        if len(types) != 1 or len(given) != 1 or isinstance(given[0], syntax.Field):
+            raise InputError(f"write {name}<Type>(account).")
+        owner: Address = self.evaluate(given[0], values.address)
+        if name == "resource":
+            return self.chain.resource(owner, self.names.type(types[0]))
+        coin = self.names.coin(types[0])
+        return Amount(self.chain.balance(owner, coin.tag), coin)
+
+    def _bind(self, call: Call) -> tuple[TypeTag, list[object]]:
+        """A Move function and its arguments, with its module's constants first in scope."""
+        for argument in call.function.types:
+            self.names.type(argument)
+        tag = self.names.tag(call.function)
+        with located(call.at):
+            parameters = self.chain.signature(tag).parameters
+        self.near = self.names.home(tag)
+        bound = []
+        for name, node in arguments.match(call, tag.name, parameters).items():
+            value = self.evaluate(node)
+            try:
+                bound.append(arguments.convert(value, parameters[name]))
+            except InputError as error:
+                raise Mistake(node.at, f"argument {name}: {error}") from None
+        return tag, bound
+
+    def run_view(self, call: Call) -> ViewResult:
+        tag, bound = self._bind(call)
+        signature = self.chain.signature(tag)
+        if signature.is_entry and not signature.is_view:
+            raise Mistake(call.at, f"{tag.name} is an entry function: write SENDER: before it.")
+        if not signature.is_view:
+            package = self.chain.program.packages[signature.function.module.package]
+            where = f" in {package.name} {package.release}".rstrip()
+            raise Mistake(call.at, f"{tag.name} is not a view function{where}.")
+        with located(call.at):
+            return self.chain.run_view(tag, *bound)
+
+    def transaction(self, send: syntax.Send) -> Transaction:
+        sender = self.evaluate(send.sender, values.address)
+        tag, bound = self._bind(send.call)
+        signature = self.chain.signature(tag)
+        if signature.is_view and not signature.is_entry:
+            raise Mistake(send.call.at, f"{tag.name} is a view function: write `view` before it.")
+        terms: dict[str, Any] = {}
+        for term in send.terms:
+            if term.name not in Terms.__optional_keys__:
+                hint = suggest(term.name, Terms.__optional_keys__)
+                raise Mistake(term.at, f"there is no option {term.name}.{hint}")
+            terms[term.name] = self.evaluate(term.value, arguments.term_reader(term.name))
+        with located(send.call.at):
+            return self.chain.transaction(sender, tag, *bound, **terms)

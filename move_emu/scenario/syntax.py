@@ -1,0 +1,211 @@
+"""A parsed scenario. `at` is a node's offset in the code of its statement."""
+
+from collections.abc import Iterator, Sequence
+
+import attrs
+
+from move_emu.scenario.source import Span
+
+
+@attrs.frozen
+class Node:
+    at: int
+
+
+@attrs.frozen
+class Literal(Node):
+    value: object
+
+
+@attrs.frozen
+class Name(Node):
+    """Plain or qualified, and with type arguments if it names a type or a function."""
+
+    text: str
+    types: tuple["Name", ...] = ()
+
+
+@attrs.frozen
+class AddressOf(Node):
+    name: str
+
+
+@attrs.frozen
+class Vector(Node):
+    elements: tuple[Node, ...]
+
+
+@attrs.frozen
+class Field(Node):
+    """A named argument, an option of a transaction, or a field that an event must have."""
+
+    name: str
+    value: Node
+
+
+@attrs.frozen
+class Call(Node):
+    function: Name
+    arguments: tuple[Node, ...]
+
+
+@attrs.frozen
+class Access(Node):
+    """`value.name[index]`, where each key is a literal name or an index."""
+
+    value: Node
+    keys: tuple[Node, ...]
+
+
+@attrs.frozen
+class Quantity(Node):
+    number: Node
+    unit: Name
+
+
+@attrs.frozen
+class Unary(Node):
+    operator: str
+    operand: Node
+
+
+@attrs.frozen
+class Arithmetic(Node):
+    """Operators of one precedence, left to right."""
+
+    first: Node
+    rest: tuple[tuple[str, Node], ...]
+
+
+@attrs.frozen
+class Comparison(Node):
+    left: Node
+    operator: str
+    right: Node
+
+
+@attrs.frozen
+class Action:
+    """What a statement says to do."""
+
+
+@attrs.frozen
+class Header(Action):
+    keyword: str
+    value: Name
+
+
+@attrs.frozen
+class Use(Action):
+    target: Name
+    alias: str
+
+
+@attrs.frozen
+class Accounts(Action):
+    names: tuple[str, ...]
+    address: Node | None = None
+
+
+@attrs.frozen
+class Fund(Action):
+    accounts: tuple[Node, ...]
+    amounts: tuple[Node, ...]
+
+
+@attrs.frozen
+class Let(Action):
+    name: str
+    value: Node
+
+
+@attrs.frozen
+class Send(Action):
+    simulated: bool
+    sender: Node
+    call: Call
+    terms: tuple[Field, ...]
+
+
+@attrs.frozen
+class View(Action):
+    call: Call
+
+
+@attrs.frozen
+class Advance(Action):
+    seconds: Node
+
+
+@attrs.frozen
+class Utilization(Action):
+    shares: tuple[Node, ...]
+
+
+@attrs.frozen
+class Print(Action):
+    values: tuple[Node, ...]
+
+
+@attrs.frozen
+class Repeat(Action):
+    count: Node
+    counter: str | None
+
+
+@attrs.frozen
+class If(Action):
+    condition: Node
+
+
+@attrs.frozen
+class Expectation(Action):
+    pass
+
+
+@attrs.frozen
+class ExpectOutcome(Expectation):
+    kind: str
+    """success, abort, discard or failure."""
+    reason: Node | None
+
+
+@attrs.frozen
+class ExpectEvent(Expectation):
+    absent: bool
+    event: Name
+    fields: tuple[Field, ...]
+
+
+@attrs.frozen
+class ExpectTrue(Expectation):
+    condition: Node
+
+
+@attrs.frozen
+class Statement:
+    span: Span
+    action: Action
+    body: list["Statement"] = attrs.Factory(list)
+    otherwise: list["Statement"] = attrs.Factory(list)
+
+
+@attrs.frozen
+class Scenario:
+    name: str
+    """The file's path, as messages give it."""
+    network: str | None
+    """The one that the file names."""
+    _statements: Sequence[Statement] = attrs.field(repr=False)
+
+    @property
+    def variables(self) -> list[str]:
+        """The names that `let` gives values to, which a caller may override."""
+        actions = (statement.action for statement in _walk(self._statements))
+        return list(dict.fromkeys(action.name for action in actions if isinstance(action, Let)))
+
+
+def _walk(statements: Sequence[Statement]) -> Iterator[Statement]:
+    for statement in statements:
+        yield statement
+        yield from _walk([*statement.body, *statement.otherwise])
