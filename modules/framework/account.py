@@ -157,6 +157,15 @@ def get_authentication_key(address: Address) -> bytes:
 
 
 @module.friend
+def credentials(address: Address) -> tuple[bool, bytes, U64]:
+    """Ours alone, for the prologue: whether it is an account, its key and its sequence number."""
+    if exists(Account, address):
+        account = borrow_global(Account, address)
+        return True, account.authentication_key, account.sequence_number
+    return exists_at(address), address, 0
+
+
+@module.friend
 def set_authentication_key(address: Address, authentication_key: bytes) -> None:
     borrow_global(Account, address).authentication_key = authentication_key
 

@@ -42,12 +42,13 @@ def max_sequence_number_() -> U64:
 
 
 @module.private
-def check_signer(address: Address, authentication_key: bytes) -> None:
-    """An empty key is not checked: the account is being simulated or impersonated."""
-    assert account.exists_at(address), error.invalid_argument(PROLOGUE_EACCOUNT_DOES_NOT_EXIST)
-    if authentication_key:
-        matches = authentication_key == account.get_authentication_key(address)
-        assert matches, error.invalid_argument(PROLOGUE_EINVALID_ACCOUNT_AUTH_KEY)
+def check_signer(address: Address, authentication_key: bytes) -> U64:
+    """Returns its sequence number. An empty key, as of an impersonated account, is not checked."""
+    is_account, expected_key, sequence_number = account.credentials(address)
+    assert is_account, error.invalid_argument(PROLOGUE_EACCOUNT_DOES_NOT_EXIST)
+    matches = authentication_key in (expected_key, b"")
+    assert matches, error.invalid_argument(PROLOGUE_EINVALID_ACCOUNT_AUTH_KEY)
+    return sequence_number
 
 
 @module.private
@@ -63,10 +64,9 @@ def prologue(
     expired = configuration.now_seconds() >= expiration
     assert not expired, error.invalid_argument(PROLOGUE_ETRANSACTION_EXPIRED)
     assert configuration.get() == chain_id, error.invalid_argument(PROLOGUE_EBAD_CHAIN_ID)
-    check_signer(sender, authentication_key)
+    expected = check_signer(sender, authentication_key)
     too_big = sequence_number > max_sequence_number()
     assert not too_big, error.out_of_range(PROLOGUE_ESEQUENCE_NUMBER_TOO_BIG)
-    expected = account.get_sequence_number(sender)
     assert sequence_number >= expected, error.invalid_argument(PROLOGUE_ESEQUENCE_NUMBER_TOO_OLD)
     assert sequence_number == expected, error.invalid_argument(PROLOGUE_ESEQUENCE_NUMBER_TOO_NEW)
     assert can_pay(payer, max_fee), error.invalid_argument(PROLOGUE_ECANT_PAY_GAS_DEPOSIT)

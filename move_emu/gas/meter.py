@@ -85,6 +85,15 @@ class Meter:
             )
         ]
         self._max_fee = schedule.prices.get("txn.max_storage_fee", _NO_LIMIT)
+        self.least_write_limit = min(
+            (
+                limit
+                for name, limit in schedule.prices.items()
+                if name.startswith(("txn.max_bytes_", "txn.max_write_ops"))
+            ),
+            default=_NO_LIMIT,
+        )
+        """A write set that is smaller than this in every way needs no further check."""
         self.charges: list[Charge] = []
         self.begin(0)
 
@@ -122,7 +131,7 @@ class Meter:
             charges += itertools.starmap(self.tariff.unwind, calltree.open_sites(charges))
         code = sum(map(_cost, charges))
         dependencies = modules = module_bytes = 0
-        for once in set(itertools.chain.from_iterable(map(_once, charges))):
+        for once in set().union(*filter(None, map(_once, charges))):
             if once.module:
                 dependencies += once.cost
                 modules += 1

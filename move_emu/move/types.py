@@ -97,6 +97,11 @@ class Integer(Type):
     def read(self, reader: bcs.Reader) -> int:
         return reader.integer(self.width)
 
+    def decode(self, data: bytes) -> int:
+        return (
+            int.from_bytes(data, "little") if len(data) == self.width else int(super().decode(data))
+        )
+
     def coerce(self, value: object) -> int:
         if isinstance(value, str) and _NUMBER.fullmatch(value):
             value = int(value)

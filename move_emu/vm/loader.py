@@ -42,11 +42,17 @@ class Signature:
         except SafetyError as error:
             raise Refusal("CONSTRAINT_NOT_SATISFIED", str(error)) from None
         bindings = dict(zip(function.type_parameters, self.types, strict=True))
-        self._all = [(p, resolve(p.annotation, bindings)) for p in function.parameters]
-        values = {p.name: kind for p, kind in self._all if not p.names_type}
-        self.parameters = {name: kind for name, kind in values.items() if kind is not SIGNER}
+        self._template: list[Any] = [resolve(p.annotation, bindings) for p in function.parameters]
+        values = [
+            (place, parameter.name, self._template[place])
+            for place, parameter in enumerate(function.parameters)
+            if not parameter.names_type
+        ]
+        self._signer_places = [place for place, _, kind in values if kind is SIGNER]
+        self._argument_places = [value for value in values if value[2] is not SIGNER]
+        self.parameters: dict[str, Type] = {name: kind for _, name, kind in self._argument_places}
         """By name, the types of the arguments that the caller supplies."""
-        self.signers = len(values) - len(self.parameters)
+        self.signers = len(self._signer_places)
         self.returns = [resolve(hint, bindings) for hint in function.returns]
         self.is_entry = function.is_entry
         self.is_view = function.is_view and program.packages[function.module.package].has_views
@@ -74,19 +80,15 @@ class Signature:
                 "EXECUTE_ENTRY_FUNCTION_CALLED_ON_NON_ENTRY_FUNCTION",
                 f"{name} is not an entry function.",
             )
-        signer, argument = iter(signers).__next__, iter(arguments).__next__
-        values: list[Any] = []
-        try:
-            for parameter, kind in self._all:
-                if parameter.names_type:
-                    values.append(kind)
-                elif kind is SIGNER:
-                    values.append(make_signer(signer()))
-                else:
-                    values.append(kind.decode(argument()))
-        except bcs.BcsError as error:
-            detail = f"the argument {parameter.name} is not a {kind}: {error}"
-            raise Refusal("FAILED_TO_DESERIALIZE_ARGUMENT", detail) from None
+        values = self._template.copy()
+        for place, address in zip(self._signer_places, signers, strict=False):
+            values[place] = make_signer(address)
+        for (place, parameter, kind), data in zip(self._argument_places, arguments, strict=True):
+            try:
+                values[place] = kind.decode(data)
+            except bcs.BcsError as error:
+                detail = f"the argument {parameter} is not a {kind}: {error}"
+                raise Refusal("FAILED_TO_DESERIALIZE_ARGUMENT", detail) from None
         return values
 
 

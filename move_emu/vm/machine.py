@@ -304,7 +304,9 @@ class Machine:
         try:
             signature = self.loader.signature(function)
             result = self._run(self.linker.entry(signature.function, signature.types), values)
-            resized = {slot: old for slot, old in self._finish(function).items() if old != slot.size}
+            resized = {
+                slot: old for slot, old in self._finish(function).items() if old != slot.size
+            }
             writeset.price(session, resized, self.time)
         except BaseException as error:
             state.undo(start)

@@ -8,7 +8,7 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Any, NoReturn, TypeVar
 
-from move_emu.gas.charges import Charge
+from move_emu.gas.charges import Charge, Read
 from move_emu.gas.sizes import abstract_sizer
 from move_emu.move.address import Address
 from move_emu.move.errors import Abort, Fault, SafetyError
@@ -188,59 +188,56 @@ def _by_size(context: Context, opcode: str) -> Callable[[int], Charge]:
 def _link_copy(context: Context, site: Site, kind: Type) -> Linked:
     if COPY not in kind.abilities:
         raise SafetyError(f"a {kind} lacks copy, so it cannot be duplicated.")
-    charge = _by_size(context, "copy_loc" if site.arguments[0] else "read_ref")
-    size, push = abstract_sizer(kind, context.environment.rules.enum_options), context.push
-    clone = kind.clone
-
-    def copy(value: Any) -> Any:
-        push(charge(size(value)))
-        return clone(value)
-
-    return copy
+    by_size, push = _by_size(context, "copy_loc" if site.arguments[0] else "read_ref"), context.push
+    size, clone = abstract_sizer(kind, context.environment.rules.enum_options), kind.clone
+    if kind.holds_structs or kind.python is tuple:
+        return lambda value: push(by_size(size(value))) or clone(value)
+    charge = functools.lru_cache(256)(lambda value: by_size(size(value)))
+    return lambda value: push(charge(value)) or value
 
 
 def _link_comparison(context: Context, kind: Type, opcode: str) -> Linked:
     charge, push, wanted = _by_size(context, opcode), context.push, opcode == "eq"
     size = abstract_sizer(kind, context.environment.rules.enum_options)
 
-    def describe(value: Any) -> tuple[int, bytes]:
-        return size(value), kind.encode(kind.check(value))
+    def judge(left: Any, right: Any) -> tuple[Charge, bool]:
+        same = kind.encode(kind.check(left)) == kind.encode(kind.check(right))
+        return charge(size(left) + size(right)), same is wanted
 
     if not kind.holds_structs and kind.python is not tuple:
-        describe = functools.lru_cache(256)(describe)
+        judge = functools.lru_cache(256)(judge)
 
     def compare(left: Any, right: Any) -> bool:
-        (left_size, left_bytes), (right_size, right_bytes) = describe(left), describe(right)
-        push(charge(left_size + right_size))
-        return (left_bytes == right_bytes) is wanted
+        cost, verdict = judge(left, right)
+        push(cost)
+        return verdict
 
     return compare
 
 
-def _resource_loader(context: Context, kind: Type) -> Callable[[Address], Slot]:
+def _link_global(context: Context, operation: object, kind: Type) -> Linked:
     if KEY not in context.own_struct(kind, "use global storage for").abilities:
         raise SafetyError(f"a {kind} lacks key, so it cannot be in global storage.")
     session, frame, locate = context.session, context.frame, context.locator(kind)
-    layouts = context.layouts(kind)
+    find, name = session.state.slots.get, str(context.environment.program.tag(kind))
+    layouts, push, meter = context.layouts(kind), context.push, session.meter
     needs = Charge(frame, once=layouts) if layouts else None
-    push = context.push
 
     def load(address: Address) -> Slot:
-        slot = locate(address)
+        slot = find((address, name)) or locate(address)
         if slot.seen != session.number:
-            if needs:
-                push(needs)
-            session.read_resource(frame, slot, kind)
+            size = session.first_touch(slot, kind)
+            if session.metered:
+                if needs:
+                    push(needs)
+                cost = session.pricing.read(size)
+                meter.read_io += cost
+                push(Read(frame, cost, slot, size, True))
         return slot
 
-    return load
-
-
-def _link_global(context: Context, operation: object, kind: Type) -> Linked:
-    load, session = _resource_loader(context, kind), context.session
-
     def borrow(_: object, address: Address) -> Any:
-        value = load(address).value
+        slot = find((address, name))
+        value = (slot if slot and slot.seen == session.number else load(address)).value
         if value is None:
             raise context.halt(Fault("MISSING_DATA", f"{address} has no {kind}"))
         return value

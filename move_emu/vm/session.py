@@ -3,7 +3,6 @@
 import hashlib
 from typing import Any
 
-from move_emu.gas.charges import Frame, Read
 from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ABSENT, Pricing
 from move_emu.move import bcs
@@ -92,14 +91,6 @@ class Session:
             size += max(group.size, 0)
         return size
 
-    def read_resource(self, frame: Frame, slot: Slot, kind: Type) -> None:
-        size = self.first_touch(slot, kind)
-        if self.metered:
-            cost = self.pricing.read(size)
-            meter = self.meter
-            meter.read_io += cost
-            meter.charges.append(Read(frame, cost, slot, size, True))
-
     def replace(self, slot: Slot, value: object) -> None:
         self.state.assign(slot, "value", value)
         self.written.add(slot)
@@ -126,8 +117,9 @@ class Session:
         """Check Move's guarantees, update sizes, and return the old size of each item written."""
         state = self.state
         changes = {slot.group or slot: (slot.group or slot).size for slot in self.written}
-        if self.reshaped or self.loose:
-            ownership.rehome(self.reshaped, self.loose, state.journal)
+        if not self.reshaped and not self.loose:
+            return changes
+        ownership.rehome(self.reshaped, self.loose, state.journal)
         for slot in self.reshaped:
             size = ABSENT if slot.value is None or not slot.type else slot.type.size(slot.value)
             if size != slot.size:

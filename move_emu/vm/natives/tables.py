@@ -1,5 +1,6 @@
 """The natives of `0x1::table`. An item is a `Box` around the value, under the key's BCS."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -8,14 +9,15 @@ from move_emu.move.errors import Abort
 from move_emu.move.types import Integer, Type
 from move_emu.vm.keys import StateKey
 from move_emu.vm.natives.call import Linked, Native, NativeCall
-from move_emu.vm.state import Slot
 
 ALREADY_EXISTS = 0x6407
 NOT_FOUND = 0x6507
 
 
-def _finder(call: NativeCall, name: str, key_type: Type, box: Type) -> Callable[[Any, Any], Slot]:
-    """Finds an item's slot, and charges for the native, the key and the first read."""
+def _finder(
+    call: NativeCall, name: str, key_type: Type, box: Type, borrows: bool = False
+) -> Callable[..., Any]:
+    """Finds an item's slot, or if it `borrows` the box in it, and charges for doing so."""
     context = call.context
     session, frame, push = context.session, context.frame, context.push
     state, find = session.state, session.state.slots.get
@@ -25,13 +27,16 @@ def _finder(call: NativeCall, name: str, key_type: Type, box: Type) -> Callable[
     width = key_type.width if isinstance(key_type, Integer) else 0
     integer_entry = entry(width)
     charges_access = bool(session.pricing.table_access)
+    encode = key_type.encode
+    if not key_type.holds_structs and key_type.python is not tuple:
+        encode = functools.lru_cache(256)(encode)
 
-    def locate(table: Any, key: Any) -> Slot:
+    def locate(table: Any, key: Any, _: object = None) -> Any:
         if width:
             encoded = key.to_bytes(width, "little")
             push(integer_entry)
         else:
-            encoded = key_type.encode(key)
+            encoded = encode(key)
             push(entry(len(encoded)))
         slot = find((table.handle, encoded)) or state.slot(StateKey("table", table.handle, encoded))
         if charges_access:
@@ -43,7 +48,11 @@ def _finder(call: NativeCall, name: str, key_type: Type, box: Type) -> Callable[
                 slot.key_type = key_type
             size = slot.size if slot.size > 0 else 0
             push(Read(frame, session.pricing.table_read(size), slot, size, False))
-        return slot
+        if not borrows:
+            return slot
+        if slot.value is None:
+            raise Abort(context.module, NOT_FOUND)
+        return slot.value
 
     return locate
 
@@ -66,15 +75,7 @@ def _add_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked
 
 
 def _borrow_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked:
-    locate = _finder(call, "borrow_box", key_type, box)
-
-    def borrow_box(table: Any, key: Any, _: object) -> Any:
-        boxed = locate(table, key).value
-        if boxed is None:
-            raise Abort(call.context.module, NOT_FOUND)
-        return boxed
-
-    return borrow_box
+    return _finder(call, "borrow_box", key_type, box, borrows=True)
 
 
 def _contains_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked:
