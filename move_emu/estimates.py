@@ -7,6 +7,7 @@ from typing import Unpack
 
 import attrs
 
+from move_emu import reports
 from move_emu.chain import OCTAS_PER_APT, Chain, Name, Terms, Who
 from move_emu.vm.receipt import Outcome, Receipt
 from move_emu.vm.transaction import Transaction
@@ -37,17 +38,7 @@ class Estimate:
     @property
     def parts(self) -> dict[str, Decimal]:
         """In gas units. Their sum, rounded up, is `gas_used`."""
-        gas = self.receipt.gas
-        internal = {
-            "intrinsic": gas.intrinsic,
-            "dependencies": gas.dependencies,
-            "code": gas.code,
-            "transaction_io": gas.transaction_io,
-            "event_io": gas.event_io,
-            "write_io": gas.write_io,
-            "storage_fee": gas.storage_gas,
-        }
-        return {name: Decimal(amount) / gas.scale for name, amount in internal.items()}
+        return reports.gas_parts(self.receipt.gas)
 
     @property
     def fee(self) -> int:
@@ -76,7 +67,7 @@ class Estimate:
     def __repr__(self) -> str:
         if not self.success:
             return f"<Estimate: {self.receipt.outcome}>"
-        cost = f"{self.gas_used:,} gas units, net {self.net_apt:f} APT"
+        cost = f"{self.gas_used:,} gas units, net cost {reports.apt(self.net_cost)}"
         return f"<Estimate: {cost}, max_gas at least {self.min_max_gas:,}>"
 
 

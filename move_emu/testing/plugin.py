@@ -1,0 +1,114 @@
+"""The pytest plugin: its options and fixtures.
+
+pytest loads it in every project where move-emu is installed. Until a test asks for the chain, or
+an option asks about gas, it imports nothing else and takes no part in the run.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from move_emu.testing.isolation import Isolation
+    from move_emu.testing.observed import ObservedChain
+
+_ISOLATION = "move_emu_isolation"
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add = parser.getgroup("move-emu", "Aptos Move emulator").addoption
+    add("--move-network", metavar="NAME", help="aptos-1.45 (the default), aptos-1.4 or aptos-1.2.")
+    add("--move-schedule", metavar="NAME|FILE", help="Gas prices: see `move-emu schedules`.")
+    add("--move-set", metavar="NAME=N", action="append", help="Override a price or a setting.")
+    add(
+        "--move-package",
+        metavar="NAME=ADDRESS|RELEASE",
+        action="append",
+        help="Put a package at another address, or choose its release.",
+    )
+    add("--move-state", metavar="FILE", type=Path, help="Start the chain from a saved state.")
+    add("--move-fork", metavar="URL", help="Read the chain's state from a node.")
+    add("--move-at", metavar="VERSION", type=int, help="Fork at this version, not the latest.")
+    add("--gas-report", action="store_true", help="Show the gas that each function used.")
+    add(
+        "--gas-snapshot",
+        choices=("update", "check"),
+        help="Save the gas that each test uses, or fail the tests that use more than is saved.",
+    )
+    add(
+        "--gas-snapshot-file",
+        metavar="FILE",
+        help="Where it is saved, from the root directory. By default, gas-snapshot.json.",
+    )
+    add(
+        "--gas-snapshot-tolerance",
+        metavar="N|N%",
+        help="The rise that a check allows, in gas units a call or in percent. By default, 0.",
+    )
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    given, register = config.option, config.pluginmanager.register
+    if given.gas_report or given.gas_snapshot:
+        from move_emu.testing import gas_report, gas_snapshot, metering
+
+        register(metering.Metering(_isolation(config)))
+        if given.gas_report:
+            register(gas_report.GasReport())
+        if given.gas_snapshot:
+            register(gas_snapshot.for_options(config))
+
+
+def _isolation(config: pytest.Config) -> "Isolation":
+    from move_emu.testing.isolation import Isolation
+
+    plugins = config.pluginmanager
+    isolation: Isolation | None = plugins.get_plugin(_ISOLATION)
+    if isolation is None:
+        plugins.register(isolation := Isolation(), _ISOLATION)
+    return isolation
+
+
+def pytest_collection_finish(session: pytest.Session) -> None:
+    if any("move_options" in getattr(item, "fixturenames", ()) for item in session.items):
+        _isolation(session.config)
+
+
+@pytest.fixture(scope="session")
+def move_options(pytestconfig: pytest.Config) -> dict[str, Any]:
+    """The arguments of `Chain` that the --move-* options give. Override it to add your own."""
+    from move_emu.cli.options import chain_options
+    from move_emu.errors import InputError
+
+    given = pytestconfig.option
+    try:
+        return chain_options(
+            given.move_network, given.move_schedule, given.move_set, given.move_package
+        )
+    except InputError as error:
+        raise _bad_input(error) from None
+
+
+@pytest.fixture(scope="session")
+def chain(move_options: dict[str, Any], pytestconfig: pytest.Config) -> Iterator["ObservedChain"]:
+    """An emulated Aptos chain, rolled back after each test and each Hypothesis example."""
+    from move_emu.cli.chains import open_chain
+    from move_emu.errors import InputError
+    from move_emu.testing.observed import ObservedChain
+
+    given = pytestconfig.option
+    state = given.move_state and pytestconfig.invocation_params.dir / given.move_state
+    try:
+        opened = open_chain(move_options, state, given.move_fork, given.move_at)
+    except InputError as error:
+        raise _bad_input(error) from None
+    isolation = _isolation(pytestconfig)
+    isolation.adopt(observed := ObservedChain(opened))
+    yield observed
+    isolation.chain = None
+
+
+def _bad_input(error: Exception) -> BaseException:
+    return pytest.fail.Exception(f"cannot make the chain: {error}", pytrace=False)

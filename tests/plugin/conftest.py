@@ -1,0 +1,26 @@
+"""Runs pytest, in this process, on small projects that use the plugins."""
+
+import pytest
+
+# pytester forgets the modules that a run imported. Ours must stay the same for the tests around it.
+import move_emu.cli.chains
+import move_emu.cli.options
+import move_emu.modules.econia.testing.strategies
+import move_emu.recordings.reading
+import move_emu.testing.gas_report
+import move_emu.testing.gas_snapshot  # noqa: F401
+from move_emu import Chain
+
+PAY = """
+def pay(chain, to="bee"):
+    chain.fund("ace", 10**9)
+    return chain.submit("ace", "0x1::aptos_account::transfer", chain.account(to), 1).check()
+"""
+
+
+@pytest.fixture
+def project(pytester):
+    Chain()
+    pytester.makeini("[pytest]\npythonpath = .")
+    pytester.makepyfile(paying=PAY)
+    return pytester
