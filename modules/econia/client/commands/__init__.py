@@ -1,0 +1,1 @@
+"""The subcommands that Econia adds to `move-emu`, through its entry points."""
