@@ -38,7 +38,7 @@ def shorten(text: str, most: int) -> str:
 
 def wrap(text: str, width: int, first: str = "", rest: str = "") -> list[str]:
     """Lines that start with `first`, then with `rest`. A name stays with its value."""
-    glued = re.sub(r"(?<=\w:) |(?<= =) | (?== )", _GLUE, printable(text))
+    glued = re.sub(r"(?<=\w:) |(?<= =) | (?== )|(?<= with) ", _GLUE, printable(text))
     lines = textwrap.wrap(
         glued,
         width,

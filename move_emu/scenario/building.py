@@ -116,8 +116,11 @@ class Builder(lark.Transformer[Token, object]):
 
     product = sum
 
-    def comparison(self, left: Node, operator: Token, right: Node) -> Node:
-        return syntax.Comparison(left.at, left, str(operator), right)
+    def order(self, symbol: Token) -> str:
+        return str(symbol)
+
+    def comparison(self, left: Node, operator: str, right: Node) -> Node:
+        return syntax.Comparison(left.at, left, operator, right)
 
     def values(self, *nodes: Node) -> tuple[Node, ...]:
         return nodes

@@ -1,5 +1,6 @@
 """What the names of modules, types, functions and constants mean on one chain."""
 
+import difflib
 import functools
 from collections.abc import Callable, Collection
 
@@ -36,20 +37,22 @@ class Names:
 
     def use(self, target: Name, alias: str) -> None:
         owner, *rest = target.text.split("::")
-        if len(rest) == 1 and not target.types:
+        if len(rest) == 1 and not target.types and (owner in self.packages or owner[0].isdigit()):
             with located(target.at):
-                is_package = owner in self.packages or owner[0].isdigit()
-                module = (
-                    self._program.module_at(self._package(owner), rest[0]) if is_package else None
-                )
+                module = self._program.module_at(self._package(owner), rest[0])
             if module:
                 self._used[alias] = module
                 return
         tag = self.tag(target)
         module = self.home(tag)
-        if module and not module.package.partial and tag.name not in _items(module):
-            hint = suggest(tag.name, _items(module))
-            raise Mistake(target.at, f"there is no {tag.module}::{tag.name}.{hint}")
+        if not module or tag.name not in _items(module):
+            try:
+                self._chain.type(tag)  # On a fork, it may be a type with no port.
+            except InputError as error:
+                known = [*_items(module)] if module else []
+                known += [name for package, name in self._program.modules if package == owner]
+                message = f"there is no {target.text}.{suggest(tag.name, known)}"
+                raise Mistake(target.at, message if module else str(error)) from error
         self.aliases[alias] = tag
 
     def home(self, tag: TypeTag) -> Published | None:
@@ -114,9 +117,10 @@ class Names:
         homes = [module.module.name for module in modules if text in _items(module)]
         if homes:
             return f" Did you mean {homes[0]}::{text}?"
-        return (
-            suggest(text, [*self.aliases, *others]) + " `use` gives a name to a type or function."
-        )
+        close = difflib.get_close_matches(text, [*self.aliases, *others], n=1)
+        if close:
+            return f" Did you mean {close[0]}?"
+        return f" Define it with `use package::module::Name as {text}`."
 
     def type(self, name: Name) -> TypeTag:
         tag = self.tag(name)

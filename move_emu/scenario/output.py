@@ -10,7 +10,8 @@ import attrs
 
 from move_emu import reports
 from move_emu.chain import Chain
-from move_emu.scenario.running import Run, Step, Unmet
+from move_emu.move.address import Address
+from move_emu.scenario.running import Printed, Run, Step, Unmet
 from move_emu.vm.receipt import Receipt
 
 FORMAT = 1
@@ -18,6 +19,7 @@ FORMAT = 1
 SHOWN_PASSES = 2
 """How often a statement in a `repeat` is printed in full."""
 
+_LISTED_ACCOUNTS = 10
 _MARGIN = 6
 _BOLD, _RED, _GREEN, _YELLOW, _DIM = "1", "31", "32", "33", "2"
 
@@ -60,6 +62,7 @@ class TextOutput:
         self._repeat_line: int | None = None
         self._repeated: dict[tuple[int, str, str], _Tally] = {}
         self._hidden: Step | None = None
+        self._emitters: dict[Address, None] = {}
 
     def _write(self, lines: list[str], style: Callable[[str], str] | str = "") -> None:
         for line in lines:
@@ -81,11 +84,12 @@ class TextOutput:
         self._write([first], _GREEN if step.result.success else _YELLOW)
         self._write(rest, lambda line: _DIM if line[_MARGIN] == " " else "")
         self._write([""])
+        for event in step.result.events if isinstance(step.result, Receipt) else ():
+            if event.has_handle and (self._full or len(self._emitters) < _LISTED_ACCOUNTS):
+                self._emitters[event.account] = None
 
     def step(self, step: Step) -> None:
-        if step.repeat_line != self._repeat_line:
-            self._sum_up()
-            self._repeat_line = step.repeat_line
+        self._enter(step.repeat_line)
         if step.kind == "transaction":
             self._total.add(step)
         self._hidden = None
@@ -97,7 +101,11 @@ class TextOutput:
                 return
         self._show(step)
 
-    def _sum_up(self) -> None:
+    def _enter(self, repeat_line: int | None) -> None:
+        """Sum up the `repeat` that has just ended, if one has."""
+        if repeat_line == self._repeat_line:
+            return
+        self._repeat_line = repeat_line
         for (line, text, kind), tally in self._repeated.items():
             if tally.steps <= SHOWN_PASSES:
                 continue
@@ -118,11 +126,21 @@ class TextOutput:
         place = f"{unmet.file}:{unmet.line}: {reports.shorten(unmet.text, 600)}"
         self._write(self._wrap(place, "FAIL") + self._wrap(unmet.message) + [""], _RED)
 
-    def print(self, text: str) -> None:
-        self._write([*self._wrap(text), ""])
+    def print(self, printed: Printed) -> None:
+        self._enter(printed.repeat_line)
+        self._write([*self._wrap(printed.text), ""])
+
+    def _list_accounts(self) -> None:
+        """A node serves events by the whole address, which their own lines have no room for."""
+        names = reports.address_names(self._chain)
+        labels = {a: reports.printable(reports.short_address(a, names)) for a in self._emitters}
+        width = max(map(len, labels.values()), default=0)
+        lines = [f"@{label:<{width}} = {address}" for address, label in labels.items()]
+        self._write([*lines, ""] * bool(lines), _DIM)
 
     def finish(self, run: Run) -> None:
-        self._sum_up()
+        self._enter(None)
+        self._list_accounts()
         total, chain = self._total, self._chain
         lines = [
             f"{_count(total.steps, 'transaction')} on {chain.network.name}: {total.gas:,} gas units"
@@ -164,8 +182,8 @@ class JsonOutput:
     def failure(self, unmet: Unmet) -> None:
         """They are listed at the end."""
 
-    def print(self, text: str) -> None:
-        self._add("printed", text)
+    def print(self, printed: Printed) -> None:
+        self._add("printed", {"line": printed.line, "text": printed.text})
 
     def finish(self, run: Run) -> None:
         summary = {

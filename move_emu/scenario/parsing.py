@@ -14,7 +14,7 @@ from move_emu import files, networks
 from move_emu.errors import InputError
 from move_emu.scenario import syntax
 from move_emu.scenario.building import STATEMENTS, Builder
-from move_emu.scenario.source import MAX_NESTING, Mistake, Source, Span, located, split
+from move_emu.scenario.source import MAX_NESTING, STRING, Mistake, Source, Span, located, split
 from move_emu.scenario.syntax import Node, Scenario, Statement
 
 FORMAT = 1
@@ -40,7 +40,6 @@ _FORMS = {
 _SLIPS = {
     r"[\u201c\u201d\u201e\u2018\u2019']": 'Strings go in straight double quotes: "text".',
     r"(?<=[0-9] )[0-9]": "Group digits as in 1_000, and put a comma between values.",
-    r"(?<=[\w)\]] )=(?!=)": "To compare, write ==.",
     r"0[xX]": "Hex is 0x and the digits 0 to 9 and a to f.",
 }
 """By what stands where reading stopped."""
@@ -64,8 +63,12 @@ def _parser() -> lark.Lark:
 def _advice(code: str, at: int, is_statement: bool) -> str:
     word = re.split(r"\W", code, maxsplit=1)[0]
     for slip, advice in _SLIPS.items():
-        if re.compile(slip).match(code, at) and ("==" not in advice or word in ("expect", "if")):
+        if re.compile(slip).match(code, at):
             return advice
+    if re.search(r"\b[0-9.]{1,30}[eE][+-]?[0-9]+ *$", code[max(at - 80, 0) : at]):
+        return "Numbers have no exponents: write 100_000_000."
+    if word in ("expect", "if") and code[at : at + 1] == "=":
+        return "To compare, write ==."
     if not is_statement:
         return 'Write a value such as 1_000, 2.5 APT, @0x1, ASK or "text".'
     if word in _FORMS:
@@ -82,7 +85,7 @@ def _read(span: Span, start: str) -> Any:
     code = span.code
     with span.blame():
         depth = 0
-        for angle in re.finditer(r'"(?:[^"\\]|\\.)*+"|[<>]', code):
+        for angle in re.finditer(f"{STRING}|[<>]", code):
             depth = max(0, depth + (angle[0] == "<") - (angle[0] == ">"))
             if depth > MAX_NESTING:
                 raise Mistake(angle.start(), f"types may nest at most {MAX_NESTING} deep.")
@@ -92,6 +95,8 @@ def _read(span: Span, start: str) -> Any:
             token = getattr(error, "token", None)
             if token is not None and token.type == "$END":
                 at, problem = len(code), "this stops too early"
+                if span.ends_file and start == "statement":
+                    problem += ", as if the file were truncated"
             else:
                 at = error.pos_in_stream or 0
                 found = re.compile(r"\w{1,40}|.").match(code, at)
@@ -150,7 +155,8 @@ def parse(text: str, name: str = "<scenario>") -> Scenario:
             statement = Statement(span, _read(span, "statement"))
             action = statement.action
             if isinstance(action, syntax.Repeat | syntax.If) != (span.end == "{"):
-                raise span.error(len(span.code), _advice(span.code, len(span.code), True))
+                rule = "a { ends the line of a repeat or an if, and of nothing else."
+                raise span.error(len(span.code), rule)
             if not isinstance(action, syntax.Header):
                 block.append(statement)
             elif top or action.keyword in headers:

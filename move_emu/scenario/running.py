@@ -51,6 +51,15 @@ class Unmet:
         return reports.printable(f"{self.file}:{self.line}: {self.text}: {self.message}")
 
 
+@attrs.frozen
+class Printed:
+    """What a `print` statement gave."""
+
+    line: int
+    text: str
+    repeat_line: int | None = None
+
+
 @attrs.define(eq=False)
 class Run:
     """What a scenario did, and the names that it left in scope."""
@@ -89,7 +98,7 @@ class _Runner:
     execute: Execute
     on_step: Callable[[Step], None] | None
     on_failure: Callable[[Unmet], None] | None
-    on_print: Callable[[str], None] | None
+    on_print: Callable[[Printed], None] | None
     keep_steps: bool
     _overridden: dict[str, Span] = attrs.Factory(dict)
     """The `let` that each override stands in for: the first of its name to run."""
@@ -156,7 +165,7 @@ class _Runner:
                 with located(nodes[0].at):
                     chain.set_storage_utilization(*shares)
             case syntax.Print(values=nodes):
-                self._print([scope.evaluate(node) for node in nodes])
+                self._print(span, [scope.evaluate(node) for node in nodes])
             case syntax.If(condition=condition):
                 chosen = scope.evaluate(condition, values.truth)
                 self.block(statement.body if chosen else statement.otherwise)
@@ -220,11 +229,11 @@ class _Runner:
             raise InputError("time moves forward by whole microseconds: write 1.5 seconds.")
         self.scope.chain.time += int(microseconds)
 
-    def _print(self, shown: list[object]) -> None:
+    def _print(self, span: Span, shown: list[object]) -> None:
         if self.on_print:
             names = reports.address_names(self.scope.chain)
             words = (v if isinstance(v, str) else reports.value_text(v, names) for v in shown)
-            self.on_print(" ".join(words))
+            self.on_print(Printed(span.line, " ".join(words), self._repeat_line))
 
     def _repeat(self, statement: Statement, repeat: syntax.Repeat) -> None:
         count: int = self.scope.evaluate(repeat.count, values.whole)
@@ -253,7 +262,7 @@ def run(
     variables: Mapping[str, str] | None = None,
     on_step: Callable[[Step], None] | None = None,
     on_failure: Callable[[Unmet], None] | None = None,
-    on_print: Callable[[str], None] | None = None,
+    on_print: Callable[[Printed], None] | None = None,
     execute: Execute | None = None,
     keep_steps: bool = True,
 ) -> Run:

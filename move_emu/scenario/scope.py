@@ -57,7 +57,7 @@ class Scope:
     """The names that a scenario has given, and the latest results."""
 
     def __init__(self, chain: Chain) -> None:
-        self.chain = chain
+        self.chain: Chain = chain
         self.names = Names(chain)
         self.variables: dict[str, object] = {}
         self.near: Published | None = None

@@ -2,6 +2,7 @@
 
 import bisect
 import contextlib
+import functools
 import re
 from collections.abc import Iterator
 
@@ -10,7 +11,7 @@ import attrs
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.reports import printable
 
-MAX_CHARACTERS = 16 << 20
+MAX_CHARACTERS = 8 << 20
 MAX_STATEMENT = 1 << 18
 """Characters in one statement, which is room for the largest transaction."""
 MAX_NESTING = 32
@@ -20,9 +21,10 @@ STRING = r'"(?:[^"\\\n]|\\.)*+"'
 _EXCERPT = 88
 _PAIRS = {"(": ")", "[": "]", "{": "}"}
 _OPENS_BLOCK = re.compile(r"\s*(?:repeat|if|else)\b")
+_SPACE = r"(?:[^\S\n]|[\u200b\u2060\ufeff])"
 _PIECE = re.compile(
     rf"""(?P<string>{STRING})
-    | (?P<blank>(?:\#|//).*+ | [^\S\n ] | [\u200b\u2060\ufeff] | \n(?=[^\S\n]*+with\b))
+    | (?P<blank>(?:\#|//).*+ | (?![ ]){_SPACE}++ | \n(?={_SPACE}*+with\b))
     | (?P<types>(?<=\w)<[^\S\n]*+\n[\w\s:,<>]{{0,2000}}>)
     | (?P<comma>(?<![\w.])[0-9]{{1,3}}(?:,[0-9]{{3}}){{1,30}}(?![\w])
         | (?<![\w.])[0-9]{{1,30}},[0-9]{{1,30}}(?=[^\S\n]+(?!with\b)[A-Za-z]))
@@ -88,14 +90,16 @@ class Span:
         return self.source.position(self.start)[0]
 
     @property
+    def ends_file(self) -> bool:
+        """Whether the file stops in this statement, with not even a line break after it."""
+        return self.start + len(self.code) + 1 == len(self.source.text)
+
+    @functools.cached_property
     def text(self) -> str:
         """As it reads on one line."""
-        tidy = re.sub(rf"({STRING})|(?<=[(\[]) +|,? *(?=[)\]])", r"\1", self.squeezed)
+        tidy = re.sub(rf"({STRING})| +", lambda found: found[1] or " ", self.code)
+        tidy = re.sub(rf"({STRING})|(?<=[(\[]) |,? ?(?=[)\]])", r"\1", tidy)
         return re.sub(r"(?<=\w)< ([\w:, <>]*?),? >(?=\()", r"<\1>", tidy)
-
-    @property
-    def squeezed(self) -> str:
-        return re.sub(rf"({STRING})| +", lambda found: found[1] or " ", self.code)
 
     def error(self, at: int, message: str) -> InputError:
         return self.source.error(self.start + at, message)
@@ -124,7 +128,7 @@ def split(source: Source) -> Iterator[Span]:
         inside = bool(opened) and not opened[-1][1]
         ends = found in "\n;" and not inside
         if at - start > MAX_STATEMENT:
-            _refuse_length(source, start, opened[-1][0] if inside else None)
+            raise _too_long(source, start, opened[-1][0] if inside else None)
         if piece.lastgroup == "blank" or (found == "\n" and inside):
             ends, found = False, " " * len(found)
         elif piece.lastgroup == "types":
@@ -134,7 +138,7 @@ def split(source: Source) -> Iterator[Span]:
         elif found == '"':
             raise source.error(at, 'this string has no closing ". Is the file truncated?')
         elif found in _PAIRS:
-            ends = found == "{" and not inside and bool(_OPENS_BLOCK.match("".join(parts)))
+            ends = found == "{" and not inside and bool(_OPENS_BLOCK.match("".join(parts[:3])))
             opened.append((at, ends))
             if len(opened) > MAX_NESTING:
                 raise source.error(at, f"brackets and blocks may nest at most {MAX_NESTING} deep.")
@@ -153,18 +157,14 @@ def split(source: Source) -> Iterator[Span]:
             yield Span(source, start + indent if code else at, code[indent:], found)
         parts, start = [], done
     if opened:
-        raise _unclosed(source, opened[-1][0])
+        at = opened[-1][0]
+        raise source.error(at, f"this {text[at]} has no {_PAIRS[text[at]]}. Is the file truncated?")
 
 
-def _unclosed(source: Source, at: int) -> InputError:
-    bracket = source.text[at]
-    return source.error(at, f"this {bracket} has no {_PAIRS[bracket]}. Is the file truncated?")
-
-
-def _refuse_length(source: Source, start: int, bracket: int | None) -> None:
+def _too_long(source: Source, start: int, bracket: int | None) -> InputError:
     hint = "" if bracket is None else f" Is this {source.text[bracket]} ever closed?"
     message = f"a statement may be at most {MAX_STATEMENT:,} characters long.{hint}"
-    raise source.error(start if bracket is None else bracket, message)
+    return source.error(start if bracket is None else bracket, message)
 
 
 def _ambiguous(digits: str) -> str:
