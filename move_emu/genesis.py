@@ -11,7 +11,6 @@ from move_emu.gas.tables import InstructionTable
 from move_emu.move.address import Address
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import make_signer
 from move_emu.networks import Network
 from move_emu.vm.declare import Package
 from move_emu.vm.machine import ACCOUNT, Machine
@@ -25,10 +24,12 @@ BLOCK = 250_000
 PUBLISHER_BALANCE = 10**12
 """In octas, for the account of a package that the network's own genesis does not list."""
 
+Placed = tuple[tuple[Package, Address], ...]
+
 
 def fund(machine: Machine, address: Address, amount: int, coin: TypeTag = APT) -> None:
     function = TypeTag("fund", (coin,), FRAMEWORK, "genesis")
-    machine.run_system(function, [machine.program.type(coin), address, amount])
+    machine.run_system(function, [address, amount])
 
 
 def _act(machine: Machine, sender: Address, calls: list[tuple[TypeTag, list[Any]]]) -> None:
@@ -36,8 +37,7 @@ def _act(machine: Machine, sender: Address, calls: list[tuple[TypeTag, list[Any]
     account = machine.resource_slot(sender, ACCOUNT).value
     machine.session.identify(sender, account.sequence_number)
     for function, arguments in calls:
-        types = machine.loader.signature(function).types
-        machine.run_system(function, [*types, make_signer(sender), *arguments])
+        machine.run_system(function, arguments, sender)
     machine.run_system(TypeTag("increment_sequence_number", (), FRAMEWORK, "account"), [sender])
 
 
@@ -52,27 +52,45 @@ def _publish(machine: Machine, package: Package, address: Address) -> None:
     _act(machine, address, [(TypeTag("init_module", (), address, name), []) for name in modules])
 
 
-@functools.lru_cache(32)
-def build(network: Network, packages: tuple[tuple[Package, Address], ...]) -> list[items.Item]:
+def _machine(network: Network, packages: Placed, state: list[Any]) -> Machine:
     """Deposits are at the network's own prices, whatever schedule a chain then runs under."""
-    data, state, program = network.genesis(), State(), Program(packages, {})
     tariff = Tariff(schedules.find(network.schedule), InstructionTable())
-    machine = Machine(state, program, tariff, network.rules)
-    for item in data["state"]:
-        state.put(*items.read_item(item))
-    addresses = program.addresses
-    pending = {p.name: (p, address) for p, address in packages if address != FRAMEWORK}
+    machine = Machine(State(), Program(packages, {}), tariff, network.rules)
+    for item in state:
+        machine.state.put(*items.read_item(item))
+    return machine
+
+
+def run_steps(network: Network, packages: Placed) -> Machine:
+    """Start from the framework's items, and fund and publish the network's own packages."""
+    data = network.genesis()
+    machine = _machine(network, packages, data["framework"])
+    program = machine.program
     for step in data["steps"]:
         machine.time += BLOCK
         name = step["account"]
-        address = addresses.get(name) or Account.named(name).address
+        address = program.addresses.get(name) or Account.named(name).address
         if "fund" in step:
             fund(machine, address, step["fund"])
         elif "call" in step:
-            _act(machine, address, [(parse_tag(step["call"], addresses), step["arguments"])])
+            _act(
+                machine, address, [(parse_tag(step["call"], program.addresses), step["arguments"])]
+            )
         else:
-            _publish(machine, *pending.pop(name))
-    for package, address in pending.values():
+            _publish(machine, program.packages[name], address)
+    return machine
+
+
+@functools.lru_cache(32)
+def build(network: Network, packages: Placed) -> list[items.Item]:
+    """The result of the steps ships ready-made, for the usual releases at the usual addresses."""
+    data = network.genesis()
+    others = [(p, address) for p, address in packages if p.name not in data["packages"]]
+    usual = data["packages"].items() <= {p.name: f"{p.release} at {a}" for p, a in packages}.items()
+    if usual and not others:
+        return [items.read_item(item) for item in data["result"]]
+    machine = _machine(network, packages, data["result"]) if usual else run_steps(network, packages)
+    for package, address in others:
         fund(machine, address, PUBLISHER_BALANCE)
         _publish(machine, package, address)
-    return list(state.items())
+    return list(machine.state.items())

@@ -56,10 +56,12 @@ class Struct:
     def __new__(cls, *_: object, **__: object) -> "typing.Self":
         raise SafetyError(f"a {cls.__name__} can be built only by a function of its own module.")
 
-    def __setattr__(self, name: str, value: object) -> None:
+    def __setattr__(self, name: str, value: object = None) -> None:
         raise SafetyError(
             f"a {type(self).__name__} can be changed only by a function of its own module."
         )
+
+    __delattr__ = __setattr__
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}{self.move_type.to_python(self)}"

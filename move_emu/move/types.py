@@ -250,8 +250,10 @@ class Signer:
     def __init__(self, *_: object) -> None:
         raise SafetyError("a signer cannot be forged: only the VM makes one.")
 
-    def __setattr__(self, name: str, value: object) -> None:
+    def __setattr__(self, name: str, value: object = None) -> None:
         raise SafetyError("a signer cannot be changed.")
+
+    __delattr__ = __setattr__
 
 
 def make_signer(address: Address) -> Signer:

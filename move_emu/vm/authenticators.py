@@ -8,6 +8,8 @@ from move_emu.move.address import ZERO, Address
 from move_emu.move.errors import UnsupportedError
 from move_emu.vm.keys import salt
 
+_MAX_SIGNATURES = 32
+"""Not counting a sponsor's."""
 _KEY_SCHEMES = {"ed25519": b"\0", "single_key": b"\2"}
 _OTHER_KEYS = {1: "secp256k1", 2: "secp256r1", 3: "keyless", 4: "federated keyless"}
 _OTHER_ACCOUNTS = {1: "multi-Ed25519", 3: "multi-key", 5: "abstracted"}
@@ -103,13 +105,15 @@ class Authenticator(NamedTuple):
         return prefix + b"\0" + raw + self._addresses()
 
     def verifies(self, raw: bytes) -> bool:
+        signatures = [self.sender, *(signature for _, signature in self.secondary)]
+        if len(signatures) > _MAX_SIGNATURES:
+            return False
         message = self.message(raw)
         if self.fee_payer and not self.fee_payer[1].signs(message):
             return False
-        # The others may sign before they know who will pay, with 0x0 in that place.
+        # Each of the others may sign before it knows who will pay, with 0x0 in that place.
         messages = [message, self.message(raw, ZERO)] if self.fee_payer else [message]
-        signatures = [self.sender, *(signature for _, signature in self.secondary)]
-        return any(all(signature.signs(m) for signature in signatures) for m in messages)
+        return all(any(map(signature.signs, messages)) for signature in signatures)
 
 
 def read_authenticator(reader: bcs.Reader) -> Authenticator:

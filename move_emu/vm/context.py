@@ -45,6 +45,7 @@ class Context:
     def halt(self, reason: Halt) -> Halt:
         """Note that execution ends here, and return `reason` to be raised."""
         self.push(Stop(self.frame, self.site))
+        self.session.halted = True
         return reason
 
     def layouts(self, *kinds: Type) -> tuple[Once, ...]:

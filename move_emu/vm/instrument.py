@@ -11,13 +11,13 @@ The pass is purely syntactic, so its output is cached beside Python's own byteco
 import ast
 import collections
 import contextlib
+import copy
 import functools
 import hashlib
 import importlib.util
 import linecache
 import marshal
 import os
-import sys
 import zlib
 from pathlib import Path
 from types import CodeType
@@ -81,7 +81,7 @@ def _call(function: ast.expr, *arguments: ast.expr) -> ast.Call:
 class _Instrumenter(ast.NodeTransformer):
     def __init__(self, definition: ast.FunctionDef, filename: str) -> None:
         self.filename = filename
-        self.locals = {argument.arg for argument in definition.args.args}
+        self.locals = {"_owner", "_index", *(argument.arg for argument in definition.args.args)}
         for node in ast.walk(definition):
             if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load):
                 self.locals.add(node.id)
@@ -256,13 +256,21 @@ class _Instrumenter(ast.NodeTransformer):
         if isinstance(target, ast.Name):
             update = ast.BinOp(ast.Name(target.id, ast.Load()), node.op, node.value)
             return self.store(target, self.visit(ast.copy_location(update, node)))
-        if not isinstance(target, ast.Attribute):
-            return self.generic_visit(node)
-        # The field's own type bounds the result, so the operator needs no check.
-        owner = ast.Assign([ast.Name("_owner", ast.Store())], self.visit(target.value))
-        old = ast.Attribute(_global("owner"), target.attr, ast.Load())
-        new = ast.BinOp(old, node.op, self.visit(node.value))
-        return [owner, *self.store(ast.Attribute(_global("owner"), target.attr, ast.Store()), new)]
+        assert isinstance(target, ast.Attribute | ast.Subscript)
+        setup = [ast.Assign([ast.Name("_owner", ast.Store())], self.visit(target.value))]
+        target.value = _global("owner")
+        if isinstance(target, ast.Subscript):
+            setup.append(ast.Assign([ast.Name("_index", ast.Store())], self.visit(target.slice)))
+            target.slice = _global("index")
+        old = copy.copy(target)
+        old.ctx = ast.Load()
+        new: ast.expr = ast.BinOp(old, node.op, node.value)
+        if isinstance(target, ast.Attribute) and not isinstance(node.op, ast.FloorDiv | ast.Mod):
+            # The field's own type bounds the result, so the operator needs no check.
+            new = ast.BinOp(old, node.op, self.visit(node.value))
+        else:
+            new = self.visit(new)
+        return [*setup, *self.store(target, new)]
 
 
 def _compile(definition: ast.FunctionDef, filename: str) -> tuple[Any, ...]:
@@ -319,7 +327,8 @@ def _compile_file(filename: str) -> dict[int, tuple[Any, ...] | str]:
         if cached_stamp == stamp:
             return cached  # type: ignore[no-any-return]
     compiled = _compile_source(source, filename)
-    if not sys.dont_write_bytecode and Path(filename).is_file():
+    # Even where Python is told to write no bytecode: no installer makes this cache for us.
+    if Path(filename).is_file():
         with contextlib.suppress(OSError):
             cache.parent.mkdir(exist_ok=True)
             draft = cache.with_suffix(f".{os.getpid()}")

@@ -9,7 +9,7 @@ from move_emu.move.address import Address
 from move_emu.move.errors import Refusal, SafetyError
 from move_emu.move.structs import StructType, check_constraints, resolve
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import SIGNER, Type, Vector, make_signer
+from move_emu.move.types import SIGNER, Signer, Type, Vector
 from move_emu.vm.declare import Function
 from move_emu.vm.linker import Linker
 from move_emu.vm.program import Program
@@ -58,7 +58,7 @@ class Signature:
         self.is_view = function.is_view and program.packages[function.module.package].has_views
         self._callable = all(map(_is_argument, self.parameters.values()))
 
-    def bind(self, signers: Sequence[Address], arguments: Sequence[bytes], view: bool) -> list[Any]:
+    def bind(self, signers: Sequence[Signer], arguments: Sequence[bytes], view: bool) -> list[Any]:
         """The values to call it with, checked in the order that the chain checks them."""
         name = self.function.name
         if view and (not self.is_view or self.signers):
@@ -81,8 +81,8 @@ class Signature:
                 f"{name} is not an entry function.",
             )
         values = self._template.copy()
-        for place, address in zip(self._signer_places, signers, strict=False):
-            values[place] = make_signer(address)
+        for place, signer in zip(self._signer_places, signers, strict=False):
+            values[place] = signer
         for (place, parameter, kind), data in zip(self._argument_places, arguments, strict=True):
             try:
                 values[place] = kind.decode(data)

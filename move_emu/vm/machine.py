@@ -97,13 +97,16 @@ class Machine:
 
     def _run(self, code: Callable[..., Any], values: Sequence[Any]) -> Any:
         try:
-            return code(*values)
+            result = code(*values)
         except RecursionError:
             raise Refusal("CALL_STACK_OVERFLOW") from None
-        except SafetyError as error:
-            if place := outcomes.place(error, self.program):
-                raise SafetyError(f"{place}: {error}") from error
+        except Exception as error:
+            if reason := outcomes.from_python(error, self.program, self.meter.charges):
+                raise reason from error
             raise
+        if self.session.halted:
+            raise SafetyError("in Move an abort cannot be caught, but Python code caught one.")
+        return result
 
     def _finish(self, function: TypeTag) -> dict[Slot, int]:
         try:
@@ -225,7 +228,8 @@ class Machine:
         if new_account:
             self._framework("account::create_account_if_does_not_exist")(sender)
         signature, code = self.loader.load(transaction.function)
-        signers = [sender, *(address for address, _ in transaction.authenticator.secondary)]
+        signers = [session.signer(sender)]
+        signers += [session.signer(other) for other, _ in transaction.authenticator.secondary]
         self._run(code, signature.bind(signers, transaction.arguments, view=False))
         self.meter.settle()
 
@@ -294,7 +298,9 @@ class Machine:
             state.undo(start)
         return result
 
-    def run_system(self, function: TypeTag, values: Sequence[Any]) -> Any:
+    def run_system(
+        self, function: TypeTag, values: Sequence[Any], signer: Address | None = None
+    ) -> Any:
         """Call any function for free, as genesis does. New items still get their deposits."""
         state, session = self.state, self.session
         start = len(state.journal)
@@ -303,6 +309,7 @@ class Machine:
         session.begin(metered=False)
         try:
             signature = self.loader.signature(function)
+            values = [*signature.types, *([session.signer(signer)] if signer else []), *values]
             result = self._run(self.linker.entry(signature.function, signature.types), values)
             resized = {
                 slot: old for slot, old in self._finish(function).items() if old != slot.size

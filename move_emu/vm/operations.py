@@ -190,6 +190,16 @@ def _link_copy(context: Context, site: Site, kind: Type) -> Linked:
         raise SafetyError(f"a {kind} lacks copy, so it cannot be duplicated.")
     by_size, push = _by_size(context, "copy_loc" if site.arguments[0] else "read_ref"), context.push
     size, clone = abstract_sizer(kind, context.environment.rules.enum_options), kind.clone
+
+    def copy_without_drop(value: Any) -> Any:
+        push(by_size(size(value)))
+        duplicate = clone(value)
+        held = ownership.structs(kind, duplicate, [])
+        context.session.loose.update(part for part in held if not part.move_type.droppable)
+        return duplicate
+
+    if DROP not in kind.abilities:
+        return copy_without_drop
     if kind.holds_structs or kind.python is tuple:
         return lambda value: push(by_size(size(value))) or clone(value)
     charge = functools.lru_cache(256)(lambda value: by_size(size(value)))
@@ -249,7 +259,8 @@ def _link_global(context: Context, operation: object, kind: Type) -> Linked:
         return value
 
     def move_to(account: Signer, resource: Struct) -> None:
-        slot = load(SIGNER.check(account).address)
+        session.check_current(SIGNER.check(account))
+        slot = load(account.address)
         if slot.value is not None:
             detail = f"{account.address} already has a {kind}"
             raise context.halt(Fault("RESOURCE_ALREADY_EXISTS", detail))
@@ -306,8 +317,7 @@ def guard(
                 kind.check(value)
             except Fault as fault:
                 raise context.halt(fault) from None
-            if isinstance(value, Struct) and value._home is ownership.GONE:
-                raise ownership.spent(value)
+            context.session.check_current(value)
         return linked(*(given[name] for name in names))
 
     return guarded

@@ -3,11 +3,11 @@
 import traceback
 from collections.abc import Sequence
 
-from move_emu.gas.charges import Stop
+from move_emu.gas.charges import Charge, Stop
 from move_emu.gas.meter import Trace
 from move_emu.gas.tables import InstructionTable
 from move_emu.move.address import Address
-from move_emu.move.errors import Abort, Fault, Halt, Refusal
+from move_emu.move.errors import Abort, Fault, Halt, InputError, Refusal, SafetyError
 from move_emu.vm.linker import MARKER
 from move_emu.vm.program import Program
 from move_emu.vm.receipt import Outcome
@@ -24,17 +24,28 @@ def discarded(status: str, detail: str = "") -> Outcome:
     return Outcome("Discarded", status, status, name=status, detail=detail)
 
 
-def place(error: BaseException, program: Program) -> str:
-    """The file and line of the port that caused `error`, preferring one that is not trusted."""
+def from_python(error: Exception, program: Program, trace: list[Charge]) -> BaseException | None:
+    """What a Python exception under a port stands for, if it is not simply itself.
+
+    The blame goes to the innermost port that is not trusted, or else to the innermost.
+    """
     places = [
-        (not program.packages[function.module.package].trusted, index, frame.f_code, line)
+        (not program.packages[function.module.package].trusted, index, frame, line)
         for index, (frame, line) in enumerate(traceback.walk_tb(error.__traceback__))
         if (function := frame.f_globals.get(MARKER))
     ]
     if not places:
-        return ""
-    *_, code, line = max(places)
-    return f"{code.co_filename}:{line}"
+        return None
+    untrusted, _, frame, line = max(places)
+    place = f"{frame.f_code.co_filename}:{line}"
+    if isinstance(error, IndexError):
+        trace.append(Stop(places[-1][2].f_globals["_frame"], "index"))
+        return Fault("VECTOR_OPERATION_ERROR", f"{error} at {place}")
+    if isinstance(error, SafetyError):
+        return SafetyError(f"{place}: {error}")
+    if untrusted and not isinstance(error, InputError):
+        return SafetyError(f"{place}: {type(error).__name__}: {error}")
+    return None
 
 
 def last_stop(traces: Sequence[Trace]) -> Stop | None:

@@ -45,6 +45,10 @@ def spent(value: Struct) -> SafetyError:
     return SafetyError(f"a {value.move_type} was used after it had been given away or unpacked.")
 
 
+def kept(value: Struct) -> SafetyError:
+    return SafetyError(f"a {value.move_type} was kept from outside this transaction.")
+
+
 def rehome(reshaped: set[Slot], loose: set[Struct], journal: list[Undo]) -> None:
     """Find every value in the slots whose contents moved, and check that nothing is amiss."""
     reached: set[Struct] = set()
@@ -61,7 +65,7 @@ def rehome(reshaped: set[Slot], loose: set[Struct], journal: list[Undo]) -> None
                 )
             reached.add(value)
             if home is None and not value.move_type.droppable and value not in loose:
-                raise SafetyError(f"a {value.move_type} was kept from outside this transaction.")
+                raise kept(value)
             if home is not slot:
                 journal.append((set_home, value, home))
                 set_home(value, slot)

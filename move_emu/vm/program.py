@@ -72,6 +72,11 @@ class Program:
         for package, address in packages:
             self.packages[package.name], self.addresses[package.name] = package, address
             for module in package.modules:
+                if module.package != package.name:
+                    raise InputError(
+                        f"the module {module.name} says that it is of {module.package}, "
+                        f"but the package that lists it is {package.name}."
+                    )
                 if (address, module.name) in self._at:
                     raise InputError(f"two packages have a module {module.name} at {address}.")
                 published = Published(module, package, address)

@@ -9,7 +9,7 @@ from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import InputError, SafetyError
 from move_emu.move.structs import Struct
-from move_emu.move.types import Type
+from move_emu.move.types import Signer, Type, make_signer
 from move_emu.vm import ownership
 from move_emu.vm.events import Event
 from move_emu.vm.keys import salt
@@ -34,6 +34,9 @@ class Session:
         self.uncharged: set[Slot] = set()
         """The written slots that belong to aggregators, whose updates are free."""
         self.loose: set[Struct] = set()
+        self.signers: list[Signer] = []
+        self.halted = False
+        """Something raised a `Halt`, so the call must not return."""
         self.events: list[Event] = []
         self.event_size = 0
         """With their types and handles, as pricing counts them."""
@@ -53,10 +56,27 @@ class Session:
         self.reshaped.clear()
         self.uncharged.clear()
         self.loose.clear()
+        self.signers.clear()
+        self.halted = False
         self.events.clear()
         self.event_size = 0
         self.event_data_sizes.clear()
         self.meter.discard()
+
+    def signer(self, address: Address) -> Signer:
+        """A signer that is good until this session ends."""
+        self.signers.append(make_signer(address))
+        return self.signers[-1]
+
+    def check_current(self, value: object) -> None:
+        """Refuse a value that has been given away, or that Python kept from another session."""
+        if isinstance(value, Signer) and value not in self.signers:
+            raise SafetyError("a signer was kept from outside this transaction, or forged.")
+        if isinstance(value, Struct):
+            if value._home is ownership.GONE:
+                raise ownership.spent(value)
+            if value._home is None and not value.move_type.droppable and value not in self.loose:
+                raise ownership.kept(value)
 
     def new_handle(self) -> Address:
         session = hashlib.sha3_256(_SESSION_SALT + b"\0" + self._origin + b"\0").digest()

@@ -1,6 +1,8 @@
 """Creating an AVL queue and adding to it, with or without evicting its tail."""
 
-from move_emu.port import U8, U64
+from typing import Annotated, TypeVar
+
+from move_emu.port import STORE, U8, U64
 
 from ...framework.option import Option
 from ...framework.table import Table
@@ -52,21 +54,26 @@ from .layout import (
 from .queries import search, tree_height
 from .removal import remove
 
+Stored = TypeVar("Stored", bound=Annotated[object, STORE])
+
 
 @module.public
 def new(
-    value_type: type[V], sort_order: bool, n_inactive_tree_nodes: U64, n_inactive_list_nodes: U64
-) -> AVLqueue[V]:
-    """An empty queue, with nodes paid for in advance. Each inactive node names the one below it."""
+    value_type: type[Stored],
+    sort_order: bool,
+    n_inactive_tree_nodes: U64,
+    n_inactive_list_nodes: U64,
+) -> AVLqueue[Stored]:
+    """An empty queue, with nodes paid for in advance. Each inactive node names the one below."""
     assert n_inactive_tree_nodes <= N_NODES_MAX, E_TOO_MANY_TREE_NODES
     assert n_inactive_list_nodes <= N_NODES_MAX, E_TOO_MANY_LIST_NODES
     stacks = {TREE_STACK_TOP: n_inactive_tree_nodes, LIST_STACK_TOP: n_inactive_list_nodes}
-    queue = AVLqueue[V](
+    queue = AVLqueue[Stored](
         rewrite(0 if sort_order == DESCENDING else IS_ASCENDING.put(0, 1), stacks),
         NIL,
         TableWithLength[U64, TreeNode].new(),
         TableWithLength[U64, ListNode].new(),
-        Table[U64, Option[V]].new(),
+        Table[U64, Option[Stored]].new(),
     )
     if n_inactive_tree_nodes:
         for below in range(n_inactive_tree_nodes):
@@ -74,7 +81,7 @@ def new(
     if n_inactive_list_nodes:
         for below in range(n_inactive_list_nodes):
             queue.list_nodes.add(below + 1, ListNode(0, 0, below >> 8, below & 0xFF))
-            queue.values.add(below + 1, Option[V].none())
+            queue.values.add(below + 1, Option[Stored].none())
     return queue
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from move_emu.move.errors import Abort
 from move_emu.move.structs import StructType
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import INTEGERS, Integer, Type
@@ -26,7 +25,7 @@ def _table_counter(name: str, sign: int) -> Native:
             slot = session.state.slot(StateKey("table", aggregator.handle, bytes(aggregator.key)))
             value = (session.open(slot, INTEGERS[128]) or 0) + sign * amount
             if not 0 <= value <= aggregator.limit:
-                raise Abort(call.context.module, OVERFLOW if sign > 0 else UNDERFLOW)
+                raise call.abort(OVERFLOW if sign > 0 else UNDERFLOW)
             session.replace(slot, value)
             session.uncharged.add(slot)
 

@@ -8,6 +8,7 @@ import attrs
 
 from move_emu.gas.charges import Call, Charge
 from move_emu.gas.schedule import Counts
+from move_emu.move.errors import Abort, Halt
 from move_emu.move.types import Type
 from move_emu.vm.context import Context
 
@@ -30,6 +31,9 @@ class NativeCall:
         """The same, for a cost that grows with some size."""
         fixed = {base: 1} if base else {}
         return functools.lru_cache(64)(lambda size: self.entry(fixed | {per_unit: size}, *layouts))
+
+    def abort(self, code: int) -> Halt:
+        return self.context.halt(Abort(self.context.module, code))
 
     def simple(self, base: str, compute: Linked) -> Linked:
         """A native of fixed cost."""

@@ -8,10 +8,9 @@ from typing import Any
 from move_emu.gas.charges import Read
 from move_emu.gas.sizes import abstract_sizer, fixed_abstract_size
 from move_emu.move.address import Address
-from move_emu.move.errors import Abort
 from move_emu.move.structs import Struct, StructType
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import Type, make_signer
+from move_emu.move.types import Type
 from move_emu.vm.events import Event
 from move_emu.vm.natives.call import Linked, Native, NativeCall
 from move_emu.vm.program import FRAMEWORK
@@ -27,7 +26,7 @@ def _borrow_address(call: NativeCall) -> Linked:
 
 
 def _create_signer(call: NativeCall) -> Linked:
-    return call.simple("aptos_framework.account.create_signer.base", make_signer)
+    return call.simple("aptos_framework.account.create_signer.base", call.context.session.signer)
 
 
 def _to_bytes(call: NativeCall, kind: Type) -> Linked:
@@ -89,7 +88,7 @@ def _type_native(name: str) -> Native:
         def native(_: object) -> object:
             push(entry)
             if fails:
-                raise Abort(context.module, EXPECTED_STRUCT)
+                raise call.abort(EXPECTED_STRUCT)
             return result
 
         return native

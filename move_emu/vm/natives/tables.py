@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 from move_emu.gas.charges import Charge, Read
-from move_emu.move.errors import Abort
 from move_emu.move.types import Integer, Type
 from move_emu.vm.keys import StateKey
 from move_emu.vm.natives.call import Linked, Native, NativeCall
@@ -51,7 +50,7 @@ def _finder(
         if not borrows:
             return slot
         if slot.value is None:
-            raise Abort(context.module, NOT_FOUND)
+            raise call.abort(NOT_FOUND)
         return slot.value
 
     return locate
@@ -68,7 +67,7 @@ def _add_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked
     def add_box(table: Any, key: Any, boxed: Any) -> None:
         slot = locate(table, key)
         if slot.value is not None:
-            raise Abort(context.module, ALREADY_EXISTS)
+            raise call.abort(ALREADY_EXISTS)
         context.session.replace(slot, boxed)
 
     return add_box
@@ -90,7 +89,7 @@ def _remove_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Lin
         slot = locate(table, key)
         boxed = slot.value
         if boxed is None:
-            raise Abort(call.context.module, NOT_FOUND)
+            raise call.abort(NOT_FOUND)
         session.replace(slot, None)
         session.release(box, boxed)
         return boxed
