@@ -1,11 +1,9 @@
 """What scenarios can call. There the function's name gives the unit, so `2` is nominal too."""
 
 from decimal import Decimal
-from fractions import Fraction
 
-from move_emu import Chain, InputError
+from move_emu import Address, Chain, InputError
 
-from .amounts import Asset, Subunits, in_steps
 from .choices import ASK
 from .market import Market
 from .order_ids import OrderId, decode_order_id
@@ -25,21 +23,7 @@ def ticks(chain: Chain, market_id: int, price: Decimal) -> int:
     return int(get_price_integer(price, market.lot_size, market.tick_size, *decimals))
 
 
-def _subunits(asset: Asset, amount: Decimal) -> int:
-    return int(in_steps(amount, Fraction(1, 10**asset.decimals), Subunits, "the amount"))
-
-
-def base(chain: Chain, market_id: int, amount: Decimal) -> int:
-    """A nominal amount of the market's base, in subunits."""
-    return _subunits(Market(chain, market_id).base, amount)
-
-
-def quote(chain: Chain, market_id: int, amount: Decimal) -> int:
-    """A nominal amount of the market's quote, in subunits."""
-    return _subunits(Market(chain, market_id).quote, amount)
-
-
-def last_order(chain: Chain, market_id: int, who: str) -> int:
+def last_order(chain: Chain, market_id: int, who: Address) -> int:
     """The ID of an account's newest open order."""
     orders = Market(chain, market_id).trader(who).open_orders()
     if not orders:

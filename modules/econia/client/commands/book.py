@@ -56,7 +56,7 @@ def _after_scenario(path: Path, options: dict[str, Any]) -> tuple[Chain, list[st
     loaded = scenario.load(path)
     chain = Chain(**({"network": loaded.network} if loaded.network else {}) | options)
     with progress("steps") as tick:
-        run = scenario.run(loaded, chain, on_step=lambda _: tick())
+        run = scenario.run(loaded, chain, on_step=lambda _: tick(), keep_steps=False)
     return chain, [str(failure) for failure in run.failures]
 
 
