@@ -2,10 +2,7 @@
 
 from collections.abc import Container, Iterable, Sequence
 
-
-def printable(text: str) -> str:
-    """`text` with its control characters spelled out, so that it cannot steer a terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+from move_emu.reports import printable
 
 
 def align(headings: Sequence[str], rows: Iterable[Sequence[str]], right: Container[int]) -> str:

@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import functools
 import itertools
 import logging
 import signal
@@ -56,7 +57,9 @@ def _on_dask(
             while True:
                 room = _AHEAD * max(sum(client.nthreads().values()), 1) - len(pending)
                 for task in itertools.islice(tasks, max(room, 0)):
-                    pending.append(client.submit(_attempt, function, task, pure=False))
+                    # Passed as an argument, a task's lists and tuples would be taken apart.
+                    attempt = functools.partial(_attempt, function, task)
+                    pending.append(client.submit(attempt, pure=False))
                 if not pending:
                     return
                 value, error = pending.popleft().result()

@@ -75,7 +75,7 @@ class System(Generic[X]):
         }
 
     def ties(self) -> list[list[tuple[X, int]]]:
-        """For each free unknown, first in its list, a weighted sum that every equation left zero."""
+        """For each free unknown, first in its list, a weighted sum that all equations left 0."""
         ties = []
         for free in sorted(self.unknowns - self._rows.keys(), key=self._priority):
             bound = [x for x, (row, _) in self._rows.items() if free in row]

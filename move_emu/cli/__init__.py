@@ -11,7 +11,6 @@ import typer
 from move_emu.errors import InputError
 
 COMMANDS = {
-    "ome": "move_emu.cli.ome:ome",
     "run": "move_emu.cli.run:run",
     "estimate": "move_emu.cli.estimate:estimate",
     "profile": "move_emu.cli.profile:profile",
@@ -21,6 +20,7 @@ COMMANDS = {
     "serve": "move_emu.cli.serve:serve",
     "schedules": "move_emu.cli.schedules:schedules",
     "calibrate": "move_emu.cli.calibrate:calibrate",
+    "ome": "move_emu.cli.ome:ome",
 }
 """Built-in subcommands. Packages add theirs through the `move_emu.commands` entry points."""
 

@@ -50,6 +50,10 @@ AtOption = Annotated[
     int | None,
     typer.Option("--at", metavar="VERSION", min=0, help="Fork at this version, not the latest."),
 ]
+LetOption = Annotated[
+    list[str] | None,
+    typer.Option("--let", metavar="NAME=VALUE", help="Override a `let` of the scenario."),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

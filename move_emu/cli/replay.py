@@ -11,7 +11,7 @@ import typer
 from move_emu.cli.options import JsonOption, ScheduleOption, SetOption, chain_options
 from move_emu.cli.progress import progress
 from move_emu.recordings import replaying
-from move_emu.recordings.comparing import Difference
+from move_emu.recordings.differences import Difference
 from move_emu.recordings.reading import Step
 
 

@@ -15,6 +15,7 @@ from move_emu.cli.options import (
     AtOption,
     ForkOption,
     JsonOption,
+    LetOption,
     NetworkOption,
     PackageOption,
     ScheduleOption,
@@ -25,11 +26,6 @@ from move_emu.cli.options import (
 )
 from move_emu.cli.progress import progress
 from move_emu.scenario.output import JsonOutput, TextOutput
-
-LetOption = Annotated[
-    list[str] | None,
-    typer.Option("--let", metavar="NAME=VALUE", help="Override a `let` of the scenario."),
-]
 
 
 def run(

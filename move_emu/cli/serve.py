@@ -49,12 +49,17 @@ def serve(
 
     if save and (save.is_dir() or not save.resolve().parent.is_dir()):
         raise InputError(f"--save {save}: name a file in a folder that exists.")
+    loaded = None
+    if scenario:
+        from move_emu.scenario import load
+
+        loaded = load(scenario)
+        network = network if network or state or fork else loaded.network
     with serving.listen(host, port) as listener:
-        chain = open_chain(
-            options.chain_options(network, schedule, overrides, packages), state, fork, at
-        )
+        given = options.chain_options(network, schedule, overrides, packages)
+        chain = open_chain(given, state, fork, at)
         node = Node(chain, "wall" if clock is Clock.WALL else "manual")
-        if scenario and (failures := node.run_scenario(scenario)):
+        if loaded and (failures := node.run_scenario(loaded).failures):
             print(*failures, sep="\n", file=sys.stderr)
             raise typer.Exit(1)
         url = serving.url(listener)

@@ -1,6 +1,6 @@
 """A profile for a terminal."""
 
-from move_emu import columns
+from move_emu import columns, reports
 from move_emu.profiles import tables
 from move_emu.profiles.model import Profile
 from move_emu.profiles.tables import Cell, Table
@@ -22,7 +22,7 @@ def _tree(profile: Profile, depth: int | None) -> Table:
 
 def render(profile: Profile, depth: int | None) -> str:
     heading = [tables.shorten(profile.function), *tables.summary(profile)]
-    sections = ["\n".join(map(columns.printable, heading))]
+    sections = ["\n".join(map(reports.printable, heading))]
     for table in (
         _tree(profile, depth),
         tables.items(profile),

@@ -1,66 +1,56 @@
 """Compares recorded results with the emulator's, field by field."""
 
-import json
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+import re
+from collections.abc import Mapping
+from typing import Any
 
-from move_emu import items
-from move_emu.errors import InputError
+from move_emu.recordings.differences import Difference, differences
 from move_emu.recordings.results import RESULTS
+from move_emu.recordings.write_sets import WriteSets
+from move_emu.vm.receipt import Receipt, Result
 
-_CHARGES = ("io_gas", "fee", "refund")
 _TREE_HASHES = (
     "state_change_hash",
     "event_root_hash",
     "state_checkpoint_hash",
     "accumulator_root_hash",
 )
+_ADDRESS = re.compile(r"\b0x(?:[0-9a-f]{64}\b|[0-9a-f]{1,63}(?=::))", re.I)
+_HEX = re.compile(r"0x[0-9a-f]*", re.I)
 
 
-class Difference(NamedTuple):
-    field: str
-    chain: Any
-    emulator: Any
-    """None, on either side, where there is nothing."""
-
-    def __str__(self) -> str:
-        chain, emulator = (json.dumps(side) for side in (self.chain, self.emulator))
-        return f"{self.field}: chain {chain:.300}, emulator {emulator:.300}"
-
-
-def differences(field: str, chain: Any, emulator: Any) -> Iterator[Difference]:
-    """The innermost places at which two JSON values differ."""
-    if chain == emulator:
-        return
-    if isinstance(chain, dict) and isinstance(emulator, dict):
-        for name in chain | emulator:
-            inner = f"{field}.{name}" if field else name
-            yield from differences(inner, chain.get(name), emulator.get(name))
-    elif isinstance(chain, list) and isinstance(emulator, list):
-        for index in range(max(len(chain), len(emulator))):
-            sides = (side[index] if index < len(side) else None for side in (chain, emulator))
-            yield from differences(f"{field}[{index}]", *sides)
-    else:
-        yield Difference(field, chain, emulator)
+def _respelled(value: Any) -> Any:
+    """With addresses short and hex in lower case. Releases of the node differ in both."""
+    if isinstance(value, dict):
+        return {name: _respelled(inner) for name, inner in value.items()}
+    if isinstance(value, list):
+        return list(map(_respelled, value))
+    if not isinstance(value, str):
+        return value
+    text = _ADDRESS.sub(lambda found: hex(int(found[0], 16)), value)
+    return text.lower() if _HEX.fullmatch(text) else text
 
 
-def _by_key(writes: object, charges: bool) -> dict[str, Any]:
-    if not isinstance(writes, list) or not all(isinstance(write, dict) for write in writes):
-        raise InputError('"writes" must be a list of items.')
-    kept = ("op", "value", "deposit", *(_CHARGES if charges else ()))
-    return {str(items.read_key(w)): {name: w[name] for name in kept if name in w} for w in writes}
+def _node_differences(chain: Any, emulator: Any, sets: WriteSets) -> list[Difference]:
+    """In the fields that the chain's side has, but for Merkle hashes and an abort's prose."""
+    if not isinstance(chain, dict) or not isinstance(emulator, dict):
+        return [Difference("node", chain, emulator)]
+    names = [name for name in chain if name not in (*_TREE_HASHES, "changes")]
+    sides = [_respelled({name: side.get(name) for name in names}) for side in (chain, emulator)]
+    if "vm_status" in names:
+        for side in sides:
+            side["vm_status"] = str(side["vm_status"]).split("): ")[0].removesuffix(")")
+    found = list(differences("node", *sides))
+    if "changes" in chain:
+        changes = sets.changes(chain["changes"], emulator["changes"])
+        found += differences("node.changes", *map(_respelled, changes))
+    return found
 
 
-def _comparable(node: object) -> object:
-    """Without the Merkle hashes, and the prose after an abort's name."""
-    if not isinstance(node, dict):
-        return node
-    kept = {name: value for name, value in node.items() if name not in _TREE_HASHES}
-    return kept | {"vm_status": str(node.get("vm_status")).split("): ")[0]}
-
-
-def compare(recorded: Mapping[str, Any], ours: Mapping[str, Any]) -> list[Difference]:
-    """Every difference in the results that `recorded` holds.
+def compare(
+    recorded: Mapping[str, Any], ours: Mapping[str, Any], result: Result
+) -> list[Difference]:
+    """Every difference in the results that `recorded` holds. `ours` is `result` in that form.
 
     After a failure, the chain's figures for the parts of gas need not add up, so only the total
     is compared. What each write was charged is compared where the step has gas by part.
@@ -74,9 +64,12 @@ def compare(recorded: Mapping[str, Any], ours: Mapping[str, Any]) -> list[Differ
         chain, emulator = recorded[field], ours.get(field)
         if chain == emulator:
             continue
+        if field not in ("node", "writes"):
+            found += differences(field, _respelled(chain), _respelled(emulator))
+            continue
+        sets = WriteSets(result.program, result.writes if isinstance(result, Receipt) else [])
         if field == "node":
-            chain, emulator = _comparable(chain), _comparable(emulator)
-        elif field == "writes":
-            chain, emulator = _by_key(chain, itemized), _by_key(emulator or [], itemized)
-        found += differences(field, chain, emulator)
+            found += _node_differences(chain, emulator, sets)
+        else:
+            found += differences(field, *sets.writes(chain, emulator or [], itemized))
     return found

@@ -9,7 +9,8 @@ import attrs
 from move_emu import files
 from move_emu.errors import InputError
 from move_emu.recordings import header, results
-from move_emu.recordings.comparing import Difference, compare
+from move_emu.recordings.comparing import compare
+from move_emu.recordings.differences import Difference
 from move_emu.recordings.reading import Recording, Step
 from move_emu.vm.receipt import Receipt
 
@@ -63,7 +64,7 @@ def replay(
                 if out:
                     out.write(header.dump({k: data[k] for k in results.INPUTS if k in data} | ours))
                 try:
-                    found = compare(data, ours)
+                    found = compare(data, ours, result)
                 except InputError as error:
                     raise InputError(f"{step.place}: {error}") from None
                 summary.compared += bool(held)

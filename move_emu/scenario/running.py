@@ -10,6 +10,7 @@ import attrs
 from move_emu import reports
 from move_emu.chain import Chain
 from move_emu.errors import InputError, suggest
+from move_emu.move.address import Address
 from move_emu.scenario import expectations, parsing, syntax, values
 from move_emu.scenario.scope import Scope
 from move_emu.scenario.source import Mistake, Span, located
@@ -100,6 +101,7 @@ class _Runner:
     on_failure: Callable[[Unmet], None] | None
     on_print: Callable[[Printed], None] | None
     keep_steps: bool
+    live: bool
     _overridden: dict[str, Span] = attrs.Factory(dict)
     """The `let` that each override stands in for: the first of its name to run."""
     _unexpected: tuple[Span, str] | None = None
@@ -158,6 +160,8 @@ class _Runner:
                 self._fund(action)
             case syntax.Let():
                 self._let(span, action)
+            case syntax.Advance() | syntax.Utilization() if self.live:
+                raise Mistake(0, "a node's time and prices cannot be set from a scenario.")
             case syntax.Advance(seconds=seconds):
                 scope.evaluate(seconds, self._advance)
             case syntax.Utilization(shares=nodes):
@@ -210,7 +214,18 @@ class _Runner:
                 raise Mistake(node.at, message)
             for address in addresses:
                 with located(node.at):
-                    self.scope.chain.fund(address, amount.subunits, amount.coin.tag)
+                    self._provide(address, amount)
+
+    def _provide(self, address: Address, amount: values.Amount) -> None:
+        chain, wanted = self.scope.chain, amount.subunits
+        if not self.live:
+            chain.fund(address, wanted, amount.coin.tag)
+        elif (held := chain.balance(address, amount.coin.tag)) < wanted:
+            who = reports.short_address(address, reports.address_names(chain))
+            raise InputError(
+                f"on a node, `fund` only checks the balance, and {who} ({address}) "
+                f"has {held:,} of these {wanted:,} subunits."
+            )
 
     def _let(self, span: Span, let: syntax.Let) -> None:
         name, node = let.name, let.value
@@ -265,11 +280,13 @@ def run(
     on_print: Callable[[Printed], None] | None = None,
     execute: Execute | None = None,
     keep_steps: bool = True,
+    live: bool = False,
 ) -> Run:
     """Run `scenario` on `chain`. A mistake in it raises `InputError`; a failure does not.
 
     `variables` holds text that takes the place of `let` values. `execute(transaction, commit)`
     runs each transaction. Without `keep_steps`, `Run.steps` stays empty and memory bounded.
+    `live` allows only what a real node does: `fund` checks balances, and time cannot be set.
     """
     overrides = {}
     for name, text in (variables or {}).items():
@@ -279,7 +296,9 @@ def run(
     scope = Scope(chain)
     done = Run(scope)
     execute = execute or (lambda transaction, commit: chain.execute(transaction, commit=commit))
-    runner = _Runner(done, scope, overrides, execute, on_step, on_failure, on_print, keep_steps)
+    runner = _Runner(
+        done, scope, overrides, execute, on_step, on_failure, on_print, keep_steps, live
+    )
     with contextlib.suppress(_Stop):
         runner.block(scenario._statements)
         done.finished = True

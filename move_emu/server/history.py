@@ -7,14 +7,9 @@ from collections import defaultdict
 from move_emu.chain import Chain, Origin
 from move_emu.errors import InputError
 from move_emu.move.address import Address
-from move_emu.move.tags import TypeTag
 from move_emu.server.errors import ApiError
 from move_emu.vm.keys import StateKey, Stored
-from move_emu.vm.program import FRAMEWORK
-
-CLOCK = StateKey(
-    "resource", FRAMEWORK, TypeTag("CurrentTimeMicroseconds", (), FRAMEWORK, "timestamp")
-)
+from move_emu.vm.machine import CLOCK
 
 _VERSION = operator.itemgetter(0)
 

@@ -8,9 +8,10 @@ import attrs
 
 from move_emu.chain import Chain
 from move_emu.move.address import Address
-from move_emu.server.history import CLOCK, History, Past
+from move_emu.server.history import History, Past
 from move_emu.vm.events import Event
 from move_emu.vm.keys import Stored
+from move_emu.vm.machine import CLOCK
 from move_emu.vm.receipt import Receipt
 
 

@@ -2,20 +2,23 @@
 
 import itertools
 import time
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from move_emu import files, genesis
+from move_emu import genesis
 from move_emu.accounts import Account
 from move_emu.chain import DEFAULT_MAX_GAS, Chain, Snapshot
 from move_emu.errors import InputError
 from move_emu.move.address import ZERO, Address
 from move_emu.server import errors, explaining
 from move_emu.server.accounts import coin_balance
-from move_emu.server.history import CLOCK
 from move_emu.server.ledger import Ledger
 from move_emu.server.mempool import Mempool
+from move_emu.vm.machine import CLOCK
 from move_emu.vm.receipt import Receipt
 from move_emu.vm.transaction import Transaction
+
+if TYPE_CHECKING:
+    from move_emu.scenario import Run, Scenario
 
 Clock = Literal["wall", "manual"]
 
@@ -44,29 +47,28 @@ class Node:
         self._lead = 0
         """The microseconds by which the chain was moved ahead of the wall clock."""
 
-    def run_scenario(self, path: files.StrPath) -> list[object]:
-        """Its transactions become history. Returns the expectations that failed."""
+    def run_scenario(self, loaded: "Scenario") -> "Run":
+        """Its transactions become history, at the chain's own time whatever the clock."""
         from move_emu import scenario
 
-        chain, journal = self.chain, self.chain.state.journal
-        # While a snapshot lives, the journal shows whether anything changed between transactions.
-        start, seen = chain.snapshot(), len(journal)
+        chain = self.chain
+        # While a snapshot lives, the journal shows what was changed between transactions.
+        watching = [chain.snapshot()]
 
         def execute(transaction: Transaction, commit: bool) -> Receipt:
-            nonlocal seen
-            changed = any(getattr(undo[1], "key", None) != CLOCK for undo in journal[seen:])
-            if changed or len(journal) < seen:
+            if any(getattr(target, "key", None) != CLOCK for _, target, _ in chain.state.journal):
                 self.ledger.catch_up()
+            watching.clear()
             receipt = chain.execute(transaction, commit=commit)
             if commit and not receipt.discarded:
                 self.ledger.append(receipt)
-            seen = len(journal)
+            watching.append(chain.snapshot())
             return receipt
 
-        run = scenario.run(scenario.load(path), chain, execute=execute)
-        del start
+        run = scenario.run(loaded, chain, execute=execute, keep_steps=False)
+        watching.clear()
         self.ledger.catch_up()
-        return list(run.failures)
+        return run
 
     # Time.
 

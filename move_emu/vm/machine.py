@@ -13,6 +13,7 @@ from move_emu.move.structs import StructType
 from move_emu.move.tags import TypeTag
 from move_emu.vm import admission, outcomes, writeset
 from move_emu.vm.events import Event
+from move_emu.vm.keys import StateKey
 from move_emu.vm.linker import Linker
 from move_emu.vm.loader import Loader
 from move_emu.vm.program import FRAMEWORK, Program
@@ -28,6 +29,7 @@ VIEW_GAS = 2_000_000
 STORAGE_GAS = TypeTag("StorageGas", (), FRAMEWORK, "storage_gas")
 ACCOUNT = TypeTag("Account", (), FRAMEWORK, "account")
 _CLOCK = TypeTag("CurrentTimeMicroseconds", (), FRAMEWORK, "timestamp")
+CLOCK = StateKey("resource", FRAMEWORK, _CLOCK)
 _FEE_STATEMENT = TypeTag("FeeStatement", (), FRAMEWORK, "transaction_fee")
 
 Effects = tuple[dict[Slot, int], writeset.Bill, list[Event]]

@@ -149,6 +149,14 @@ class State:
             if stored := self.get(key):
                 yield key, stored
 
+    def forget(self) -> None:
+        """Drop every item, so that each is read from the source again. Snapshots end here."""
+        for slot in self.slots.values():
+            slot.value = None  # Tells whoever kept the slot to look it up again.
+        self.slots.clear()
+        self.journal.clear()
+        self._marks.clear()
+
     def undo(self, position: int) -> None:
         journal = self.journal
         for setter, target, value in reversed(journal[position:]):

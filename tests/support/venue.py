@@ -136,9 +136,9 @@ class Venue:
         terms = direction, 0, max_base, 0, max_quote, limit_price
         return self.market(sender, f"swap_between_coinstores_entry{PAIR}", 1, "cad", *terms)
 
-    def ladder(self, sender, side, price, step, count, **terms):
+    def ladder(self, sender, side, price, step, count, max_gas=2_000_000):
         order = 1, "cad", side, 1, price, step, count
-        return self.chain.submit(sender, f"probe::desk::ladder{PAIR}", *order, **terms)
+        return self.chain.submit(sender, f"probe::desk::ladder{PAIR}", *order, max_gas=max_gas)
 
     def item(self, tablist, key_type, value_type, key):
         kind = f"econia::tablist::Node<{key_type}, {value_type}>"

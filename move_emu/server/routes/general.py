@@ -1,5 +1,6 @@
 """Ledger info, health, gas prices and blocks. Each transaction is a block of its own."""
 
+import re
 import time
 
 from move_emu import node_json
@@ -84,6 +85,20 @@ def _block(call: Call) -> object:
     }
 
 
+def _indexer(call: Call) -> object:
+    """The one query that ts-sdk needs of an indexer: after funding, it waits for it to catch up."""
+    if not re.match(r"\s*query getProcessorStatus\b", wire.field(call.json(), "query", str)):
+        message = "move-emu has no indexer. Read events and resources from the node's routes."
+        return {"errors": [{"message": message}]}
+    updated = time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime())
+    status = {
+        "last_success_version": call.ledger.version,
+        "processor": "move_emu",
+        "last_updated": updated,
+    }
+    return {"data": {"processor_status": [status]}}
+
+
 ROUTES: Routes = [
     ("GET", "", _index),
     ("GET", "/", _index),
@@ -91,4 +106,5 @@ ROUTES: Routes = [
     ("GET", "/estimate_gas_price", _gas_price),
     ("GET", "/blocks/by_height/{height}", _block),
     ("GET", "/blocks/by_version/{height}", _block),
+    ("POST", "/graphql", _indexer),
 ]

@@ -54,7 +54,8 @@ def _after_scenario(path: Path, options: dict[str, Any]) -> tuple[Chain, list[st
     from move_emu import scenario
 
     loaded = scenario.load(path)
-    chain = Chain(**({"network": loaded.network} if loaded.network else {}) | options)
+    named: dict[str, Any] = {"network": loaded.network} if loaded.network else {}
+    chain = Chain(**named | options)
     with progress("steps") as tick:
         run = scenario.run(loaded, chain, on_step=lambda _: tick(), keep_steps=False)
     return chain, [str(failure) for failure in run.failures]

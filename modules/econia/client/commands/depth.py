@@ -7,7 +7,8 @@ from typing import Any
 import attrs
 
 from move_emu import charts
-from move_emu.columns import align, printable
+from move_emu.columns import align
+from move_emu.reports import printable
 
 from ..amounts import Lots, Ticks, plain
 from ..book import Book, Level
@@ -56,7 +57,7 @@ class Depth:
         rows = []
         for name, levels in (("ask", self._cumulative(ASK)[::-1]), ("bid", self._cumulative(BID))):
             for level, total in levels:
-                nominal = map(self._shown, (level.price, level.size, total))
+                nominal = self._shown(level.price), self._shown(level.size), self._shown(total)
                 integer = (str(level.price), str(level.size)) if self.market else ()
                 rows.append((name, *nominal, str(level.orders), *integer))
         headings = ["side", "ticks", "lots", "total", "orders"]

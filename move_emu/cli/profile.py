@@ -1,0 +1,118 @@
+"""`move-emu profile`."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from move_emu import reports, scenario
+from move_emu.cli.chains import open_chain
+from move_emu.cli.options import (
+    AtOption,
+    ForkOption,
+    JsonOption,
+    LetOption,
+    NetworkOption,
+    PackageOption,
+    ScheduleOption,
+    SetOption,
+    StateOption,
+    chain_options,
+    pairs,
+)
+from move_emu.cli.outputs import open_outputs
+from move_emu.cli.progress import progress
+from move_emu.errors import InputError
+from move_emu.profiles.choosing import Chooser
+from move_emu.recordings.reading import Recording, is_recording
+
+
+def _replay(
+    file: Path, options: dict[str, Any], chooser: Chooser, tick: Callable[[], None]
+) -> None:
+    with Recording(file) as recording:
+        chain = recording.chain(**options)
+        for step in recording:
+            chooser.offer(chain, step.line, step.run(chain))
+            tick()
+            if chooser.count == chooser.step or (chooser.line and step.line >= chooser.line):
+                return
+
+
+def profile(
+    file: Annotated[Path, typer.Argument(help="A scenario or a recording.")],
+    step: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="The Nth transaction or view to run, from 1."),
+    ] = None,
+    line: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="The step that starts on this line.")
+    ] = None,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a page with a flame graph.")
+    ] = None,
+    folded: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write folded stacks, for other viewers.")
+    ] = None,
+    depth: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Print N levels of the call tree.")
+    ] = None,
+    network: NetworkOption = None,
+    schedule: ScheduleOption = None,
+    overrides: SetOption = None,
+    packages: PackageOption = None,
+    state: StateOption = None,
+    fork: ForkOption = None,
+    at: AtOption = None,
+    variables: LetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show where one step's gas goes: by default, the one with the most execution and IO."""
+    if step and line:
+        raise InputError("--step and --line each choose a step: use one.")
+    options, chooser = chain_options(network, schedule, overrides, packages), Chooser(step, line)
+    failures: list[scenario.Unmet] = []
+    with (
+        open_outputs(html, folded, inputs=[file, state]) as (page, stacks),
+        progress("steps") as tick,
+    ):
+        if is_recording(file):
+            if state or fork or at is not None or variables:
+                raise InputError(
+                    f"{file} is a recording, with a state of its own and no variables: "
+                    "--state, --fork, --at and --let are for scenarios."
+                )
+            _replay(file, options, chooser, tick)
+        else:
+            loaded = scenario.load(file)
+            if loaded.network and not (state or fork):
+                options.setdefault("network", loaded.network)
+            chain = open_chain(options, state, fork, at)
+
+            def on_step(ran: scenario.Step) -> None:
+                chooser.offer(chain, ran.line, ran.result)
+                tick()
+
+            failures = scenario.run(
+                loaded,
+                chain,
+                variables=pairs("--let", variables),
+                on_step=on_step,
+                on_failure=lambda unmet: print(unmet, file=sys.stderr),
+                keep_steps=False,
+            ).failures
+        chosen = chooser.choice(file)
+        place = reports.printable(f"{file}:{chosen.line}, step {chosen.step}")
+        if page:
+            page.write(chosen.profile.html(place))
+        if stacks:
+            stacks.write(chosen.profile.folded())
+    if as_json:
+        print(json.dumps({"step": chosen.step, "line": chosen.line, **chosen.profile.to_json()}))
+    else:
+        print(f"{place}\n{chosen.profile.text(depth)}")
+    if failures:
+        raise typer.Exit(1)

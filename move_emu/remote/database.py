@@ -1,0 +1,75 @@
+"""The SQLite file that holds what forks have read, and how far interrupted diffs got."""
+
+import logging
+import os
+import sqlite3
+import sys
+import weakref
+from pathlib import Path
+from typing import Any
+
+from move_emu import files
+
+FORMAT = 1
+FOLDER_VARIABLE = "MOVE_EMU_CACHE"
+
+_SCHEMA = f"""
+    PRAGMA journal_mode = WAL;
+    PRAGMA synchronous = NORMAL;
+    CREATE TABLE IF NOT EXISTS forks (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, node TEXT, chain INTEGER, version TEXT, proof TEXT,
+        UNIQUE (node, version)
+    );
+    CREATE TABLE IF NOT EXISTS answers (
+        fork INTEGER, query TEXT, body BLOB, PRIMARY KEY (fork, query)
+    );
+    CREATE TABLE IF NOT EXISTS batches (
+        diff TEXT, digest TEXT, verdicts TEXT, PRIMARY KEY (diff, digest)
+    );
+    PRAGMA user_version = {FORMAT};
+"""
+
+log = logging.getLogger("move_emu")
+
+
+def folder() -> Path:
+    if chosen := os.environ.get(FOLDER_VARIABLE):
+        return Path(chosen)
+    if base := os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA"):
+        return Path(base, "move-emu")
+    return Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache") / "move-emu"
+
+
+class Database:
+    """If the file cannot be used, it warns once and from then on holds nothing."""
+
+    def __init__(self) -> None:
+        self.path = folder() / "nodes.sqlite"
+        self._connection: sqlite3.Connection | None = None
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            connection = sqlite3.connect(
+                self.path, timeout=30, isolation_level=None, check_same_thread=False
+            )
+            weakref.finalize(self, connection.close)
+            (found,) = connection.execute("PRAGMA user_version").fetchone()
+            files.check_format(found or FORMAT, FORMAT, str(self.path))
+            connection.executescript(_SCHEMA)
+            self._connection = connection
+        except (OSError, sqlite3.Error) as error:
+            self._give_up(error)
+
+    def _give_up(self, error: Exception) -> None:
+        self._connection = None
+        log.warning(
+            "warning: going on without the cache %s: %s. Delete it, or set %s to another folder.",
+            *(self.path, getattr(error, "strerror", error), FOLDER_VARIABLE),
+        )
+
+    def run(self, statement: str, *values: object) -> list[Any]:
+        try:
+            if self._connection:
+                return self._connection.execute(statement, values).fetchall()
+        except sqlite3.Error as error:
+            self._give_up(error)
+        return []

@@ -1,0 +1,192 @@
+"""Builds a chain that mirrors a node: its prices, rules, releases and stored items."""
+
+import functools
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from move_emu import files, networks, packages, schedules
+from move_emu.chain import Chain, Origin
+from move_emu.errors import InputError
+from move_emu.gas.pricing import Deposit
+from move_emu.gas.schedule import Schedule
+from move_emu.move import bcs
+from move_emu.move.address import Address
+from move_emu.move.tags import TypeTag
+from move_emu.remote import queries
+from move_emu.remote.queries import Read
+from move_emu.vm.declare import Package
+from move_emu.vm.keys import StateKey, Stored, join_group
+from move_emu.vm.program import FRAMEWORK
+from move_emu.vm.state import Source
+
+_SCHEDULE = TypeTag("GasScheduleV2", (), FRAMEWORK, "gas_schedule")
+_ALWAYS_THERE = StateKey("resource", FRAMEWORK, TypeTag("ChainId", (), FRAMEWORK, "chain_id"))
+
+
+def decode_state_value(data: bytes) -> Stored:
+    """A `PersistedStateValue`. The older form of its metadata has no deposit for bytes."""
+    reader = bcs.Reader(data)
+    variant, value, deposit = reader.length(), reader.blob(), None
+    if variant:
+        form = reader.length()
+        if variant > 1 or form > 1:
+            raise reader.error("the state value has a form that we do not know")
+        deposit = Deposit(reader.integer(8), reader.integer(8) if form else 0, reader.integer(8))
+    reader.finish()
+    return Stored(value, deposit)
+
+
+def _read_schedule(read: Read) -> Schedule:
+    """Under the name of the schedule that ships with us, if one has the same prices."""
+    body = read(queries.resource(FRAMEWORK, _SCHEDULE, binary=False))
+    if body is None:
+        raise InputError(f"the node has no {_SCHEDULE} at this version.")
+    return _parse_schedule(body)
+
+
+@functools.lru_cache(4)
+def _parse_schedule(body: bytes) -> Schedule:
+    name = "of the node"
+    data = files.parse_json(body.decode(errors="replace"), f"the node's {_SCHEDULE.name}")
+    schedule = schedules.from_json(data, name)
+    for shipped in map(schedules.find, reversed(schedules.names())):
+        if (shipped.feature_version, shipped.prices) == (schedule.feature_version, schedule.prices):
+            return shipped
+    return schedule
+
+
+class Mirror:
+    """What a node's chain is made of. It holds until a package is published or prices change.
+
+    `options` are those of `Chain`, and take the place of what the node says.
+    """
+
+    def __init__(self, read: Read, options: Mapping[str, Any]) -> None:
+        self._read = read
+        self._sizes: dict[tuple[Address, str], int | None] = {}
+        self.schedule = _read_schedule(read)
+        self.network = self._network(options.get("network"))
+        self.has_raw_state = bool(read(queries.raw_value(_ALWAYS_THERE)._replace(optional=True)))
+        self._options = {"schedule": self.schedule, **options, "network": self.network.name}
+        extra = self._options["packages"] = tuple(options.get("packages", ()))
+        given = dict(options.get("releases", {}))
+        self._packages = packages.choose(
+            {**self.network.releases, **given}, options["addresses"], extra
+        )
+        fixed = {*given, *(package.name for package in extra)}
+        self._packages = [
+            (package if package.name in fixed else self._nearest(package, address), address)
+            for package, address in self._packages
+        ]
+        self._options["releases"] = {package.name: package.release for package, _ in self._packages}
+
+    def _network(self, name: str | None) -> networks.Network:
+        version = self.schedule.feature_version
+        network = networks.for_feature_version(version)
+        if not network:
+            raise InputError(
+                f"the node's gas feature version is {version} at this ledger version, "
+                "and no network here has the pricing rules of that time."
+            )
+        if not name:
+            return network
+        wanted = networks.find(name)
+        if wanted.releases["framework"] != network.releases["framework"]:
+            raise InputError(
+                f"the node is of {network.name}, whose framework {name} does not have."
+            )
+        return wanted
+
+    def module_size(self, address: Address, name: str) -> int | None:
+        if (address, name) not in self._sizes:
+            self._sizes[address, name] = (
+                len(self._read(queries.module(address, name)) or b"") or None
+            )
+        return self._sizes[address, name]
+
+    def _resized(self, package: Package, address: Address) -> Iterator[tuple[str, int, int]]:
+        """The modules whose size on the node is not the one calibrated, with both sizes."""
+        for name, calibrated in package.sizes.items():
+            size = self.module_size(address, name)
+            if size is None:
+                return
+            if size != calibrated:
+                yield name, size, calibrated
+
+    def _nearest(self, default: Package, address: Address) -> Package:
+        """The release whose modules are closest in size to the node's."""
+        others = [p for p in packages.installed() if p.name == default.name and p.sizes]
+        return min(
+            [default, *others],
+            key=lambda package: sum(abs(a - b) for _, a, b in self._resized(package, address)),
+        )
+
+    @property
+    def estimates_deposits(self) -> bool:
+        return self.network.rules.deposits and not self.has_raw_state
+
+    def warnings(self) -> Iterator[str]:
+        version, network = self.schedule.feature_version, self.network
+        if version > network.feature_version:
+            yield (
+                f"the chain is newer than what is modelled: its gas feature version is {version}, "
+                f"and {network.name} was checked up to {network.feature_version}. Gas may differ."
+            )
+        resized = [
+            f"{package.name}::{name} has {size:,} bytes, not {calibrated:,}"
+            for package, address in self._packages
+            for name, size, calibrated in self._resized(package, address)
+        ]
+        if resized:
+            yield (
+                "a module's size differs from the one calibrated, so instruction gas may too: "
+                f"{'; '.join(resized)}."
+            )
+        if not self.has_raw_state:
+            yield (
+                "the node refuses /experimental/state_values/raw, which alone gives storage "
+                "deposits. "
+                + (
+                    "Fees on growing items, and refunds, are estimates."
+                    if self.estimates_deposits
+                    else "Fees on growing items would be estimates, but this network has none."
+                )
+            )
+
+    def chain(self, source: Source, version: int) -> Chain:
+        origin = Origin(version=version, source=source, module_sizes=self.module_size)
+        return Chain(**self._options, origin=origin)
+
+    def item(self, read: Read, key: StateKey) -> Stored | None:
+        if self.has_raw_state:
+            body = read(queries.raw_value(key))
+            return None if body is None else decode_state_value(body)
+        if isinstance(key.name, bytes):
+            value = read(queries.table_item(key.owner, key.name))
+        elif key.kind == "resource":
+            value = read(queries.resource(key.owner, key.name))
+        else:
+            found = {tag: read(queries.resource(key.owner, tag)) for tag in self._members(key.name)}
+            members = {tag: data for tag, data in found.items() if data is not None}
+            value = join_group(members) if members else None
+        if value is None:
+            return None
+        return Stored(value, self._deposit(key, value) if self.estimates_deposits else None)
+
+    def _members(self, group: TypeTag) -> Iterator[TypeTag]:
+        """The types with a port that are stored in `group`."""
+        for package, address in self._packages:
+            for module in package.modules:
+                for name, struct in module.structs(package.release).items():
+                    if (
+                        struct.group
+                        and struct.group.__name__ == group.name
+                        and not struct.parameters
+                    ):
+                        yield TypeTag(name, (), address, module.name)
+
+    def _deposit(self, key: StateKey, value: bytes) -> Deposit:
+        """As if the item had just been created."""
+        per_byte = self.schedule["txn.storage_fee_per_state_byte"]
+        slot = self.schedule["txn.storage_fee_per_state_slot"]
+        return Deposit(slot, per_byte * (key.size + len(value)), 0)

@@ -1,0 +1,112 @@
+"""Runs a scenario on a node's state: first as a prediction, and then for real."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from move_emu import scenario
+from move_emu.accounts import Account
+from move_emu.errors import InputError
+from move_emu.move.address import Address
+from move_emu.recordings.differences import Difference
+from move_emu.remote import keys
+from move_emu.remote.checking import Checker, Verdict, effects
+from move_emu.remote.endpoints import Endpoint, presets
+from move_emu.remote.node import Node, Rejection
+from move_emu.vm.receipt import Receipt
+from move_emu.vm.transaction import Transaction
+
+PATIENCE = 60.0
+"""The seconds to wait for a transaction to be committed."""
+
+_MAINNET = "a scenario is never run against mainnet. Use testnet, devnet or a local node."
+_OVERTAKEN = "others changed the state after the prediction; a replay on the real state agrees"
+
+
+class Trial:
+    def __init__(
+        self, endpoint: Endpoint, options: Mapping[str, Any], accounts: Mapping[str, Account]
+    ) -> None:
+        mainnet = presets()["mainnet"]
+        if endpoint.url == mainnet.url:
+            raise InputError(_MAINNET)
+        self._node = Node(endpoint)
+        ledger = self._node.ledger()
+        if ledger.chain_id == mainnet.chain_id:
+            raise InputError(_MAINNET)
+        self._checker = Checker(self._node, options, ledger.version)
+        self.warnings = list(self._checker.mirror.warnings())
+        self.chain = self._checker.chain
+        if self.chain.chain_id == mainnet.chain_id:
+            raise InputError(_MAINNET)
+        self.chain.accounts |= accounts
+        self._keys = {account.address: account for account in accounts.values()}
+        self._catch_up()
+
+    def _catch_up(self, at_least: int = 0) -> None:
+        ledger = self._node.ledger()
+        self._checker.move_to(max(ledger.version, at_least))
+        self.chain.time = max(self.chain.time, ledger.time)
+
+    def _key(self, address: Address) -> Account:
+        if address in self._keys:
+            return self._keys[address]
+        name = next((n for n, a in self.chain.accounts.items() if a.address == address), "name")
+        raise InputError(
+            f"there is no key for {name}: set {keys.VARIABLE}{name.upper()}, "
+            f"or give --profile {name}=PROFILE."
+        )
+
+    def _signed(self, transaction: Transaction) -> Transaction:
+        others, payer = transaction.authenticator.secondary, transaction.authenticator.fee_payer
+        return self._key(transaction.sender).sign(
+            transaction, [self._key(a) for a, _ in others], self._key(payer[0]) if payer else None
+        )
+
+    def predict(self, loaded: scenario.Scenario, **hooks: Any) -> scenario.Run:
+        """Sends nothing. It shows a missing key, short funds or a mistake before `send` would."""
+
+        def execute(transaction: Transaction, commit: bool) -> Receipt:
+            signed = self._signed(transaction) if commit else transaction
+            return self.chain.execute(signed, commit=commit)
+
+        return scenario.run(loaded, self.chain, execute=execute, live=True, **hooks)
+
+    def send(
+        self,
+        loaded: scenario.Scenario,
+        report: Callable[[Verdict], None],
+        record: bool,
+        **hooks: Any,
+    ) -> scenario.Run:
+        """Each statement sees the node's own state. Views and simulations run only here."""
+
+        def execute(transaction: Transaction, commit: bool) -> Receipt:
+            if not commit:
+                return self.chain.execute(transaction, commit=False)
+            verdict, receipt = self._send(self._signed(transaction), record)
+            report(verdict)
+            self._catch_up(verdict.version)
+            return receipt
+
+        self._catch_up()
+        return scenario.run(loaded, self.chain, execute=execute, live=True, **hooks)
+
+    def _send(self, transaction: Transaction, record: bool) -> tuple[Verdict, Receipt]:
+        predicted = self.chain.execute(transaction, commit=False)
+        if predicted.outcome.name == "SEQUENCE_NUMBER_TOO_NEW":
+            raise InputError("a node would hold this transaction, and run it at some later time.")
+        try:
+            found = self._node.submit(transaction, PATIENCE)
+        except Rejection as rejection:
+            verdict = Verdict(self.chain.version, transaction.function.path)
+            if not (predicted.discarded and str(predicted.outcome.name) in str(rejection)):
+                status = str(rejection), predicted.outcome.vm_status
+                verdict.differences = [Difference("vm_status", *status)]
+            return verdict, predicted
+        verdict, replayed = self._checker.check(found, record)
+        if not verdict.differences and not verdict.skipped:
+            # A write set holds what others change all the time, such as the supply of APT.
+            foreseen = {name: v for name, v in effects(found).items() if name != "changes"}
+            verdict.differences = self._checker.compare({"node": foreseen}, predicted)
+            verdict.caveat = _OVERTAKEN if verdict.differences else verdict.caveat
+        return verdict, replayed or predicted

@@ -1,0 +1,97 @@
+"""Real clients, unchanged. Each is installed once into an environment outside the checkout.
+
+MOVE_EMU_SDK_CACHE names the folder of these environments. A client that cannot be installed is
+skipped, unless MOVE_EMU_REQUIRE_SDKS is 1.
+"""
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+CLIENTS = Path(__file__).parent / "clients"
+
+
+def _unavailable(reason):
+    (pytest.fail if os.environ.get("MOVE_EMU_REQUIRE_SDKS") == "1" else pytest.skip)(reason)
+
+
+def _output(*command, **more):
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **more)
+    if done.returncode:
+        raise OSError(f"{command} failed:\n{done.stdout[-1000:]}{done.stderr[-3000:]}")
+    return done.stdout
+
+
+def _environment(name, install):
+    caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    cache = Path(os.environ.get("MOVE_EMU_SDK_CACHE") or caches / "move-emu" / "test-sdks")
+    folder = cache / re.sub(r"[^\w.]+", "-", name)
+    if not (folder / "installed").exists():
+        try:
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir(parents=True)
+            install(folder)
+        except (OSError, subprocess.TimeoutExpired) as error:
+            _unavailable(f"cannot install {name}: {error}")
+        (folder / "installed").touch()
+    return folder
+
+
+def _python(minor):
+    """An interpreter of Python 3.`minor` or later: ours, one on the path, or one of pyenv's."""
+    pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
+    others = [f"python3.{later}" for later in range(minor, minor + 4)]
+    for candidate in (sys.executable, *others, *sorted(pyenv.glob("versions/3.*/bin/python"))):
+        with contextlib.suppress(OSError):
+            _output(candidate, "-c", f"import sys; assert sys.version_info >= (3, {minor})")
+            return candidate
+    raise OSError(f"there is no Python 3.{minor} here")
+
+
+def _trade(node, *command):
+    packages = node.get("/emu").json()["packages"]
+    direct = {name: value for name, value in os.environ.items() if "proxy" not in name.lower()}
+    direct["PYTHONDONTWRITEBYTECODE"] = "1"
+    printed = _output(*command, node.url, packages["econia"], packages["faucet"], env=direct)
+    assert printed.endswith("traded\n")
+    assert "Traceback" not in node.log.read_text()
+
+
+@pytest.mark.parametrize(
+    ("requirement", "minor", "client"),
+    [
+        ("aptos-sdk==0.11.*", 11, "aptos_client.py"),
+        ("aptos-sdk==0.12.*", 12, "aptos_client.py"),
+        ("econia-sdk==2.1.*", 11, "econia_client.py"),
+    ],
+)
+def test_a_python_sdk_trades(serve, requirement, minor, client):
+    def install(folder):
+        _output(_python(minor), "-m", "venv", folder)
+        _output(folder / "bin/python", "-m", "pip", "install", "--no-compile", requirement)
+
+    python = _environment(requirement, install) / "bin/python"
+    _trade(serve(), python, CLIENTS / client)
+
+
+def test_the_typescript_sdk_trades(serve):
+    def install(folder):
+        (folder / "package.json").write_text('{"private": true}')
+        packages = ["@aptos-labs/ts-sdk@7"]
+        if int(_output("node", "--version")[1:].partition(".")[0]) < 22:
+            packages.append("node@22")
+        _output("npm", "install", "--no-package-lock", "--no-audit", *packages, cwd=folder)
+        _output(node_in(folder), "--version")
+
+    def node_in(folder):
+        bundled = folder / "node_modules/node"
+        return bundled / "bin/node" if bundled.exists() else "node"
+
+    folder = _environment("ts-sdk-7", install)
+    _trade(serve(), node_in(folder), shutil.copy(CLIENTS / "ts_client.mjs", folder))
