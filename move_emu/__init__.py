@@ -1,29 +1,51 @@
-"""An emulator of the Aptos Move runtime, with gas metering. See docs/python-api.md."""
+"""An emulator of the Aptos Move runtime, with gas metering. See docs/python-api.md.
 
-from move_emu.accounts import Account
-from move_emu.chain import OCTAS_PER_APT, Chain, Snapshot
-from move_emu.errors import InputError, SafetyError, UnsupportedError
-from move_emu.gas.meter import Gas
-from move_emu.move.address import Address
-from move_emu.vm.events import Event
-from move_emu.vm.receipt import Failure, Outcome, Receipt, ViewResult, Write
-from move_emu.vm.transaction import Transaction
+Names are imported on first use: pytest loads this package in every project, and most commands
+need only a part of it.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from move_emu.accounts import Account
+    from move_emu.chain import OCTAS_PER_APT, Chain, Snapshot
+    from move_emu.errors import InputError, SafetyError, UnsupportedError
+    from move_emu.estimates import Estimate
+    from move_emu.gas.meter import Gas
+    from move_emu.move.address import Address
+    from move_emu.vm.events import Event
+    from move_emu.vm.receipt import Failure, Outcome, Receipt, ViewResult, Write
+    from move_emu.vm.transaction import Transaction
 
 __all__ = [
-    "OCTAS_PER_APT",
-    "Account",
-    "Address",
-    "Chain",
-    "Event",
-    "Failure",
-    "Gas",
-    "InputError",
-    "Outcome",
-    "Receipt",
-    "SafetyError",
-    "Snapshot",
-    "Transaction",
-    "UnsupportedError",
-    "ViewResult",
-    "Write",
-]
+    "OCTAS_PER_APT", "Account", "Address", "Chain", "Estimate", "Event", "Failure", "Gas",
+    "InputError", "Outcome", "Receipt", "SafetyError", "Snapshot", "Transaction",
+    "UnsupportedError", "ViewResult", "Write",
+]  # fmt: skip
+
+_HOMES = {
+    "accounts": ("Account",),
+    "chain": ("OCTAS_PER_APT", "Chain", "Snapshot"),
+    "errors": ("InputError", "SafetyError", "UnsupportedError"),
+    "estimates": ("Estimate",),
+    "gas.meter": ("Gas",),
+    "move.address": ("Address",),
+    "vm.events": ("Event",),
+    "vm.receipt": ("Failure", "Outcome", "Receipt", "ViewResult", "Write"),
+    "vm.transaction": ("Transaction",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                value = globals()[name] = getattr(
+                    importlib.import_module(f".{home}", __name__), name
+                )
+                return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

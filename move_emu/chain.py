@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, Self, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Self, TypedDict, Unpack
 
 import attrs
 
@@ -31,6 +31,9 @@ from move_emu.vm.program import FRAMEWORK, ModuleSizes, Program
 from move_emu.vm.receipt import Receipt, ViewResult
 from move_emu.vm.state import Mark, Source, State
 from move_emu.vm.transaction import Transaction
+
+if TYPE_CHECKING:
+    from move_emu.estimates import Estimate
 
 OCTAS_PER_APT = 10**8
 DEFAULT_MAX_GAS = 200_000
@@ -245,6 +248,14 @@ class Chain:
         """What `submit` would return, with the chain left as it is."""
         return self.execute(self.transaction(sender, function, *arguments, **terms), commit=False)
 
+    def estimate(
+        self, sender: Who, function: Name, *arguments: object, **terms: Unpack[Terms]
+    ) -> "Estimate":
+        """What the call would cost, and the smallest `max_gas` with which it succeeds."""
+        from move_emu.estimates import estimate_transaction
+
+        return estimate_transaction(self, self.transaction(sender, function, *arguments, **terms))
+
     def execute(
         self, transaction: Transaction, *, commit: bool = True, writes: bool = True
     ) -> Receipt:
@@ -340,7 +351,7 @@ class Chain:
         """
         if self.network.rules.deposits:
             raise InputError(f"{self.network.name} does not price storage by its utilization.")
-        shares = (Fraction(str(share)) for share in (items, items if size is None else size))
+        shares = map(curves.utilization, (items, items if size is None else size))
         kind = self.type(STORAGE_GAS)
         assert isinstance(kind, StructType)
         prices = kind.encode(kind.pack(*curves.storage_gas(*shares)))

@@ -3,16 +3,13 @@
 import functools
 from collections.abc import Callable
 from decimal import Decimal
-from typing import Unpack
 
 import attrs
 
 from move_emu import reports
-from move_emu.chain import OCTAS_PER_APT, Chain, Name, Terms, Who
+from move_emu.chain import OCTAS_PER_APT, Chain
 from move_emu.vm.receipt import Outcome, Receipt
 from move_emu.vm.transaction import Transaction
-
-__all__ = ["Estimate", "estimate", "estimate_transaction"]
 
 _TOO_LITTLE = "OUT_OF_GAS", "MAX_GAS_UNITS_BELOW_MIN_TRANSACTION_GAS_UNITS"
 _UNAFFORDABLE = "INSUFFICIENT_BALANCE_FOR_TRANSACTION_FEE"
@@ -69,13 +66,6 @@ class Estimate:
             return f"<Estimate: {self.receipt.outcome}>"
         cost = f"{self.gas_used:,} gas units, net cost {reports.apt(self.net_cost)}"
         return f"<Estimate: {cost}, max_gas at least {self.min_max_gas:,}>"
-
-
-def estimate(
-    chain: Chain, sender: Who, function: Name, *arguments: object, **terms: Unpack[Terms]
-) -> Estimate:
-    """Takes what `Chain.submit` takes, and leaves the chain as it is."""
-    return estimate_transaction(chain, chain.transaction(sender, function, *arguments, **terms))
 
 
 def estimate_transaction(chain: Chain, transaction: Transaction) -> Estimate:

@@ -6,7 +6,7 @@ from move_emu.errors import InputError
 from move_emu.move.errors import Refusal
 from move_emu.move.structs import resolve
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import SIGNER
+from move_emu.move.types import SIGNER, Type
 from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.keys import split_group
 from move_emu.vm.program import Program
@@ -22,15 +22,20 @@ def _hex(data: bytes) -> str:
     return "0x" + data.hex()
 
 
+def argument_types(program: Program, tag: TypeTag) -> list[Type]:
+    """As a node finds them: it does not check the number of type arguments."""
+    function = program.function(tag)
+    types = [program.type(argument) for argument in tag.arguments]
+    bindings = dict(zip(function.type_parameters, types, strict=False))
+    kinds = [resolve(p.annotation, bindings) for p in function.parameters if not p.names_type]
+    return [kind for kind in kinds if kind is not SIGNER]
+
+
 def _arguments(program: Program, transaction: Transaction) -> list[Any]:
     """Decoded if they fit the function, and in hex if not."""
-    tag = transaction.function
     try:
-        function = program.function(tag)
-        types = [program.type(argument) for argument in tag.arguments]
-        bindings = dict(zip(function.type_parameters, types, strict=False))
-        kinds = [resolve(p.annotation, bindings) for p in function.parameters if not p.names_type]
-        pairs = zip([k for k in kinds if k is not SIGNER], transaction.arguments, strict=True)
+        kinds = argument_types(program, transaction.function)
+        pairs = zip(kinds, transaction.arguments, strict=True)
         return [kind.to_json(kind.decode(argument)) for kind, argument in pairs]
     except (Refusal, InputError, ValueError):
         return [_hex(argument) for argument in transaction.arguments]

@@ -130,7 +130,9 @@ def _select(
         if version is not None:
             node.check_holds(ledger, version)
     if address is not None:
-        return history.sent_by(node, address, first or 0, last), None
+        return history.sent_by(
+            node, address, ledger.oldest + 1 if first is None else first, last
+        ), None
     assert first is not None
     return history.between(node, first, last), last - first + 1
 

@@ -1,5 +1,6 @@
 """The utilization curves that set `StorageGas` at each epoch, as the 2023 framework has them."""
 
+import contextlib
 import itertools
 from fractions import Fraction
 
@@ -30,6 +31,14 @@ _CURVE = (
 _FULL_MULTIPLE = 100
 
 
+def utilization(number: object) -> Fraction:
+    """A float counts as the decimal that it prints as."""
+    with contextlib.suppress(ValueError):
+        if 0 <= (share := Fraction(str(number))) <= 1:
+            return share
+    raise InputError("storage utilization must be from 0 (empty) to 1 (full).")
+
+
 def curve_price(empty: int, utilization: Fraction) -> int:
     """A price that is `empty` for empty storage, and a hundred times that for full storage."""
     used = int(utilization * BASIS_POINTS)
@@ -40,8 +49,6 @@ def curve_price(empty: int, utilization: Fraction) -> int:
 
 def storage_gas(item_utilization: Fraction, byte_utilization: Fraction) -> StorageGas:
     """The prices that a new epoch sets, for utilizations from 0 (empty) to 1 (full)."""
-    if not (0 <= item_utilization <= 1 and 0 <= byte_utilization <= 1):
-        raise InputError("storage utilization must be from 0 (empty) to 1 (full).")
     item = curve_price(300_000, item_utilization)
     written_byte = curve_price(5_000, byte_utilization)
     return StorageGas(

@@ -44,7 +44,7 @@ def _tree(text: str) -> Any:
         return _parser().parse(text)
     except lark.UnexpectedInput as error:
         raise InputError(
-            f"cannot read {text!r:.200} at character {max(error.column, 1)}. "
+            f"cannot read {text!r:.200} at character {(error.pos_in_stream or 0) + 1}. "
             "Write a name such as 0x1::coin::Coin<0x1::aptos_coin::AptosCoin>."
         ) from None
 

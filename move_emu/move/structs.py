@@ -205,7 +205,10 @@ class StructType(Type):
     def read(self, reader: bcs.Reader) -> Any:
         if not self.fields:
             BOOL.read(reader)
-        return self.pack(*[kind.read(reader) for kind in self.fields.values()])
+        fields = [kind.read(reader) for kind in self.fields.values()]
+        if self.is_option and len(fields[0]) > 1:
+            raise reader.error("an Option holds at most one value")
+        return self.pack(*fields)
 
     def size(self, value: Struct) -> int:
         total = self._constant_size
@@ -220,7 +223,10 @@ class StructType(Type):
         if not isinstance(value, Mapping) or set(value) - {"dummy_field"} != set(names):
             raise InputError(f"expected a {self}, with the fields {', '.join(names)}.")
         kinds = self.fields.values()
-        return self.pack(*(kind.coerce(value[n]) for n, kind in zip(names, kinds, strict=True)))
+        fields = [kind.coerce(value[name]) for name, kind in zip(names, kinds, strict=True)]
+        if self.is_option and len(fields[0]) > 1:
+            raise InputError("an Option holds at most one value.")
+        return self.pack(*fields)
 
     def to_json(self, value: Struct) -> dict[str, Any]:
         fields = {name: kind.to_json(field) for name, kind, field in self._items(value)}
@@ -299,3 +305,9 @@ def check_constraints(
 
 def ability_names(abilities: Ability) -> list[str]:
     return [str(ability.name).lower() for ability in abilities]
+
+
+def unboxed(kind: Type) -> Type:
+    """A table keeps each value in a `Box`, which has the same bytes."""
+    boxed = isinstance(kind, StructType) and kind.definition.module == ("framework", "table")
+    return kind.arguments[0] if boxed and kind.name == "Box" else kind

@@ -106,7 +106,9 @@ class Integer(Type):
         if isinstance(value, str) and _NUMBER.fullmatch(value):
             value = int(value)
         if not isinstance(value, int) or isinstance(value, bool):
-            raise InputError(f"expected a whole number ({self}), not {value!r:.80}.")
+            grouped = isinstance(value, str) and "," in value
+            hint = " A comma in a number is ambiguous: write 1000 or 1_000." * grouped
+            raise InputError(f"expected a whole number ({self}), not {value!r:.80}.{hint}")
         if value >> self.bits:
             raise InputError(f"a {self} must be from 0 to {2**self.bits - 1}.")
         return int(value)

@@ -3,7 +3,7 @@
 import re
 
 from move_emu.move.address import Address
-from move_emu.move.structs import StructType
+from move_emu.move.structs import unboxed
 from move_emu.move.types import Type
 from move_emu.profiles.model import Item
 from move_emu.vm.keys import StateKey, split_group
@@ -25,12 +25,6 @@ def readable(program: Program, name: object) -> str:
     return _MODULE.sub(rename, str(name))
 
 
-def _unboxed(kind: Type) -> Type:
-    """A table keeps each value in a `Box`, which has the same bytes."""
-    boxed = isinstance(kind, StructType) and kind.definition.module == ("framework", "table")
-    return kind.arguments[0] if boxed and kind.name == "Box" else kind
-
-
 class Ledger:
     def __init__(self, program: Program) -> None:
         self._program = program
@@ -43,7 +37,7 @@ class Ledger:
                 known = key_type and key_type.to_json(key_type.decode(key.name))
                 item.key = known if key_type else f"0x{key.name.hex()}"
                 if kind:
-                    item.type = readable(self._program, self._program.tag(_unboxed(kind)))
+                    item.type = readable(self._program, self._program.tag(unboxed(kind)))
             else:
                 item.type = readable(self._program, key.name)
             self.items[key] = item
@@ -76,6 +70,6 @@ class Ledger:
                 for tag, member in split_group(data).items()
             }
         elif write.type:
-            kind = _unboxed(write.type)
+            kind = unboxed(write.type)
             item.value = kind.to_json(kind.decode(data))
         return item

@@ -6,6 +6,7 @@ from typing import Any
 from move_emu import items
 from move_emu.errors import InputError
 from move_emu.move.address import Address, parse_hex
+from move_emu.move.structs import unboxed
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm.keys import StateKey, split_group
@@ -42,8 +43,8 @@ def _change(change: Json) -> tuple[StateKey | str, Json]:
 class WriteSets:
     def __init__(self, program: Program, ours: Sequence[Write]) -> None:
         self._program = program
-        self._tables: dict[Address, Type | None] = {
-            write.key.owner: write.value_type for write in ours if write.key.kind == "table"
+        self._tables: dict[Address, Type] = {
+            write.key.owner: unboxed(write.type) for write in ours if write.type and write.key_type
         }
         """The type of each table's values."""
 

@@ -36,10 +36,9 @@ def between(node: Node, first: int, last: int) -> Iterator[Json]:
 
 
 def sent_by(node: Node, account: Address, first: int, last: int) -> Iterator[Json]:
-    """Those of `account` from version `first` to `last`."""
-    number, total = 0, node.sequence_number(account, last)
-    if first > node.ledger().oldest:
-        number = node.sequence_number(account, first - 1)
+    """Those of `account` from version `first` to `last`, but for orderless ones."""
+    number = node.sequence_number(account, first - 1) if first else 0
+    total = node.sequence_number(account, last)
     while number < total:
         for attempt in itertools.count(1):
             page = [f for f in node.sent_by(str(account), number) if _number(f) >= number]
@@ -47,7 +46,7 @@ def sent_by(node: Node, account: Address, first: int, last: int) -> Iterator[Jso
                 break
             time.sleep(_PAUSE * attempt)
         if not page:
-            return
+            raise node.error(f"does not list transaction {number} of {account}, which it has sent.")
         number = max(map(_number, page)) + 1
         yield from (found for found in page if first <= int(found["version"]) <= last)
 

@@ -4,9 +4,11 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
+from move_emu import node_json
 from move_emu.chain import Chain
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.move.address import Address, parse_hex
+from move_emu.move.errors import Refusal
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag
 from move_emu.remote.node import Json
@@ -90,18 +92,21 @@ def _without_keys(signed: Authenticator) -> Authenticator:
 
 def _readings(chain: Chain, function: TypeTag, arguments: list[Any]) -> list[tuple[bytes, ...]]:
     """A node decodes the arguments if they fit the function, and else gives them in hex."""
-    readings, problem = [], None
+    readings, problem = [], ""
     try:
-        readings.append(chain.encode_arguments(function, arguments))
+        pairs = zip(node_json.argument_types(chain.program, function), arguments, strict=True)
+        readings.append(tuple(bytes(kind.encode(kind.coerce(value))) for kind, value in pairs))
     except (NodeError, UnsupportedError):
         raise
-    except (InputError, NotImplementedError) as error:
-        problem = error
+    except Refusal as refusal:
+        problem = refusal.detail
+    except (ValueError, LookupError, NotImplementedError):
+        problem = "its arguments do not fit the port of its function"
     with contextlib.suppress(InputError):
         if all(str(argument).startswith("0x") for argument in arguments):
             readings.append(tuple(map(parse_hex, arguments)))
     if not readings:
-        raise UnsupportedError(str(problem))
+        raise UnsupportedError(problem)
     return readings
 
 

@@ -4,6 +4,7 @@ import difflib
 import functools
 from collections.abc import Callable, Collection
 
+from move_emu import packages
 from move_emu.chain import Chain
 from move_emu.errors import InputError, suggest
 from move_emu.genesis import APT
@@ -62,7 +63,13 @@ class Names:
         if name[0].isdigit():
             return Address.parse(name)
         if name not in self.packages:
-            raise InputError(f"there is no package {name}.{suggest(name, self.packages)}")
+            hints = (
+                f" To put it on the chain, give --package {name}={package.release}."
+                for package in packages.installed()
+                if package.name == name
+            )
+            hint = next(hints, suggest(name, self.packages))
+            raise InputError(f"there is no package {name}.{hint}")
         return self.packages[name]
 
     def _module(self, name: str, member: str, members: Members) -> Published:

@@ -73,12 +73,17 @@ def _advice(code: str, at: int, is_statement: bool) -> str:
         return 'Write a value such as 1_000, 2.5 APT, @0x1, ASK or "text".'
     if word in _FORMS:
         return f"Write: {_FORMS[word]}"
-    close = difflib.get_close_matches(word.lower(), STATEMENTS, n=1, cutoff=0.7)
-    if close and not re.match(r"\w+ *:", code):
-        return f"Did you mean {close[0]}?"
     if word == "type":
         return f"For an alias, write: {_FORMS['use']}"
     return f"A transaction reads: {_SEND}"
+
+
+def _check_keyword(code: str) -> None:
+    """Of a statement that did not parse."""
+    word = re.split(r"\W", code, maxsplit=1)[0]
+    close = difflib.get_close_matches(word.lower(), STATEMENTS, n=1, cutoff=0.7)
+    if close and word not in STATEMENTS and not re.match(r"\w+ *:", code):
+        raise Mistake(0, f"there is no statement {word}. Did you mean {close[0]}?")
 
 
 def _read(span: Span, start: str) -> Any:
@@ -92,6 +97,8 @@ def _read(span: Span, start: str) -> Any:
         try:
             return _parser().parse(code, start)
         except lark.UnexpectedInput as error:
+            if start == "statement":
+                _check_keyword(code)
             token = getattr(error, "token", None)
             if token is not None and token.type == "$END":
                 at, problem = len(code), "this stops too early"

@@ -147,12 +147,16 @@ class _Instrumenter(ast.NodeTransformer):
         node.body = [ast.Expr(self.branch("case")), *self.block(node.body)]
         return node
 
-    def loop_body(self, body: list[ast.stmt]) -> list[ast.stmt]:
-        turn = ast.Expr(self.branch("loop"))
+    def turn(self) -> tuple[ast.expr, ast.expr]:
+        """What starts each turn of a loop: a check on gas once the trace is long, and a charge."""
+        charge = self.branch("loop")
         length = _call(_global("len"), _global("trace"))
         long = ast.Compare(length, [ast.Gt()], [ast.Constant(LONG_TRACE)])
         check = _call(_global("checkpoint"), _global("frame"), ast.Constant(self.branches[-1]))
-        statements = [ast.If(long, [ast.Expr(check)], []), turn, *self.block(body)]
+        return ast.BoolOp(ast.And(), [long, check]), charge
+
+    def loop_body(self, body: list[ast.stmt]) -> list[ast.stmt]:
+        statements = [*map(ast.Expr, self.turn()), *self.block(body)]
         self.outline.append("end")
         return statements
 
@@ -179,7 +183,7 @@ class _Instrumenter(ast.NodeTransformer):
 
     def visit_comprehension(self, node: ast.comprehension) -> ast.AST:
         self.generic_visit(node)
-        node.ifs.insert(0, ast.UnaryOp(ast.Not(), self.branch("loop")))
+        node.ifs[:0] = [ast.UnaryOp(ast.Not(), step) for step in self.turn()]
         return node
 
     def visit_Assert(self, node: ast.Assert) -> ast.If:

@@ -67,12 +67,6 @@ class Write:
     """Of the value, where the key does not say. For a table item it is the `Box` around it."""
     key_type: Type | None = attrs.field(default=None, repr=False)
 
-    @property
-    def value_type(self) -> Type | None:
-        """`type`, without a table's `Box`."""
-        boxed = self.type and self.key.kind == "table" and self.type.name == "Box"
-        return self.type.arguments[0] if self.type and boxed else self.type
-
 
 @attrs.define
 class Result:

@@ -7,8 +7,8 @@ from harness import BALANCE
 from hypothesis import strategies as st
 from hypothesis.stateful import invariant, precondition, rule
 from machines import ChainMachine, explore
-from venue import ASK, BID, BUY, DEPOSIT, MAX_U64, Venue
-from venue2 import PARCEL, Venue2
+from venue import ASK, BID, DEPOSIT, MAX_U64, Venue
+from venue2 import BUY, PARCEL, Venue2
 
 from move_emu.ome import Book, Order, Side
 

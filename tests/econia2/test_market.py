@@ -2,8 +2,8 @@
 
 import pytest
 from harness import NETWORKS
-from venue import APT, ASK, BASE, BID, BUY, DEPOSIT, MAX_U64, QUOTE, SELL
-from venue2 import MARKET, PARCEL, Venue2
+from venue import APT, ASK, BASE, BID, DEPOSIT, MAX_U64, QUOTE
+from venue2 import BUY, MARKET, PARCEL, SELL, Venue2
 
 from move_emu import Failure
 

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 from harness import contents, funded
-from venue import ASK, BASE, BUY, QUOTE
-from venue2 import MARKET, RELEASES
+from venue import ASK, BASE, QUOTE
+from venue2 import BUY, MARKET, RELEASES
 
 from move_emu import Chain, InputError
 from move_emu.modules.econia2 import registry, user

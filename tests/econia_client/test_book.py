@@ -1,8 +1,8 @@
 import json
 import random
-from pathlib import Path
 
 import pytest
+from recorded import FOLDER as RECORDINGS
 
 from move_emu import Chain, InputError
 from move_emu.modules.econia.client import (
@@ -19,8 +19,6 @@ from move_emu.modules.econia.client import (
     Ticks,
 )
 from move_emu.recordings.reading import Recording
-
-RECORDINGS = Path(__file__).parent.parent / "recordings"
 
 
 def unit_market(network, **options):

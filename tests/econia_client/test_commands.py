@@ -1,14 +1,13 @@
 import json
 import sys
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+from recorded import FOLDER as RECORDINGS
 
 from move_emu import Chain, InputError, cli, scenario
 from move_emu.modules.econia.client import ASK, BID, EXAMPLE_APT, EXAMPLE_USDC, Lots, Market, Ticks
 
-RECORDINGS = Path(__file__).parent.parent / "recordings"
 SCENARIO = """
 use faucet::example_apt::ExampleAPT as eAPT
 use faucet::example_usdc::ExampleUSDC as USDC

@@ -8,7 +8,7 @@ import pytest
 from in_process import move_emu
 
 from move_emu import Chain, scenario
-from move_emu.estimates import estimate, estimate_transaction
+from move_emu.estimates import estimate_transaction
 
 TESTS = Path(__file__).parent.parent
 SCENARIO = TESTS.parent / "examples/first-trade.scenario"
@@ -56,7 +56,7 @@ def test_a_fork_gives_what_the_same_state_gives(tmp_path, monkeypatch):
     recording = TESTS / "recordings/aptos-1.45/examples.jsonl.xz"
     chain = Chain.load(recording)
     sender = chain.address("econia")
-    expected = estimate(chain, sender, "0x1::aptos_account::transfer", "0xb0b", 1).check()
+    expected = chain.estimate(sender, "0x1::aptos_account::transfer", "0xb0b", 1).check()
     command = [sys.executable, TESTS / "support/recorded_node.py", recording]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as node:
         try:

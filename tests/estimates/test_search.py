@@ -1,17 +1,16 @@
 """The smallest maximum gas, and the figures that come with it."""
 
 import math
-from pathlib import Path
 
 import pytest
+from recorded import FOLDER as RECORDINGS
 
 from move_emu import OCTAS_PER_APT, Chain, Failure
-from move_emu.estimates import estimate, estimate_transaction
+from move_emu.estimates import estimate_transaction
 from move_emu.move.address import parse_hex
 from move_emu.recordings.reading import Recording
 from move_emu.vm.transaction import Transaction
 
-RECORDINGS = Path(__file__).parent.parent / "recordings"
 NETWORKS = "aptos-1.45", "aptos-1.4", "aptos-1.2"
 TRANSFER = "0x1::aptos_account::transfer"
 UNAFFORDABLE = "INSUFFICIENT_BALANCE_FOR_TRANSACTION_FEE"
@@ -26,7 +25,7 @@ def funded(network="aptos-1.45", amount=100 * OCTAS_PER_APT, **options):
 
 def tight(chain, *call, **terms):
     """An estimate whose smallest maximum has been tried, along with the one below it."""
-    found = estimate(chain, *call, **terms)
+    found = chain.estimate(*call, **terms)
     terms.pop("max_gas", None)
     assert not chain.simulate(*call, max_gas=found.min_max_gas - 1, **terms).success
     receipt = chain.submit(*call, max_gas=found.min_max_gas, **terms).check()
@@ -58,7 +57,7 @@ def test_it_is_where_the_real_vm_began_to_succeed(network):
 def test_the_figures_agree_and_the_chain_is_untouched(network, price):
     chain = funded(network)
     before = chain.version, list(chain.state.items())
-    estimate(chain, "ace", TRANSFER, "0xb0b", 1)
+    chain.estimate("ace", TRANSFER, "0xb0b", 1)
     assert (chain.version, list(chain.state.items())) == before
     found = tight(chain, "ace", TRANSFER, "0xb0b", 1, gas_price=price)
     assert math.ceil(sum(found.parts.values())) == found.gas_used
@@ -82,18 +81,18 @@ def test_a_refund_makes_the_net_cost_negative():
 
 @pytest.mark.parametrize("network", NETWORKS)
 def test_a_balance_may_cover_the_call_but_not_the_default_maximum(network):
-    needed = estimate(funded(network), "ace", TRANSFER, "0xb0b", 1).min_max_gas * 100
+    needed = funded(network).estimate("ace", TRANSFER, "0xb0b", 1).min_max_gas * 100
     found = tight(funded(network, needed + 1), "ace", TRANSFER, "0xb0b", 1)
     assert found.as_given.name == UNAFFORDABLE
-    short = estimate(funded(network, needed - 1), "ace", TRANSFER, "0xb0b", 1)
+    short = funded(network, needed - 1).estimate("ace", TRANSFER, "0xb0b", 1)
     assert (short.min_max_gas, short.receipt.outcome.name) == (None, UNAFFORDABLE)
 
 
 def test_a_sponsor_pays_for_a_sender_who_has_nothing():
     chain = funded()
     call = "cat", "probe::list::create", 1, b"x"
-    assert estimate(chain, *call).receipt.outcome.name == UNAFFORDABLE
-    assert estimate(chain, *call, sponsor="dan").receipt.outcome.name == UNAFFORDABLE
+    assert chain.estimate(*call).receipt.outcome.name == UNAFFORDABLE
+    assert chain.estimate(*call, sponsor="dan").receipt.outcome.name == UNAFFORDABLE
     found = tight(chain, *call, sponsor="bee")
     assert chain.balance("bee") == 100 * OCTAS_PER_APT - found.net_cost
 
@@ -105,7 +104,7 @@ def test_the_given_maximum_does_not_limit_the_search(max_gas):
 
 def test_an_abort_has_a_cost_and_no_smallest_maximum():
     chain, call = funded(), ("ace", TRANSFER, "bee", 10**15)
-    found = estimate(chain, *call)
+    found = chain.estimate(*call)
     assert (found.success, found.min_max_gas) == (False, None)
     assert found.fee == chain.simulate(*call).fee > 0
     with pytest.raises(Failure, match="EINSUFFICIENT_BALANCE"):
@@ -114,4 +113,4 @@ def test_an_abort_has_a_cost_and_no_smallest_maximum():
 
 def test_a_call_over_the_networks_limit_runs_out_of_gas():
     chain = funded(prices={"txn.maximum_number_of_gas_units": 6000})
-    assert estimate(chain, "ace", TRANSFER, "0xb0b", 1).receipt.outcome.status == "OutOfGas"
+    assert chain.estimate("ace", TRANSFER, "0xb0b", 1).receipt.outcome.status == "OutOfGas"

@@ -93,7 +93,8 @@ def test_a_limit_on_gas_may_be_reached_but_not_passed(reprice, network, limit, p
 )
 def test_code_stops_where_it_passes_a_limit(reprice, limit, part, status):
     whole = getattr(reprice("aptos-1.45").simulate("ace", *ORDERS).gas, part)
-    receipt = submit_failing(reprice("aptos-1.45", **{limit: whole // 2}), *ORDERS)
+    receipt = reprice("aptos-1.45", **{limit: whole // 2}).submit("ace", *ORDERS)
+    assert not any(write.charged for write in receipt.writes)
     assert receipt.outcome.code == f"{status}_LIMIT_REACHED"
     assert whole // 2 < getattr(receipt.gas, part) < whole
     assert (receipt.gas.write_io, receipt.gas.storage_fee) == (0, 0)

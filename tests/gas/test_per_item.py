@@ -9,6 +9,7 @@ from venue import ASK, Venue
 
 from move_emu import Chain, InputError
 from move_emu.gas import curves
+from move_emu.profiles import profile
 
 STORAGE_GAS = "0x1::storage_gas::StorageGas"
 READ, WRITE, CREATE = 300_000, 300_000, 5_000_000
@@ -61,9 +62,9 @@ def test_a_lookup_costs_one_more_item_for_each_row_of_the_tree():
     chain.submit("ace", "probe::queue::create", True, 0, 0).check()
     for key in range(1, 32):
         chain.submit("ace", "probe::queue::insert", key, 0).check()
-    costs = [chain.simulate("ace", "probe::queue::inspect", k).gas.code for k in (16, 8, 4, 2, 1)]
-    (step,) = {deeper - higher for higher, deeper in itertools.pairwise(costs)}
-    assert READ < step < 2 * READ
+    lookups = [chain.simulate("ace", "probe::queue::inspect", key) for key in (16, 8, 4, 2, 1)]
+    reads = [sum(item.read for item in profile(lookup).items) for lookup in lookups]
+    assert [deeper - higher for higher, deeper in itertools.pairwise(reads)] == [1] * 4
 
 
 @pytest.mark.parametrize(

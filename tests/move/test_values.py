@@ -35,7 +35,7 @@ VALUES = [
     (STRING, "\xe9\u20ac", "\xe9\u20ac", "05c3a9e282ac"),
     (f"{OPTION}<u64>", None, {"vec": []}, "00"),
     (f"{OPTION}<bool>", False, {"vec": [False]}, "0100"),
-    (f"{OPTION}<u8>", 7, {"vec": "0x07"}, "0107"),
+    (f"{OPTION}<u8>", 7, {"vec": [7]}, "0107"),
     (f"vector<{OPTION}<{STRING}>>", ["a", None], [{"vec": ["a"]}, {"vec": []}], "0201016100"),
     ("econia::market::Order", ORDER, ORDER_JSON, ORDER_BCS),
     ("econia::registry::GenericAsset", {}, {"dummy_field": False}, "00"),

@@ -4,13 +4,12 @@ import os
 import shutil
 import signal
 import subprocess
-from pathlib import Path
 
 import pytest
+from recorded import FOLDER as RECORDINGS
 
 from move_emu.recordings.reading import Recording
 
-RECORDINGS = Path(__file__).parents[1] / "recordings"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
 

@@ -1,9 +1,6 @@
 import contextlib
-import subprocess
-import sys
 from pathlib import Path
 
-import httpx
 import pytest
 from starlette.testclient import TestClient
 
@@ -98,24 +95,3 @@ def traded():
     """After one trade between Ace and Bee. Its tests share it."""
     with _connect(scenario="first-trade.scenario") as api:
         yield api
-
-
-@pytest.fixture
-def serve(tmp_path):
-    """Starts `move-emu serve`, and gives a client with its `process` and the path of its `log`."""
-    with contextlib.ExitStack() as stack:
-
-        def start(*options):
-            command = [sys.executable, "-m", "move_emu", "serve", "--port", "0", *map(str, options)]
-            log = tmp_path / "server.log"
-            errors = stack.enter_context(log.open("a"))
-            process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True)
-            stack.enter_context(process)
-            stack.callback(process.kill)
-            url = process.stdout.readline().strip()
-            assert url.startswith("http://127.0.0.1:"), log.read_text()
-            http = httpx.Client(base_url=url.removesuffix("/v1"), trust_env=False, timeout=120)
-            http.process, http.log, http.url = process, log, url
-            return stack.enter_context(http)
-
-        yield start

@@ -1,22 +1,14 @@
-import json
-import lzma
-from pathlib import Path
-
 import pytest
+import recorded
+from harness import NETWORKS
 
 from move_emu import Chain
 from move_emu.items import read_item
 from move_emu.vm.transaction import Transaction
 
-RECORDINGS = Path(__file__).parents[1] / "recordings"
-NETWORKS = ["aptos-1.45", "aptos-1.4", "aptos-1.2"]
-
 
 def load(connect, network, name):
-    path = RECORDINGS / network / f"{name}.jsonl.xz"
-    with lzma.open(path) as lines:
-        _, *steps = map(json.loads, lines)
-    return connect(Chain.load(path)), steps
+    return connect(Chain.load(recorded.path(network, name))), recorded.read(network, name)[1:]
 
 
 def check_view(api, step, **params):

@@ -1,7 +1,5 @@
 """Serve a recording on loopback as an Aptos fullnode's read-only history.
 
-    recorded_node.py RECORDING [--port N] [--oldest VERSION] [--throttle N] [--no-raw-state]
-
 Stands in for testnet: every answer is what the real VM produced. Routes, under /v1:
     /                                       ledger info
     /transactions?start=&limit=             /transactions/by_version/V    /transactions/by_hash/H
@@ -11,13 +9,11 @@ State routes take ledger_version and, like a node, answer in BCS under `Accept: 
 Unlike a node, it has no module bytecode (404), and gives transactions in JSON only.
 """
 
-import argparse
 import bisect
 import itertools
 import json
-import lzma
 import re
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
 from pathlib import Path
 from urllib.parse import parse_qsl, unquote, urlsplit
 
@@ -109,9 +105,8 @@ def node_schedule(schedule):
 class History:
     """Every value that each resource and table item has had, by version."""
 
-    def __init__(self, path):
-        with (lzma.open if path.endswith(".xz") else open)(path, "rt", encoding="utf-8") as lines:
-            self.header, *steps = map(json.loads, lines)
+    def __init__(self, header, steps):
+        self.header = header
         self.raw, self.bcs, self.json, self.transactions = {}, {}, {}, []
         self.latest, self.time = self.header["version"], self.header["time"]
         for item in self.header["state"]:
@@ -302,32 +297,3 @@ class Node(BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
-
-
-def main():
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("recording")
-    parser.add_argument("--port", type=int, default=0)
-    parser.add_argument("--oldest", type=int, default=0, help="answer 410 for earlier versions")
-    parser.add_argument("--throttle", type=int, default=0, help="answer 429 to every Nth request")
-    parser.add_argument(
-        "--no-raw-state",
-        action="store_true",
-        help="refuse the experimental route, as some providers do",
-    )
-    options = parser.parse_args()
-    Node.history, Node.throttle, Node.raw_state = (
-        History(options.recording),
-        options.throttle,
-        not options.no_raw_state,
-    )
-    Node.oldest = max(options.oldest, Node.history.header["version"])
-    server = ThreadingHTTPServer(("127.0.0.1", options.port), Node)
-    print(f"http://127.0.0.1:{server.server_port}/v1", flush=True)
-    server.serve_forever()
-
-
-if __name__ == "__main__":
-    main()

@@ -5,6 +5,8 @@ from venue import BASE, DEPOSIT, QUOTE
 
 RELEASES = {"econia2": "2.0.0"}
 PARCEL = 10
+BUY, SELL = True, False
+"""The other way round from Econia 4."""
 MARKET = f"{BASE}, {QUOTE}, econia2::registry::E1"
 
 

@@ -1,0 +1,104 @@
+"""A fork reads a node lazily, at one version, and keeps what it read."""
+
+import pytest
+import recorded
+from harness import NETWORKS
+from in_process import move_emu
+
+from move_emu import Chain, InputError, Transaction
+from move_emu.items import write_json
+from move_emu.remote import endpoints
+
+
+def last_order(lines):
+    *_, step = (
+        s for s in recorded.committed(lines) if "place_" in s["node"]["payload"]["function"]
+    )
+    return step, Transaction.decode(bytes.fromhex(step["signed"][2:])), int(step["node"]["version"])
+
+
+@pytest.mark.parametrize("network", NETWORKS)
+def test_a_fork_gives_the_real_result_and_then_needs_no_node(node, network):
+    lines = recorded.read(network, "examples")
+    server, (step, transaction, version) = node(lines), last_order(lines)
+    for _ in range(2):
+        chain = Chain.fork(server.url, version - 1)
+        chain.time = step["time"]
+        receipt = chain.execute(transaction)
+        assert (chain.network.name, chain.schedule.name) == (network, lines[0]["gas_schedule"])
+        assert receipt.gas_used == step["gas_used"]
+        assert [write_json(w, chain.network.rules.storage_fees) for w in receipt.writes] == step[
+            "writes"
+        ]
+        server.stop()
+    with pytest.raises(InputError, match=f"A fork at version {version - 1} can run from the cache"):
+        Chain.fork(server.url)
+
+
+def test_a_cache_of_one_chain_is_not_used_for_another(node):
+    first = recorded.read("aptos-1.45", "examples")
+    server = node(first)
+    who = first[1]["node"]["sender"]
+    assert Chain.fork(server.url, 1003).sequence_number(who) > 0
+    other = node([first[0] | {"version": 1003, "chain_id": 9}])
+    server.RequestHandlerClass.history = other.history
+    assert Chain.fork(server.url).sequence_number(who) == 0
+
+
+def test_any_account_can_be_impersonated_from_a_scenario(node, tmp_path):
+    lines = recorded.read("aptos-1.45", "examples")
+    file, server = tmp_path / "whale.scenario", node(lines)
+    file.write_text(
+        f"account whale = {lines[1]['node']['sender']}\naccount me\n"
+        "whale: aptos_account::transfer(me, 5)\nexpect balance<APT>(me) == 5\n"
+    )
+    for command in ("run", "profile"):
+        assert move_emu(command, file, "--fork", server.url, "--at", 1004).status == 0
+    assert not any(parts[1:] == ["transactions"] for parts, _ in server.requests)
+
+
+def test_without_raw_state_fees_are_called_estimates(node, caplog):
+    lines = recorded.read("aptos-1.45", "examples")
+    step, transaction, version = last_order(lines)
+    chain = Chain.fork(node(lines, raw_state=False).url, version - 1)
+    chain.time = step["time"]
+    events = [event.to_json() for event in chain.execute(transaction).events]
+    assert events[:-1] == step["node"]["events"][:-1]
+    assert caplog.text.count("Fees on growing items, and refunds, are estimates") == 1
+
+
+def test_a_newer_chain_and_a_resized_module_are_each_warned_of_once(node, caplog):
+    lines = recorded.read("aptos-1.45", "examples")
+    sizes = Chain().program.packages["econia"].sizes
+    size = sizes["market"]
+
+    def newer(parts, query, answer):
+        if parts[2:4] == [lines[0]["packages"]["econia"], "module"]:
+            return bytes(sizes[parts[-1]] + 9 * (parts[-1] == "market"))
+        found = answer()
+        if parts[-1].endswith("GasScheduleV2"):
+            return found | {"data": found["data"] | {"feature_version": "99"}}
+        return found
+
+    step, transaction, version = last_order(lines)
+    server = node(lines, fault=newer)
+    chain = Chain.fork(server.url, version - 1)
+    chain.time = step["time"]
+    assert chain.execute(transaction).gas.dependencies > step["gas"]["dependencies"]
+    assert caplog.text.count("the chain is newer than what is modelled") == 1
+    assert caplog.text.count(f"econia::market has {size + 9:,} bytes, not {size:,}") == 1
+
+
+def test_a_damaged_cache_is_done_without(node, caplog, monkeypatch, tmp_path):
+    monkeypatch.setenv("MOVE_EMU_CACHE", str(tmp_path))
+    (tmp_path / "nodes.sqlite").write_text("not a database, but long enough to be read as one")
+    assert Chain.fork(node(recorded.read("aptos-1.4", "examples")).url).chain_id == 4
+    assert "going on without the cache" in caplog.text
+
+
+def test_a_preset_holds_an_address_that_can_be_overridden():
+    testnet = endpoints.find("testnet")
+    assert testnet.options({})["addresses"]["econia"].startswith("0xc0de11")
+    assert testnet.options({"addresses": {"econia": "0x5"}})["addresses"]["econia"] == "0x5"
+    with pytest.raises(InputError, match="Did you mean testnet"):
+        endpoints.find("tesnet")
