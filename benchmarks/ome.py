@@ -1,8 +1,6 @@
 """How many orders a second Tracer's matching engine takes in process, with a deep book."""
 
 import random
-import statistics
-import sys
 import time
 
 from move_emu.ome import Book, Order, Side
@@ -41,17 +39,3 @@ def orders_per_second(resting: int = 100_000, orders: int = 100_000) -> float:
     for each in flow:
         book.submit(Order(*each))
     return orders / (time.perf_counter() - start)
-
-
-def main() -> int:
-    rates = [orders_per_second() for _ in range(3)]
-    median = statistics.median(rates)
-    print(
-        f"{median:,.0f} orders/s with 100,000 resting "
-        f"(median of 3, {min(rates):,.0f} to {max(rates):,.0f}; target {TARGET:,})"
-    )
-    return 0 if median >= TARGET else 1
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -78,9 +78,7 @@ def main() -> None:
         one = series[f"{network} crit-bit tree"] = {}
         for size in sizes:
             if not (receipt := tree.place_order_number(size)).success:
-                notes.append(
-                    f"{network}: {receipt.outcome.name} after {tree.size:,} orders."
-                )
+                notes.append(f"{network}: {receipt.outcome.name} after {tree.size:,} orders.")
                 break
             one[size] = storage_gas(receipt)
     rows = [

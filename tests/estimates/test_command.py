@@ -1,7 +1,5 @@
 """`move-emu estimate`."""
 
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -49,23 +47,6 @@ def test_a_saved_state_compares_schedules_but_not_networks(tmp_path):
     assert cancelling().gas_used == new > old
     refusal = move_emu("estimate", CANCEL, "--state", state, "--compare=aptos-1.4").refusal()
     assert "this state is of aptos-1.45" in refusal
-
-
-def test_a_fork_gives_what_the_same_state_gives(tmp_path, monkeypatch):
-    monkeypatch.setenv("MOVE_EMU_CACHE", str(tmp_path))
-    recording = TESTS / "recordings/aptos-1.45/examples.jsonl.xz"
-    chain = Chain.load(recording)
-    sender = chain.address("econia")
-    expected = chain.estimate(sender, "0x1::aptos_account::transfer", "0xb0b", 1).check()
-    command = [sys.executable, TESTS / "support/recorded_node.py", recording]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as node:
-        try:
-            fork = "--fork", node.stdout.readline().strip(), "--at", chain.version
-            call = f"@{sender}: aptos_account::transfer(@0xb0b, 1)"
-            found = move_emu("estimate", call, *fork, "--json").json()
-        finally:
-            node.terminate()
-    assert (found["min_max_gas"], found["fee"]) == (expected.min_max_gas, expected.fee)
 
 
 def test_a_new_chain_needs_funds():

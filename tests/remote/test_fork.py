@@ -102,3 +102,12 @@ def test_a_preset_holds_an_address_that_can_be_overridden():
     assert testnet.options({"addresses": {"econia": "0x5"}})["addresses"]["econia"] == "0x5"
     with pytest.raises(InputError, match="Did you mean testnet"):
         endpoints.find("tesnet")
+
+
+def test_an_estimate_on_a_fork_is_that_on_the_same_state(node):
+    chain = Chain.load(recorded.path("aptos-1.45", "examples"))
+    expected = chain.estimate("econia", "0x1::aptos_account::transfer", "0xb0b", 1).check()
+    fork = "--fork", node(recorded.read("aptos-1.45", "examples")).url, "--at", chain.version
+    call = "econia: aptos_account::transfer(@0xb0b, 1)"
+    found = move_emu("estimate", call, *fork, "--json").json()
+    assert (found["min_max_gas"], found["fee"]) == (expected.min_max_gas, expected.fee)

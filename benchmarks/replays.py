@@ -1,0 +1,69 @@
+"""Recordings that hold inputs alone, and what the command takes to run them."""
+
+import itertools
+import json
+import lzma
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from move_emu import Chain
+from move_emu.modules.econia.client import ASK, BUY, EXAMPLE_APT, EXAMPLE_USDC, Lots, Market, Ticks
+
+RECORDING = Path(__file__).parents[1] / "tests/recordings/aptos-1.45/market-making.jsonl.xz"
+_INPUTS = ("kind", "time", "signed", "request")
+
+
+class Cost(NamedTuple):
+    seconds: float
+    mebibytes: float
+    """At the peak."""
+
+
+def timed(*arguments: object) -> Cost:
+    start = time.perf_counter()
+    command = [sys.executable, "-m", "move_emu", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
+        _, status, usage = os.wait4(child.pid, 0)
+    if status:
+        raise SystemExit(f"{command} failed.")
+    unit = 2**20 if sys.platform == "darwin" else 2**10
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / unit)
+
+
+def market_making(folder: Path) -> tuple[Path, Path, int]:
+    """The whole recording, its first step alone, and the number of its steps."""
+    with lzma.open(RECORDING, "rt", encoding="utf-8") as lines:
+        header = next(lines)
+        steps = [{k: v for k, v in json.loads(line).items() if k in _INPUTS} for line in lines]
+    whole, first = folder / "whole.jsonl", folder / "first.jsonl"
+    for path, kept in ((whole, steps), (first, steps[:1])):
+        path.write_text(header + "".join(json.dumps(step) + "\n" for step in kept), "utf-8")
+    return whole, first, len(steps)
+
+
+def churn(folder: Path, count: int) -> Path:
+    """Over and over: a maker quotes three asks, a taker buys one, and the maker cancels the rest.
+
+    The last step holds its outcome, so that a replay fails if the trading has broken down.
+    """
+    chain, path = Chain(), folder / f"churn-{count}.jsonl.xz"
+    market = Market.register(chain, EXAMPLE_APT, EXAMPLE_USDC, 1, 1, 1)
+    maker, taker = (market.fund(name, base="1_000", quote="1_000") for name in ("maker", "taker"))
+    for trader in (maker, taker):
+        chain.fund(trader.address, 10**15)
+    chain.save(path)
+    receipts = [maker.limit_order(ASK, Lots(1), Ticks(100 + n)).receipt for n in range(3)]
+    receipts += [taker.market_order(BUY, Lots(1)).receipt, maker.cancel_all(ASK)]
+    cycle = [receipt.transaction for receipt in receipts]
+    numbers = {t.sender: itertools.count(t.sequence_number) for t in reversed(cycle)}
+    with lzma.open(path, "at", preset=0, encoding="utf-8") as file:
+        for left, transaction in zip(range(count, 0, -1), itertools.cycle(cycle)):
+            signed = transaction._replace(sequence_number=next(numbers[transaction.sender]))
+            outcome = {"outcome": {"status": "Success"}} if left == 1 else {}
+            step = {"kind": "submit", "signed": "0x" + signed.encode().hex(), **outcome}
+            file.write(json.dumps(step) + "\n")
+    return path
