@@ -1,5 +1,7 @@
 """The `move-emu` command. A subcommand is imported only when it is used, to start quickly."""
 
+import atexit
+import gc
 import os
 import pkgutil
 import sys
@@ -58,6 +60,9 @@ def build(wanted: str | None = None) -> typer.Typer:
 
 
 def main() -> None:
+    # Most of what a command allocates lives to its end, so collecting it is a fifth of its time.
+    gc.set_threshold(50_000, 20, 100)
+    atexit.register(gc.freeze)
     try:
         try:
             build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="move-emu")
