@@ -5,6 +5,7 @@ need only a part of it.
 """
 
 import importlib
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -23,6 +24,10 @@ __all__ = [
     "InputError", "Outcome", "Receipt", "SafetyError", "Snapshot", "Transaction",
     "UnsupportedError", "ViewResult", "Write",
 ]  # fmt: skip
+
+# In a checkout, modules/ and gas_schedules/ are beside this folder. An install puts them inside it.
+if not (_FOLDER := Path(__file__).parent).joinpath("modules").is_dir():
+    __path__.append(str(_FOLDER.parent))
 
 _HOMES = {
     "accounts": ("Account",),

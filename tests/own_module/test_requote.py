@@ -1,6 +1,7 @@
 """The package of docs/writing-modules.md, installed on its own and used in each way."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -51,3 +52,10 @@ def test_the_server_runs_it(installed, serve):
         "replace",
         "last_order_id",
     }
+
+
+def test_the_guide_shows_the_files_as_they_are():
+    guide = (EXAMPLE.parents[1] / "docs/writing-modules.md").read_text("utf-8")
+    shown = dict(re.findall(r"<!-- file: requote/(\S+) -->\n```\w*\n(.*?)```", guide, re.S))
+    assert len(shown) == 6
+    assert shown == {name: (EXAMPLE / name).read_text("utf-8") for name in shown}
