@@ -107,6 +107,8 @@ def parse_json(text: str, path: StrPath, line: int = 1) -> Any:
             raise InputError(f"{place}: the JSON stops early. Is the file truncated?") from None
         if re.fullmatch(r"\d,\d", text[max(error.pos - 2, 0) : error.pos + 1]):
             raise InputError(f"{place}: a comma inside a number is ambiguous.") from None
+        if error.doc.startswith(("//", "/*", "#"), error.pos):
+            raise InputError(f"{place}: JSON has no comments. Remove this one.") from None
         raise InputError(f"{place}: not valid JSON: {error.msg}.") from None
     except RecursionError:
         raise InputError(f"{path}:{line}: the JSON is nested too deeply.") from None
@@ -121,7 +123,7 @@ def read_json(path: StrPath) -> Any:
 def check_format(found: object, newest: int, place: str) -> None:
     """Refuse a file whose `format` field is not a version from 1 to `newest`."""
     if type(found) is not int or found < 1:
-        raise InputError(f'{place}: "format" must be a version number, such as {newest}.')
+        raise InputError(f'{place}: "format" must be a bare whole number, such as {newest}.')
     if found > newest:
         raise InputError(
             f"{place}: format {found} is newer than this release reads ({newest}). "

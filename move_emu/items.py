@@ -52,6 +52,19 @@ def read_item(data: Any) -> Item:
     raise InputError(f'the "deposit" of {key} must be three whole numbers.')
 
 
+def read_items(listed: Any, field: str) -> list[Item]:
+    """The items of a file's list `field`. They share a line, so an error gives its item's place."""
+    if not isinstance(listed, list):
+        raise InputError(f'"{field}" must be a list of items.')
+    found = []
+    for index, item in enumerate(listed):
+        try:
+            found.append(read_item(item))
+        except InputError as error:
+            raise InputError(f"{field}[{index}]: {error}") from None
+    return found
+
+
 def key_json(key: StateKey) -> dict[str, Any]:
     if isinstance(key.name, bytes):
         return {"handle": str(key.owner), "key": "0x" + key.name.hex()}

@@ -54,7 +54,7 @@ def to_chain(header: Mapping[str, Any], options: Mapping[str, Any]) -> Chain:
         "settings": _mapping(header, "settings", int),
     }
     origin = Origin(
-        [items.read_item(item) for item in header["state"]],
+        items.read_items(header["state"], "state"),
         schedules.whole_number(header.get("version", 0), '"version"'),
         module_sizes=_module_sizes(_mapping(header, "module_sizes", int)),
     )

@@ -40,10 +40,8 @@ class Step:
 
     def apply(self, chain: Chain, field: str) -> None:
         """Store the items that the step lists under `field`."""
-        if not isinstance(self.data[field], list):
-            raise InputError(f'"{field}" must be a list of items.')
-        for item in self.data[field]:
-            chain.state.put(*items.read_item(item))
+        for item in items.read_items(self.data[field], field):
+            chain.state.put(*item)
 
     def run(self, chain: Chain, writes: bool = True, commit: bool = True) -> Receipt | ViewResult:
         data = self.data
@@ -91,9 +89,13 @@ class Recording:
                 continue
             if text.strip() == "{":  # One object over many lines, as an editor reformats a state.
                 text = files.join_lines(text, self._lines, self.path)
-            data = files.parse_json(text, self.path, number)
+            in_array = text.lstrip().startswith("[")
+            data = None if in_array else files.parse_json(text, self.path, number)
             if not isinstance(data, dict):
-                raise InputError(f"{self.path}:{number}: each line must be a JSON object.")
+                raise InputError(
+                    f"{self.path}:{number}: each line must be a JSON object, "
+                    "with no array around them."
+                )
             yield number, data
 
     def chain(self, **options: Any) -> Chain:

@@ -107,6 +107,20 @@ def test_what_is_no_such_file_is_refused_by_name(kind, data, tmp_path):
     assert "odd" in move_emu(*KINDS[kind][1](file)).refusal()
 
 
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda text: f"[\n{text}]", "file:1: each line must be a JSON object, with no array"),
+        (lambda text: f"// Saved.\n{text}", "file:1:1: JSON has no comments"),
+        (lambda text: text.replace('"format": 1', '"format": "1"'), "a bare whole number"),
+        (lambda text: text.replace('}, {"address": "', '}, {"address": "?', 1), "state[1]: '?"),
+    ],
+)
+def test_an_edited_state_is_refused_with_the_cause_and_the_place(change, message, tmp_path):
+    (file := tmp_path / "file").write_text(change(KINDS["state"][0]()))
+    assert message in move_emu(*KINDS["state"][1](file)).refusal()
+
+
 @pytest.mark.parametrize("filler", [b" ", b"\n"])
 def test_an_xz_bomb_is_refused_before_it_is_unpacked(filler, tmp_path, monkeypatch):
     monkeypatch.setattr(files, "MAX_LINE", 1 << 16)
