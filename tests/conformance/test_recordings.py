@@ -8,7 +8,8 @@ from move_emu.recordings import replaying
 FILES = sorted(recorded.FOLDER.glob("*/*.jsonl.xz"))
 KNOWN_MISSES = {
     # A view that fails at the execution limit, where the last instruction is an estimate.
-    "aptos-1.45/full-book.jsonl.xz": [(457, "gas_used", 9231, 9230)],
+    # The figures are the chain's, then ours.
+    "aptos-1.45/full-book.jsonl.xz": [(457, "gas_used", 9230, 9231)],
 }
 
 

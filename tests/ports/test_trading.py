@@ -75,7 +75,9 @@ class Trading(ChainMachine):
     @rule(trader=TRADERS, direction=SIDES, size=SIZES, self_match=SELF_MATCH)
     def take(self, trader, direction, size, self_match):
         functions = f"place_market_order_user_entry{PAIR}", f"custodian_market{PAIR}"
-        self.act(trader, *functions, "cad", direction, size, self_match, may_abort=TAKING)
+        # Econia 4.0 cuts a sale down to what the account has, which may be nothing.
+        may_abort = TAKING | {"E_MAX_BASE_0"}
+        self.act(trader, *functions, "cad", direction, size, self_match, may_abort=may_abort)
 
     @rule(direction=SIDES, base=st.integers(1, 9 * LOT), quote=st.integers(1, 30_000), price=PRICES)
     def swap(self, direction, base, quote, price):

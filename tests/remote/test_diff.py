@@ -34,7 +34,7 @@ def order(lines):
     return next(s for s in steps if "place_limit_order" in s["node"]["payload"]["function"])
 
 
-@pytest.mark.parametrize(("network", "throttle"), zip(NETWORKS, [7, 0, 7], strict=True))
+@pytest.mark.parametrize(("network", "throttle"), [*zip(NETWORKS, [7, 0, 7], strict=True)])
 def test_trading_has_no_differences_and_its_record_replays_offline(
     node, tmp_path, network, throttle
 ):

@@ -27,7 +27,7 @@ def test_every_example_meets_its_expectations(file):
     assert found["gas_used"] > 0
 
 
-@pytest.mark.parametrize(("network", "creation"), zip(NETWORKS, [5, 9, 2], strict=True))
+@pytest.mark.parametrize(("network", "creation"), [*zip(NETWORKS, [5, 9, 2], strict=True)])
 def test_the_first_trade_shows_each_networks_creation_numbers(network, creation):
     order = move_emu("run", FIRST_TRADE, "--network", network, "--json").json()["transactions"][5]
     assert order["events"][0]["guid"]["creation_number"] == str(creation)
