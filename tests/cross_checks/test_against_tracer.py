@@ -20,6 +20,8 @@ TAKER = "hal"
 
 sides, seats = st.booleans(), st.integers(0, 2)
 sizes, prices = st.integers(1, 12), st.integers(9_995, 10_005)
+limits = st.tuples(sides, seats, sizes, prices)
+budgets = st.none() | st.builds(lambda parcels, price: parcels * price, st.integers(1, 6), prices)
 
 
 class BesideTracer(ChainMachine):
@@ -71,7 +73,7 @@ class Econia4(BesideTracer):
     def cancel_on_chain(self, name, side, order_id):
         self.venue.market(name, "cancel_order_user", 1, side, order_id).check()
 
-    @rule(orders=st.lists(st.tuples(sides, seats, sizes, prices), min_size=1, max_size=4))
+    @rule(orders=st.lists(limits, min_size=1, max_size=4))
     def limit_orders(self, orders):
         for side, seat, size, price in orders:
             name = TRADERS[side][seat]
@@ -108,7 +110,7 @@ class Econia2(BesideTracer):
     def cancel_on_chain(self, name, side, order_id):
         self.venue.cancel(name, side, order_id).check()
 
-    @rule(orders=st.lists(st.tuples(sides, seats, sizes, prices), min_size=1, max_size=6))
+    @rule(orders=st.lists(limits, min_size=1, max_size=6))
     def limit_orders(self, orders):
         for side, seat, size, price in orders:
             name, (bid, ask) = TRADERS[side][seat], self.book.top
@@ -132,14 +134,25 @@ class Econia2(BesideTracer):
                 self.quote[name] -= gain * fill.amount * fill.price
         return fills
 
-    @rule(style=st.booleans(), size=st.integers(1, 30))
+    @rule(
+        takes=st.lists(st.tuples(sides, st.integers(1, 30), budgets), min_size=1, max_size=3),
+        orders=st.lists(limits, min_size=2, max_size=6),
+    )
+    def quote_then_take(self, orders, takes):
+        """One rule, since Hypothesis leaves some rules out of each example."""
+        self.limit_orders(orders)
+        for style, size, budget in takes:
+            if style == BUY and budget:
+                self.buy_on_a_budget(size, budget)
+            else:
+                self.market_order(style, size)
+
     def market_order(self, style, size):
         self.venue.take(TAKER, style, size).check()
         fills = self.take(BID, size, MAX_U64) if style == BUY else self.take(ASK, size, 0)
         self.seen["several fills"] += len(fills) > 1
         self.seen["out of depth"] += 0 < sum(fill.amount for fill in fills) < size
 
-    @rule(size=st.integers(1, 30), budget=st.integers(1, 100_000))
     def buy_on_a_budget(self, size, budget):
         """Tracer buys one parcel at a time, each limited to what is left of the budget."""
         self.venue.take(TAKER, BUY, size, budget).check()
@@ -168,7 +181,7 @@ def cross_check(machine, venue):
         venue.chain.fund(name, BALANCE)
         venue.join(name)
     seen = collections.Counter()
-    explore(lambda: machine(venue, seen), examples=25, steps=25)
+    explore(lambda: machine(venue, seen), examples=40, steps=25)
     return {kind for kind, count in seen.items() if count >= 5}
 
 
