@@ -56,8 +56,8 @@ def _machine(network: Network, packages: Placed, state: list[Any]) -> Machine:
     """Deposits are at the network's own prices, whatever schedule a chain then runs under."""
     tariff = Tariff(schedules.find(network.schedule), InstructionTable())
     machine = Machine(State(), Program(packages, {}), tariff, network.rules)
-    for item in state:
-        machine.state.put(*items.read_item(item))
+    for item in items.read_items(state, "genesis"):
+        machine.state.put(*item)
     return machine
 
 
@@ -88,7 +88,7 @@ def build(network: Network, packages: Placed) -> list[items.Item]:
     others = [(p, address) for p, address in packages if p.name not in data["packages"]]
     usual = data["packages"].items() <= {p.name: f"{p.release} at {a}" for p, a in packages}.items()
     if usual and not others:
-        return [items.read_item(item) for item in data["result"]]
+        return items.read_items(data["result"], "genesis")
     machine = _machine(network, packages, data["result"]) if usual else run_steps(network, packages)
     for package, address in others:
         fund(machine, address, PUBLISHER_BALANCE)
