@@ -21,7 +21,8 @@ TAKER = "hal"
 sides, seats = st.booleans(), st.integers(0, 2)
 sizes, prices = st.integers(1, 12), st.integers(9_995, 10_005)
 limits = st.tuples(sides, seats, sizes, prices)
-budgets = st.none() | st.builds(lambda parcels, price: parcels * price, st.integers(1, 6), prices)
+whole_parcels = st.builds(lambda parcels, price: parcels * price, st.integers(1, 6), prices)
+budgets = st.none() | whole_parcels | st.integers(1, 100_000)
 
 
 class BesideTracer(ChainMachine):
@@ -142,6 +143,9 @@ class Econia2(BesideTracer):
         """One rule, since Hypothesis leaves some rules out of each example."""
         self.limit_orders(orders)
         for style, size, budget in takes:
+            # Hypothesis checks these only after the rule, where a later order could hide a slip.
+            self.books_agree()
+            self.spread_makers_and_coins_agree()
             if style == BUY and budget:
                 self.buy_on_a_budget(size, budget)
             else:

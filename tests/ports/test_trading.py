@@ -6,7 +6,7 @@ import pytest
 from hypothesis import strategies as st
 from hypothesis.stateful import invariant, precondition, rule
 from machines import ChainMachine, explore
-from venue import ASK, BASE, BID, DEPOSIT, LOT, PAIR, QUOTE, TICK, Venue
+from venue import ASK, BASE, BID, DEPOSIT, LOT, PAIR, QUOTE, SELL, TICK, Venue
 
 # Dee trades through the custodian cad, with so little that she often runs short.
 ACCOUNTS = [("ace", 0), ("bee", 0), ("dee", 1)]
@@ -76,7 +76,12 @@ class Trading(ChainMachine):
     def take(self, trader, direction, size, self_match):
         functions = f"place_market_order_user_entry{PAIR}", f"custodian_market{PAIR}"
         # Econia 4.0 cuts a sale down to what the account has, which may be nothing.
-        may_abort = TAKING | {"E_MAX_BASE_0"}
+        cut_to_nothing = (
+            self.chain.network.releases["econia"] == "4.0.2"
+            and direction == SELL
+            and not self.venue.account(*trader)["base_available"]
+        )
+        may_abort = TAKING | {"E_MAX_BASE_0"} if cut_to_nothing else TAKING
         self.act(trader, *functions, "cad", direction, size, self_match, may_abort=may_abort)
 
     @rule(direction=SIDES, base=st.integers(1, 9 * LOT), quote=st.integers(1, 30_000), price=PRICES)
