@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from move_emu.accounts import Account
+    from move_emu.api.estimates import Estimate
     from move_emu.chain import OCTAS_PER_APT, Chain, Snapshot
+    from move_emu.chain.accounts import Account
     from move_emu.errors import InputError, SafetyError, UnsupportedError
-    from move_emu.estimates import Estimate
     from move_emu.gas.meter import Gas
     from move_emu.move.address import Address
     from move_emu.vm.events import Event
@@ -30,10 +30,10 @@ if not (_FOLDER := Path(__file__).parent).joinpath("modules").is_dir():
     __path__.append(str(_FOLDER.parent))
 
 _HOMES = {
-    "accounts": ("Account",),
+    "chain.accounts": ("Account",),
     "chain": ("OCTAS_PER_APT", "Chain", "Snapshot"),
     "errors": ("InputError", "SafetyError", "UnsupportedError"),
-    "estimates": ("Estimate",),
+    "api.estimates": ("Estimate",),
     "gas.meter": ("Gas",),
     "move.address": ("Address",),
     "vm.events": ("Event",),

@@ -1,11 +1,7 @@
 """Everything that a port of a Move module imports. See docs/writing-modules.md."""
 
-from move_emu.move.address import Address
-from move_emu.move.errors import UnsupportedError
-from move_emu.move.structs import Phantom, Struct
-from move_emu.move.types import COPY, DROP, KEY, STORE, U8, U16, U32, U64, U128, U256, Signer
-from move_emu.vm.declare import Module, Package, named_address, setting
-from move_emu.vm.intrinsics import (
+from move_emu.engines.ports.declare import Module, Package, named_address, setting
+from move_emu.engines.ports.intrinsics import (
     abort,
     assign,
     borrow_global,
@@ -25,6 +21,10 @@ from move_emu.vm.intrinsics import (
     u256,
     unpack,
 )
+from move_emu.move.address import Address
+from move_emu.move.errors import UnsupportedError
+from move_emu.move.structs import Phantom, Struct
+from move_emu.move.types import COPY, DROP, KEY, STORE, U8, U16, U32, U64, U128, U256, Signer
 
 __all__ = [
     "COPY", "DROP", "KEY", "STORE", "U8", "U16", "U32", "U64", "U128", "U256",

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from move_emu import files, networks
-from move_emu.calibration.fitting import Fit, to_text
+from move_emu.chain import networks
 from move_emu.cli.progress import progress
+from move_emu.engines.ports.calibration.fitting import Fit, to_text
 from move_emu.errors import InputError
+from move_emu.formats import files
 from move_emu.recordings.reading import Recording
 
 

@@ -10,11 +10,11 @@ from typing import Annotated
 
 import typer
 
-from move_emu import columns, reports
 from move_emu.cli import options
 from move_emu.cli.cluster import JobsOption, SchedulerOption
 from move_emu.cli.outputs import open_outputs
 from move_emu.cli.progress import progress
+from move_emu.display import columns, reports
 from move_emu.errors import InputError
 from move_emu.move.address import Address, parse_hex
 from move_emu.remote import diffing, endpoints, history

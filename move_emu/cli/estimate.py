@@ -10,8 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from move_emu import columns, networks, reports, scenario, schedules
-from move_emu.chain import OCTAS_PER_APT, Chain
+from move_emu import scenario
+from move_emu.api.estimates import Estimate, estimate_transaction
+from move_emu.chain import OCTAS_PER_APT, Chain, networks, schedules
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
@@ -27,8 +28,8 @@ from move_emu.cli.options import (
     pairs,
 )
 from move_emu.cli.progress import progress
+from move_emu.display import columns, reports
 from move_emu.errors import InputError, suggest
-from move_emu.estimates import Estimate, estimate_transaction
 
 _APT_AMOUNT = re.compile(r"([0-9](?:_?[0-9]){0,11}(?:\.[0-9]{1,8})?)(?:\s*APT)?")
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from move_emu import serving
 from move_emu.cli.listening import HostOption, PortOption
+from move_emu.support import serving
 
 
 def ome(

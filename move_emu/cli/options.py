@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from move_emu import schedules
+from move_emu.chain import schedules
 from move_emu.errors import InputError
 
 NetworkOption = Annotated[

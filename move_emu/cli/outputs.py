@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from move_emu import files
 from move_emu.errors import InputError
+from move_emu.formats import files
 
 
 @contextlib.contextmanager

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from move_emu import reports, scenario
+from move_emu import scenario
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
@@ -25,6 +25,7 @@ from move_emu.cli.options import (
 )
 from move_emu.cli.outputs import open_outputs
 from move_emu.cli.progress import progress
+from move_emu.display import reports
 from move_emu.errors import InputError
 from move_emu.profiles.choosing import Chooser
 from move_emu.recordings.reading import Recording, is_recording

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from move_emu import reports, scenario
+from move_emu import scenario
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
@@ -25,6 +25,7 @@ from move_emu.cli.options import (
     pairs,
 )
 from move_emu.cli.progress import progress
+from move_emu.display import reports
 from move_emu.scenario.output import JsonOutput, TextOutput
 
 

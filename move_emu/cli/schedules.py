@@ -5,10 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from move_emu import columns, networks
+from move_emu.chain import networks
+from move_emu.chain.schedules import changes, find, names
 from move_emu.cli.options import JsonOption
+from move_emu.display import columns
 from move_emu.gas.schedule import Schedule
-from move_emu.schedules import changes, find, names
 
 Report = tuple[object, str]
 """As JSON, and as text."""

@@ -8,11 +8,11 @@ from typing import Annotated
 
 import typer
 
-from move_emu import serving
 from move_emu.cli import options
 from move_emu.cli.chains import open_chain
 from move_emu.cli.listening import HostOption, PortOption
 from move_emu.errors import InputError
+from move_emu.support import serving
 
 
 class Clock(enum.StrEnum):

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from move_emu import files, parallel, scenario
+from move_emu import scenario
 from move_emu.cli.chains import open_chain
 from move_emu.cli.cluster import JobsOption, SchedulerOption
 from move_emu.cli.options import (
@@ -28,6 +28,8 @@ from move_emu.cli.options import (
 from move_emu.cli.outputs import open_outputs
 from move_emu.cli.progress import progress
 from move_emu.errors import InputError, suggest
+from move_emu.formats import files
+from move_emu.support import parallel
 from move_emu.sweeps import axes, grid, output
 from move_emu.sweeps.measuring import Experiment, Row
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from move_emu import reports, scenario
+from move_emu import scenario
+from move_emu.display import reports
 from move_emu.remote import keys
 from move_emu.remote.batches import Job
 from move_emu.remote.checking import Verdict

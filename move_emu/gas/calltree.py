@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import attrs
 
-from move_emu.gas.charges import Call, Charge, Frame, Once, Read, Stop
+from move_emu.engines.ports.charges import Call, Charge, Frame, Once, Read, Stop
 from move_emu.move.errors import Refusal
 
 Kind = Literal["root", "function", "native", "read", "dependency"]

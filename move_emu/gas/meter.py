@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import attrs
 
+from move_emu.engines.ports.charges import Call, Charge, Frame, Read, Stop, Tariff
+from move_emu.engines.ports.tables import Feature
 from move_emu.gas import calltree, pricing
-from move_emu.gas.charges import Call, Charge, Frame, Read, Stop, Tariff
-from move_emu.gas.tables import Feature
 from move_emu.move.errors import Refusal
 
 LONG_TRACE = 2000

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Self
 
 from move_emu.errors import InputError
-from move_emu.files import StrPath
+from move_emu.formats.files import StrPath
 from move_emu.ome import wire
 from move_emu.ome.book import Book, Clock, Outcome
 from move_emu.ome.errors import ConflictError, NotFoundError

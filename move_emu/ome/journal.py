@@ -8,8 +8,8 @@ import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from move_emu import files
 from move_emu.errors import InputError
+from move_emu.formats import files
 from move_emu.ome.errors import StorageError
 from move_emu.ome.wire import Json
 

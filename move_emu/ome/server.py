@@ -15,13 +15,13 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from move_emu import serving
 from move_emu.errors import InputError
 from move_emu.ome import wire
 from move_emu.ome.courier import Courier
 from move_emu.ome.errors import ConflictError, NotFoundError, StorageError
 from move_emu.ome.exchange import Exchange
 from move_emu.ome.order import parse_address
+from move_emu.support import serving
 
 MAX_BODY = 64 << 10
 

@@ -3,7 +3,7 @@
 import collections
 from collections.abc import Iterable, Mapping
 
-from move_emu.accounts import Account
+from move_emu.chain.accounts import Account
 from move_emu.gas import calltree, pricing
 from move_emu.gas.meter import Gas
 from move_emu.profiles.ledger import Ledger, readable

@@ -1,6 +1,6 @@
 """A profile for a terminal."""
 
-from move_emu import columns, reports
+from move_emu.display import columns, reports
 from move_emu.profiles import tables
 from move_emu.profiles.model import Profile
 from move_emu.profiles.tables import Cell, Table

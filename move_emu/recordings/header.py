@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from move_emu import files, items, networks, schedules
-from move_emu.chain import Chain, Origin
+from move_emu.chain import Chain, Origin, networks, schedules
 from move_emu.errors import InputError
+from move_emu.formats import files, items
 from move_emu.move.address import Address
 from move_emu.vm.program import ModuleSizes
 

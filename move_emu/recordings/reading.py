@@ -5,9 +5,9 @@ from typing import Any, Self
 
 import attrs
 
-from move_emu import files, items
 from move_emu.chain import Chain
 from move_emu.errors import InputError
+from move_emu.formats import files, items
 from move_emu.move.address import parse_hex
 from move_emu.recordings import header
 from move_emu.vm.receipt import Receipt, ViewResult

@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
-from move_emu import files
 from move_emu.errors import InputError
+from move_emu.formats import files
 from move_emu.recordings import header, results
 from move_emu.recordings.comparing import compare
 from move_emu.recordings.differences import Difference

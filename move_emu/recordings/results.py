@@ -3,7 +3,7 @@
 from collections.abc import Container
 from typing import Any
 
-from move_emu import items, node_json
+from move_emu.formats import items, node_json
 from move_emu.vm.receipt import Outcome, Receipt, ViewResult
 from move_emu.vm.rules import Rules
 

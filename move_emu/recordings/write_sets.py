@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from move_emu import items
 from move_emu.errors import InputError
+from move_emu.formats import items
 from move_emu.move.address import Address, parse_hex
 from move_emu.move.structs import unboxed
 from move_emu.move.tags import TypeTag

@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from move_emu import packages
+from move_emu.engines.ports import packages
 from move_emu.recordings.differences import Difference
 from move_emu.remote import rebuilding
 from move_emu.remote.checking import Checker, Verdict

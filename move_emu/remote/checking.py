@@ -5,8 +5,8 @@ from typing import Any
 
 import attrs
 
-from move_emu import items
 from move_emu.errors import InputError, UnsupportedError
+from move_emu.formats import items
 from move_emu.move import bcs
 from move_emu.recordings import header, results
 from move_emu.recordings.comparing import compare

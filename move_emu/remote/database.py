@@ -8,7 +8,7 @@ import weakref
 from pathlib import Path
 from typing import Any
 
-from move_emu import files
+from move_emu.formats import files
 
 FORMAT = 1
 FOLDER_VARIABLE = "MOVE_EMU_CACHE"

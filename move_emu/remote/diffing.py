@@ -8,12 +8,12 @@ from typing import Any
 
 import attrs
 
-from move_emu import parallel
 from move_emu.remote import batches
 from move_emu.remote.batches import Checked, Job
 from move_emu.remote.checking import Verdict
 from move_emu.remote.database import Database, log
 from move_emu.remote.node import Json
+from move_emu.support import parallel
 
 FORMAT = 1
 """Of the JSON."""

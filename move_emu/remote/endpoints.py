@@ -7,8 +7,9 @@ from urllib.parse import urlsplit
 
 import attrs
 
-from move_emu import files, schedules
+from move_emu.chain import networks
 from move_emu.errors import InputError, suggest
+from move_emu.formats import files
 
 
 @attrs.frozen
@@ -33,7 +34,7 @@ class Endpoint:
 
 @functools.cache
 def presets() -> dict[str, Endpoint]:
-    listed = files.read_json(schedules.DATA / "presets.json")
+    listed = files.read_json(networks.DATA / "presets.json")
     return {name: Endpoint(**fields) for name, fields in listed.items()}
 
 

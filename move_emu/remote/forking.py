@@ -3,8 +3,7 @@
 import functools
 from typing import Any
 
-from move_emu import schedules
-from move_emu.chain import Chain
+from move_emu.chain import Chain, schedules
 from move_emu.remote import endpoints
 from move_emu.remote.caching import CachedState
 from move_emu.remote.database import log

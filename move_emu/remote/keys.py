@@ -8,9 +8,9 @@ from pathlib import Path
 import attrs
 import yaml
 
-from move_emu import files
-from move_emu.accounts import Account
+from move_emu.chain.accounts import Account
 from move_emu.errors import InputError, suggest
+from move_emu.formats import files
 from move_emu.move.address import Address
 
 VARIABLE = "MOVE_EMU_KEY_"

@@ -4,9 +4,11 @@ import functools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from move_emu import files, networks, packages, schedules
-from move_emu.chain import Chain, Origin
+from move_emu.chain import Chain, Origin, networks, schedules
+from move_emu.engines.ports import packages
+from move_emu.engines.ports.declare import Package
 from move_emu.errors import InputError
+from move_emu.formats import files
 from move_emu.gas.pricing import Deposit
 from move_emu.gas.schedule import Schedule
 from move_emu.move import bcs
@@ -14,7 +16,6 @@ from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.remote import queries
 from move_emu.remote.queries import Read
-from move_emu.vm.declare import Package
 from move_emu.vm.keys import StateKey, Stored, join_group
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.state import Source

@@ -4,9 +4,9 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
-from move_emu import node_json
 from move_emu.chain import Chain
 from move_emu.errors import InputError, UnsupportedError
+from move_emu.formats import node_json
 from move_emu.move.address import Address, parse_hex
 from move_emu.move.errors import Refusal
 from move_emu.move.grammar import parse_tag

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from move_emu import scenario
-from move_emu.accounts import Account
+from move_emu.chain.accounts import Account
 from move_emu.errors import InputError
 from move_emu.move.address import Address
 from move_emu.recordings.differences import Difference

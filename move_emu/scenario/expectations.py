@@ -1,6 +1,6 @@
 """Checks `expect` statements. Each check returns what it found instead, or None if it held."""
 
-from move_emu import reports
+from move_emu.display import reports
 from move_emu.errors import InputError, suggest
 from move_emu.scenario import syntax, values
 from move_emu.scenario.scope import Scope, event_fields

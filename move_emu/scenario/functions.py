@@ -8,8 +8,8 @@ from importlib import metadata
 
 import attrs
 
-from move_emu.accounts import Account
 from move_emu.chain import Chain
+from move_emu.chain.accounts import Account
 from move_emu.errors import InputError
 from move_emu.scenario import values
 from move_emu.vm.receipt import Failure

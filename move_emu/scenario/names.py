@@ -4,10 +4,10 @@ import difflib
 import functools
 from collections.abc import Callable, Collection
 
-from move_emu import packages
 from move_emu.chain import Chain
+from move_emu.chain.genesis import APT
+from move_emu.engines.ports import packages
 from move_emu.errors import InputError, suggest
-from move_emu.genesis import APT
 from move_emu.move.address import Address
 from move_emu.move.tags import PRIMITIVES, TypeTag
 from move_emu.scenario.source import Mistake, located

@@ -8,8 +8,8 @@ from typing import IO
 
 import attrs
 
-from move_emu import reports
 from move_emu.chain import Chain
+from move_emu.display import reports
 from move_emu.move.address import Address
 from move_emu.scenario.running import Printed, Run, Step, Unmet
 from move_emu.vm.receipt import Receipt

@@ -10,8 +10,9 @@ from typing import Any
 
 import lark
 
-from move_emu import files, networks
+from move_emu.chain import networks
 from move_emu.errors import InputError
+from move_emu.formats import files
 from move_emu.scenario import syntax
 from move_emu.scenario.building import STATEMENTS, Builder
 from move_emu.scenario.source import MAX_NESTING, STRING, Mistake, Source, Span, located, split

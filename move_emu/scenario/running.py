@@ -7,8 +7,8 @@ from typing import Literal
 
 import attrs
 
-from move_emu import reports
 from move_emu.chain import Chain
+from move_emu.display import reports
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
 from move_emu.scenario import expectations, parsing, syntax, values

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from move_emu import reports
 from move_emu.chain import Chain, Terms
+from move_emu.chain.genesis import APT
+from move_emu.display import reports
 from move_emu.errors import InputError, suggest
-from move_emu.genesis import APT
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.scenario import arguments, functions, syntax, values

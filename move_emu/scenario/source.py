@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import attrs
 
+from move_emu.display.reports import printable
 from move_emu.errors import InputError, UnsupportedError
-from move_emu.reports import printable
 
 MAX_CHARACTERS = 8 << 20
 MAX_STATEMENT = 1 << 18

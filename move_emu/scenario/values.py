@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from move_emu import reports
+from move_emu.display import reports
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag

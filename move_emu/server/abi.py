@@ -4,10 +4,10 @@ import typing
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+from move_emu.engines.ports.declare import Function
+from move_emu.formats.node_json import Json
 from move_emu.move.structs import Definition, Struct, ability_names, constraints, resolve
 from move_emu.move.types import SIGNER
-from move_emu.node_json import Json
-from move_emu.vm.declare import Function
 from move_emu.vm.program import Program, Published
 
 

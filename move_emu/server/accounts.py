@@ -3,11 +3,11 @@
 import hashlib
 
 from move_emu.chain import Chain
+from move_emu.formats.node_json import Json, resource
 from move_emu.gas.schedule import Schedule
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
-from move_emu.node_json import Json, resource
 from move_emu.server.ledger import Ledger
 from move_emu.vm.keys import StateKey, Stored, split_group
 from move_emu.vm.program import FRAMEWORK

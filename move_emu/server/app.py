@@ -15,13 +15,14 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
-from move_emu import files, serving
 from move_emu.errors import InputError
+from move_emu.formats import files
 from move_emu.server import errors
 from move_emu.server.calls import JSON, Call, Handler, Reply
 from move_emu.server.explaining import log
 from move_emu.server.node import Node
 from move_emu.server.routes import control, events, faucet, general, modules, state, transactions
+from move_emu.support import serving
 
 MAX_BODY = 1 << 20
 

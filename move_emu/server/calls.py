@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 import attrs
 from starlette.requests import Request
 
-from move_emu import serving
 from move_emu.errors import InputError
 from move_emu.move.address import Address
 from move_emu.server import errors, wire
 from move_emu.server.node import Node
+from move_emu.support import serving
 
 T = TypeVar("T")
 

@@ -2,8 +2,7 @@
 
 import logging
 
-from move_emu import genesis
-from move_emu.chain import Chain
+from move_emu.chain import Chain, genesis
 from move_emu.move.address import ZERO
 from move_emu.server.accounts import coin_balance
 from move_emu.vm.receipt import Receipt

@@ -4,9 +4,8 @@ import itertools
 import time
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from move_emu import genesis
-from move_emu.accounts import Account
-from move_emu.chain import DEFAULT_MAX_GAS, Chain, Snapshot
+from move_emu.chain import DEFAULT_MAX_GAS, Chain, Snapshot, genesis
+from move_emu.chain.accounts import Account
 from move_emu.errors import InputError
 from move_emu.move.address import ZERO, Address
 from move_emu.server import errors, explaining

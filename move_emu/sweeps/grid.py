@@ -6,7 +6,8 @@ from typing import Any
 
 import attrs
 
-from move_emu import networks, packages, schedules
+from move_emu.chain import networks, schedules
+from move_emu.engines.ports import packages
 from move_emu.errors import InputError, suggest
 from move_emu.scenario import Scenario
 from move_emu.sweeps.axes import Axes

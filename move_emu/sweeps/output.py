@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from move_emu import charts, columns, reports
+from move_emu.display import charts, columns, reports
 from move_emu.sweeps.axes import Axes
 from move_emu.sweeps.measuring import Figures, Row
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pytest
 
-from move_emu import columns
+from move_emu.display import columns
 from move_emu.testing.metering import reading_of
 
 _HEADINGS = "function", "calls", "min", "median", "mean", "max"

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Self
 
 import attrs
 
-from move_emu import files
 from move_emu.errors import InputError
+from move_emu.formats import files
 
 FORMAT = 1
 

@@ -4,18 +4,19 @@ import contextlib
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from move_emu.gas.charges import Tariff
+from move_emu.engines.ports import outcomes
+from move_emu.engines.ports.charges import Tariff
+from move_emu.engines.ports.linker import Linker
+from move_emu.engines.ports.loader import Loader
 from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import DepositPricing, PerItemPricing, StorageGas
 from move_emu.move.address import ZERO, Address
 from move_emu.move.errors import Abort, Halt, InputError, Refusal, SafetyError
 from move_emu.move.structs import StructType
 from move_emu.move.tags import TypeTag
-from move_emu.vm import admission, outcomes, writeset
+from move_emu.vm import admission, writeset
 from move_emu.vm.events import Event
 from move_emu.vm.keys import StateKey
-from move_emu.vm.linker import Linker
-from move_emu.vm.loader import Loader
 from move_emu.vm.program import FRAMEWORK, Program
 from move_emu.vm.receipt import SUCCESS, Outcome, Receipt, ViewResult
 from move_emu.vm.rules import Rules

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from move_emu.engines.ports.declare import Function, Module, Package
 from move_emu.move.address import Address
 from move_emu.move.errors import InputError, Refusal, SafetyError, UnsupportedError, suggest
 from move_emu.move.structs import Definition, StructType
@@ -17,7 +18,6 @@ from move_emu.move.types import (
     Vector,
     vector_of,
 )
-from move_emu.vm.declare import Function, Module, Package
 
 FRAMEWORK = Address.parse("0x1")
 _STRING_TAG = TypeTag("String", (), FRAMEWORK, "string")

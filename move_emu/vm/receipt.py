@@ -4,10 +4,10 @@ from typing import Any, Literal
 
 import attrs
 
+from move_emu.engines.ports.tables import InstructionTable
 from move_emu.gas import calltree
 from move_emu.gas.meter import Gas, Trace, features_used
 from move_emu.gas.pricing import Deposit
-from move_emu.gas.tables import InstructionTable
 from move_emu.move.errors import InputError
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type

@@ -3,6 +3,7 @@
 import hashlib
 from typing import Any
 
+from move_emu.engines.ports import ownership
 from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ABSENT, Pricing
 from move_emu.move import bcs
@@ -10,7 +11,6 @@ from move_emu.move.address import Address
 from move_emu.move.errors import InputError, SafetyError
 from move_emu.move.structs import Struct
 from move_emu.move.types import Signer, Type, make_signer
-from move_emu.vm import ownership
 from move_emu.vm.events import Event
 from move_emu.vm.keys import salt
 from move_emu.vm.state import Slot, State

@@ -6,7 +6,7 @@ from harness import NETWORKS
 from in_process import move_emu
 
 from move_emu import Chain, InputError, Transaction
-from move_emu.items import write_json
+from move_emu.formats.items import write_json
 from move_emu.remote import endpoints
 
 

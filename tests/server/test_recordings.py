@@ -3,7 +3,7 @@ import recorded
 from harness import NETWORKS
 
 from move_emu import Chain
-from move_emu.items import read_item
+from move_emu.formats.items import read_item
 from move_emu.vm.transaction import Transaction
 
 

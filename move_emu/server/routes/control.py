@@ -3,9 +3,9 @@
 import functools
 from collections.abc import Callable
 
-from move_emu import files
 from move_emu.errors import InputError
-from move_emu.node_json import Json
+from move_emu.formats import files
+from move_emu.formats.node_json import Json
 from move_emu.recordings import header
 from move_emu.server import errors, wire
 from move_emu.server.calls import Call, Handler, Routes

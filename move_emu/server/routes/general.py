@@ -3,7 +3,7 @@
 import re
 import time
 
-from move_emu import node_json
+from move_emu.formats import node_json
 from move_emu.move import bcs
 from move_emu.server import errors, wire
 from move_emu.server.calls import Call, Routes

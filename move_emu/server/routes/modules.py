@@ -1,8 +1,8 @@
 """Modules. A port has an ABI but no bytecode, so zeros of the same size stand in for it."""
 
+from move_emu.formats.node_json import Json
 from move_emu.move import bcs
 from move_emu.move.address import Address
-from move_emu.node_json import Json
 from move_emu.server import abi, errors
 from move_emu.server.calls import Call, Reply, Routes
 from move_emu.server.routes.cursors import Listing

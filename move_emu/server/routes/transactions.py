@@ -2,11 +2,11 @@
 
 import asyncio
 
-from move_emu import node_json
 from move_emu.errors import InputError
+from move_emu.formats import node_json
+from move_emu.formats.node_json import Json
 from move_emu.move import bcs
 from move_emu.move.address import Address, parse_hex
-from move_emu.node_json import Json
 from move_emu.server import errors, wire
 from move_emu.server.calls import Call, Reply, Routes
 from move_emu.vm.authenticators import Authenticator, Signature

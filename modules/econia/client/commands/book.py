@@ -7,9 +7,10 @@ from typing import Annotated, Any
 
 import typer
 
-from move_emu import Chain, InputError, files
+from move_emu import Chain, InputError
 from move_emu.cli.options import JsonOption, NetworkOption, PackageOption, SetOption, chain_options
 from move_emu.cli.progress import progress
+from move_emu.formats import files
 from move_emu.recordings.reading import Recording
 
 from ... import ADDRESS

@@ -6,9 +6,9 @@ from typing import Any
 
 import attrs
 
-from move_emu import charts
-from move_emu.columns import align
-from move_emu.reports import printable
+from move_emu.display import charts
+from move_emu.display.columns import align
+from move_emu.display.reports import printable
 
 from ..amounts import Lots, Ticks, plain
 from ..book import Book, Level

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from move_emu.cli.options import JsonOption
-from move_emu.columns import align
+from move_emu.display.columns import align
 
 from ..amounts import exact, plain
 from ..parameters import (

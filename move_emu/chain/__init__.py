@@ -1,0 +1,19 @@
+"""The core of a chain: accounts, networks, schedules, genesis, and the verbs that use them."""
+
+from move_emu.chain.core import (
+    DEFAULT_GAS_PRICE,
+    DEFAULT_LIFETIME,
+    DEFAULT_MAX_GAS,
+    OCTAS_PER_APT,
+    Chain,
+    Name,
+    Origin,
+    Snapshot,
+    Terms,
+    Who,
+)
+
+__all__ = [
+    "DEFAULT_GAS_PRICE", "DEFAULT_LIFETIME", "DEFAULT_MAX_GAS", "OCTAS_PER_APT",
+    "Chain", "Name", "Origin", "Snapshot", "Terms", "Who",
+]  # fmt: skip

@@ -1,0 +1,100 @@
+"""Networks: which rules, releases and prices make up each chain that we model."""
+
+import functools
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from move_emu.chain import schedules
+from move_emu.engines.ports import sizes, tables
+from move_emu.errors import InputError, suggest
+from move_emu.formats import files
+from move_emu.gas.schedule import Schedule
+from move_emu.vm.rules import Rules
+
+DEFAULT = "aptos-1.45"
+DATA = Path(__file__).with_name("data")
+TABLES_VARIABLE = "MOVE_EMU_TABLES"
+"""Names a folder of instruction tables to use in place of those that ship with us."""
+
+
+@attrs.frozen(eq=False)
+class Network:
+    name: str
+    pricing: str
+    """How it prices storage, in words."""
+    schedule: str
+    feature_version: int
+    """Of the newest schedule whose rules were checked."""
+    feature_versions: range
+    """Of the schedules whose pricing rules it has."""
+    releases: Mapping[str, str]
+    rules: Rules
+
+    def check(self, schedule: Schedule) -> None:
+        """Refuse a schedule that was written for other pricing rules."""
+        version = schedule.feature_version
+        if version not in self.feature_versions:
+            fitting = for_feature_version(version)
+            advice = f"Use it with {fitting.name}." if fitting else "No network here has them."
+            raise InputError(
+                f"the schedule {schedule.name} has feature version {version}, whose pricing rules "
+                f"{self.name} does not have: it prices storage by {self.pricing}. {advice}"
+            )
+        for parameter in sizes.PARAMETERS:
+            if schedule.prices.get(parameter, sizes.UNIT) != sizes.UNIT:
+                raise InputError(
+                    f"{parameter} must stay {sizes.UNIT}: it is a size, not a price, "
+                    "and the instruction tables have it built in."
+                )
+        if not any(parameter.startswith("instr.") for parameter in schedule.prices):
+            raise InputError(f"the schedule {schedule.name} has no prices for instructions.")
+
+    @property
+    def table_path(self) -> Path:
+        """Where its instruction table ships."""
+        return schedules.DATA / "instructions" / f"{self.name}.json"
+
+    def table(self) -> tables.InstructionTable:
+        folder = os.environ.get(TABLES_VARIABLE)
+        return _read_table(Path(folder, self.table_path.name) if folder else self.table_path)
+
+    def genesis(self) -> Any:
+        return files.read_json(DATA / "genesis" / f"{self.name}.json")
+
+
+@functools.cache
+def _read_table(path: Path) -> tables.InstructionTable:
+    data = files.read_json(path)
+    files.check_format(data.get("format"), tables.FORMAT, str(path))
+    return tables.InstructionTable.from_json(data)
+
+
+@functools.cache
+def all_networks() -> dict[str, Network]:
+    return {
+        name: Network(
+            name,
+            data["pricing"],
+            data["schedule"],
+            data["feature_version"],
+            range(data["feature_versions"][0], (data["feature_versions"][1] or 2**32) + 1),
+            data["releases"],
+            Rules(**data["rules"]),
+        )
+        for name, data in files.read_json(DATA / "networks.json").items()
+    }
+
+
+def find(name: str) -> Network:
+    known = all_networks()
+    if name not in known:
+        raise InputError(f"there is no network {name}.{suggest(name, known)}")
+    return known[name]
+
+
+def for_feature_version(version: int) -> Network | None:
+    return next((n for n in all_networks().values() if version in n.feature_versions), None)

@@ -1,0 +1,1 @@
+"""The engine that runs ports: Move modules written again in Python."""

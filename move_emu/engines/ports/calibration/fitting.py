@@ -1,0 +1,172 @@
+"""Gathers equations from recordings, and solves them for one network's instruction table."""
+
+import collections
+import json
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from move_emu.chain import Chain
+from move_emu.engines.ports import tables
+from move_emu.engines.ports.calibration.linear import System
+from move_emu.engines.ports.calibration.observing import observe, unexplained
+from move_emu.engines.ports.outcomes import last_stop
+from move_emu.engines.ports.tables import LOCALS, Feature, InstructionTable
+from move_emu.errors import InputError
+from move_emu.formats import files
+from move_emu.recordings import results
+from move_emu.recordings.reading import Recording, Step
+from move_emu.vm.receipt import Receipt, ViewResult
+
+_COUNTED = Path(__file__).with_name("counted.json")
+
+_RAN_TO_A_STOP = ("Success", "MoveAbort", "ExecutionFailure")
+_FAULT = re.compile(r"Execution failed in \w+::\w+::\w+(.*)", re.DOTALL)
+
+
+class Equation(NamedTuple):
+    weights: tuple[tuple[Feature, int], ...]
+    total: tuple[tuple[str, int], ...]
+
+
+class Misfit(NamedTuple):
+    function: str
+    residual: str
+    place: str
+    """One step that shows it."""
+
+
+def _short(function: str) -> str:
+    return re.sub(r"^0x0+(?=[0-9a-f])", "0x", function)
+
+
+def _priority(feature: Feature) -> tuple[object, ...]:
+    """Give a shared cost to what is most basic, and likeliest to occur alone in other runs."""
+    key, label = feature
+    own = label.rpartition("/")[2]
+    return "stop@" in own, "*" in own, not own.startswith("entry"), label.count("/"), label, key
+
+
+def _simplest_first(equation: Equation) -> tuple[object, ...]:
+    weights = equation.weights
+    return any("stop@" in label for (_, label), _ in weights), sum(w for _, w in weights), equation
+
+
+class Fit:
+    """The result depends only on the set of steps read, not on their order."""
+
+    def __init__(self) -> None:
+        self.steps = 0
+        self._equations: dict[Equation, tuple[str, str]] = {}
+        """With the function and a place that each came from."""
+        self._faults: dict[str, dict[str, str]] = {}
+        self._misfits: dict[str, Misfit] = {}
+
+    def read(self, recording: Recording, tick: Callable[[], None]) -> None:
+        """The state follows the recorded writes, so no step depends on an earlier one's gas."""
+        chain = recording.chain(table=InstructionTable())
+        for step in recording:
+            data = step.data
+            profile = data.get("profile")
+            follows = data["kind"] == "submit" and "writes" in data
+            if profile or not follows:
+                result = step.run(chain, writes=False, commit=not follows)
+            try:
+                if profile:
+                    self._learn(step, result, chain)
+                elif follows:
+                    step.prepare(chain)
+                if follows:
+                    step.apply(chain, "writes")
+            except InputError as error:
+                raise InputError(f"{step.place}: {error}") from None
+            except (AttributeError, KeyError, TypeError, ValueError):
+                raise InputError(f'{step.place}: the "profile" is not in the usual form.') from None
+            tick()
+
+    def _misfit(self, function: str, residual: str, place: str) -> None:
+        self._misfits.setdefault(function, Misfit(function, residual, place))
+
+    def _learn(self, step: Step, result: Receipt | ViewResult, chain: Chain) -> None:
+        data = step.data
+        functions = {_short(name): f for name, f in data["profile"]["functions"].items()}
+        status = (data.get("outcome") or data.get("error") or {"status": "Success"})["status"]
+        if status not in _RAN_TO_A_STOP or not all("ops" in f for f in functions.values()):
+            return
+        ours = results.to_json(result, chain.network.rules, ())
+        if any(data.get(field) != ours.get(field) for field in ("outcome", "error")):
+            self._misfit(next(iter(functions)), f"it ends otherwise: {result.outcome}", step.place)
+            return
+        if len(result.traces) != 1:
+            return
+        self.steps += 1
+        seen = observe(result, chain.schedule)
+        calls = {name: f["calls"] for name, f in functions.items()}
+        calls |= {name: times for name, (times, _) in data["profile"]["natives"].items()}
+        for name in sorted(calls.keys() | seen.keys()):
+            made = seen[name].calls if name in seen else 0
+            if made != calls.get(name, 0):
+                self._misfit(name, f"called {made} times, not {calls.get(name, 0)}", step.place)
+            elif name in functions:
+                left, locals_ = unexplained(functions[name], seen[name], chain.schedule)
+                self._add(seen[name].features, left, name, step)
+                if locals_ is None:
+                    self._misfit(name, "it makes other calls than on the chain", step.place)
+                else:
+                    self._add(seen[name].callees, {LOCALS: locals_}, name, step)
+        fault = _FAULT.fullmatch(data.get("node", {}).get("vm_status", ""))
+        if fault and (stop := last_stop(result.traces)):
+            key, label = next(iter(stop.frame.features(stop.site)))
+            self._faults.setdefault(key, {})[label] = fault[1]
+
+    def _add(
+        self, weights: Mapping[Feature, int], total: Mapping[str, int], name: str, step: Step
+    ) -> None:
+        equation = Equation(
+            tuple(sorted(weights.items())), tuple(sorted((p, n) for p, n in total.items() if n))
+        )
+        self._equations.setdefault(equation, (name, step.place))
+
+    def solve(self) -> tuple[InstructionTable, list[Misfit]]:
+        system = System(_priority)
+        equations = sorted(self._equations, key=_simplest_first)
+        for equation in equations:
+            system.add(dict(equation.weights), dict(equation.total))
+        solution = system.solution()
+        for equation in equations:
+            residual = collections.Counter(dict(equation.total))
+            for feature, times in equation.weights:
+                for parameter, count in solution[feature].items():
+                    residual[parameter] -= times * count
+            if any(residual.values()):
+                name, place = self._equations[equation]
+                parts = (f"{p} {n:+}" for p, n in sorted(residual.items()) if n)
+                self._misfit(name, "the chain has " + ", ".join(parts), place)
+        functions: dict[str, dict[str, Any]] = {}
+        for key, label in sorted(solution):
+            functions.setdefault(key, {})[label] = solution[key, label]
+        for key, labels in files.read_json(_COUNTED)["functions"].items():
+            functions.setdefault(key, labels)
+        ties = [[(*feature, weight) for feature, weight in tie] for tie in system.ties()]
+        return InstructionTable(functions, ties, self._faults), sorted(self._misfits.values())
+
+
+def to_text(table: InstructionTable) -> str:
+    """JSON with a line for each feature, so that a change to a port makes a small diff."""
+
+    def compact(value: object) -> str:
+        return json.dumps(value, separators=(",", ":"), sort_keys=True)
+
+    def block(lines: list[str]) -> str:
+        return "\n" + ",\n".join(lines) + "\n"
+
+    functions = [
+        f"{compact(key)}:{{{block([f' {compact(k)}:{compact(v)}' for k, v in labels.items()])}}}"
+        for key, labels in table.functions.items()
+    ]
+    faults = [f"{compact(key)}:{compact(sites)}" for key, sites in sorted(table.faults.items())]
+    return (
+        f'{{"format":{tables.FORMAT},\n"functions":{{{block(functions)}}},\n'
+        f'"ties":[{block([compact(tie) for tie in table.ties])}],\n"faults":{{{block(faults)}}}}}\n'
+    )

@@ -1,0 +1,76 @@
+"""What an operation or a native is given when it is linked."""
+
+from collections.abc import Callable, Iterable
+from typing import Protocol
+
+import attrs
+
+from move_emu.engines.ports.charges import Charge, Frame, Once, Stop, Tariff
+from move_emu.move.address import Address
+from move_emu.move.errors import Halt, SafetyError
+from move_emu.move.structs import StructType
+from move_emu.move.types import Type
+from move_emu.vm.program import Program
+from move_emu.vm.rules import Rules
+from move_emu.vm.session import Session
+from move_emu.vm.state import Slot
+
+
+class Environment(Protocol):
+    """Whatever runs code on a chain: today, the linker of ports."""
+
+    program: Program
+    session: Session
+    rules: Rules
+    tariff: Tariff
+
+    def dependencies(self, modules: Iterable[tuple[Address, str]]) -> tuple[Once, ...]: ...
+
+
+@attrs.frozen
+class Context:
+    environment: Environment
+    module: tuple[str, str]
+    frame: Frame
+    site: str
+
+    @property
+    def session(self) -> Session:
+        return self.environment.session
+
+    @property
+    def push(self) -> Callable[[Charge], None]:
+        return self.session.meter.charges.append
+
+    def halt(self, reason: Halt) -> Halt:
+        """Note that execution ends here, and return `reason` to be raised."""
+        self.push(Stop(self.frame, self.site))
+        self.session.halted = True
+        return reason
+
+    def layouts(self, *kinds: Type) -> tuple[Once, ...]:
+        """The charges for the modules that define these types."""
+        program = self.environment.program
+        modules = {module for kind in kinds for module in program.layout_modules(kind)}
+        return self.environment.dependencies(sorted(modules))
+
+    def own_struct(self, kind: Type, action: str) -> StructType:
+        """Only the module that declares a struct may build, change, unpack or store it."""
+        if not isinstance(kind, StructType):
+            raise SafetyError(f"cannot {action} a {kind}, which is not a struct.")
+        if kind.definition.module != self.module:
+            raise SafetyError(f"only {'::'.join(kind.definition.module)} may {action} a {kind}.")
+        return kind
+
+    def locator(self, kind: Type) -> Callable[[Address], Slot]:
+        """Finds the slot of the resource `kind` under an address."""
+        program, state = self.environment.program, self.session.state
+        tag, group = program.tag(kind), program.group(kind)
+        name, slots = str(tag), state.slots
+
+        def locate(address: Address) -> Slot:
+            if type(address) is not Address:
+                raise SafetyError(f"expected an address, not {type(address).__name__}.")
+            return slots.get((address, name)) or state.resource(address, tag, group)
+
+        return locate

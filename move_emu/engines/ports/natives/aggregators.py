@@ -1,0 +1,77 @@
+"""Aggregators: counters that the chain updates in parallel, and we update in order."""
+
+from collections.abc import Callable
+from typing import Any
+
+from move_emu.engines.ports.natives.call import Linked, Native, NativeCall
+from move_emu.engines.ports.operations import link_assignment, link_pack
+from move_emu.move.structs import StructType
+from move_emu.move.tags import TypeTag
+from move_emu.move.types import INTEGERS, Integer, Type
+from move_emu.vm.keys import StateKey
+from move_emu.vm.program import FRAMEWORK
+
+OVERFLOW = 0x20001
+UNDERFLOW = 0x20002
+
+
+def _table_counter(name: str, sign: int) -> Native:
+    """The first kind keeps its value in a table item, which is read and written for free."""
+
+    def link(call: NativeCall) -> Linked:
+        session = call.context.session
+
+        def update(aggregator: Any, amount: int) -> None:
+            slot = session.state.slot(StateKey("table", aggregator.handle, bytes(aggregator.key)))
+            value = (session.open(slot, INTEGERS[128]) or 0) + sign * amount
+            if not 0 <= value <= aggregator.limit:
+                raise call.abort(OVERFLOW if sign > 0 else UNDERFLOW)
+            session.replace(slot, value)
+            session.uncharged.add(slot)
+
+        return call.simple(f"aptos_framework.aggregator.{name}.base", update)
+
+    return link
+
+
+def _inline_counter(name: str, sign: int) -> Native:
+    """The second kind keeps its value in a field of its own."""
+
+    def link(call: NativeCall, kind: Type) -> Linked:
+        store: Callable[[int, Any], None] | None = None
+
+        def update(aggregator: Any, amount: int) -> bool:
+            nonlocal store
+            value = aggregator.value + sign * amount
+            if not 0 <= value <= aggregator.max_value:
+                return False
+            store = store or link_assignment(call.context, aggregator, "value")
+            store(value, aggregator)
+            return True
+
+        return call.simple(f"aptos_framework.aggregator_v2.{name}.base", update)
+
+    return link
+
+
+def _create_unbounded(call: NativeCall, kind: Type) -> Linked:
+    program = call.context.environment.program
+    struct = program.type(TypeTag("Aggregator", (program.tag(kind),), FRAMEWORK, "aggregator_v2"))
+    assert isinstance(struct, StructType) and isinstance(kind, Integer)
+    pack = link_pack(call.context, struct)
+    base = "aptos_framework.aggregator_v2.create_aggregator.base"
+    return call.simple(base, lambda _: pack(0, 2**kind.bits - 1))
+
+
+def _read(call: NativeCall, kind: Type) -> Linked:
+    return call.simple("aptos_framework.aggregator_v2.read.base", lambda counter: counter.value)
+
+
+NATIVES: dict[str, Native] = {
+    "aggregator::add": _table_counter("add", 1),
+    "aggregator::sub": _table_counter("sub", -1),
+    "aggregator_v2::try_add": _inline_counter("try_add", 1),
+    "aggregator_v2::try_sub": _inline_counter("try_sub", -1),
+    "aggregator_v2::create_unbounded_aggregator": _create_unbounded,
+    "aggregator_v2::read": _read,
+}

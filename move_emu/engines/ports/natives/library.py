@@ -1,0 +1,168 @@
+"""The natives for signers, events, types, objects, bytes and strings."""
+
+import functools
+import hashlib
+import operator
+from typing import Any
+
+from move_emu.engines.ports.charges import Read
+from move_emu.engines.ports.natives.call import Linked, Native, NativeCall
+from move_emu.engines.ports.sizes import abstract_sizer, fixed_abstract_size
+from move_emu.move.address import Address
+from move_emu.move.structs import Struct, StructType
+from move_emu.move.tags import TypeTag
+from move_emu.move.types import Type
+from move_emu.vm.events import Event
+from move_emu.vm.program import FRAMEWORK
+
+EXPECTED_STRUCT = 1
+DERIVED_OBJECT_SCHEME = b"\xfc"
+_HANDLE_EVENT_OVERHEAD = 48
+"""A handle's key and a sequence number."""
+
+
+def _borrow_address(call: NativeCall) -> Linked:
+    return call.simple("move_stdlib.signer.borrow_address.base", operator.attrgetter("address"))
+
+
+def _create_signer(call: NativeCall) -> Linked:
+    return call.simple("aptos_framework.account.create_signer.base", call.context.session.signer)
+
+
+def _to_bytes(call: NativeCall, kind: Type) -> Linked:
+    entry = call.sized_entry(None, "move_stdlib.bcs.to_bytes.per_byte_serialized", kind)
+    push = call.context.push
+
+    def to_bytes(value: Any) -> bytes:
+        encoded = bytes(kind.encode(value))
+        push(entry(len(encoded)))
+        return encoded
+
+    return to_bytes
+
+
+def _of_bytes(prefix: str, compute: Linked) -> Native:
+    """A native that is charged by the length of its last argument."""
+
+    def link(call: NativeCall, *types: Type) -> Linked:
+        entry, push = call.sized_entry(f"{prefix}.base", f"{prefix}.per_byte"), call.context.push
+        return lambda *arguments: push(entry(len(arguments[-1]))) or compute(*types, arguments[-1])
+
+    return link
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="replace").encode() == data
+
+
+def _move_range(call: NativeCall, element: Type) -> Linked:
+    """Only as `vector::append` uses it: all of `source` goes to the end of `target`."""
+    prefix, push = "move_stdlib.vector.move_range", call.context.push
+    entry = call.sized_entry(f"{prefix}.base", f"{prefix}.per_index_moved")
+
+    def move_range(_: object, source: Any, start: int, count: int, target: Any, at: int) -> Any:
+        push(entry((len(source) - start) + (len(target) - at) + count))
+        return target[:at] + source[start : start + count] + target[at:]
+
+    return move_range
+
+
+def _swap(call: NativeCall, kind: Type) -> Linked:
+    """Python has no references to swap, so the caller moves the values and this only charges."""
+    return call.simple("move_stdlib.mem.swap.base", lambda *_: None)
+
+
+def _type_native(name: str) -> Native:
+    def link(call: NativeCall, kind: Type) -> Linked:
+        context, program = call.context, call.context.environment.program
+        tag, prefix = program.tag(kind), f"aptos_framework.type_info.{name}"
+        text = str(tag)
+        entry = call.entry({f"{prefix}.base": 1, f"{prefix}.per_abstract_memory_unit": len(text)})
+        result: object = text
+        if name == "type_of" and tag.address:
+            info = program.type(TypeTag("TypeInfo", (), FRAMEWORK, "type_info"))
+            assert isinstance(info, StructType)
+            result = info.pack(tag.address, tag.module.encode(), text.split("::", 2)[2].encode())
+        push, fails = context.push, name == "type_of" and not tag.address
+
+        def native(_: object) -> object:
+            push(entry)
+            if fails:
+                raise call.abort(EXPECTED_STRUCT)
+            return result
+
+        return native
+
+    return link
+
+
+def _emitter(call: NativeCall, kind: Type) -> Linked:
+    context, prefix = call.context, "aptos_framework.event.write_to_event_store"
+    environment, session, push = context.environment, context.session, context.push
+    entry = call.sized_entry(f"{prefix}.base", f"{prefix}.per_abstract_memory_unit", kind)
+    fixed, sizer = fixed_abstract_size(kind), abstract_sizer(kind, environment.rules.enum_options)
+    tag = environment.program.tag(kind)
+    tag_size = len(tag.encode())
+
+    def emit(guid: bytes, sequence_number: int, message: Any) -> None:
+        push(entry(fixed or sizer(message)))
+        if isinstance(message, Struct) and kind.holds_structs:
+            session.consume(message)
+        size = kind.fixed_size or kind.size(message)
+        session.event_data_sizes.append(size)
+        session.event_size += tag_size + size + (_HANDLE_EVENT_OVERHEAD if guid else 0)
+        session.events.append(Event(tag, kind, message, guid, sequence_number))
+
+    return emit
+
+
+def _write_module_event(call: NativeCall, kind: Type) -> Linked:
+    return functools.partial(_emitter(call, kind), b"", 0)
+
+
+def _exists_at(call: NativeCall, kind: Type) -> Linked:
+    context, prefix = call.context, "aptos_framework.object.exists_at"
+    session, locate, push = context.session, context.locator(kind), context.push
+    entry, schedule = call.entry({f"{prefix}.base": 1}, kind), context.environment.tariff.schedule
+
+    def exists_at(_: object, address: Address) -> bool:
+        push(entry)
+        slot = locate(address)
+        if slot.seen != session.number:
+            size = session.first_touch(slot, kind)
+            cost = schedule.price(
+                {f"{prefix}.per_item_loaded": 1, f"{prefix}.per_byte_loaded": size}
+            )
+            push(Read(context.frame, cost, slot, size, False))
+        return slot.value is not None
+
+    return exists_at
+
+
+@functools.lru_cache(4096)
+def _derived_address(source: Address, derive_from: Address) -> Address:
+    return Address(hashlib.sha3_256(source + derive_from + DERIVED_OBJECT_SCHEME).digest())
+
+
+def _user_derived_address(call: NativeCall) -> Linked:
+    return call.simple("aptos_framework.object.user_derived_address.base", _derived_address)
+
+
+NATIVES: dict[str, Native] = {
+    "bcs::to_bytes": _to_bytes,
+    "create_signer::create_signer": _create_signer,
+    "event::write_module_event_to_store": _write_module_event,
+    "event::write_to_event_store": _emitter,
+    "from_bcs::from_bytes": _of_bytes("aptos_framework.util.from_bytes", Type.decode),
+    "hash::sha3_256": _of_bytes(
+        "move_stdlib.hash.sha3_256", lambda b: hashlib.sha3_256(b).digest()
+    ),
+    "mem::swap": _swap,
+    "object::create_user_derived_object_address_impl": _user_derived_address,
+    "object::exists_at": _exists_at,
+    "signer::borrow_address": _borrow_address,
+    "string::internal_check_utf8": _of_bytes("move_stdlib.string.check_utf8", _is_utf8),
+    "type_info::type_name": _type_native("type_name"),
+    "type_info::type_of": _type_native("type_of"),
+    "vector::move_range": _move_range,
+}

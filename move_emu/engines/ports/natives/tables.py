@@ -1,0 +1,118 @@
+"""The natives of `0x1::table`. An item is a `Box` around the value, under the key's BCS."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from move_emu.engines.ports.charges import Charge, Read
+from move_emu.engines.ports.natives.call import Linked, Native, NativeCall
+from move_emu.move.types import Integer, Type
+from move_emu.vm.keys import StateKey
+
+ALREADY_EXISTS = 0x6407
+NOT_FOUND = 0x6507
+
+
+def _finder(
+    call: NativeCall, name: str, key_type: Type, box: Type, borrows: bool = False
+) -> Callable[..., Any]:
+    """Finds an item's slot, or if it `borrows` the box in it, and charges for doing so."""
+    context = call.context
+    session, frame, push = context.session, context.frame, context.push
+    state, find = session.state, session.state.slots.get
+    entry = call.sized_entry(
+        f"table.{name}.base", f"table.{name}.per_byte_serialized", key_type, box
+    )
+    width = key_type.width if isinstance(key_type, Integer) else 0
+    integer_entry = entry(width)
+    charges_access = bool(session.pricing.table_access)
+    encode = key_type.encode
+    if not key_type.holds_structs and key_type.python is not tuple:
+        encode = functools.lru_cache(256)(encode)
+
+    def locate(table: Any, key: Any, _: object = None) -> Any:
+        if width:
+            encoded = key.to_bytes(width, "little")
+            push(integer_entry)
+        else:
+            encoded = encode(key)
+            push(entry(len(encoded)))
+        slot = find((table.handle, encoded)) or state.slot(StateKey("table", table.handle, encoded))
+        if charges_access:
+            push(Charge(frame, session.pricing.table_access))
+        if slot.seen != session.number:
+            slot.seen = session.number
+            if slot.type is not box:
+                session.open(slot, box)
+                slot.key_type = key_type
+            size = slot.size if slot.size > 0 else 0
+            push(Read(frame, session.pricing.table_read(size), slot, size, False))
+        if not borrows:
+            return slot
+        if slot.value is None:
+            raise call.abort(NOT_FOUND)
+        return slot.value
+
+    return locate
+
+
+def _new_table_handle(call: NativeCall, key: Type, value: Type) -> Linked:
+    session = call.context.session
+    return call.simple("table.new_table_handle.base", lambda *_: session.new_handle())
+
+
+def _add_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked:
+    locate, context = _finder(call, "add_box", key_type, box), call.context
+
+    def add_box(table: Any, key: Any, boxed: Any) -> None:
+        slot = locate(table, key)
+        if slot.value is not None:
+            raise call.abort(ALREADY_EXISTS)
+        context.session.replace(slot, boxed)
+
+    return add_box
+
+
+def _borrow_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked:
+    return _finder(call, "borrow_box", key_type, box, borrows=True)
+
+
+def _contains_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked:
+    locate = _finder(call, "contains_box", key_type, box)
+    return lambda table, key, _: locate(table, key).value is not None
+
+
+def _remove_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked:
+    locate, session = _finder(call, "remove_box", key_type, box), call.context.session
+
+    def remove_box(table: Any, key: Any, _: object) -> Any:
+        slot = locate(table, key)
+        boxed = slot.value
+        if boxed is None:
+            raise call.abort(NOT_FOUND)
+        session.replace(slot, None)
+        session.release(box, boxed)
+        return boxed
+
+    return remove_box
+
+
+def _destroy_empty_box(call: NativeCall, *types: Type) -> Linked:
+    return call.simple("table.destroy_empty_box.base", lambda *_: None)
+
+
+def _drop_unchecked_box(call: NativeCall, *types: Type) -> Linked:
+    session = call.context.session
+    return call.simple("table.drop_unchecked_box.base", lambda table, _: session.consume(table))
+
+
+NATIVES: dict[str, Native] = {
+    "table::new_table_handle": _new_table_handle,
+    "table::add_box": _add_box,
+    "table::borrow_box": _borrow_box,
+    "table::borrow_box_mut": _borrow_box,
+    "table::contains_box": _contains_box,
+    "table::remove_box": _remove_box,
+    "table::destroy_empty_box": _destroy_empty_box,
+    "table::drop_unchecked_box": _drop_unchecked_box,
+}

@@ -1,0 +1,1 @@
+"""Reading and writing files, stored items and a node's JSON."""

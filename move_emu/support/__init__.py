@@ -1,0 +1,1 @@
+"""What several features need from the host: worker processes and HTTP listeners."""
