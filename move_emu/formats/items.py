@@ -8,7 +8,7 @@ from move_emu.errors import InputError
 from move_emu.gas.pricing import Deposit
 from move_emu.move.address import Address, parse_hex
 from move_emu.move.grammar import parse_tag
-from move_emu.move.tags import TypeTag
+from move_emu.move.tags import IDENTIFIER, TypeTag
 from move_emu.vm.keys import StateKey, Stored, split_group
 from move_emu.vm.receipt import Write
 
@@ -32,7 +32,13 @@ def read_key(data: Mapping[str, Any]) -> StateKey:
             return StateKey("resource", Address.parse(address), _struct_tag(name))
         case {"address": address, "group": str(name)}:
             return StateKey("group", Address.parse(address), _struct_tag(name))
-    raise InputError('an item needs "address" with "resource" or "group", or "handle" with "key".')
+        case {"address": address, "module": str(name)}:
+            if not IDENTIFIER.fullmatch(name):
+                raise InputError(f"{name!r:.80} is not the name of a module.")
+            return StateKey.module(Address.parse(address), name)
+    raise InputError(
+        'an item needs "address" with "resource", "group" or "module", or "handle" with "key".'
+    )
 
 
 def read_item(data: Any) -> Item:

@@ -3,11 +3,11 @@
 from typing import Any
 
 from move_emu.errors import InputError
+from move_emu.formats import signature_json
 from move_emu.move.errors import Refusal
 from move_emu.move.structs import resolve
-from move_emu.move.tags import TypeTag
+from move_emu.move.tags import FUNCTION, TypeTag
 from move_emu.move.types import SIGNER, Type
-from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.keys import split_group
 from move_emu.vm.program import Program
 from move_emu.vm.receipt import Receipt, Write
@@ -33,52 +33,43 @@ def argument_types(program: Program, tag: TypeTag) -> list[Type]:
 
 def _arguments(program: Program, transaction: Transaction) -> list[Any]:
     """Decoded if they fit the function, and in hex if not."""
+    function, script = transaction.function, transaction.script
     try:
-        kinds = argument_types(program, transaction.function)
+        if script:
+            kinds = program.script_argument_types(script.code, function.arguments)
+        else:
+            kinds = argument_types(program, function)
         pairs = zip(kinds, transaction.arguments, strict=True)
         return [kind.to_json(kind.decode(argument)) for kind, argument in pairs]
     except (Refusal, InputError, ValueError):
         return [_hex(argument) for argument in transaction.arguments]
 
 
-def _account_signature(signature: Signature) -> Json:
-    key, proof = _hex(signature.public_key), _hex(signature.signature)
-    if signature.scheme == "none":
-        return {"type": "no_account_signature"}
-    if signature.scheme == "ed25519":
-        return {"type": "ed25519_signature", "public_key": key, "signature": proof}
-    return {
-        "type": "single_key_signature",
-        "public_key": {"type": "ed25519", "value": key},
-        "signature": {"type": "ed25519", "value": proof},
-    }
-
-
-def _signature(authenticator: Authenticator) -> Json:
-    sender = _account_signature(authenticator.sender)
-    if authenticator.kind == "ed25519":
-        return sender
-    if authenticator.kind == "single_sender":
-        return (
-            sender if authenticator.sender.scheme == "none" else sender | {"type": "single_sender"}
-        )
-    data: Json = {
-        "type": f"{authenticator.kind}_signature",
-        "sender": sender,
-        "secondary_signer_addresses": [address.short for address, _ in authenticator.secondary],
-        "secondary_signers": [_account_signature(s) for _, s in authenticator.secondary],
-    }
-    if payer := authenticator.fee_payer:
-        data |= {
-            "fee_payer_address": payer[0].short,
-            "fee_payer_signer": _account_signature(payer[1]),
-        }
-    return data
-
-
-def request(program: Program, transaction: Transaction, nonces: bool) -> Json:
-    """The fields that a transaction has before it runs. With `nonces`, as in 2026."""
+def _call(program: Program, transaction: Transaction) -> Json:
     function = transaction.function
+    call: Json = {"type": "entry_function_payload", "function": function.path}
+    if script := transaction.script:
+        code = {"bytecode": _hex(script.code), "abi": program.script_abi(script.code)}
+        call = {"type": "script_payload", "code": code}
+    types = [argument.node_name for argument in function.arguments]
+    return call | {"type_arguments": types, "arguments": _arguments(program, transaction)}
+
+
+def payload(program: Program, transaction: Transaction) -> Json:
+    if not transaction.multisig:
+        return _call(program, transaction)
+    call = {"transaction_payload": _call(program, transaction)} if transaction.has_call else {}
+    return {"type": "multisig_payload", "multisig_address": transaction.multisig.short, **call}
+
+
+def request(
+    program: Program, transaction: Transaction, nonces: bool, recorded: bool = False
+) -> Json:
+    """The fields that a transaction has before it runs. With `nonces`, as in 2026.
+
+    `recorded` asks for the form that recordings hold: see `signature_json.to_json`.
+    """
+    nonce = None if transaction.nonce is None else str(transaction.nonce)
     return {
         "hash": _hex(transaction.hash()),
         "sender": transaction.sender.short,
@@ -86,25 +77,22 @@ def request(program: Program, transaction: Transaction, nonces: bool) -> Json:
         "max_gas_amount": str(transaction.max_gas_amount),
         "gas_unit_price": str(transaction.gas_unit_price),
         "expiration_timestamp_secs": str(transaction.expiration),
-        "payload": {
-            "type": "entry_function_payload",
-            "function": function.path,
-            "type_arguments": [str(argument) for argument in function.arguments],
-            "arguments": _arguments(program, transaction),
-        },
-        "signature": _signature(transaction.authenticator),
-        **({"replay_protection_nonce": None} if nonces else {}),
+        "payload": payload(program, transaction),
+        "signature": signature_json.to_json(transaction.authenticator, recorded),
+        **({"replay_protection_nonce": nonce} if nonces else {}),
     }
 
 
 def _tag_order(tag: TypeTag) -> tuple[object, ...]:
-    return tag.address, tag.module, tag.name, str(tag)
+    """As a node sorts types: by their kind, and then by their parts."""
+    inner = [] if tag.name == FUNCTION else list(map(_tag_order, tag.arguments))
+    return tag.encode()[0], tag.address, tag.module, tag.name, inner, str(tag)
 
 
 def resource(program: Program, tag: TypeTag, value: bytes) -> Json:
     """With no port of its type, the fields are unknown, and the one field `bcs` has the bytes."""
     data = program.to_json(tag, value)
-    return {"type": str(tag), "data": data if isinstance(data, dict) else {"bcs": data}}
+    return {"type": tag.node_name, "data": data if isinstance(data, dict) else {"bcs": data}}
 
 
 def changes(program: Program, write: Write) -> list[Json]:
@@ -117,8 +105,13 @@ def changes(program: Program, write: Write) -> list[Json]:
             return [{"type": "delete_table_item", **item}]
         return [{"type": "write_table_item", **item, "value": _hex(value)}]
     place = {"address": key.owner.short, "state_key_hash": digest}
+    if key.kind == "module":
+        if value is None:
+            return [{"type": "delete_module", **place, "module": f"{key.owner.short}::{key.name}"}]
+        code = {"bytecode": _hex(value), "abi": program.module_abi(value)}
+        return [{"type": "write_module", **place, "data": code}]
     if value is None:
-        return [{"type": "delete_resource", **place, "resource": str(key.name)}]
+        return [{"type": "delete_resource", **place, "resource": key.name.node_name}]
     members = split_group(value) if key.kind == "group" else {key.name: value}
     return [
         {"type": "write_resource", **place, "data": resource(program, tag, members[tag])}
@@ -126,7 +119,7 @@ def changes(program: Program, write: Write) -> list[Json]:
     ]
 
 
-def transaction(receipt: Receipt, nonces: bool) -> Json:
+def transaction(receipt: Receipt, nonces: bool, recorded: bool = False) -> Json:
     """A committed or simulated transaction."""
     program = receipt.program
     return {
@@ -140,7 +133,7 @@ def transaction(receipt: Receipt, nonces: bool) -> Json:
         "vm_status": receipt.outcome.vm_status,
         "accumulator_root_hash": NO_HASH,
         "changes": [change for write in receipt.writes for change in changes(program, write)],
-        **request(program, receipt.transaction, nonces),
+        **request(program, receipt.transaction, nonces, recorded),
         "events": [event.to_json() for event in receipt.events],
         "timestamp": str(receipt.time),
     }

@@ -1,9 +1,14 @@
 """The parts of Binary Canonical Serialization that do not depend on a type."""
 
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
 from move_emu.move.address import Address
 from move_emu.move.errors import InputError
 
 MAX_LENGTH = 2**31 - 1
+
+_T = TypeVar("_T")
 
 
 class BcsError(InputError):
@@ -26,6 +31,15 @@ def length_size(count: int) -> int:
 
 def blob(data: bytes) -> bytes:
     return length(len(data)) + data
+
+
+def sequence(encoded: Iterable[bytes]) -> bytes:
+    elements = list(encoded)
+    return length(len(elements)) + b"".join(elements)
+
+
+def option(encoded: bytes | None) -> bytes:
+    return b"\0" if encoded is None else b"\1" + encoded
 
 
 def u64(number: int) -> bytes:
@@ -75,6 +89,20 @@ class Reader:
             self.offset = start + count
             return data[start : start + count]
         return self.take(self.length())
+
+    def variant(self, count: int, what: str) -> int:
+        """The variant number of an enum that has `count` of them."""
+        number = self.length()
+        if number >= count:
+            raise self.error(f"{number} is not a kind of {what}")
+        return number
+
+    def option(self, read: Callable[["Reader"], _T]) -> _T | None:
+        return read(self) if self.variant(2, "option") else None
+
+    def since(self, start: int) -> bytes:
+        """What has been read from the offset `start` on."""
+        return self.data[start : self.offset]
 
     def text(self) -> str:
         try:

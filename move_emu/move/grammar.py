@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from move_emu.move.address import Address
 from move_emu.move.errors import InputError, suggest
-from move_emu.move.tags import MAX_DEPTH, PRIMITIVES, TypeTag
+from move_emu.move.tags import ABILITIES, MAX_DEPTH, PRIMITIVES, TypeTag, function_tag
 
 if TYPE_CHECKING:
     import lark
@@ -16,8 +16,16 @@ MAX_CHARACTERS = 10_000
 
 _GRAMMAR = r"""
     tag: path ("<" tag ("," tag)* ","? ">")?
+       | "|" passed? "|" "(" results? ")" abilities? -> function
+    passed: _list
+    results: _list
+    _list: (tag | reference) ("," (tag | reference))*
+    reference: (MUTABLE | SHARED) tag
+    abilities: "has" NAME ("+" NAME)*
     path: NAME | (ADDRESS | NAME) "::" NAME "::" NAME
 
+    MUTABLE.2: /&\s*mut\b/
+    SHARED: "&"
     ADDRESS: /0[xX][0-9a-fA-F]+/
     NAME: /[A-Za-z][A-Za-z0-9_]*|_[A-Za-z0-9_]+/
     %ignore /\s+/
@@ -31,6 +39,10 @@ def _parser() -> "lark.Lark":
     return lark.Lark(_GRAMMAR, start="tag", parser="lalr")
 
 
+def _too_deep() -> InputError:
+    return InputError(f"a type may be nested at most {MAX_DEPTH} deep.")
+
+
 @functools.lru_cache(maxsize=1024)
 def _tree(text: str) -> Any:
     import lark
@@ -39,7 +51,7 @@ def _tree(text: str) -> Any:
         raise InputError(f"a type may be at most {MAX_CHARACTERS} characters long.")
     steps = ((character == "<") - (character == ">") for character in text)
     if max(itertools.accumulate(steps), default=0) > MAX_DEPTH:
-        raise InputError(f"a type may be nested at most {MAX_DEPTH} deep.")
+        raise _too_deep()
     try:
         return _parser().parse(text)
     except lark.UnexpectedInput as error:
@@ -56,9 +68,27 @@ def parse_tag(text: str, packages: Mapping[str, Address] | None = None) -> TypeT
     return _build(_tree(text), packages or {})
 
 
-def _build(tree: Any, packages: Mapping[str, Address]) -> TypeTag:
+def _build_function(tree: Any, packages: Mapping[str, Address], depth: int) -> TypeTag:
+    parts = {part.data: part.children for part in tree.children}
+    parameters, results = (
+        [_build(inner, packages, depth + 1) for inner in parts.get(name, ())]
+        for name in ("passed", "results")
+    )
+    abilities = set(map(str, parts.get("abilities", ())))
+    for name in abilities - ABILITIES.keys():
+        raise InputError(f"there is no ability {name}.{suggest(name, ABILITIES)}")
+    return function_tag(parameters, results, sum(ABILITIES[name] for name in abilities))
+
+
+def _build(tree: Any, packages: Mapping[str, Address], depth: int = 0) -> TypeTag:
+    if depth > MAX_DEPTH:
+        raise _too_deep()
+    if tree.data == "function":
+        return _build_function(tree, packages, depth)
     path, *inner = tree.children
-    arguments = tuple(_build(argument, packages) for argument in inner)
+    if tree.data == "reference":
+        return TypeTag("&" if path == "&" else "&mut", (_build(inner[0], packages, depth),))
+    arguments = tuple(_build(argument, packages, depth + 1) for argument in inner)
     *place, name = map(str, path.children)
     if place:
         owner, module = place

@@ -64,7 +64,7 @@ class Function:
 class Item:
     """A resource, resource group or table item that was read or written."""
 
-    kind: Literal["resource", "group", "table"]
+    kind: Literal["resource", "group", "table", "module"]
     owner: str
     """An address, or a table's handle."""
     type: str

@@ -52,7 +52,7 @@ def to_json(
         return {"discarded": result.outcome.code}
     data: dict[str, Any] = {"outcome": outcome_json(result.outcome), "gas_used": result.gas_used}
     if "node" in wanted:
-        data["node"] = node_json.transaction(result, nonces=not rules.legacy_statuses)
+        data["node"] = node_json.transaction(result, not rules.legacy_statuses, recorded=True)
     if "writes" in wanted:
         data["writes"] = [items.write_json(write, rules.storage_fees) for write in result.writes]
     if "gas" in wanted:

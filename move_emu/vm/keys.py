@@ -15,16 +15,23 @@ def salt(name: str) -> bytes:
 
 
 class StateKey(NamedTuple):
-    """A resource or resource group under an address, or an item under a table's handle."""
+    """A module, resource or resource group under an address, or an item under a table's handle."""
 
-    kind: Literal["resource", "group", "table"]
+    kind: Literal["resource", "group", "table", "module"]
     owner: Address
     name: TypeTag | bytes
+    """For a module, a tag that holds nothing but its name. No struct's name can be the same."""
+
+    @classmethod
+    def module(cls, address: Address, name: str) -> "StateKey":
+        return cls("module", address, TypeTag(name))
 
     @property
     def path(self) -> bytes:
         if isinstance(self.name, bytes):
             return self.name
+        if self.kind == "module":
+            return b"\0" + self.owner + bcs.blob(self.name.name.encode())
         return (b"\1" if self.kind == "resource" else b"\2") + self.name.encode_struct()
 
     @property

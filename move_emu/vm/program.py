@@ -1,6 +1,6 @@
 """The code on one chain: which release of each package is at which address."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from move_emu.engines.ports.declare import Function, Module, Package
@@ -128,6 +128,10 @@ class Program:
     def _resolve(self, tag: TypeTag) -> Type:
         arguments = tuple(map(self.type, tag.arguments))
         if tag.address is None:
+            if tag.name != "vector" and tag.name not in PRIMITIVES:
+                raise UnsupportedError(
+                    f"ports have no type {tag}, so it needs bytecode: pass --code."
+                )
             if tag.name != "vector":
                 return PRIMITIVES[tag.name]
             return BYTES if arguments[0] is INTEGERS[8] else vector_of(arguments[0])
@@ -177,6 +181,18 @@ class Program:
         """A stored resource as a node writes it, or in hex if we have no port of its type."""
         kind = self.known_type(tag)
         return kind.to_json(kind.decode(data)) if kind else "0x" + data.hex()
+
+    def module_abi(self, code: bytes) -> dict[str, Any] | None:
+        """How a node describes this bytecode. None if it cannot be read, as ports read none."""
+        return None
+
+    def script_abi(self, code: bytes) -> dict[str, Any] | None:
+        """The same, for a script's `main`."""
+        return None
+
+    def script_argument_types(self, code: bytes, types: Sequence[TypeTag]) -> list[Type]:
+        """The types of a script's parameters but for its signers, under these type arguments."""
+        raise UnsupportedError("a script needs bytecode: pass --code.")
 
     @staticmethod
     def home(tag: TypeTag) -> tuple[Address, str]:

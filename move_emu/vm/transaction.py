@@ -1,4 +1,4 @@
-"""A transaction that calls an entry function, and its BCS."""
+"""A signed transaction, and its BCS."""
 
 import hashlib
 import struct
@@ -6,26 +6,24 @@ from typing import NamedTuple
 
 from move_emu.move import bcs
 from move_emu.move.address import Address
-from move_emu.move.errors import UnsupportedError
-from move_emu.move.tags import TypeTag, read_struct_tag
+from move_emu.move.tags import TypeTag
+from move_emu.vm import payloads
 from move_emu.vm.authenticators import Authenticator, read_authenticator
 from move_emu.vm.keys import salt
+from move_emu.vm.payloads import FUNCTIONS, HigherLimits, Payload, Script
 
-_ENTRY_FUNCTION = 2
-_OTHER_PAYLOADS = {
-    0: "scripts are not supported: the emulator runs ports of modules, not bytecode.",
-    1: "publishing code is not supported: the emulator runs ports of modules, not bytecode.",
-    3: "multisig payloads are not supported.",
-    4: "orderless and other extended payloads are not supported.",
-}
 _TERMS = struct.Struct("<QQQB")
+_PLAIN = Payload()[2:]
+"""The fields after the authenticator, in a call of an entry function and nothing more."""
 
 
 class Transaction(NamedTuple):
     sender: Address
     sequence_number: int
     function: TypeTag
-    """The entry function, with its type arguments."""
+    """The entry function, with its type arguments. Other payloads have a name with no address:
+    `script`, with its type arguments, or `multisig` for the call that a multisig account stored.
+    """
     arguments: tuple[bytes, ...]
     """Each in BCS. Signers are left out."""
     max_gas_amount: int
@@ -34,6 +32,14 @@ class Transaction(NamedTuple):
     """In seconds."""
     chain_id: int
     authenticator: Authenticator = Authenticator()
+    script: Script | None = None
+    multisig: Address | None = None
+    """The multisig account for which the sender runs the call."""
+    nonce: int | None = None
+    """Guards an orderless transaction against replay, in place of the sequence number."""
+    config_version: int = 0
+    """1 or 2 for the newer form of payload, which a nonce or `limits` needs and so implies."""
+    limits: HigherLimits | None = None
 
     @property
     def gas_payer(self) -> Address:
@@ -41,29 +47,36 @@ class Transaction(NamedTuple):
         return fee_payer[0] if fee_payer else self.sender
 
     @property
+    def has_call(self) -> bool:
+        """Whether it holds an entry function or a script. One for a multisig account need not."""
+        return self.function != payloads.NO_CALL
+
+    @property
+    def payload(self) -> Payload:
+        return Payload(self.function, self.arguments, *self[9:])
+
+    @property
     def size(self) -> int:
-        """The length of `raw()`, which gas is charged by."""
+        """The length of `raw()`."""
+        if self[9:] != _PLAIN:
+            return len(self.raw())
         arguments = self.arguments
-        size = 41 + len(_FUNCTIONS.encode(self.function)) + _TERMS.size
+        size = 41 + len(FUNCTIONS.encode(self.function)) + _TERMS.size
         size += bcs.length_size(len(arguments)) + len(arguments)
         for length in map(len, arguments):
             size += length if length < 0x80 else length + bcs.length_size(length) - 1
         return size
 
+    @property
+    def signed_size(self) -> int:
+        """The length of `encode()`, as if each party that names no key had a plain Ed25519 one."""
+        return self.size + self.authenticator.size
+
     def raw(self) -> bytes:
         """The BCS of all but the authenticator."""
         terms = self.max_gas_amount, self.gas_unit_price, self.expiration, self.chain_id
-        return b"".join(
-            [
-                self.sender,
-                bcs.u64(self.sequence_number),
-                bytes([_ENTRY_FUNCTION]),
-                _FUNCTIONS.encode(self.function),
-                bcs.length(len(self.arguments)),
-                *map(bcs.blob, self.arguments),
-                _TERMS.pack(*terms),
-            ]
-        )
+        head = self.sender + bcs.u64(self.sequence_number)
+        return head + self.payload.encode() + _TERMS.pack(*terms)
 
     def encode(self) -> bytes:
         return self.raw() + self.authenticator.encode()
@@ -72,20 +85,24 @@ class Transaction(NamedTuple):
         return hashlib.sha3_256(salt("Transaction") + b"\0" + self.encode()).digest()
 
     def is_signed(self) -> bool:
-        """Whether every signature is valid. That the keys are the accounts' is checked later."""
+        """Whether every signature is valid. That the keys are the accounts' is checked later.
+
+        Raises `UnsupportedError` for a passkey, a keyless signature or SLH-DSA.
+        """
         return self.authenticator.verifies(self.raw())
 
     @classmethod
     def read(cls, reader: bcs.Reader) -> "Transaction":
-        sender, sequence_number, payload = reader.address(), reader.integer(8), reader.length()
-        if payload != _ENTRY_FUNCTION:
-            if payload in _OTHER_PAYLOADS:
-                raise UnsupportedError(_OTHER_PAYLOADS[payload])
-            raise reader.error(f"{payload} is not a kind of payload")
-        function = _FUNCTIONS.read(reader)
-        arguments = tuple([reader.blob() for _ in range(reader.length())])
+        sender, sequence_number, variant = reader.address(), reader.integer(8), reader.length()
+        if variant == payloads.ENTRY_FUNCTION:  # The usual case skips building a `Payload`.
+            function, more = FUNCTIONS.read(reader), _PLAIN
+            arguments = tuple([reader.blob() for _ in range(reader.length())])
+        else:
+            payload = payloads.read_payload(reader, variant)
+            function, arguments, more = payload.function, payload.arguments, payload[2:]
         terms = _TERMS.unpack(reader.take(_TERMS.size))
-        return cls(sender, sequence_number, function, arguments, *terms, read_authenticator(reader))  # type: ignore[call-arg]
+        signed = read_authenticator(reader)
+        return cls._make((sender, sequence_number, function, arguments, *terms, signed, *more))
 
     @classmethod
     def decode(cls, data: bytes) -> "Transaction":
@@ -94,37 +111,3 @@ class Transaction(NamedTuple):
         transaction = cls.read(reader)
         reader.finish()
         return transaction
-
-
-class _FunctionCache:
-    """A history calls few functions, and their names are most of the work of decoding it."""
-
-    LIMIT = 256
-
-    def __init__(self) -> None:
-        self._encodings: dict[TypeTag, bytes] = {}
-        self._by_length: dict[int, dict[bytes, TypeTag]] = {}
-
-    def encode(self, function: TypeTag) -> bytes:
-        encoded = self._encodings.get(function)
-        if encoded is None:
-            if len(self._encodings) >= self.LIMIT:
-                self._encodings, self._by_length = {}, {}
-            encoded = self._encodings[function] = function.encode_struct()
-            alike = self._by_length.get(len(encoded), {})
-            self._by_length = self._by_length | {len(encoded): alike | {encoded: function}}
-        return encoded
-
-    def read(self, reader: bcs.Reader) -> TypeTag:
-        # No encoding is the start of another, so a match at any length is the match.
-        data, start = reader.data, reader.offset
-        for length, functions in self._by_length.items():
-            if function := functions.get(data[start : start + length]):
-                reader.offset += length
-                return function
-        function = read_struct_tag(reader)
-        self.encode(function)
-        return function
-
-
-_FUNCTIONS = _FunctionCache()

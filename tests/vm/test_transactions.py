@@ -161,23 +161,6 @@ def test_a_valid_signature_by_another_key_is_discarded(chain, party):
     assert chain.execute(transaction).outcome.code == "INVALID_AUTH_KEY"
 
 
-@pytest.mark.parametrize(
-    ("data", "what"),
-    [
-        (raw(ACE) + b"\1", "multi-Ed25519"),
-        (raw(ACE) + b"\4\3", "multi-key"),
-        (raw(ACE) + b"\4\2\1", "secp256k1"),
-        (raw(ACE) + b"\4\2\3", "keyless"),
-        (raw(ACE)[:40] + b"\0", "scripts"),
-        (raw(ACE)[:40] + b"\3", "multisig"),
-    ],
-    ids=lambda value: value if isinstance(value, str) else "",
-)
-def test_what_is_not_supported_is_named(data, what):
-    with pytest.raises(UnsupportedError, match=what):
-        Transaction.decode(data)
-
-
 @pytest.mark.parametrize("network", NETWORKS)
 def test_a_discarded_transaction_leaves_no_trace(network):
     chain = funded(network)

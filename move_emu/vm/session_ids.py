@@ -1,0 +1,50 @@
+"""The IDs of a transaction's sessions. New table handles and unique addresses derive from them."""
+
+import hashlib
+from typing import Literal
+
+from move_emu.move import bcs
+from move_emu.move.address import Address
+from move_emu.vm.keys import salt
+from move_emu.vm.transaction import Transaction
+
+Stage = Literal["prologue", "main", "abort", "epilogue"]
+"""`abort` is the session that creates the sender's account after a first transaction fails."""
+
+_SALT = salt("SessionId")
+_VARIANTS = {"prologue": (3, 10), "main": (0, 9), "abort": (6, 12), "epilogue": (4, 11)}
+_COUNTERS = {"prologue": (25, 30), "main": (35, 40), "abort": (45, 50), "epilogue": (55, 60)}
+"""Both hold the figure for an ordinary transaction, then for an orderless one."""
+
+VOID = hashlib.sha3_256(_SALT + b"\5").digest()
+"""The ID of a session outside any transaction, such as a view's."""
+VOID_COUNTER = 5
+
+
+def _hash(variant: int, sender: Address, place: bytes, script: bytes) -> bytes:
+    return hashlib.sha3_256(_SALT + bytes([variant]) + sender + place + bcs.blob(script)).digest()
+
+
+def script_hash(transaction: Transaction) -> bytes:
+    """Empty unless it holds a script."""
+    return transaction.script.hash() if transaction.script else b""
+
+
+def session_id(transaction: Transaction, stage: Stage = "main") -> bytes:
+    nonce = transaction.nonce
+    if nonce is None:
+        place = bcs.u64(transaction.sequence_number)
+    else:
+        place = bcs.u64(nonce) + bcs.u64(transaction.expiration)
+    variant = _VARIANTS[stage][nonce is not None]
+    return _hash(variant, transaction.sender, place, script_hash(transaction))
+
+
+def entry_function_id(sender: Address, sequence_number: int) -> bytes:
+    """The ID of the main session, for any ordinary call of an entry function."""
+    return _hash(0, sender, bcs.u64(sequence_number), b"")
+
+
+def session_counter(transaction: Transaction, stage: Stage = "main") -> int:
+    """Orders the sessions in `transaction_context::monotonically_increasing_counter`."""
+    return _COUNTERS[stage][transaction.nonce is not None]
