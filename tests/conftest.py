@@ -1,9 +1,15 @@
 import contextlib
+import signal
 import subprocess
 import sys
 
 import httpx
 import pytest
+
+
+def pytest_configure():
+    """A job in the background ignores SIGINT, and so would the commands that tests interrupt."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

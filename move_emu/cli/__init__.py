@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import os
 import pkgutil
 import sys
 from importlib import metadata
@@ -10,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from move_emu.cli import streams
 from move_emu.errors import InputError
 
 COMMANDS = {
@@ -59,21 +59,32 @@ def build(wanted: str | None = None) -> typer.Typer:
     return app
 
 
-def main() -> None:
-    # Most of what a command allocates lives to its end, so collecting it is a fifth of its time.
-    gc.set_threshold(50_000, 20, 100)
-    atexit.register(gc.freeze)
+def _run() -> int | str | None:
+    """The exit status of the command."""
     try:
         try:
             build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="move-emu")
         finally:
             sys.stdout.flush()
+    except SystemExit as stop:
+        return stop.code
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        return 2
     except KeyboardInterrupt:
-        sys.exit(130)
-    except BrokenPipeError:
-        # Python flushes stdout again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(141)
+        return 130
+    except (streams.OutputLost, BrokenPipeError):
+        return 141
+    return 0
+
+
+def main() -> None:
+    # Most of what a command allocates lives to its end, so collecting it is a fifth of its time.
+    gc.set_threshold(50_000, 20, 100)
+    atexit.register(gc.freeze)
+    with streams.guarded() as stdout:
+        status = _run()
+        if (error := stdout.error) and not isinstance(error, BrokenPipeError):
+            print(f"error: cannot write to standard output: {error.strerror}.", file=sys.stderr)
+            status = 2
+    sys.exit(status)

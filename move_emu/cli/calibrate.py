@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from move_emu.chain import networks
+from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
 from move_emu.engines.ports.calibration.fitting import Fit, to_text
 from move_emu.errors import InputError
@@ -27,6 +28,10 @@ def calibrate(
 
     A table is fitted afresh, so give all of a network's recordings at once.
     """
+    if out and not check:
+        files.make_folder(out)
+        tables = {out / network.table_path.name for network in networks.all_networks().values()}
+        check_outputs(*tables, inputs=recordings)
     fits: dict[str, Fit] = {}
     with progress("steps") as tick:
         for path in recordings:
@@ -42,7 +47,6 @@ def calibrate(
         path = out / path.name if out else path
         fresh = path.is_file() and files.read_text(path) == text
         if not fresh and not check:
-            files.make_folder(path.parent)
             with files.write_atomically(path) as file:
                 file.write(text)
         for misfit in misfits:

@@ -77,7 +77,7 @@ def profile(
     options, chooser = chain_options(network, schedule, overrides, packages), Chooser(step, line)
     failures: list[scenario.Unmet] = []
     with (
-        open_outputs(html, folded, inputs=[file, state]) as (page, stacks),
+        open_outputs(html, folded, inputs=[file, state, schedule]) as (page, stacks),
         progress("steps") as tick,
     ):
         if is_recording(file):

@@ -9,6 +9,7 @@ import attrs
 import typer
 
 from move_emu.cli.options import JsonOption, ScheduleOption, SetOption, chain_options
+from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
 from move_emu.recordings import replaying
 from move_emu.recordings.differences import Difference
@@ -25,6 +26,7 @@ def replay(
     as_json: JsonOption = False,
 ) -> None:
     """Run a recording, and report each difference from the results that it holds."""
+    check_outputs(write, inputs=[recording, schedule])
     with progress("steps") as tick:
 
         def report(step: Step, differences: list[Difference]) -> None:

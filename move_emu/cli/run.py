@@ -1,6 +1,5 @@
 """`move-emu run`."""
 
-import io
 import os
 import shutil
 import sys
@@ -24,13 +23,14 @@ from move_emu.cli.options import (
     chain_options,
     pairs,
 )
+from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
 from move_emu.display import reports
 from move_emu.scenario.output import JsonOutput, TextOutput
 
 
 def run(
-    file: Annotated[Path, typer.Argument(help="A scenario: see examples/first-trade.scenario.")],
+    file: Annotated[Path, typer.Argument(help="A scenario. `move-emu new FOLDER` writes one.")],
     network: NetworkOption = None,
     schedule: ScheduleOption = None,
     overrides: SetOption = None,
@@ -49,6 +49,7 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Run a scenario: print each transaction's outcome, gas, cost and events."""
+    check_outputs(save, inputs=[file, schedule], state=state)
     loaded = scenario.load(file)
     if not (network or state or fork):
         network = loaded.network
@@ -58,8 +59,6 @@ def run(
         print(f"warning: {note}", file=sys.stderr)
 
     stream = sys.stdout
-    if isinstance(stream, io.TextIOWrapper):
-        stream.reconfigure(errors="backslashreplace")
     width = max(60, min(shutil.get_terminal_size((reports.WIDTH, 0)).columns, 140))
     color = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     output = JsonOutput(chain, stream) if as_json else TextOutput(chain, stream, width, color, full)

@@ -11,7 +11,7 @@ import typer
 from move_emu.cli import options
 from move_emu.cli.chains import open_chain
 from move_emu.cli.listening import HostOption, PortOption
-from move_emu.errors import InputError
+from move_emu.cli.outputs import check_outputs
 from move_emu.support import serving
 
 
@@ -47,8 +47,7 @@ def serve(
     from move_emu.server import Node, create_app
     from move_emu.server.explaining import log
 
-    if save and (save.is_dir() or not save.resolve().parent.is_dir()):
-        raise InputError(f"--save {save}: name a file in a folder that exists.")
+    check_outputs(save, inputs=[scenario, schedule], state=state)
     loaded = None
     if scenario:
         from move_emu.scenario import load

@@ -25,7 +25,7 @@ from move_emu.cli.options import (
     chain_options,
     pairs,
 )
-from move_emu.cli.outputs import open_outputs
+from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
 from move_emu.errors import InputError, suggest
 from move_emu.formats import files
@@ -53,7 +53,7 @@ def _measure(
 
 
 def sweep(
-    file: Annotated[Path, typer.Argument(help="A scenario: see examples/depth-sweep.scenario.")],
+    file: Annotated[Path, typer.Argument(help="A scenario. `move-emu new FOLDER` writes one.")],
     more: Annotated[list[str] | None, typer.Argument(metavar="", hidden=True)] = None,
     vary: Annotated[
         list[str] | None,
@@ -89,6 +89,7 @@ def sweep(
     if plot and plot.suffix.lower() in (".png", ".jpg", ".jpeg", ".pdf"):
         raise InputError(f"--plot writes SVG: call the file {plot.with_suffix('.svg')}.")
     varied = axes.parse([*(vary or ()), *(more or ())])
+    check_outputs(csv, plot, inputs=[file, state, schedule, *varied.get("schedule", ())])
     text = files.read_text(file)
     loaded = scenario.parse(text, str(file))
     if not (network or state or fork):
@@ -99,16 +100,18 @@ def sweep(
         # The node moves on meanwhile, and every point must start from one state.
         at = open_chain(points[0].options, state, fork).version
     opener = functools.partial(open_chain, state=state and state.absolute(), fork=fork, at=at)
-    with open_outputs(csv, plot, inputs=[file, state]) as (sheet, picture):
-        rows = _measure(Experiment(str(file), text, line, opener), points, jobs, scheduler)
-        if sheet:
-            sheet.write(output.to_csv(varied, rows))
-        if picture:
-            title = f"{file.name}, line {line}" if line else file.name
-            picture.write(output.plot(varied, rows, title, figure, log))
+    rows = _measure(Experiment(str(file), text, line, opener), points, jobs, scheduler)
+    # The rows come first, so that a disk that has filled meanwhile does not cost them.
     print(json.dumps(output.to_json(varied, rows)) if as_json else output.table(varied, rows))
     sys.stdout.flush()
     for remark in output.remarks(rows):
         print(remark, file=sys.stderr)
+    if csv:
+        with files.write_atomically(csv) as sheet:
+            sheet.write(output.to_csv(varied, rows))
+    if plot:
+        title = f"{file.name}, line {line}" if line else file.name
+        with files.write_atomically(plot) as picture:
+            picture.write(output.plot(varied, rows, title, figure, log))
     statuses = {row.status for row in rows}
     raise typer.Exit(2 if "error" in statuses else int("failed" in statuses))

@@ -147,7 +147,7 @@ def test_ctrl_c_leaves_no_half_written_file(tmp_path):
             feed.flush()
             assert len(list(tmp_path.glob(".out*"))) == 1
             child.send_signal(signal.SIGINT)
-            assert child.wait() == 130
+            assert child.wait(60) == 130
         assert b"Traceback" not in child.stderr.read()
     assert (out.read_text(), sorted(tmp_path.iterdir())) == ("kept", [out, pipe])
 

@@ -97,10 +97,11 @@ class Browser:
 def browser(tmp_path_factory):
     program = next(filter(None, map(shutil.which, (*BROWSERS, MAC_CHROME))), None)
     if not program:
-        pytest.skip("no Chromium or Chrome is installed")
+        required = os.environ.get("MOVE_EMU_REQUIRE_BROWSER") == "1"
+        (pytest.fail if required else pytest.skip)("no Chromium or Chrome is installed")
     flags = [
         "--headless",
-        "--no-sandbox",
+        *["--no-sandbox"] * (os.geteuid() == 0),  # Its sandbox refuses to start as root.
         "--disable-gpu",
         "--disable-background-networking",
         "--host-resolver-rules=MAP * ~NOTFOUND",

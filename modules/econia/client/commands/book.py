@@ -9,6 +9,7 @@ import typer
 
 from move_emu import Chain, InputError
 from move_emu.cli.options import JsonOption, NetworkOption, PackageOption, SetOption, chain_options
+from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
 from move_emu.formats import files
 from move_emu.recordings.reading import Recording
@@ -79,8 +80,7 @@ def book(
     as_json: JsonOption = False,
 ) -> None:
     """Print the depth of an Econia order book, as it stands at the end of FILE."""
-    if svg and svg.resolve() == file.resolve():
-        raise InputError(f"--svg {svg} would overwrite the file that is being read.")
+    check_outputs(svg, inputs=[file])
     options = chain_options(network, overrides=overrides, packages=packages)
     failures: list[str] = []
     if (first := _first_character(file)) == "[":
