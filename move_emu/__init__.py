@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from move_emu.api.chain import Chain
     from move_emu.api.estimates import Estimate
-    from move_emu.chain import OCTAS_PER_APT, Chain, Snapshot
+    from move_emu.chain import OCTAS_PER_APT, Snapshot
     from move_emu.chain.accounts import Account
     from move_emu.errors import InputError, SafetyError, UnsupportedError
     from move_emu.gas.meter import Gas
@@ -31,7 +32,8 @@ if not (_FOLDER := Path(__file__).parent).joinpath("modules").is_dir():
 
 _HOMES = {
     "chain.accounts": ("Account",),
-    "chain": ("OCTAS_PER_APT", "Chain", "Snapshot"),
+    "api.chain": ("Chain",),
+    "chain": ("OCTAS_PER_APT", "Snapshot"),
     "errors": ("InputError", "SafetyError", "UnsupportedError"),
     "api.estimates": ("Estimate",),
     "gas.meter": ("Gas",),

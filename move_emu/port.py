@@ -21,9 +21,9 @@ from move_emu.engines.ports.intrinsics import (
     u256,
     unpack,
 )
+from move_emu.engines.ports.structs import Phantom, Struct
 from move_emu.move.address import Address
 from move_emu.move.errors import UnsupportedError
-from move_emu.move.structs import Phantom, Struct
 from move_emu.move.types import COPY, DROP, KEY, STORE, U8, U16, U32, U64, U128, U256, Signer
 
 __all__ = [

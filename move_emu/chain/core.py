@@ -3,37 +3,34 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Self, TypedDict, Unpack
+from typing import Any, Self, TypedDict, Unpack
 
 import attrs
 
 from move_emu.chain import genesis, networks, schedules
 from move_emu.chain.accounts import Account
-from move_emu.engines.ports.charges import Tariff
 from move_emu.engines.ports.declare import Package
-from move_emu.engines.ports.loader import Signature as FunctionSignature
+from move_emu.engines.ports.engine import PortEngine
 from move_emu.engines.ports.packages import choose
+from move_emu.engines.ports.program import PortProgram
 from move_emu.engines.ports.tables import InstructionTable
 from move_emu.errors import InputError, suggest
 from move_emu.formats.items import Item
 from move_emu.gas import curves
 from move_emu.gas.schedule import Schedule
+from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import Refusal
 from move_emu.move.grammar import parse_tag
-from move_emu.move.structs import StructType
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import ADDRESS, INTEGERS, KEY, Type
 from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.keys import StateKey, Stored
-from move_emu.vm.machine import ACCOUNT, STORAGE_GAS, VIEW_GAS, Machine
-from move_emu.vm.program import FRAMEWORK, ModuleSizes, Program
+from move_emu.vm.machine import STORAGE_GAS, VIEW_GAS, Machine
+from move_emu.vm.program import FRAMEWORK, FunctionSignature, ModuleSizes, Program
 from move_emu.vm.receipt import Receipt, ViewResult
 from move_emu.vm.state import Mark, Source, State
 from move_emu.vm.transaction import Transaction
-
-if TYPE_CHECKING:
-    from move_emu.api.estimates import Estimate
 
 OCTAS_PER_APT = 10**8
 DEFAULT_MAX_GAS = 200_000
@@ -45,8 +42,6 @@ Who = Account | Address | str
 """An account, an address, or a string that holds an address or the name of an account."""
 Name = TypeTag | str
 """A type or a function. A string may name a package for its address: `econia::market::Order`."""
-
-_CHAIN_ID = TypeTag("ChainId", (), FRAMEWORK, "chain_id")
 
 
 class Terms(TypedDict, total=False):
@@ -89,11 +84,7 @@ class Snapshot:
 
 
 class Chain:
-    """A chain in memory. It shares nothing with any other, and is for one thread at a time.
-
-    `schedule` is a name or a file, and `prices` overrides some of its entries. `addresses` and
-    `releases` are by package name. `packages` adds ports that are not installed.
-    """
+    """The core of a chain. `move_emu.Chain` adds to it, and describes the options."""
 
     def __init__(
         self,
@@ -114,9 +105,17 @@ class Chain:
         self.schedule = schedule.override(prices) if prices else schedule
         self.network.check(self.schedule)
         chosen = choose({**self.network.releases, **(releases or {})}, addresses or {}, packages)
-        self.program = Program(
-            chosen, dict(settings or {}), origin.module_sizes if origin else None
-        )
+        self._module_sizes = origin.module_sizes if origin else None
+        ports = PortProgram(chosen, dict(settings or {}), self._module_sizes)
+        self.program: Program = ports
+        self._code: dict[str, Any] = {
+            "addresses": ports.addresses,
+            "releases": ports.releases,
+            "packages": tuple(ports.packages.values()),
+            "settings": ports.settings,
+            "table": table,
+        }
+        """The options that give another chain the same code."""
         if self.program.addresses["framework"] != FRAMEWORK:
             raise InputError("the framework is always at 0x1.")
         origin = origin or Origin(genesis.build(self.network, tuple(chosen)), genesis.VERSION)
@@ -127,12 +126,18 @@ class Chain:
         """The ledger version: each committed transaction adds one."""
         self.accounts: dict[str, Account] = {}
         """Those that have been asked for by name."""
-        tariff = Tariff(self.schedule, table or self.network.table())
-        self._machine = Machine(self.state, self.program, tariff, self.network.rules)
+        table = table or self.network.table()
+        engine = PortEngine(self.state, self.schedule, self.network.rules, ports, table)
+        self._machine = Machine(engine)
         self._tags: dict[str, TypeTag] = {}
 
     def __repr__(self) -> str:
         return f"<Chain {self.network.name} at version {self.version}>"
+
+    def with_source(self, source: Source) -> "Chain":
+        """Another chain with the same rules, prices and code, whose state is read from `source`."""
+        origin = Origin(source=source, module_sizes=self._module_sizes)
+        return Chain(self.network.name, schedule=self.schedule, origin=origin, **self._code)
 
     # Names.
 
@@ -176,7 +181,7 @@ class Chain:
         if not tag.address:
             raise InputError(f"{tag} is not a function: write package::module::function.")
         try:
-            return self._machine.loader.signature(tag)
+            return self.program.signature(tag)
         except Refusal as refusal:
             raise InputError(refusal.detail) from None
 
@@ -248,14 +253,6 @@ class Chain:
         """What `submit` would return, with the chain left as it is."""
         return self.execute(self.transaction(sender, function, *arguments, **terms), commit=False)
 
-    def estimate(
-        self, sender: Who, function: Name, *arguments: object, **terms: Unpack[Terms]
-    ) -> "Estimate":
-        """What the call would cost, and the smallest `max_gas` with which it succeeds."""
-        from move_emu.api.estimates import estimate_transaction
-
-        return estimate_transaction(self, self.transaction(sender, function, *arguments, **terms))
-
     def execute(
         self, transaction: Transaction, *, commit: bool = True, writes: bool = True
     ) -> Receipt:
@@ -291,7 +288,7 @@ class Chain:
         self.type(tag)
         if not self.view(TypeTag("is_coin_initialized", (tag,), FRAMEWORK, "coin")):
             raise InputError(f"{tag} is not a coin: nothing has initialized it.")
-        genesis.fund(self._machine, address, _u64("the amount", amount), tag)
+        self._machine.fund(address, _u64("the amount", amount), tag)
         if isinstance(who, str) and who in self.accounts:
             return self.accounts[who]
         return who if isinstance(who, Account) else Account(address)
@@ -304,8 +301,7 @@ class Chain:
         return int(self.view(TypeTag("balance", types, FRAMEWORK, "coin"), address))
 
     def sequence_number(self, who: Who) -> int:
-        account = self._machine.resource_slot(self.address(who), ACCOUNT).value
-        return account.sequence_number if account else 0
+        return self._machine.sequence_number(self.address(who))
 
     def resource(self, who: Who, name: Name) -> Any:
         """A resource's fields as plain Python values, or None if there is none."""
@@ -326,7 +322,7 @@ class Chain:
 
     @property
     def chain_id(self) -> int:
-        return int(self._machine.required(_CHAIN_ID).value.id)
+        return self._machine.chain_id
 
     @property
     def time(self) -> int:
@@ -352,9 +348,7 @@ class Chain:
         if self.network.rules.deposits:
             raise InputError(f"{self.network.name} does not price storage by its utilization.")
         shares = map(curves.utilization, (items, items if size is None else size))
-        kind = self.type(STORAGE_GAS)
-        assert isinstance(kind, StructType)
-        prices = kind.encode(kind.pack(*curves.storage_gas(*shares)))
+        prices = b"".join(map(bcs.u64, curves.storage_gas(*shares)))
         self.state.put(StateKey("resource", FRAMEWORK, STORAGE_GAS), Stored(prices))
 
     def snapshot(self) -> Snapshot:
@@ -365,30 +359,6 @@ class Chain:
         """Go back to `snapshot`, which can be used again. Those taken after it cannot."""
         self.state.revert(snapshot._mark)
         self.version = snapshot.version
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a state file. A path that ends in `.xz` is compressed."""
-        from move_emu.recordings import header
-
-        header.save(self, path)
-
-    @staticmethod
-    def load(path: str | os.PathLike[str], **options: Any) -> "Chain":
-        """A chain from a state file, or from the header of a recording.
-
-        `options` are those of `Chain`, and take the place of what the file says.
-        """
-        from move_emu.recordings.reading import Recording
-
-        with Recording(path) as recording:
-            return recording.chain(**options)
-
-    @staticmethod
-    def fork(url: str, version: int | None = None, **options: Any) -> "Chain":
-        """A chain that reads its state from a node, at one version. See docs/forks.md."""
-        from move_emu.remote import forking
-
-        return forking.fork(url, version, **options)
 
 
 def _u64(what: str, value: object) -> int:

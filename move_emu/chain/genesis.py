@@ -6,8 +6,9 @@ from typing import Any
 from move_emu.chain import schedules
 from move_emu.chain.accounts import Account
 from move_emu.chain.networks import Network
-from move_emu.engines.ports.charges import Tariff
 from move_emu.engines.ports.declare import Package
+from move_emu.engines.ports.engine import PortEngine
+from move_emu.engines.ports.program import PortProgram
 from move_emu.engines.ports.tables import InstructionTable
 from move_emu.formats import items
 from move_emu.gas.pricing import NO_DEPOSIT
@@ -15,7 +16,7 @@ from move_emu.move.address import Address
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag
 from move_emu.vm.machine import ACCOUNT, Machine
-from move_emu.vm.program import FRAMEWORK, Program
+from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.state import State
 
 APT = TypeTag("AptosCoin", (), FRAMEWORK, "aptos_coin")
@@ -28,15 +29,9 @@ PUBLISHER_BALANCE = 10**12
 Placed = tuple[tuple[Package, Address], ...]
 
 
-def fund(machine: Machine, address: Address, amount: int, coin: TypeTag = APT) -> None:
-    function = TypeTag("fund", (coin,), FRAMEWORK, "genesis")
-    machine.run_system(function, [address, amount])
-
-
 def _act(machine: Machine, sender: Address, calls: list[tuple[TypeTag, list[Any]]]) -> None:
     """Make these calls as one transaction of `sender`, so that tables get the chain's handles."""
-    account = machine.resource_slot(sender, ACCOUNT).value
-    machine.session.identify(sender, account.sequence_number)
+    machine.session.identify(sender, machine.sequence_number(sender))
     for function, arguments in calls:
         machine.run_system(function, arguments, sender)
     machine.run_system(TypeTag("increment_sequence_number", (), FRAMEWORK, "account"), [sender])
@@ -55,8 +50,8 @@ def _publish(machine: Machine, package: Package, address: Address) -> None:
 
 def _machine(network: Network, packages: Placed, state: list[Any]) -> Machine:
     """Deposits are at the network's own prices, whatever schedule a chain then runs under."""
-    tariff = Tariff(schedules.find(network.schedule), InstructionTable())
-    machine = Machine(State(), Program(packages, {}), tariff, network.rules)
+    schedule, program = schedules.find(network.schedule), PortProgram(packages, {})
+    machine = Machine(PortEngine(State(), schedule, network.rules, program, InstructionTable()))
     for item in items.read_items(state, "genesis"):
         machine.state.put(*item)
     return machine
@@ -66,19 +61,19 @@ def run_steps(network: Network, packages: Placed) -> Machine:
     """Start from the framework's items, and fund and publish the network's own packages."""
     data = network.genesis()
     machine = _machine(network, packages, data["framework"])
-    program = machine.program
+    program, by_name = machine.program, {package.name: package for package, _ in packages}
     for step in data["steps"]:
         machine.time += BLOCK
         name = step["account"]
         address = program.addresses.get(name) or Account.named(name).address
         if "fund" in step:
-            fund(machine, address, step["fund"])
+            machine.fund(address, step["fund"], APT)
         elif "call" in step:
             _act(
                 machine, address, [(parse_tag(step["call"], program.addresses), step["arguments"])]
             )
         else:
-            _publish(machine, program.packages[name], address)
+            _publish(machine, by_name[name], address)
     return machine
 
 
@@ -92,6 +87,6 @@ def build(network: Network, packages: Placed) -> list[items.Item]:
         return items.read_items(data["result"], "genesis")
     machine = _machine(network, packages, data["result"]) if usual else run_steps(network, packages)
     for package, address in others:
-        fund(machine, address, PUBLISHER_BALANCE)
+        machine.fund(address, PUBLISHER_BALANCE, APT)
         _publish(machine, package, address)
     return list(machine.state.items())

@@ -11,6 +11,7 @@ from move_emu.cli.progress import progress
 from move_emu.engines.ports.calibration.fitting import Fit, to_text
 from move_emu.errors import InputError
 from move_emu.formats import files
+from move_emu.recordings.calibrating import teach
 from move_emu.recordings.reading import Recording
 
 
@@ -36,7 +37,7 @@ def calibrate(
     with progress("steps") as tick:
         for path in recordings:
             with Recording(path) as recording:
-                fits.setdefault(str(recording.header.get("network")), Fit()).read(recording, tick)
+                teach(fits.setdefault(str(recording.header.get("network")), Fit()), recording, tick)
     for name, fit in fits.items():
         if not fit.steps:
             raise InputError(f"the recordings of {name} hold no profiles to fit.")

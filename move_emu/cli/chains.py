@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from move_emu.chain import Chain
+from move_emu.api.chain import Chain
 from move_emu.errors import InputError
 
 

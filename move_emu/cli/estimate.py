@@ -11,8 +11,9 @@ from typing import Annotated, Any
 import typer
 
 from move_emu import scenario
+from move_emu.api.chain import Chain
 from move_emu.api.estimates import Estimate, estimate_transaction
-from move_emu.chain import OCTAS_PER_APT, Chain, networks, schedules
+from move_emu.chain import OCTAS_PER_APT, networks, schedules
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,

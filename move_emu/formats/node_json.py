@@ -5,9 +5,7 @@ from typing import Any
 from move_emu.errors import InputError
 from move_emu.formats import signature_json
 from move_emu.move.errors import Refusal
-from move_emu.move.structs import resolve
 from move_emu.move.tags import FUNCTION, TypeTag
-from move_emu.move.types import SIGNER, Type
 from move_emu.vm.keys import split_group
 from move_emu.vm.program import Program
 from move_emu.vm.receipt import Receipt, Write
@@ -22,15 +20,6 @@ def _hex(data: bytes) -> str:
     return "0x" + data.hex()
 
 
-def argument_types(program: Program, tag: TypeTag) -> list[Type]:
-    """As a node finds them: it does not check the number of type arguments."""
-    function = program.function(tag)
-    types = [program.type(argument) for argument in tag.arguments]
-    bindings = dict(zip(function.type_parameters, types, strict=False))
-    kinds = [resolve(p.annotation, bindings) for p in function.parameters if not p.names_type]
-    return [kind for kind in kinds if kind is not SIGNER]
-
-
 def _arguments(program: Program, transaction: Transaction) -> list[Any]:
     """Decoded if they fit the function, and in hex if not."""
     function, script = transaction.function, transaction.script
@@ -38,7 +27,7 @@ def _arguments(program: Program, transaction: Transaction) -> list[Any]:
         if script:
             kinds = program.script_argument_types(script.code, function.arguments)
         else:
-            kinds = argument_types(program, function)
+            kinds = program.argument_types(function)
         pairs = zip(kinds, transaction.arguments, strict=True)
         return [kind.to_json(kind.decode(argument)) for kind, argument in pairs]
     except (Refusal, InputError, ValueError):

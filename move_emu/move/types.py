@@ -22,6 +22,10 @@ COPY, DROP, STORE, KEY = Ability
 _NUMBER = re.compile(r"[0-9](?:_?[0-9]){0,99}")
 
 
+def ability_names(abilities: Ability) -> list[str]:
+    return [str(ability.name).lower() for ability in abilities]
+
+
 class Type:
     """A fully instantiated type. Equal types are the same object."""
 
@@ -159,7 +163,7 @@ class _Address(Type):
         return value.short
 
 
-class _Bytes(Type):
+class Bytes(Type):
     """`vector<u8>`."""
 
     name, nodes, python = "vector", 2, bytes
@@ -182,7 +186,7 @@ class _Bytes(Type):
         return "0x" + value.hex()
 
 
-class _String(Type):
+class String(Type):
     """`0x1::string::String`, held as a Python string."""
 
     name, python = "String", str
@@ -269,7 +273,7 @@ class _Signer(Type):
     name, abilities, python = "signer", DROP, Signer
 
 
-BOOL, ADDRESS, BYTES, STRING, SIGNER = _Bool(), _Address(), _Bytes(), _String(), _Signer()
+BOOL, ADDRESS, BYTES, STRING, SIGNER = _Bool(), _Address(), Bytes(), String(), _Signer()
 INTEGERS = {bits: Integer(bits) for bits in (8, 16, 32, 64, 128, 256)}
 BYTES.arguments = (INTEGERS[8],)
 PRIMITIVES = {kind.name: kind for kind in (BOOL, ADDRESS, SIGNER, *INTEGERS.values())}

@@ -19,8 +19,8 @@ def readable(program: Program, name: object) -> str:
 
     def rename(found: re.Match[str]) -> str:
         address = Address.parse(found[1])
-        published = address != FRAMEWORK and program.module_at(address, found[2])
-        return f"{published.package.name}::{found[2]}" if published else found[0]
+        module = address != FRAMEWORK and program.module_at(address, found[2])
+        return module.path if module else found[0]
 
     return _MODULE.sub(rename, str(name))
 

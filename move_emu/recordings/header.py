@@ -70,18 +70,18 @@ def to_chain(header: Mapping[str, Any], options: Mapping[str, Any]) -> Chain:
 
 def from_chain(chain: Chain, state: Iterable[items.Item]) -> dict[str, Any]:
     program = chain.program
-    packages = {name: p for name, p in program.packages.items() if name != "framework"}
+    releases = {name: r for name, r in program.releases.items() if name != "framework"}
     header = {
         "kind": "header",
         "format": FORMAT,
         "network": chain.network.name,
         "gas_schedule": schedules.to_json(chain.schedule),
-        "econia": packages["econia"].release,
-        "releases": {name: p.release for name, p in packages.items() if name != "econia"},
+        "econia": releases["econia"],
+        "releases": {name: r for name, r in releases.items() if name != "econia"},
         "chain_id": chain.chain_id,
         "version": chain.version,
         "time": chain.time,
-        "packages": {name: str(program.addresses[name]) for name in packages},
+        "packages": {name: str(a) for name, a in program.addresses.items() if name != "framework"},
         "settings": dict(program.settings),
         "accounts": {name: str(account.address) for name, account in chain.accounts.items()},
         "module_sizes": {f"{a}::{name}": size for (a, name), size in program.foreign_sizes.items()},

@@ -6,7 +6,6 @@ from typing import Any
 
 from move_emu.chain import Chain
 from move_emu.errors import InputError, UnsupportedError
-from move_emu.formats import node_json
 from move_emu.move.address import Address, parse_hex
 from move_emu.move.errors import Refusal
 from move_emu.move.grammar import parse_tag
@@ -94,7 +93,7 @@ def _readings(chain: Chain, function: TypeTag, arguments: list[Any]) -> list[tup
     """A node decodes the arguments if they fit the function, and else gives them in hex."""
     readings, problem = [], ""
     try:
-        pairs = zip(node_json.argument_types(chain.program, function), arguments, strict=True)
+        pairs = zip(chain.program.argument_types(function), arguments, strict=True)
         readings.append(tuple(bytes(kind.encode(kind.coerce(value))) for kind, value in pairs))
     except (NodeError, UnsupportedError):
         raise

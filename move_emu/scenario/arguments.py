@@ -5,7 +5,16 @@ from collections.abc import Callable, Mapping
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
 from move_emu.move.structs import StructType
-from move_emu.move.types import ADDRESS, BYTES, INTEGERS, STRING, Integer, Type, Vector, vector_of
+from move_emu.move.types import (
+    ADDRESS,
+    INTEGERS,
+    Bytes,
+    Integer,
+    String,
+    Type,
+    Vector,
+    vector_of,
+)
 from move_emu.scenario import values
 from move_emu.scenario.source import Mistake
 from move_emu.scenario.syntax import Call, Field, Node
@@ -39,13 +48,13 @@ def convert(value: object, kind: Type) -> object:
         return kind.coerce(values.whole(value))
     if isinstance(kind, StructType) and kind.is_option:
         return None if value is None else convert(value, kind.arguments[0])
-    if isinstance(value, list) and (kind is BYTES or isinstance(kind, Vector)):
+    if isinstance(value, list) and isinstance(kind, Bytes | Vector):
         return [convert(element, kind.arguments[0]) for element in value]
-    if kind is STRING and isinstance(value, bytes) and not isinstance(value, Address):
+    if isinstance(kind, String) and isinstance(value, bytes) and not isinstance(value, Address):
         value = value.decode(errors="surrogateescape")
-    if kind is BYTES and not isinstance(value, bytes):
+    if isinstance(kind, Bytes) and not isinstance(value, bytes):
         raise InputError(f'expected bytes, such as b"text" or x"00ff", not {values.show(value)}.')
-    if not isinstance(kind, StructType) and not isinstance(value, kind.python):
+    if not isinstance(kind, StructType | Bytes) and not isinstance(value, kind.python):
         raise InputError(f"expected a {kind}, not {values.show(value)}.")
     kind.coerce(value)
     return value

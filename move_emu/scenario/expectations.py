@@ -29,7 +29,7 @@ def _has_reason(scope: Scope, outcome: Outcome, kind: str, reason: Node) -> bool
     if name != reason.text:
         with located(reason.at):
             module, _ = scope.names.qualified_constant(reason.text)
-        return (outcome.module, outcome.name) == (f"{module.address}::{module.module.name}", name)
+        return (outcome.module, outcome.name) == (f"{module.address}::{module.name}", name)
     if kind == "abort" and name not in known:
         raise Mistake(reason.at, f"there is no constant {name}.{suggest(name, known)}")
     return outcome.name == name
@@ -52,7 +52,7 @@ def _show(scope: Scope, value: object) -> str:
 def _named(scope: Scope, name: Name, fields: tuple[syntax.Field, ...]) -> list[tuple[int, Event]]:
     """The events of this type, with their positions. A misspelt type or field is refused."""
     names, events = scope.names, list(enumerate(scope.receipt.events))
-    modules = list(scope.chain.program.modules.values())
+    modules = list(scope.chain.program.modules())
     if "::" in name.text or name.text in names.aliases or name.types:
         tag = names.tag(name)
         struct, modules = tag.name, [module for module in modules if module is names.home(tag)]
@@ -70,7 +70,7 @@ def _named(scope: Scope, name: Name, fields: tuple[syntax.Field, ...]) -> list[t
     known = {"account", "creation_number", "sequence_number"}
     for module in modules:
         if struct in module.structs:
-            known |= {field.removesuffix("_") for field in module.structs[struct].fields}
+            known |= module.structs[struct].fields.keys()
     for field in fields:
         if field.name not in known:
             hint = suggest(field.name, known)

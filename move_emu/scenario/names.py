@@ -13,15 +13,20 @@ from move_emu.move.tags import PRIMITIVES, TypeTag
 from move_emu.scenario.source import Mistake, located
 from move_emu.scenario.syntax import Name
 from move_emu.scenario.values import Coin
-from move_emu.vm.program import FRAMEWORK, Published
+from move_emu.vm.modules import ModuleInfo
+from move_emu.vm.program import FRAMEWORK
 
 _FRAMEWORK_NAMES = ("std", "aptos_std", "aptos_framework")
 
-Members = Callable[[Published], Collection[str]]
+Members = Callable[[ModuleInfo], Collection[str]]
 
 
-def _items(module: Published) -> Collection[str]:
+def _items(module: ModuleInfo) -> Collection[str]:
     return module.functions.keys() | module.structs.keys()
+
+
+def _constants(module: ModuleInfo) -> Collection[str]:
+    return module.constants
 
 
 class Names:
@@ -30,11 +35,8 @@ class Names:
         self._program = chain.program
         self.packages = dict.fromkeys(_FRAMEWORK_NAMES, FRAMEWORK) | chain.program.addresses
         self.aliases = {"APT": APT}
-        self._used: dict[str, Published] = {}
+        self._used: dict[str, ModuleInfo] = {}
         self._coins: dict[tuple[TypeTag, str], Coin] = {}
-        self.constants: Callable[[Published], dict[str, int]] = functools.cache(
-            lambda published: published.module.constants()
-        )
 
     def use(self, target: Name, alias: str) -> None:
         owner, *rest = target.text.split("::")
@@ -51,12 +53,12 @@ class Names:
                 self._chain.type(tag)  # On a fork, it may be a type with no port.
             except InputError as error:
                 known = [*_items(module)] if module else []
-                known += [name for package, name in self._program.modules if package == owner]
+                known += [each.name for each in self._program.modules() if each.package == owner]
                 message = f"there is no {target.text}.{suggest(tag.name, known)}"
                 raise Mistake(target.at, message if module else str(error)) from error
         self.aliases[alias] = tag
 
-    def home(self, tag: TypeTag) -> Published | None:
+    def home(self, tag: TypeTag) -> ModuleInfo | None:
         return self._program.module_at(tag.address, tag.module)
 
     def _package(self, name: str) -> Address:
@@ -72,21 +74,21 @@ class Names:
             raise InputError(f"there is no package {name}.{hint}")
         return self.packages[name]
 
-    def _module(self, name: str, member: str, members: Members) -> Published:
+    def _module(self, name: str, member: str, members: Members) -> ModuleInfo:
         """Of the modules that share a name, the one that has `member`."""
         if name in self._used:
             return self._used[name]
-        modules = self._program.modules
-        named = [published for (_, module), published in modules.items() if module == name]
+        modules = list(self._program.modules())
+        named = [module for module in modules if module.name == name]
         if not named and name in self.packages:
-            inside = [module for package, module in modules if package == name]
+            inside = [module.name for module in modules if module.package == name]
             raise InputError(f"the package {name} has no module {member}.{suggest(member, inside)}")
         if not named:
-            known = {module for _, module in modules} | self._used.keys()
+            known = {module.name for module in modules} | self._used.keys()
             raise InputError(f"there is no module {name}.{suggest(name, known)}")
-        having = [published for published in named if member in members(published)]
+        having = [module for module in named if member in members(module)]
         if len(having) > 1:
-            choices = " or ".join(f"`use {'::'.join(found.module.id)}`" for found in having)
+            choices = " or ".join(f"`use {found.path}`" for found in having)
             raise InputError(f"several packages have {name}::{member}. Choose with {choices}.")
         return (having or named)[0]
 
@@ -94,8 +96,8 @@ class Names:
         *owner, module, name = text.split("::")
         if owner:
             return TypeTag(name, (), self._package(owner[0]), module)
-        published = self._module(module, name, members)
-        return TypeTag(name, (), published.address, published.module.name)
+        home = self._module(module, name, members)
+        return TypeTag(name, (), home.address, home.name)
 
     def tag(self, name: Name) -> TypeTag:
         """A type or a function. Whether it exists is for the chain to say."""
@@ -120,8 +122,8 @@ class Names:
 
     def hint(self, text: str, others: Collection[str] = ()) -> str:
         """A suggestion for a type or function that is not in scope."""
-        modules = self._program.modules.values()
-        homes = [module.module.name for module in modules if text in _items(module)]
+        modules = self._program.modules()
+        homes = [module.name for module in modules if text in _items(module)]
         if homes:
             return f" Did you mean {homes[0]}::{text}?"
         close = difflib.get_close_matches(text, [*self.aliases, *others], n=1)
@@ -146,35 +148,31 @@ class Names:
             self._coins[tag, name.text] = Coin(tag, name.text, view.value)
         return self._coins[tag, name.text]
 
-    def qualified_constant(self, text: str) -> tuple[Published, int]:
-        tag = self._path(text, self.constants)
+    def qualified_constant(self, text: str) -> tuple[ModuleInfo, int]:
+        tag = self._path(text, _constants)
         module = self.home(tag)
-        known = self.constants(module) if module else {}
+        known = module.constants if module else {}
         if not module or tag.name not in known:
             raise InputError(f"there is no constant {text}.{suggest(tag.name, known)}")
         return module, known[tag.name]
 
-    def constant(self, name: str, near: Published | None) -> int | None:
+    def constant(self, name: str, near: ModuleInfo | None) -> int | None:
         """Look in the module `near`, then in the rest of its package, then everywhere."""
-        if near and name in self.constants(near):
-            return self.constants(near)[name]
-        having = [
-            module for module in self._program.modules.values() if name in self.constants(module)
-        ]
-        having = [m for m in having if near and m.package is near.package] or having
+        if near and name in near.constants:
+            return near.constants[name]
+        having = [module for module in self._program.modules() if name in module.constants]
+        having = [m for m in having if near and m.package == near.package] or having
         having = [m for m in having if m in self._used.values()] or having
-        found = {repr(value := self.constants(module)[name]): value for module in having}
+        found = {repr(value := module.constants[name]): value for module in having}
         if len(found) > 1:
-            choices = " or ".join(f"{'::'.join(module.module.id)}::{name}" for module in having)
+            choices = " or ".join(f"{module.path}::{name}" for module in having)
             raise InputError(f"{name} differs between modules. Write {choices}.")
         return next(iter(found.values()), None)
 
     @functools.cached_property
     def all_constants(self) -> set[str]:
-        return {
-            name for module in self._program.modules.values() for name in self.constants(module)
-        }
+        return {name for module in self._program.modules() for name in module.constants}
 
     @functools.cached_property
     def all_structs(self) -> set[str]:
-        return {name for module in self._program.modules.values() for name in module.structs}
+        return {name for module in self._program.modules() for name in module.structs}

@@ -16,7 +16,7 @@ from move_emu.scenario.source import Mistake, located
 from move_emu.scenario.syntax import Call, Name, Node
 from move_emu.scenario.values import Absent, Amount, Coin, Events
 from move_emu.vm.events import Event
-from move_emu.vm.program import Published
+from move_emu.vm.modules import ModuleInfo
 from move_emu.vm.receipt import Receipt, ViewResult
 from move_emu.vm.transaction import Transaction
 
@@ -60,7 +60,7 @@ class Scope:
         self.chain: Chain = chain
         self.names = Names(chain)
         self.variables: dict[str, object] = {}
-        self.near: Published | None = None
+        self.near: ModuleInfo | None = None
         """The module whose constants come first: that of the latest call."""
         self._step: Receipt | ViewResult | None = None
         self._receipt: Receipt | None = None
@@ -216,8 +216,9 @@ class Scope:
         if signature.is_entry and not signature.is_view:
             raise Mistake(call.at, f"{tag.name} is an entry function: write SENDER: before it.")
         if not signature.is_view:
-            package = self.chain.program.packages[signature.function.module.package]
-            where = f" in {package.name} {package.release}".rstrip()
+            package = self.near.package if self.near else ""
+            release = self.chain.program.releases.get(package)
+            where = f" in {package} {release}" if release else ""
             raise Mistake(call.at, f"{tag.name} is not a view function{where}.")
         with located(call.at):
             return self.chain.run_view(tag, *bound)

@@ -1,77 +1,55 @@
-"""A module's ABI, from the declarations of its port."""
+"""A module's ABI, as a node writes it."""
 
-import typing
-from collections.abc import Sequence
-from typing import Any, TypeVar
+from collections.abc import Mapping, Sequence
 
-from move_emu.engines.ports.declare import Function
 from move_emu.formats.node_json import Json
-from move_emu.move.structs import Definition, Struct, ability_names, constraints, resolve
-from move_emu.move.types import SIGNER
-from move_emu.vm.program import Program, Published
+from move_emu.move.types import ability_names
+from move_emu.vm.modules import FunctionInfo, ModuleInfo, StructInfo, TypeParameter
 
 
-def _type_name(program: Program, annotation: Any, parameters: Sequence[TypeVar]) -> str:
-    if isinstance(annotation, TypeVar):
-        return f"T{parameters.index(annotation)}"
-    origin = typing.get_origin(annotation)
-    if origin is None or origin is typing.Annotated:
-        return str(program.tag(resolve(annotation)))
-    inner = [hint for hint in typing.get_args(annotation) if hint is not ...]
-    name = program.struct_tag(origin.definition).path if issubclass(origin, Struct) else "vector"
-    return f"{name}<{', '.join(_type_name(program, hint, parameters) for hint in inner)}>"
+def _generics(parameters: Sequence[TypeParameter]) -> list[Json]:
+    return [{"constraints": ability_names(parameter.constraints)} for parameter in parameters]
 
 
-def _generics(parameters: Sequence[TypeVar]) -> list[Json]:
-    return [{"constraints": ability_names(constraints(parameter))} for parameter in parameters]
-
-
-def _function(program: Program, function: Function, has_views: bool) -> Json:
-    generics = function.type_parameters
-    hints = [parameter.annotation for parameter in function.parameters if not parameter.names_type]
-    names = [_type_name(program, hint, generics) for hint in hints]
+def _function(function: FunctionInfo) -> Json:
     return {
         "name": function.name,
         "visibility": function.visibility,
         "is_entry": function.is_entry,
-        "is_view": function.is_view and has_views,
-        "generic_type_params": _generics(generics),
-        "params": ["&signer" if name == SIGNER.name else name for name in names],
-        "return": [_type_name(program, hint, generics) for hint in function.returns],
+        "is_view": function.is_view,
+        "generic_type_params": _generics(function.type_parameters),
+        "params": list(function.parameters),
+        "return": list(function.returns),
     }
 
 
-def _struct(program: Program, struct: Definition) -> Json:
-    fields = [
-        {"name": name.removesuffix("_"), "type": _type_name(program, hint, struct.parameters)}
-        for name, hint in struct.fields.items()
-    ]
+def _fields(fields: Mapping[str, str]) -> list[Json]:
+    return [{"name": name, "type": kind} for name, kind in fields.items()]
+
+
+def _struct(struct: StructInfo) -> Json:
     return {
         "name": struct.name,
-        "is_native": False,
-        "is_event": False,
-        "is_enum": False,
+        "is_native": struct.is_native,
+        "is_event": struct.is_event,
+        "is_enum": bool(struct.variants),
         "abilities": ability_names(struct.abilities),
-        "generic_type_params": _generics(struct.parameters),
-        "fields": fields or [{"name": "dummy_field", "type": "bool"}],
-        "variants": [],
+        "generic_type_params": _generics(struct.type_parameters),
+        "fields": _fields(struct.fields),
+        "variants": [{"name": name, "fields": _fields(f)} for name, f in struct.variants.items()],
     }
 
 
-def describe(program: Program, published: Published) -> Json:
-    address, has_views = published.address.short, published.package.has_views
+def describe(module: ModuleInfo) -> Json:
     exposed = [
         function
-        for _, function in sorted(published.functions.items())
-        if function.visibility != "private" or function.is_entry or (function.is_view and has_views)
-    ]
-    friends = [
-        name for name in published.module.friends if program.module_at(published.address, name)
+        for _, function in sorted(module.functions.items())
+        if function.visibility != "private" or function.is_entry or function.is_view
     ]
     return {
-        "address": address,
-        "name": published.module.name,
-        "friends": [f"{address}::{name}" for name in sorted(friends)],
-        "exposed_functions": [_function(program, function, has_views) for function in exposed],
-        "structs": [_struct(program, struct) for _, struct in sorted(published.structs.items())],
+        "address": module.address.short,
+        "name": module.name,
+        "friends": [f"{address.short}::{name}" for address, name in sorted(module.friends)],
+        "exposed_functions": [_function(function) for function in exposed],
+        "structs": [_struct(struct) for _, struct in sorted(module.structs.items())],
     }

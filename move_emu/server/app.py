@@ -17,6 +17,7 @@ from starlette.routing import Route
 
 from move_emu.errors import InputError
 from move_emu.formats import files
+from move_emu.recordings import header
 from move_emu.server import errors
 from move_emu.server.calls import JSON, Call, Handler, Reply
 from move_emu.server.explaining import log
@@ -87,7 +88,7 @@ def create_app(node: Node, save: files.StrPath | None = None) -> Starlette:
         yield
         if save is not None:
             try:
-                node.chain.save(save)
+                header.save(node.chain, save)
             except InputError as error:
                 log.error("the state was not saved: %s", error)
 

@@ -4,7 +4,7 @@ import bisect
 import operator
 from collections import defaultdict
 
-from move_emu.chain import Chain, Origin
+from move_emu.chain import Chain
 from move_emu.errors import InputError
 from move_emu.move.address import Address
 from move_emu.server.errors import ApiError
@@ -83,16 +83,7 @@ class Past:
         self._history = history
         self._version = chain.version
         self._held: dict[StateKey, Stored | None] = {}
-        program = chain.program
-        self._chain = Chain(
-            chain.network.name,
-            schedule=chain.schedule,
-            addresses=program.addresses,
-            releases={name: package.release for name, package in program.packages.items()},
-            packages=program.packages.values(),
-            settings=program.settings,
-            origin=Origin(source=self._fetch, module_sizes=program.foreign),
-        )
+        self._chain = chain.with_source(self._fetch)
 
     def _fetch(self, key: StateKey) -> Stored | None:
         stored = self._held[key] = self._history.get(key, self._version)

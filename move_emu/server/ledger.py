@@ -12,7 +12,7 @@ from move_emu.server.history import History, Past
 from move_emu.vm.events import Event
 from move_emu.vm.keys import Stored
 from move_emu.vm.machine import CLOCK
-from move_emu.vm.receipt import Receipt
+from move_emu.vm.receipt import NoTrace, Receipt
 
 
 def _handles(receipt: Receipt) -> Iterator[tuple[tuple[Address, int], Event]]:
@@ -49,7 +49,7 @@ class Ledger:
         for write in receipt.writes:
             stored = None if write.value is None else Stored(write.value, write.deposit)
             self.history.put(write.key, version, stored)
-        kept = attrs.evolve(receipt, traces=[])
+        kept = attrs.evolve(receipt, trace=NoTrace())
         self.receipts.append(kept)
         self.by_hash[transaction.hash()] = kept
         self.by_sender[transaction.sender].append(kept)

@@ -2,7 +2,7 @@
 
 from move_emu.errors import suggest
 from move_emu.move.address import Address
-from move_emu.vm.program import Published
+from move_emu.vm.modules import ModuleInfo
 from move_emu.vm.receipt import Result
 
 
@@ -13,7 +13,7 @@ def assert_aborted(result: Result, reason: str | int) -> None:
     if result.success:
         raise AssertionError(f"expected {reason}, but it succeeded.")
     home, outcome = _home(result), result.outcome
-    found = f"{home.package.name}::{home.module.name}::" if home else ""
+    found = f"{home.path}::" if home else ""
     found += str(outcome.name or outcome.code)
     if isinstance(reason, int):
         matches = reason == outcome.code
@@ -24,7 +24,7 @@ def assert_aborted(result: Result, reason: str | int) -> None:
         raise AssertionError(f"expected {reason}, but it failed with {found}.{hint}\n{outcome}")
 
 
-def _home(result: Result) -> Published | None:
+def _home(result: Result) -> ModuleInfo | None:
     if not result.outcome.module:
         return None
     address, name = result.outcome.module.split("::")
@@ -33,7 +33,7 @@ def _home(result: Result) -> Published | None:
 
 def _misspelling(result: Result, reason: str) -> str:
     name = reason.rpartition("::")[2]
-    known = {c for each in result.program.modules.values() for c in each.module.constants()}
+    known = {c for each in result.program.modules() for c in each.constants}
     if name in known or result.outcome.status != "MoveAbort":
         return ""
     return f" No module has a constant {name}.{suggest(name, known)}"

@@ -35,7 +35,7 @@ def reading_of(report: pytest.TestReport) -> Reading | None:
 def _name(chain: ObservedChain, function: TypeTag, failed: bool) -> str:
     """By package, so that it stays the same when the package moves."""
     home = chain.program.module_at(function.address, function.module)
-    name = f"{home.package.name}::{function.module}::{function.name}" if home else function.path
+    name = f"{home.path}::{function.name}" if home else function.path
     return f"{name} (failed)" if failed else name
 
 

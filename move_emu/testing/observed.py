@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable, Iterator
 
-from move_emu.chain import Chain
+from move_emu.api.chain import Chain
 from move_emu.testing.aborts import assert_aborted
 from move_emu.vm.receipt import Failure, Receipt, Result
 from move_emu.vm.transaction import Transaction

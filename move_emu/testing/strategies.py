@@ -63,9 +63,9 @@ def _of(kind: types.Type, max_size: int) -> st.SearchStrategy[Any]:
             return st.booleans()
         case types.ADDRESS:
             return addresses()
-        case types.BYTES:
+        case types.Bytes():
             return st.binary(max_size=max_size)
-        case types.STRING:
+        case types.String():
             return st.text(max_size=max_size)
         case types.Vector():
             return st.lists(_of(kind.element, max_size), max_size=max_size)
@@ -73,6 +73,6 @@ def _of(kind: types.Type, max_size: int) -> st.SearchStrategy[Any]:
             return st.none() | _of(kind.arguments[0], max_size)
         case StructType():
             return st.fixed_dictionaries(
-                {name.removesuffix("_"): _of(f, max_size) for name, f in kind.fields.items()}
+                {name: _of(f, max_size) for name, f in kind.fields.items()}
             )
     raise InputError(f"a {kind} cannot be generated.")

@@ -1,27 +1,20 @@
 """The transaction pipeline: prologue, call, charge for the write set, epilogue."""
 
 import contextlib
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-from move_emu.engines.ports import outcomes
-from move_emu.engines.ports.charges import Tariff
-from move_emu.engines.ports.linker import Linker
-from move_emu.engines.ports.loader import Loader
-from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import DepositPricing, PerItemPricing, StorageGas
+from move_emu.move import bcs
 from move_emu.move.address import ZERO, Address
-from move_emu.move.errors import Abort, Halt, InputError, Refusal, SafetyError
-from move_emu.move.structs import StructType
+from move_emu.move.errors import Halt, InputError, Refusal
 from move_emu.move.tags import TypeTag
-from move_emu.vm import admission, writeset
+from move_emu.vm import admission, outcomes, writeset
+from move_emu.vm.engine import Engine
 from move_emu.vm.events import Event
 from move_emu.vm.keys import StateKey
-from move_emu.vm.program import FRAMEWORK, Program
-from move_emu.vm.receipt import SUCCESS, Outcome, Receipt, ViewResult
-from move_emu.vm.rules import Rules
-from move_emu.vm.session import Session
-from move_emu.vm.state import Slot, State
+from move_emu.vm.program import FRAMEWORK
+from move_emu.vm.receipt import SUCCESS, Outcome, Receipt, Trace, ViewResult
+from move_emu.vm.state import Slot
 from move_emu.vm.transaction import Transaction
 
 VIEW_GAS = 2_000_000
@@ -31,30 +24,25 @@ STORAGE_GAS = TypeTag("StorageGas", (), FRAMEWORK, "storage_gas")
 ACCOUNT = TypeTag("Account", (), FRAMEWORK, "account")
 _CLOCK = TypeTag("CurrentTimeMicroseconds", (), FRAMEWORK, "timestamp")
 CLOCK = StateKey("resource", FRAMEWORK, _CLOCK)
-_FEE_STATEMENT = TypeTag("FeeStatement", (), FRAMEWORK, "transaction_fee")
+_CHAIN_ID = TypeTag("ChainId", (), FRAMEWORK, "chain_id")
 
 Effects = tuple[dict[Slot, int], writeset.Bill, list[Event]]
 """The old size of each item written, what each was charged, and the events."""
 
 
 class Machine:
-    """Runs transactions and views on one state. The framework supplies prologue and epilogue."""
+    """Runs transactions and views on one state, with one engine."""
 
-    def __init__(self, state: State, program: Program, tariff: Tariff, rules: Rules) -> None:
-        self.state = state
-        self.program = program
-        self.rules = rules
-        self.tariff = tariff
-        self.meter = Meter(tariff)
-        self.session = Session(state, self.meter)
-        self.linker = Linker(program, self.session, rules)
-        self.loader = Loader(self.linker)
-        self._check_gas = admission.gas_checker(tariff.schedule)
-        self._system: dict[str, Callable[..., Any]] = {}
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.program = engine.program
+        self.session = session = engine.session
+        self.state, self.meter, self.rules = session.state, session.meter, session.rules
+        self._check_gas = admission.gas_checker(self.meter.schedule)
         self._required: dict[str, Slot] = {}
-        self._storage_gas: object = None
-        if rules.deposits:
-            self.session.pricing = DepositPricing(tariff.schedule)
+        self._storage_gas = b""
+        if self.rules.deposits:
+            session.pricing = DepositPricing(self.meter.schedule)
 
     def resource_slot(self, address: Address, tag: TypeTag) -> Slot:
         """The slot of a resource, with its value decoded."""
@@ -72,66 +60,38 @@ class Machine:
                 raise InputError(f"the state has no {tag}, which this network needs.")
         return slot
 
+    def sequence_number(self, address: Address) -> int:
+        account = self.resource_slot(address, ACCOUNT).encode()
+        if account is None:
+            return 0
+        reader = bcs.Reader(account)
+        reader.blob()  # The authentication key.
+        return reader.integer(8)
+
+    @property
+    def chain_id(self) -> int:
+        return int.from_bytes(self.required(_CHAIN_ID).encode() or b"", "little")
+
     @property
     def time(self) -> int:
-        time: int = self.required(_CLOCK).value.microseconds
-        return time
+        return int.from_bytes(self.required(_CLOCK).encode() or b"", "little")
 
     @time.setter
     def time(self, microseconds: int) -> None:
         slot = self.required(_CLOCK)
-        self.state.assign(slot, "value", slot.value.move_type.pack(microseconds))
+        assert slot.type
+        self.state.assign(slot, "value", slot.type.decode(bcs.u64(microseconds)))
         self.state.commit()
 
-    def _reprice(self) -> None:
+    def _begin(self, max_gas: int) -> Trace:
         if not self.rules.deposits:
-            prices = self.required(STORAGE_GAS).value
-            if prices is not self._storage_gas:
-                self._storage_gas = prices
-                fields = StorageGas(*(getattr(prices, name) for name in StorageGas._fields))
-                self.session.pricing = PerItemPricing(self.tariff.schedule, fields)
-
-    def _framework(self, path: str) -> Callable[..., Any]:
-        if path not in self._system:
-            module, name = path.split("::")
-            function = self.program.published(("framework", module)).functions[name]
-            self._system[path] = self.linker.entry(function)
-        return self._system[path]
-
-    def _run(self, code: Callable[..., Any], values: Sequence[Any]) -> Any:
-        try:
-            result = code(*values)
-        except RecursionError:
-            raise Refusal("CALL_STACK_OVERFLOW") from None
-        except Exception as error:
-            if reason := outcomes.from_python(error, self.program, self.meter.charges):
-                raise reason from error
-            raise
-        if self.session.halted:
-            raise SafetyError("in Move an abort cannot be caught, but Python code caught one.")
-        return result
-
-    def _finish(self, function: TypeTag) -> dict[Slot, int]:
-        try:
-            return self.session.finish()
-        except SafetyError as error:
-            raise SafetyError(
-                f"at the end of {function.module}::{function.name}: {error}"
-            ) from None
-
-    def _settle_halt(self, reason: Halt) -> Halt:
-        """Charge for what ran before `reason`. Gas may turn out to have run out even earlier."""
-        try:
-            if self.meter.charges and self.session.metered:
-                self.meter.settle(halted=True)
-        except Refusal as earlier:
-            return earlier
-        return reason
-
-    def _outcome(self, reason: Halt) -> Outcome:
-        return outcomes.failed(
-            reason, self.meter.traces, self.program, self.tariff.table, self.rules
-        )
+            stored = self.required(STORAGE_GAS).encode()
+            if stored and stored != self._storage_gas:
+                self._storage_gas, reader = stored, bcs.Reader(stored)
+                prices = StorageGas(*(reader.integer(8) for _ in StorageGas._fields))
+                self.session.pricing = PerItemPricing(self.meter.schedule, prices)
+        self.meter.begin(max_gas)
+        return self.engine.begin()
 
     def execute(
         self, transaction: Transaction, version: int, commit: bool, writes: bool
@@ -139,8 +99,7 @@ class Machine:
         """Run a transaction whose signatures, where it has any, are taken as valid."""
         state, meter, time = self.state, self.meter, self.time
         start, keep = len(state.journal), False
-        self._reprice()
-        meter.begin(transaction.max_gas_amount)
+        trace = self._begin(transaction.max_gas_amount)
         try:
             outcome, (changes, bill, events) = self._execute(transaction, time, start, commit)
             described = writeset.describe(changes, bill) if writes else None
@@ -149,7 +108,7 @@ class Machine:
             if not keep:
                 state.undo(start)
             state.commit()
-        results = outcome, meter.gas, self.program, meter.traces, self.tariff.table
+        results = outcome, meter.gas, self.program, trace
         return Receipt(*results, transaction, time, version, events, described)
 
     def _execute(
@@ -170,21 +129,16 @@ class Machine:
         try:
             self._call(transaction, intrinsic, new_account)
             return SUCCESS, self._pay(
-                transaction, self._charge(transaction, size, time), time, pays
+                transaction, self._charge(transaction, size, time), True, pays
             )
         except Halt as halt:
-            reason = self._settle_halt(halt)
+            outcome = self.engine.fail(halt)
         self.state.undo(start)
         self.meter.gas.storage_refund = 0
-        if (
-            self.rules.legacy_statuses
-            and isinstance(reason, Refusal)
-            and reason.status == "TYPE_RESOLUTION_FAILURE"
-        ):
-            return self._discard(reason)
-        outcome = self._outcome(reason)
+        if self.rules.legacy_statuses and outcome.code == "TYPE_RESOLUTION_FAILURE":
+            return self._discard(Refusal(outcome.code, outcome.detail))
         effects = self._keep_account(transaction, size, time) if new_account else ({}, {}, [])
-        return outcome, self._pay(transaction, effects, time, pays)
+        return outcome, self._pay(transaction, effects, False, pays)
 
     def _discard(self, refusal: Refusal) -> tuple[Outcome, Effects]:
         self.meter.begin(0)
@@ -196,31 +150,12 @@ class Machine:
         others = authenticator.secondary
         if others and len({transaction.sender, *(a for a, _ in others)}) <= len(others):
             raise Refusal("SIGNERS_CONTAIN_DUPLICATES")
-        if authenticator.fee_payer:
-            if not self.rules.lazy_accounts:
-                raise Refusal("FEATURE_UNDER_GATING", "this network has no sponsored transactions")
-            others += (authenticator.fee_payer,) if pays else ()
+        if authenticator.fee_payer and not self.rules.lazy_accounts:
+            raise Refusal("FEATURE_UNDER_GATING", "this network has no sponsored transactions")
         account_fee = self.session.pricing.new_account_fee() if new_account else 0
         intrinsic = self._check_gas(transaction, size, account_fee)
         self.session.begin(metered=False)
-        try:
-            self._framework("transaction_validation::prologue")(
-                transaction.sender,
-                transaction.sequence_number,
-                authenticator.sender.authentication_key,
-                transaction.gas_payer,
-                transaction.max_gas_amount * transaction.gas_unit_price if pays else 0,
-                transaction.expiration,
-                transaction.chain_id,
-            )
-            for address, signature in others:
-                check = self._framework("transaction_validation::check_signer")
-                check(address, signature.authentication_key)
-        except Abort as abort:
-            raise Refusal(*admission.PROLOGUE_STATUSES[abort.code & 0xFFFF]) from None
-        except Halt as halt:
-            detail = getattr(halt, "detail", "")
-            raise InputError(f"the state lacks what every transaction needs: {detail}.") from None
+        self.engine.prologue(transaction, pays)
         return intrinsic
 
     def _call(self, transaction: Transaction, intrinsic: int, new_account: bool) -> None:
@@ -229,16 +164,13 @@ class Machine:
         session.identify(sender, transaction.sequence_number)
         self.meter.charge_intrinsic(intrinsic)
         if new_account:
-            self._framework("account::create_account_if_does_not_exist")(sender)
-        signature, code = self.loader.load(transaction.function)
-        signers = [session.signer(sender)]
-        signers += [session.signer(other) for other, _ in transaction.authenticator.secondary]
-        self._run(code, signature.bind(signers, transaction.arguments, view=False))
-        self.meter.settle()
+            self.engine.create_account(sender)
+        self.engine.call(transaction)
+        self.engine.settle()
 
     def _charge(self, transaction: Transaction, size: int, time: int) -> Effects:
         session = self.session
-        changes = self._finish(transaction.function)
+        changes = self.engine.finish()
         bill = writeset.price(session, changes, time)
         refund = writeset.charge(session, changes, bill, size, transaction.gas_unit_price)
         self.meter.gas.storage_refund = refund
@@ -248,81 +180,64 @@ class Machine:
         """A first transaction that fails still creates its account, with what gas it has left."""
         session = self.session
         session.begin(metered=True)
-        self._framework("account::create_account_if_does_not_exist")(transaction.sender)
-        changes = session.finish()
+        self.engine.create_account(transaction.sender)
+        changes = self.engine.finish()
         bill = writeset.price(session, changes, time)
         with contextlib.suppress(Refusal):
-            self.meter.settle()
+            self.engine.settle()
             writeset.charge(session, changes, bill, size, transaction.gas_unit_price)
         return changes, bill, []
 
-    def _pay(self, transaction: Transaction, effects: Effects, time: int, pays: bool) -> Effects:
+    def _pay(
+        self, transaction: Transaction, effects: Effects, success: bool, pays: bool
+    ) -> Effects:
         """Run the epilogue, and add what it writes and emits."""
-        session, gas = self.session, self.meter.gas
         changes, bill, events = effects
-        used = gas.used
-        session.begin(metered=False)
-        self._framework("transaction_validation::epilogue")(
-            transaction.sender,
-            transaction.gas_payer,
-            used * transaction.gas_unit_price if pays else 0,
-            gas.storage_refund if pays else 0,
-        )
-        changes = session.finish() | changes
-        if self.rules.fee_statement:
-            kind = self.program.type(_FEE_STATEMENT)
-            assert isinstance(kind, StructType)
-            execution, io = -(-gas.execution // gas.scale), -(-gas.io // gas.scale)
-            statement = kind.pack(used, execution, io, gas.storage_fee, gas.storage_refund)
-            events.append(Event(_FEE_STATEMENT, kind, statement))
-        return changes, bill, events
+        self.session.begin(metered=False)
+        self.engine.epilogue(transaction, success, pays)
+        return self.engine.finish() | changes, bill, events + self.session.events
 
     def view(self, function: TypeTag, arguments: Sequence[bytes], max_gas: int) -> ViewResult:
         """Run a view function. Whatever it changes is undone."""
-        state, meter = self.state, self.meter
-        start = len(state.journal)
-        self._reprice()
-        meter.begin(max_gas)
+        start = len(self.state.journal)
+        trace = self._begin(max_gas)
         self.session.begin(metered=True)
-        result = ViewResult(
-            SUCCESS, meter.gas, self.program, meter.traces, self.tariff.table, function
-        )
+        result = ViewResult(SUCCESS, self.meter.gas, self.program, trace, function)
         try:
-            signature, code = self.loader.load(function)
-            returned = self._run(code, signature.bind((), arguments, view=True))
-            kinds = signature.returns
-            values = [returned] if len(kinds) == 1 else returned or ()
-            encoded = [k.encode(k.check(value)) for k, value in zip(kinds, values, strict=True)]
-            meter.settle()
-            result.types, result.encoded = kinds, encoded
+            returned = self.engine.view(function, arguments)
+            self.engine.settle()
+            result.types, result.encoded = returned
         except Halt as halt:
-            result.outcome = self._outcome(self._settle_halt(halt))
+            result.outcome = self.engine.fail(halt)
         finally:
-            state.undo(start)
+            self.state.undo(start)
         return result
 
+    def fund(self, address: Address, amount: int, coin: TypeTag) -> None:
+        with self.for_free("funding the account"):
+            self.engine.fund(address, amount, coin)
+
     def run_system(
-        self, function: TypeTag, values: Sequence[Any], signer: Address | None = None
-    ) -> Any:
-        """Call any function for free, as genesis does. New items still get their deposits."""
+        self, function: TypeTag, arguments: Sequence[object], signer: Address | None = None
+    ) -> None:
+        """Call any function, as genesis does."""
+        with self.for_free(f"{function.module}::{function.name}"):
+            self.engine.run_system(function, arguments, signer)
+
+    @contextlib.contextmanager
+    def for_free(self, action: str) -> Iterator[None]:
+        """A session outside any transaction. New items still get their deposits."""
         state, session = self.state, self.session
         start = len(state.journal)
-        self._reprice()
-        self.meter.begin(VIEW_GAS)
+        self._begin(VIEW_GAS)
         session.begin(metered=False)
         try:
-            signature = self.loader.signature(function)
-            values = [*signature.types, *([session.signer(signer)] if signer else []), *values]
-            result = self._run(self.linker.entry(signature.function, signature.types), values)
-            resized = {
-                slot: old for slot, old in self._finish(function).items() if old != slot.size
-            }
+            yield
+            resized = {slot: old for slot, old in self.engine.finish().items() if old != slot.size}
             writeset.price(session, resized, self.time)
         except BaseException as error:
             state.undo(start)
             if isinstance(error, Halt):
-                reason = self._outcome(error)
-                raise InputError(f"{function.module}::{function.name} failed: {reason}") from None
+                raise InputError(f"{action} failed: {self.engine.fail(error)}") from None
             raise
         state.commit()
-        return result

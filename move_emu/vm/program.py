@@ -1,184 +1,74 @@
-"""The code on one chain: which release of each package is at which address."""
+"""The code on one chain, as everything above an engine sees it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
-from move_emu.engines.ports.declare import Function, Module, Package
+import attrs
+
 from move_emu.move.address import Address
-from move_emu.move.errors import InputError, Refusal, SafetyError, UnsupportedError, suggest
-from move_emu.move.structs import Definition, StructType
+from move_emu.move.errors import UnsupportedError
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import (
-    BYTES,
-    INTEGERS,
-    NO_ABILITIES,
-    PRIMITIVES,
-    STRING,
-    Type,
-    Vector,
-    vector_of,
-)
+from move_emu.move.types import Type
+from move_emu.vm.modules import ModuleInfo
 
 FRAMEWORK = Address.parse("0x1")
-_STRING_TAG = TypeTag("String", (), FRAMEWORK, "string")
 
 ModuleSizes = Callable[[Address, str], int | None]
 """For a chain that mirrors a node: the size of a module there, or None if it has none."""
 
 
-class ForeignType(Type):
-    """A struct with no port, such as someone else's coin. It can only be a phantom argument."""
+@attrs.frozen
+class FunctionSignature:
+    """A function's parameters and results, under particular type arguments."""
 
-    abilities = NO_ABILITIES
-
-    def __init__(self, tag: TypeTag, arguments: tuple[Type, ...]) -> None:
-        self.tag = tag
-        self.name = tag.name
-        self.arguments = arguments
-        self.nodes = 1 + sum(argument.nodes for argument in arguments)
-
-
-class Published:
-    """A module at its address."""
-
-    def __init__(self, module: Module, package: Package, address: Address) -> None:
-        self.module = module
-        self.package = package
-        self.address = address
-        self.functions = module.functions(package.release)
-        self.structs = module.structs(package.release)
-
-    def __str__(self) -> str:
-        return f"{self.address.short}::{self.module.name}"
+    parameters: Mapping[str, Type]
+    """By name, the types of the arguments that the caller supplies."""
+    signers: int
+    returns: Sequence[Type]
+    is_entry: bool
+    is_view: bool
 
 
-class Program:
-    def __init__(
-        self,
-        packages: Iterable[tuple[Package, Address]],
-        settings: Mapping[str, int],
-        foreign: ModuleSizes | None = None,
-    ) -> None:
-        self.foreign = foreign
-        self.foreign_sizes: dict[tuple[Address, str], int] = {}
-        """What `foreign` has answered so far."""
-        self.settings = settings
-        self.packages: dict[str, Package] = {}
-        self.addresses: dict[str, Address] = {}
-        self.modules: dict[tuple[str, str], Published] = {}
-        self._at: dict[tuple[Address | None, str], Published] = {}
-        self._types: dict[TypeTag, Type] = {_STRING_TAG: STRING}
-        self._tags: dict[Type, TypeTag] = {STRING: _STRING_TAG}
-        for package, address in packages:
-            self.packages[package.name], self.addresses[package.name] = package, address
-            for module in package.modules:
-                if module.package != package.name:
-                    raise InputError(
-                        f"the module {module.name} says that it is of {module.package}, "
-                        f"but the package that lists it is {package.name}."
-                    )
-                if (address, module.name) in self._at:
-                    raise InputError(f"two packages have a module {module.name} at {address}.")
-                published = Published(module, package, address)
-                self.modules[module.id] = self._at[address, module.name] = published
-        allowed = {n: r for package in self.packages.values() for n, r in package.settings.items()}
-        for name, value in settings.items():
-            if name not in allowed:
-                raise InputError(f"there is no setting {name}.{suggest(name, allowed)}")
-            if value not in allowed[name]:
-                raise InputError(f"{name} must be from {allowed[name][0]} to {allowed[name][-1]}.")
+class Program(Protocol):
+    """Asking costs no gas. A tag that names nothing raises `Refusal`, with the VM's status."""
 
-    def module_at(self, address: Address | None, name: str) -> Published | None:
-        return self._at.get((address, name))
+    addresses: dict[str, Address]
+    """By package name."""
+    releases: dict[str, str]
+    """By package name, where it is known."""
+    settings: Mapping[str, int]
+    """The constants that the user has changed."""
+    foreign_sizes: dict[tuple[Address, str], int]
+    """The sizes of modules that were learnt from a node. A saved state keeps them."""
 
-    def published(self, module: tuple[str, str]) -> Published:
-        if module not in self.modules:
-            raise SafetyError(f"{'::'.join(module)} is not published on this chain.")
-        return self.modules[module]
+    def type(self, tag: TypeTag) -> Type: ...
 
-    def _missing(self, tag: TypeTag, status: str, known: Iterable[str]) -> Refusal | InputError:
-        """Why `tag` names nothing: the chain has no such thing, or we have no port of it."""
-        published = self.module_at(tag.address, tag.module)
-        here = [p for name, p in self.packages.items() if self.addresses[name] == tag.address]
-        if published:
-            hint = suggest(tag.name, known)
-        else:
-            status = "LINKER_ERROR"
-            hint = suggest(tag.module, [m.name for package in here for m in package.modules])
-        if any(package.partial for package in here) or (not published and self._is_foreign(tag)):
-            return UnsupportedError(f"there is no port of {tag.path}.{hint}")
-        return Refusal(status, f"there is no {tag.path}.{hint}")
+    def known_type(self, tag: TypeTag) -> Type | None:
+        """The type of `tag`, if its values can be decoded."""
 
-    def _is_foreign(self, tag: TypeTag) -> bool:
-        return bool(self.foreign and tag.address) and self.size(*self.home(tag)) is not None
-
-    def function(self, tag: TypeTag) -> Function:
-        published = self.module_at(tag.address, tag.module)
-        functions = published.functions if published else {}
-        if tag.name not in functions:
-            raise self._missing(tag, "FUNCTION_RESOLUTION_FAILURE", functions)
-        return functions[tag.name]
-
-    def type(self, tag: TypeTag) -> Type:
-        if tag not in self._types:
-            kind = self._types[tag] = self._resolve(tag)
-            self._tags[kind] = tag
-        return self._types[tag]
-
-    def _resolve(self, tag: TypeTag) -> Type:
-        arguments = tuple(map(self.type, tag.arguments))
-        if tag.address is None:
-            if tag.name != "vector" and tag.name not in PRIMITIVES:
-                raise UnsupportedError(
-                    f"ports have no type {tag}, so it needs bytecode: pass --code."
-                )
-            if tag.name != "vector":
-                return PRIMITIVES[tag.name]
-            return BYTES if arguments[0] is INTEGERS[8] else vector_of(arguments[0])
-        published = self.module_at(tag.address, tag.module)
-        structs = published.structs if published else {}
-        if tag.name not in structs:
-            if (not published or published.package.partial) and self._is_foreign(tag):
-                return ForeignType(tag, arguments)
-            raise self._missing(tag, "TYPE_RESOLUTION_FAILURE", structs)
-        if len(arguments) != len(structs[tag.name].parameters):
-            wanted = len(structs[tag.name].parameters)
-            raise Refusal(
-                "NUMBER_OF_TYPE_ARGUMENTS_MISMATCH", f"{tag.path} takes {wanted} type arguments."
-            )
-        try:
-            return structs[tag.name].instantiate(arguments)
-        except SafetyError as error:
-            raise Refusal("CONSTRAINT_NOT_SATISFIED", str(error)) from None
-
-    def struct_tag(self, definition: Definition, arguments: tuple[Type, ...] = ()) -> TypeTag:
-        published = self.published(definition.module)
-        inner = tuple(map(self.tag, arguments))
-        return TypeTag(definition.name, inner, published.address, published.module.name)
-
-    def tag(self, kind: Type) -> TypeTag:
-        if kind not in self._tags:
-            if isinstance(kind, StructType):
-                self._tags[kind] = self.struct_tag(kind.definition, kind.arguments)
-            else:
-                self._tags[kind] = TypeTag(kind.name, tuple(map(self.tag, kind.arguments)))
-        return self._tags[kind]
+    def tag(self, kind: Type) -> TypeTag: ...
 
     def group(self, kind: Type) -> TypeTag | None:
         """The resource group that values of `kind` are stored in."""
-        group = kind.definition.group if isinstance(kind, StructType) else None
-        return self.struct_tag(group.definition) if group else None
 
-    def known_type(self, tag: TypeTag) -> Type | None:
-        """The type of `tag`, if we have a port that can decode its values."""
-        try:
-            kind = self.type(tag)
-        except (Refusal, UnsupportedError):
-            return None
-        return None if isinstance(kind, ForeignType) else kind
+    def signature(self, function: TypeTag) -> FunctionSignature: ...
+
+    def argument_types(self, function: TypeTag) -> list[Type]:
+        """As a node's API finds them, with no check on the number of type arguments."""
+
+    def module_at(self, address: Address | None, name: str) -> ModuleInfo | None: ...
+
+    def modules(self) -> Iterable[ModuleInfo]:
+        """Those that can be listed without asking a node."""
+
+    def size(self, address: Address, module: str) -> int | None:
+        """The size of a module's bytecode, if it is known."""
+
+    def modules_at(self, address: Address) -> Iterable[ModuleInfo]:
+        return [module for module in self.modules() if module.address == address]
 
     def to_json(self, tag: TypeTag, data: bytes) -> Any:
-        """A stored resource as a node writes it, or in hex if we have no port of its type."""
+        """A stored resource as a node writes it, or in hex if its type is not known."""
         kind = self.known_type(tag)
         return kind.to_json(kind.decode(data)) if kind else "0x" + data.hex()
 
@@ -193,26 +83,3 @@ class Program:
     def script_argument_types(self, code: bytes, types: Sequence[TypeTag]) -> list[Type]:
         """The types of a script's parameters but for its signers, under these type arguments."""
         raise UnsupportedError("a script needs bytecode: pass --code.")
-
-    @staticmethod
-    def home(tag: TypeTag) -> tuple[Address, str]:
-        assert tag.address
-        return tag.address, tag.module
-
-    def size(self, address: Address, module: str) -> int | None:
-        """The size of a module's bytecode, if it is known."""
-        size = self.foreign(address, module) if self.foreign else None
-        if size is not None:
-            self.foreign_sizes[address, module] = size
-            return size
-        published = self.module_at(address, module)
-        return published.package.sizes.get(module) if published else None
-
-    def layout_modules(self, kind: Type) -> set[tuple[Address, str]]:
-        """The modules that must be loaded to learn how values of `kind` are laid out."""
-        if isinstance(kind, Vector):
-            return self.layout_modules(kind.element)
-        if not isinstance(kind, StructType):
-            return set()
-        modules = {self.home(self.tag(kind))}
-        return modules.union(*map(self.layout_modules, kind.fields.values()))

@@ -1,12 +1,12 @@
 """What a transaction or a view did, and what it cost."""
 
-from typing import Any, Literal
+from collections.abc import Sequence
+from typing import Any, Literal, Protocol
 
 import attrs
 
-from move_emu.engines.ports.tables import InstructionTable
 from move_emu.gas import calltree
-from move_emu.gas.meter import Gas, Trace, features_used
+from move_emu.gas.meter import Gas
 from move_emu.gas.pricing import Deposit
 from move_emu.move.errors import InputError
 from move_emu.move.tags import TypeTag
@@ -42,6 +42,30 @@ class Outcome:
 SUCCESS = Outcome("Success", "Executed successfully")
 
 
+class Trace(Protocol):
+    """An engine's record of what it ran."""
+
+    def call_tree(self) -> calltree.Node: ...
+
+    def unpriced(self) -> list[str]: ...
+
+    def caveat(self, outcome: Outcome) -> str:
+        """Why the gas is an estimate. Empty if it is exact."""
+
+
+class NoTrace:
+    """Stands in for a trace that was dropped to save memory."""
+
+    def call_tree(self) -> calltree.Node:
+        return calltree.Node("root", "")
+
+    def unpriced(self) -> list[str]:
+        return []
+
+    def caveat(self, outcome: Outcome) -> str:
+        return ""
+
+
 class Failure(Exception):
     """A transaction or view did not succeed, where the caller needed it to."""
 
@@ -73,8 +97,7 @@ class Result:
     outcome: Outcome
     gas: Gas
     program: Program = attrs.field(repr=False)
-    traces: list[Trace] = attrs.field(repr=False)
-    table: InstructionTable = attrs.field(repr=False)
+    trace: Trace = attrs.field(repr=False)
 
     @property
     def success(self) -> bool:
@@ -87,12 +110,7 @@ class Result:
     @property
     def unpriced(self) -> list[str]:
         """The functions and branches that ran whose instruction gas no recording has fixed."""
-        charges = [charge for trace in self.traces for charge in trace.charges]
-        names: dict[str, None] = {}
-        for key, label in self.table.unpriced(features_used(charges)):
-            function = key.partition("@")[0]
-            names[f"{function} ({label})" if key in self.table.functions else function] = None
-        return list(names)
+        return self.trace.unpriced()
 
     @property
     def exact(self) -> bool:
@@ -101,20 +119,11 @@ class Result:
 
     @property
     def caveat(self) -> str:
-        if self.outcome.status == "OutOfGas":
-            return ""
-        if self.outcome.code == "EXECUTION_LIMIT_REACHED":
-            return "the instruction that passed the limit is estimated"
-        unpriced = self.unpriced
-        more = f" and {len(unpriced) - 3} more" if len(unpriced) > 3 else ""
-        return f"instruction gas is not priced for {', '.join(unpriced[:3])}{more}" * bool(unpriced)
+        return self.trace.caveat(self.outcome)
 
     def call_tree(self) -> calltree.Node:
         """The calls, reads and module loads, whose gas adds up to `code` and `dependencies`."""
-        root = calltree.Node("root", "")
-        for trace in self.traces:
-            root.children += (trace.cut_short or calltree.build(trace.charges)).children
-        return root
+        return self.trace.call_tree()
 
 
 @attrs.define
@@ -162,7 +171,7 @@ class Receipt(Result):
 @attrs.define
 class ViewResult(Result):
     function: TypeTag
-    types: list[Type] = attrs.field(factory=list, repr=False)
+    types: Sequence[Type] = attrs.field(factory=list, repr=False)
     encoded: list[bytes] = attrs.field(factory=list, repr=False)
     """What it returned, in BCS."""
 

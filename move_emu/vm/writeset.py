@@ -11,7 +11,7 @@ Bill = dict[Slot, tuple[int, int, int, Deposit | None]]
 
 
 def _check_limits(session: Session, changes: dict[Slot, int]) -> None:
-    prices = session.meter.tariff.schedule.prices
+    prices = session.meter.schedule.prices
     writes = [slot.key_size + slot.size for slot in changes if slot.size != ABSENT]
     events = session.event_data_sizes
     if sum(writes) + sum(events) + len(changes) <= session.meter.least_write_limit:

@@ -1,4 +1,4 @@
-"""The entries of a trace. Running code only appends them; the meter adds them up afterwards.
+"""The entries of a trace. Running code only appends them; `Tracer` adds them up afterwards.
 
 All but reads are made once, when a function is linked, and reused by every transaction.
 """

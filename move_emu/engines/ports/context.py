@@ -6,21 +6,21 @@ from typing import Protocol
 import attrs
 
 from move_emu.engines.ports.charges import Charge, Frame, Once, Stop, Tariff
+from move_emu.engines.ports.program import PortProgram
+from move_emu.engines.ports.session import PortSession
+from move_emu.engines.ports.structs import PortStructType
 from move_emu.move.address import Address
 from move_emu.move.errors import Halt, SafetyError
-from move_emu.move.structs import StructType
 from move_emu.move.types import Type
-from move_emu.vm.program import Program
 from move_emu.vm.rules import Rules
-from move_emu.vm.session import Session
 from move_emu.vm.state import Slot
 
 
 class Environment(Protocol):
-    """Whatever runs code on a chain: today, the linker of ports."""
+    """The linker, as the code that it links sees it."""
 
-    program: Program
-    session: Session
+    program: PortProgram
+    session: PortSession
     rules: Rules
     tariff: Tariff
 
@@ -35,12 +35,12 @@ class Context:
     site: str
 
     @property
-    def session(self) -> Session:
+    def session(self) -> PortSession:
         return self.environment.session
 
     @property
     def push(self) -> Callable[[Charge], None]:
-        return self.session.meter.charges.append
+        return self.session.tracer.charges.append
 
     def halt(self, reason: Halt) -> Halt:
         """Note that execution ends here, and return `reason` to be raised."""
@@ -54,9 +54,9 @@ class Context:
         modules = {module for kind in kinds for module in program.layout_modules(kind)}
         return self.environment.dependencies(sorted(modules))
 
-    def own_struct(self, kind: Type, action: str) -> StructType:
+    def own_struct(self, kind: Type, action: str) -> PortStructType:
         """Only the module that declares a struct may build, change, unpack or store it."""
-        if not isinstance(kind, StructType):
+        if not isinstance(kind, PortStructType):
             raise SafetyError(f"cannot {action} a {kind}, which is not a struct.")
         if kind.definition.module != self.module:
             raise SafetyError(f"only {'::'.join(kind.definition.module)} may {action} a {kind}.")

@@ -10,16 +10,16 @@ from typing import Any, Literal, NoReturn, TypeVar, dataclass_transform
 
 import attrs
 
+from move_emu.engines.ports.structs import Definition, Struct, define_struct, evaluate
 from move_emu.move.address import Address
 from move_emu.move.errors import SafetyError
-from move_emu.move.structs import Definition, Struct, define_struct, evaluate
 from move_emu.move.types import NO_ABILITIES, Ability
+from move_emu.vm.modules import Visibility
 
 F = TypeVar("F", bound=Callable[..., Any])
 S = TypeVar("S", bound=type[Struct])
 V = TypeVar("V")
 
-Visibility = Literal["public", "friend", "private"]
 Body = Literal["python", "inline", "native", "constant"]
 
 

@@ -24,7 +24,7 @@ from types import CodeType
 from typing import Any, NamedTuple, TypeVar
 
 from move_emu.engines.ports.declare import Function
-from move_emu.gas.meter import LONG_TRACE
+from move_emu.engines.ports.tracing import LONG_TRACE
 from move_emu.move.errors import SafetyError
 
 N = TypeVar("N", bound=ast.AST)

@@ -2,9 +2,9 @@
 
 from typing import NoReturn, TypeVar
 
+from move_emu.engines.ports.structs import Struct
 from move_emu.move.address import Address
 from move_emu.move.errors import SafetyError
-from move_emu.move.structs import Struct
 from move_emu.move.types import Signer
 
 S = TypeVar("S", bound=Struct)

@@ -16,15 +16,20 @@ from move_emu.engines.ports.charges import Call, Charge, Frame, Once
 from move_emu.engines.ports.context import Context
 from move_emu.engines.ports.declare import Function, Placeholder, function_of
 from move_emu.engines.ports.instrument import Site, compile_function
+from move_emu.engines.ports.program import PortProgram
+from move_emu.engines.ports.session import PortSession
+from move_emu.engines.ports.structs import (
+    PortStructType,
+    Struct,
+    check_constraints,
+    resolve,
+    type_of_value,
+)
 from move_emu.engines.ports.tables import TYPE_NODE
 from move_emu.gas import pricing
 from move_emu.move.address import Address
 from move_emu.move.errors import SafetyError
-from move_emu.move.structs import Struct, StructType, check_constraints, resolve, type_of_value
 from move_emu.move.types import Type, make_signer
-from move_emu.vm.program import Program
-from move_emu.vm.rules import Rules
-from move_emu.vm.session import Session
 
 Linked = Callable[..., Any]
 MARKER = "__move_function__"
@@ -34,11 +39,11 @@ _FIRST_CHARGED_ADDRESS = (16).to_bytes(32)
 
 
 class Linker:
-    def __init__(self, program: Program, session: Session, rules: Rules) -> None:
+    def __init__(self, program: PortProgram, session: PortSession) -> None:
         self.program = program
         self.session = session
-        self.rules = rules
-        self.tariff = session.meter.tariff
+        self.rules = session.rules
+        self.tariff = session.tracer.tariff
         self.root = Frame("", "")
         self._instances: dict[tuple[Function, tuple[Type, ...]], Instance] = {}
         self._entries: dict[tuple[Function, tuple[Type, ...]], Linked] = {}
@@ -114,7 +119,7 @@ class Instance:
             return natives.link(self.function, context, self.types, instruction, site)
         call = Call(instruction, site, linker.tariff.branch(self.frame, "entry"))
         if not self.compiled:
-            push, value = linker.session.meter.charges.append, self.function.python()
+            push, value = linker.session.tracer.charges.append, self.function.python()
             return lambda: push(call) or value
         if not self._namespace:
             self._fill_namespace()
@@ -123,7 +128,7 @@ class Instance:
     def _fill_namespace(self) -> None:
         assert self.compiled
         compiled, scope, linker = self.compiled, self.function.scope, self.linker
-        meter = linker.session.meter
+        tracer = linker.session.tracer
         namespace: dict[str, Any] = {}
         # The interpreter specializes a code object for one set of globals.
         self._code = compiled.code.replace()
@@ -142,10 +147,10 @@ class Instance:
         self._namespace.update(
             namespace | {MARKER: self.function},
             __builtins__=builtins,
-            _push=meter.charges.append,
-            _trace=meter.charges,
+            _push=tracer.charges.append,
+            _trace=tracer.charges,
             _len=len,
-            _checkpoint=meter.checkpoint,
+            _checkpoint=tracer.checkpoint,
             _frame=self.frame,
         )
 
@@ -204,10 +209,10 @@ class Instance:
 
     def _packed_type(
         self, callee: Any, origin: type[Struct], values: tuple[Any, ...], named: dict[str, Any]
-    ) -> StructType:
+    ) -> PortStructType:
         definition = origin.definition
         if callee is not origin or not definition.parameters:
-            return typing.cast(StructType, resolve(callee, self.bindings))
+            return typing.cast(PortStructType, resolve(callee, self.bindings))
         given = dict(zip(definition.fields, values, strict=False)) | named
         hints = [(definition.fields[name], type_of_value(value)) for name, value in given.items()]
         return definition.instantiate(_infer(definition.name, definition.parameters, hints, {}))

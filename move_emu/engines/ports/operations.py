@@ -14,9 +14,9 @@ from move_emu.engines.ports.context import Context
 from move_emu.engines.ports.declare import Function
 from move_emu.engines.ports.instrument import Site
 from move_emu.engines.ports.sizes import abstract_sizer
+from move_emu.engines.ports.structs import PortStructType, Struct, resolve, type_of_value
 from move_emu.move.address import Address
 from move_emu.move.errors import Abort, Fault, SafetyError
-from move_emu.move.structs import Struct, StructType, resolve, type_of_value
 from move_emu.move.types import COPY, DROP, INTEGERS, KEY, SIGNER, Integer, Signer, Type, Vector
 from move_emu.vm.state import Slot
 
@@ -73,7 +73,7 @@ def _link_cast(context: Context, bits: int) -> Linked:
     return cast
 
 
-def link_pack(context: Context, kind: StructType) -> Linked:
+def link_pack(context: Context, kind: PortStructType) -> Linked:
     context.own_struct(kind, "build")
     build, loose, droppable = kind.pack, context.session.loose.add, kind.droppable
 
@@ -104,10 +104,10 @@ def _link_unpack(context: Context, kind: Type) -> Linked:
     return unpack
 
 
-def _setter(context: Context, struct: StructType, name: str) -> Callable[[Any, Struct], None]:
-    if name not in struct.fields or struct.definition.immutable:
+def _setter(context: Context, struct: PortStructType, name: str) -> Callable[[Any, Struct], None]:
+    if name not in struct.attributes or struct.definition.immutable:
         raise SafetyError(f"a {struct} has no field {name} that can be assigned.")
-    session, field = context.session, struct.fields[name]
+    session, field = context.session, struct.attributes[name]
     descriptor = vars(struct.definition.python)[name]
     get, put, check = descriptor.__get__, descriptor.__set__, field.check
     journal, written, gone = session.state.journal.append, session.written.add, ownership.GONE
@@ -130,7 +130,7 @@ def _setter(context: Context, struct: StructType, name: str) -> Callable[[Any, S
             journal((put, target, get(target)))
             written(home)
             if reshapes:
-                session.reshaped.add(home)
+                session.resized.add(home)
         put(target, value)
 
     return assign
@@ -144,10 +144,10 @@ def link_assignment(context: Context, target: object, name: str) -> Linked:
 
 def _link_reference(context: Context, owner: Struct, name: str, index: int | None = None) -> Linked:
     struct = context.own_struct(owner.move_type, "borrow a field of")
-    kind = struct.fields[name]
+    kind = struct.attributes[name]
     if index is not None and isinstance(kind, Vector):
         kind = kind.element
-    if isinstance(kind, StructType) and kind.holds_structs:
+    if isinstance(kind, PortStructType) and kind.holds_structs:
         return getattr if index is None else lambda owner, name, index: getattr(owner, name)[index]
     store = _setter(context, struct, name)
 
@@ -170,7 +170,7 @@ def _link_assign(context: Context, target: object) -> Linked:
     if not isinstance(target, Struct) or not target.move_type.droppable:
         raise SafetyError(f"cannot overwrite a {type_of_value(target)}: it would be lost.")
     kind = target.move_type
-    setters = [(name, _setter(context, kind, name)) for name in kind.fields]
+    setters = [(name, _setter(context, kind, name)) for name in kind.attributes]
 
     def overwrite(target: Struct, value: Struct) -> None:
         context.session.consume(kind.check(value))
@@ -230,7 +230,7 @@ def _link_global(context: Context, operation: object, kind: Type) -> Linked:
         raise SafetyError(f"a {kind} lacks key, so it cannot be in global storage.")
     session, frame, locate = context.session, context.frame, context.locator(kind)
     find, name = session.state.slots.get, str(context.environment.program.tag(kind))
-    layouts, push, meter = context.layouts(kind), context.push, session.meter
+    layouts, push, tracer = context.layouts(kind), context.push, session.tracer
     needs = Charge(frame, once=layouts) if layouts else None
 
     def load(address: Address) -> Slot:
@@ -241,7 +241,7 @@ def _link_global(context: Context, operation: object, kind: Type) -> Linked:
                 if needs:
                     push(needs)
                 cost = session.pricing.read(size)
-                meter.read_io += cost
+                tracer.read_io += cost
                 push(Read(frame, cost, slot, size, True))
         return slot
 

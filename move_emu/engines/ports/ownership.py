@@ -8,8 +8,8 @@ A session may not end with one loose, and no value may be found in two places.
 from collections.abc import Iterator
 from typing import Any
 
+from move_emu.engines.ports.structs import PortStructType, Struct
 from move_emu.move.errors import SafetyError
-from move_emu.move.structs import Struct, StructType
 from move_emu.move.types import Type, Vector
 from move_emu.vm.state import Slot, Undo
 
@@ -30,7 +30,7 @@ def outermost(kind: Type, value: Any) -> Iterator[Struct]:
 
 def structs(kind: Type, value: Any, found: list[Struct]) -> list[Struct]:
     """Add every struct inside `value` to `found`."""
-    if isinstance(kind, StructType):
+    if isinstance(kind, PortStructType):
         found.append(value)
         for name, field in kind.nested:
             if inner := getattr(value, name):
@@ -49,17 +49,17 @@ def kept(value: Struct) -> SafetyError:
     return SafetyError(f"a {value.move_type} was kept from outside this transaction.")
 
 
-def rehome(reshaped: set[Slot], loose: set[Struct], journal: list[Undo]) -> None:
+def rehome(resized: set[Slot], loose: set[Struct], journal: list[Undo]) -> None:
     """Find every value in the slots whose contents moved, and check that nothing is amiss."""
     reached: set[Struct] = set()
-    for slot in reshaped:
+    for slot in resized:
         if slot.value is None or not slot.type or not slot.type.holds_structs:
             continue
         for value in structs(slot.type, slot.value, []):
             home = value._home
             if home is GONE:
                 raise spent(value)
-            if value in reached or (home is not None and home not in reshaped):
+            if value in reached or (home is not None and home not in resized):
                 raise SafetyError(
                     f"one {value.move_type} is stored in two places. Move it, or use copy()."
                 )

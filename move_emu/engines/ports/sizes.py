@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from move_emu.move.structs import StructType
+from move_emu.engines.ports.structs import PortStructType
 from move_emu.move.types import BYTES, STRING, Type, Vector
 
 UNIT = 40
@@ -17,8 +17,8 @@ PARAMETERS = tuple(
 def fixed_abstract_size(kind: Type) -> int | None:
     if not kind.fixed_size:
         return None
-    if isinstance(kind, StructType):
-        return UNIT + (sum(fixed_abstract_size(f) or 0 for f in kind.fields.values()) or UNIT)
+    if isinstance(kind, PortStructType):
+        return UNIT + (sum(fixed_abstract_size(f) or 0 for f in kind.attributes.values()) or UNIT)
     return UNIT
 
 
@@ -36,12 +36,14 @@ def abstract_sizer(kind: Type, enum_options: bool) -> Callable[[Any], int]:
         return lambda value: 2 * UNIT + len(value.encode())
     if isinstance(kind, Vector):
         element = abstract_sizer(kind.element, enum_options)
-        if not isinstance(kind.element, StructType) and (packed := kind.element.fixed_size):
+        if not isinstance(kind.element, PortStructType) and (packed := kind.element.fixed_size):
             return lambda value: UNIT + packed * len(value)
         return lambda value: UNIT + sum(map(element, value))
-    assert isinstance(kind, StructType)
+    assert isinstance(kind, PortStructType)
     if kind.is_option and enum_options:
         held = abstract_sizer(kind.arguments[0], enum_options)
         return lambda value: 2 * UNIT + (held(value.vec[0]) if value.vec else 0)
-    fields = [(name, abstract_sizer(field, enum_options)) for name, field in kind.fields.items()]
+    fields = [
+        (name, abstract_sizer(field, enum_options)) for name, field in kind.attributes.items()
+    ]
     return lambda value: UNIT + sum([size(getattr(value, name)) for name, size in fields])

@@ -68,7 +68,7 @@ def _save(path: files.StrPath | None, call: Call) -> Json:
     if path is None:
         raise InputError("start the server with --save FILE, or download GET /emu/state.")
     try:
-        call.chain.save(path)
+        header.save(call.chain, path)
     except InputError as error:
         raise errors.ApiError(507, "internal_error", str(error)) from None
     return {"path": str(path), "version": call.ledger.version}

@@ -11,13 +11,16 @@ from move_emu.vm.program import Program
 
 def placeholder(program: Program, address: Address, name: str) -> bytes | None:
     """Empty for a module whose size is not known, and None if there is no such module."""
+    module = program.module_at(address, name)
+    if module and module.bytecode:
+        return module.bytecode
     size = program.size(address, name)
-    return None if size is None and not program.module_at(address, name) else bytes(size or 0)
+    return None if size is None and not module else bytes(size or 0)
 
 
 def _json(program: Program, address: Address, name: str, code: bytes) -> Json:
-    published = program.module_at(address, name)
-    described = {"abi": abi.describe(program, published)} if published else {}
+    module = program.module_at(address, name)
+    described = {"abi": abi.describe(module)} if module else {}
     return {"bytecode": "0x" + code.hex(), **described}
 
 
@@ -35,7 +38,7 @@ def _module(call: Call) -> object:
 def _modules(call: Call) -> Reply:
     program, address = call.chain.program, call.address()
     call.version()
-    names = [each.module.name for each in program.modules.values() if each.address == address]
+    names = [module.name for module in program.modules_at(address)]
     ids = {name: address + bcs.blob(name.encode()) for name in names}
     page = Listing(call, {b"\0" + address + bcs.blob(b"\0" + ids[name]): name for name in names})
     codes = {name: placeholder(program, address, name) or b"" for name in page.entries}

@@ -8,6 +8,7 @@ from harness import NETWORKS
 from in_process import move_emu
 
 from move_emu.engines.ports.calibration.fitting import Fit
+from move_emu.recordings.calibrating import teach
 from move_emu.recordings.reading import Recording
 
 HELD_OUT = "trading-4.jsonl.xz", "structures-2.jsonl.xz"
@@ -29,7 +30,7 @@ def test_a_table_prices_recordings_that_were_left_out_of_its_fit():
     for path in paths:
         if path.name not in HELD_OUT:
             with Recording(path) as recording:
-                fit.read(recording, lambda: None)
+                teach(fit, recording, lambda: None)
     table, _ = fit.solve()
     tally, worst = collections.Counter(), 0
     for path in (path for path in paths if path.name in HELD_OUT):

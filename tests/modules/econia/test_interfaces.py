@@ -11,7 +11,8 @@ from collections.abc import Sequence
 import pytest
 
 from move_emu import Chain
-from move_emu.move.structs import Struct, ability_names, constraints, is_phantom, resolve
+from move_emu.engines.ports.structs import Struct, constraints, is_phantom, resolve
+from move_emu.move.types import ability_names
 
 # The network, the module, its exposed functions, its structs, and the digest.
 ABIS = [

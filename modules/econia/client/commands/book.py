@@ -41,7 +41,7 @@ def _from_events(path: Path, market_id: int, options: dict[str, Any]) -> Book:
 
 def _after_recording(path: Path, options: dict[str, Any]) -> Chain:
     with Recording(path) as recording, progress("steps") as tick:
-        chain = recording.chain(**options)
+        chain = Chain.adopt(recording.chain(**options))
         for step in recording:
             if step.data["kind"] == "submit":
                 step.run(chain, writes=False)

@@ -3,20 +3,16 @@
 import collections
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from move_emu.chain import Chain
 from move_emu.engines.ports import tables
 from move_emu.engines.ports.calibration.linear import System
 from move_emu.engines.ports.calibration.observing import observe, unexplained
-from move_emu.engines.ports.outcomes import last_stop
 from move_emu.engines.ports.tables import LOCALS, Feature, InstructionTable
-from move_emu.errors import InputError
-from move_emu.formats import files
-from move_emu.recordings import results
-from move_emu.recordings.reading import Recording, Step
+from move_emu.engines.ports.tracing import PortTrace
+from move_emu.gas.schedule import Schedule
 from move_emu.vm.receipt import Receipt, ViewResult
 
 _COUNTED = Path(__file__).with_name("counted.json")
@@ -63,70 +59,56 @@ class Fit:
         self._faults: dict[str, dict[str, str]] = {}
         self._misfits: dict[str, Misfit] = {}
 
-    def read(self, recording: Recording, tick: Callable[[], None]) -> None:
-        """The state follows the recorded writes, so no step depends on an earlier one's gas."""
-        chain = recording.chain(table=InstructionTable())
-        for step in recording:
-            data = step.data
-            profile = data.get("profile")
-            follows = data["kind"] == "submit" and "writes" in data
-            if profile or not follows:
-                result = step.run(chain, writes=False, commit=not follows)
-            try:
-                if profile:
-                    self._learn(step, result, chain)
-                elif follows:
-                    step.prepare(chain)
-                if follows:
-                    step.apply(chain, "writes")
-            except InputError as error:
-                raise InputError(f"{step.place}: {error}") from None
-            except (AttributeError, KeyError, TypeError, ValueError):
-                raise InputError(f'{step.place}: the "profile" is not in the usual form.') from None
-            tick()
-
     def _misfit(self, function: str, residual: str, place: str) -> None:
         self._misfits.setdefault(function, Misfit(function, residual, place))
 
-    def _learn(self, step: Step, result: Receipt | ViewResult, chain: Chain) -> None:
-        data = step.data
+    def learn(
+        self,
+        data: Mapping[str, Any],
+        place: str,
+        result: Receipt | ViewResult,
+        ours: Mapping[str, Any],
+        schedule: Schedule,
+    ) -> None:
+        """From a recorded step's `data`, and our `result` of it, which is `ours` in that form."""
+        trace = result.trace
+        assert isinstance(trace, PortTrace)
         functions = {_short(name): f for name, f in data["profile"]["functions"].items()}
         status = (data.get("outcome") or data.get("error") or {"status": "Success"})["status"]
         if status not in _RAN_TO_A_STOP or not all("ops" in f for f in functions.values()):
             return
-        ours = results.to_json(result, chain.network.rules, ())
         if any(data.get(field) != ours.get(field) for field in ("outcome", "error")):
-            self._misfit(next(iter(functions)), f"it ends otherwise: {result.outcome}", step.place)
+            self._misfit(next(iter(functions)), f"it ends otherwise: {result.outcome}", place)
             return
-        if len(result.traces) != 1:
+        if len(trace.settlements) != 1:
             return
         self.steps += 1
-        seen = observe(result, chain.schedule)
+        seen = observe(result, trace, schedule)
         calls = {name: f["calls"] for name, f in functions.items()}
         calls |= {name: times for name, (times, _) in data["profile"]["natives"].items()}
         for name in sorted(calls.keys() | seen.keys()):
             made = seen[name].calls if name in seen else 0
             if made != calls.get(name, 0):
-                self._misfit(name, f"called {made} times, not {calls.get(name, 0)}", step.place)
+                self._misfit(name, f"called {made} times, not {calls.get(name, 0)}", place)
             elif name in functions:
-                left, locals_ = unexplained(functions[name], seen[name], chain.schedule)
-                self._add(seen[name].features, left, name, step)
+                left, locals_ = unexplained(functions[name], seen[name], schedule)
+                self._add(seen[name].features, left, name, place)
                 if locals_ is None:
-                    self._misfit(name, "it makes other calls than on the chain", step.place)
+                    self._misfit(name, "it makes other calls than on the chain", place)
                 else:
-                    self._add(seen[name].callees, {LOCALS: locals_}, name, step)
+                    self._add(seen[name].callees, {LOCALS: locals_}, name, place)
         fault = _FAULT.fullmatch(data.get("node", {}).get("vm_status", ""))
-        if fault and (stop := last_stop(result.traces)):
+        if fault and (stop := trace.last_stop()):
             key, label = next(iter(stop.frame.features(stop.site)))
             self._faults.setdefault(key, {})[label] = fault[1]
 
     def _add(
-        self, weights: Mapping[Feature, int], total: Mapping[str, int], name: str, step: Step
+        self, weights: Mapping[Feature, int], total: Mapping[str, int], name: str, place: str
     ) -> None:
         equation = Equation(
             tuple(sorted(weights.items())), tuple(sorted((p, n) for p, n in total.items() if n))
         )
-        self._equations.setdefault(equation, (name, step.place))
+        self._equations.setdefault(equation, (name, place))
 
     def solve(self) -> tuple[InstructionTable, list[Misfit]]:
         system = System(_priority)
@@ -146,7 +128,7 @@ class Fit:
         functions: dict[str, dict[str, Any]] = {}
         for key, label in sorted(solution):
             functions.setdefault(key, {})[label] = solution[key, label]
-        for key, labels in files.read_json(_COUNTED)["functions"].items():
+        for key, labels in json.loads(_COUNTED.read_text("utf-8"))["functions"].items():
             functions.setdefault(key, labels)
         ties = [[(*feature, weight) for feature, weight in tie] for tie in system.ties()]
         return InstructionTable(functions, ties, self._faults), sorted(self._misfits.values())

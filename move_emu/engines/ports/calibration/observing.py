@@ -8,6 +8,7 @@ import attrs
 
 from move_emu.engines.ports.charges import Call, Charge, Once, Read
 from move_emu.engines.ports.tables import LOCALS, TYPE_NODE, Feature
+from move_emu.engines.ports.tracing import PortTrace
 from move_emu.errors import InputError
 from move_emu.gas.schedule import Schedule
 from move_emu.vm.receipt import Receipt, ViewResult
@@ -62,9 +63,11 @@ def _observe_trace(charges: list[Charge], entry: str, schedule: Schedule) -> dic
     return seen
 
 
-def observe(result: Receipt | ViewResult, schedule: Schedule) -> dict[str, Observation]:
+def observe(
+    result: Receipt | ViewResult, trace: PortTrace, schedule: Schedule
+) -> dict[str, Observation]:
     function = result.transaction.function if isinstance(result, Receipt) else result.function
-    return _observe_trace(result.traces[0].charges, function.path, schedule)
+    return _observe_trace(trace.settlements[0].charges, function.path, schedule)
 
 
 def _counts(opcode: str, times: int, gas: int, schedule: Schedule) -> Iterator[tuple[str, int]]:

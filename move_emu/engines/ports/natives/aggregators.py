@@ -5,7 +5,7 @@ from typing import Any
 
 from move_emu.engines.ports.natives.call import Linked, Native, NativeCall
 from move_emu.engines.ports.operations import link_assignment, link_pack
-from move_emu.move.structs import StructType
+from move_emu.engines.ports.structs import PortStructType
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import INTEGERS, Integer, Type
 from move_emu.vm.keys import StateKey
@@ -57,7 +57,7 @@ def _inline_counter(name: str, sign: int) -> Native:
 def _create_unbounded(call: NativeCall, kind: Type) -> Linked:
     program = call.context.environment.program
     struct = program.type(TypeTag("Aggregator", (program.tag(kind),), FRAMEWORK, "aggregator_v2"))
-    assert isinstance(struct, StructType) and isinstance(kind, Integer)
+    assert isinstance(struct, PortStructType) and isinstance(kind, Integer)
     pack = link_pack(call.context, struct)
     base = "aptos_framework.aggregator_v2.create_aggregator.base"
     return call.simple(base, lambda _: pack(0, 2**kind.bits - 1))

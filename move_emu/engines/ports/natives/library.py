@@ -8,8 +8,8 @@ from typing import Any
 from move_emu.engines.ports.charges import Read
 from move_emu.engines.ports.natives.call import Linked, Native, NativeCall
 from move_emu.engines.ports.sizes import abstract_sizer, fixed_abstract_size
+from move_emu.engines.ports.structs import PortStructType, Struct
 from move_emu.move.address import Address
-from move_emu.move.structs import Struct, StructType
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm.events import Event
@@ -81,7 +81,7 @@ def _type_native(name: str) -> Native:
         result: object = text
         if name == "type_of" and tag.address:
             info = program.type(TypeTag("TypeInfo", (), FRAMEWORK, "type_info"))
-            assert isinstance(info, StructType)
+            assert isinstance(info, PortStructType)
             result = info.pack(tag.address, tag.module.encode(), text.split("::", 2)[2].encode())
         push, fails = context.push, name == "type_of" and not tag.address
 

@@ -1,0 +1,51 @@
+"""The `Chain` that users import."""
+
+import os
+from typing import Any, Self, Unpack
+
+from move_emu import chain as core
+from move_emu.api.estimates import Estimate, estimate_transaction
+from move_emu.chain import Name, Terms, Who
+from move_emu.recordings import header
+from move_emu.recordings.reading import Recording
+
+
+class Chain(core.Chain):
+    """A chain in memory. It shares nothing with any other, and is for one thread at a time.
+
+    `schedule` is a name or a file, and `prices` overrides some of its entries. `addresses` and
+    `releases` are by package name. `packages` adds ports that are not installed.
+    """
+
+    def estimate(
+        self, sender: Who, function: Name, *arguments: object, **terms: Unpack[Terms]
+    ) -> Estimate:
+        """What the call would cost, and the smallest `max_gas` with which it succeeds."""
+        return estimate_transaction(self, self.transaction(sender, function, *arguments, **terms))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a state file. A path that ends in `.xz` is compressed."""
+        header.save(self, path)
+
+    @staticmethod
+    def load(path: str | os.PathLike[str], **options: Any) -> "Chain":
+        """A chain from a state file, or from the header of a recording.
+
+        `options` are those of `Chain`, and take the place of what the file says.
+        """
+        with Recording(path) as recording:
+            return Chain.adopt(recording.chain(**options))
+
+    @staticmethod
+    def fork(url: str, version: int | None = None, **options: Any) -> "Chain":
+        """A chain that reads its state from a node, at one version. See docs/forks.md."""
+        from move_emu.remote import forking  # The HTTP client is slow to import.
+
+        return Chain.adopt(forking.fork(url, version, **options))
+
+    @classmethod
+    def adopt(cls, built: core.Chain) -> Self:
+        """Take the place of a chain that a lower layer has just built."""
+        chain = cls.__new__(cls)
+        vars(chain).update(vars(built))
+        return chain

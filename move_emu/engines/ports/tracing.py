@@ -1,0 +1,143 @@
+"""Gas as a trace: running code only appends charges to a list, which is summed afterwards."""
+
+import collections
+import itertools
+import operator
+from typing import NamedTuple
+
+from move_emu.engines.ports import calls
+from move_emu.engines.ports.charges import Call, Charge, Frame, Read, Stop, Tariff
+from move_emu.engines.ports.tables import Feature, InstructionTable
+from move_emu.gas import calltree
+from move_emu.gas.meter import Meter
+from move_emu.move.errors import Refusal
+from move_emu.vm.receipt import Outcome
+
+LONG_TRACE = 2000
+"""Loops ask whether gas is left once the trace has grown by this much."""
+
+_cost = operator.attrgetter("cost")
+_once = operator.attrgetter("once")
+
+
+class Settlement(NamedTuple):
+    """What one session ran."""
+
+    charges: list[Charge]
+    cut_short: calltree.Node | None
+    """The call tree up to where gas ran out, if it did."""
+
+
+class PortTrace:
+    """What a transaction ran. Nothing is built from it until it is asked for."""
+
+    def __init__(self, table: InstructionTable) -> None:
+        self.table = table
+        self.settlements: list[Settlement] = []
+
+    def call_tree(self) -> calltree.Node:
+        root = calltree.Node("root", "")
+        for charges, cut_short in self.settlements:
+            root.children += (cut_short or calls.build(charges)).children
+        return root
+
+    def unpriced(self) -> list[str]:
+        charges = [charge for settlement in self.settlements for charge in settlement.charges]
+        names: dict[str, None] = {}
+        for key, label in self.table.unpriced(_features_used(charges)):
+            function = key.partition("@")[0]
+            names[f"{function} ({label})" if key in self.table.functions else function] = None
+        return list(names)
+
+    def caveat(self, outcome: Outcome) -> str:
+        if outcome.status == "OutOfGas":
+            return ""
+        if outcome.code == "EXECUTION_LIMIT_REACHED":
+            return "the instruction that passed the limit is estimated"
+        unpriced = self.unpriced()
+        more = f" and {len(unpriced) - 3} more" if len(unpriced) > 3 else ""
+        return f"instruction gas is not priced for {', '.join(unpriced[:3])}{more}" * bool(unpriced)
+
+    def last_stop(self) -> Stop | None:
+        """Where the call itself ended, if it did not return."""
+        charges = self.settlements[0].charges if self.settlements else []
+        return next((charge for charge in reversed(charges) if isinstance(charge, Stop)), None)
+
+
+class Tracer:
+    """Code appends to `charges` as it runs, and `settle` prices them all at once."""
+
+    def __init__(self, meter: Meter, tariff: Tariff) -> None:
+        self.meter = meter
+        self.tariff = tariff
+        self.charges: list[Charge] = []
+        self.begin()
+
+    def begin(self) -> PortTrace:
+        self.trace = PortTrace(self.tariff.table)
+        self.discard()
+        return self.trace
+
+    def discard(self) -> None:
+        """Forget what ran since the last settlement. The prologue and epilogue are free."""
+        self.charges.clear()
+        self.read_io = 0
+        self._counted = self._spent = 0
+
+    def checkpoint(self, frame: Frame, site: str) -> None:
+        """Stop a loop that is certainly out of gas. `settle` finds out exactly where."""
+        charges, meter = self.charges, self.meter
+        if len(charges) < self._counted + LONG_TRACE:
+            return
+        allowed = min(meter.balance, meter.max_execution + self.read_io)
+        # Entry to a function pays in advance, so judge by what was spent a while ago.
+        exhausted = self._spent > allowed or self.read_io > meter.max_io
+        self._spent += sum(map(_cost, charges[self._counted :]))
+        self._counted = len(charges)
+        if exhausted:
+            charges.append(Stop(frame, site))
+            raise Refusal("OUT_OF_GAS")
+
+    def settle(self, halted: bool = False) -> None:
+        """Charge for the code that has run, and raise if it ran out of gas or passed a limit."""
+        charges, read_io = self.charges.copy(), self.read_io
+        self.discard()
+        if halted and charges:
+            charges += itertools.starmap(self.tariff.unwind, calls.open_sites(charges))
+        code = sum(map(_cost, charges))
+        dependencies = modules = module_bytes = 0
+        for once in set().union(*filter(None, map(_once, charges))):
+            if once.module:
+                dependencies += once.cost
+                modules += 1
+                module_bytes += once.size
+            else:
+                code += once.cost
+        budget, tree = self.meter.budget(), None
+        if (
+            code + dependencies > budget.balance
+            or code + dependencies - read_io > budget.execution
+            or read_io > budget.io
+            or modules > budget.dependencies
+            or module_bytes > budget.dependency_bytes
+        ):
+            tree = calls.build(charges)
+            calltree.cut(tree, budget)
+            dependencies = sum(node.gas for node in tree.walk() if node.kind == "dependency")
+            read_io = sum(node.gas for node in tree.walk() if node.io)
+            code = tree.total - dependencies
+        self.trace.settlements.append(Settlement(charges, tree))
+        self.meter.report(code, dependencies, read_io)
+        if budget.refusal:
+            raise budget.refusal
+
+
+def _features_used(charges: list[Charge]) -> collections.Counter[Feature]:
+    """How often a trace used each entry of the instruction table."""
+    used: collections.Counter[Feature] = collections.Counter()
+    for charge, times in collections.Counter(charges).items():
+        if not isinstance(charge, Read):
+            entry = charge.entry.features if isinstance(charge, Call) else {}
+            for feature, each in (charge.features | entry).items():
+                used[feature] += times * each
+    return used
