@@ -1,8 +1,8 @@
 """Stored items in JSON, as recordings, state files and genesis list them."""
 
 import functools
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 from move_emu.errors import InputError
 from move_emu.gas.pricing import Deposit
@@ -10,7 +10,10 @@ from move_emu.move.address import Address, parse_hex
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import IDENTIFIER, TypeTag
 from move_emu.vm.keys import StateKey, Stored, split_group
+from move_emu.vm.listed_modules import ListedModule
 from move_emu.vm.receipt import Write
+
+_T = TypeVar("_T")
 
 Item = tuple[StateKey, Stored | None]
 """None stands for an item that does not exist."""
@@ -50,25 +53,53 @@ def read_item(data: Any) -> Item:
     value = parse_hex(data["value"])
     if key.kind == "group":
         split_group(value)
+    return key, Stored(value, _read_deposit(data, key))
+
+
+def _read_deposit(data: Mapping[str, Any], key: StateKey) -> Deposit | None:
     match data.get("deposit"):
         case None:
-            return key, Stored(value)
+            return None
         case [int(slot), int(size), int(created)] if min(slot, size, created) >= 0:
-            return key, Stored(value, Deposit(slot, size, created))
+            return Deposit(slot, size, created)
     raise InputError(f'the "deposit" of {key} must be three whole numbers.')
 
 
-def read_items(listed: Any, field: str) -> list[Item]:
-    """The items of a file's list `field`. They share a line, so an error gives its item's place."""
+def _read_listed_module(data: Any) -> ListedModule:
+    match data:
+        case {"address": address, "module": str(name), "size": int(size), "sha3": sha3} if size > 0:
+            key, digest = read_key({"address": address, "module": name}), parse_hex(sha3)
+            if len(digest) != 32:
+                raise InputError(f'the "sha3" of {key} must be 32 bytes, not {len(digest)}.')
+            return ListedModule(key.owner, name, size, digest, _read_deposit(data, key))
+    raise InputError('a module needs "address", "module", a "size" in bytes, and "sha3".')
+
+
+def _read_list(listed: Any, field: str, read: Callable[[Any], _T]) -> list[_T]:
+    """The entries share a line, so an error gives its entry's place."""
     if not isinstance(listed, list):
         raise InputError(f'"{field}" must be a list of items.')
     found = []
-    for index, item in enumerate(listed):
+    for index, entry in enumerate(listed):
         try:
-            found.append(read_item(item))
+            found.append(read(entry))
         except InputError as error:
             raise InputError(f"{field}[{index}]: {error}") from None
     return found
+
+
+def read_items(listed: Any, field: str) -> list[Item]:
+    """The items of a file's list `field`."""
+    return _read_list(listed, field, read_item)
+
+
+def read_listed_modules(listed: Any, field: str) -> list[ListedModule]:
+    return _read_list(listed, field, _read_listed_module)
+
+
+def listed_module_json(module: ListedModule) -> dict[str, Any]:
+    data = key_json(module.key) | {"size": module.size, "sha3": "0x" + module.sha3.hex()}
+    return data | ({"deposit": list(module.deposit)} if module.deposit else {})
 
 
 def key_json(key: StateKey) -> dict[str, Any]:

@@ -40,6 +40,10 @@ def _node_differences(chain: Any, emulator: Any, sets: WriteSets) -> list[Differ
     if "vm_status" in names:
         for side in sides:
             side["vm_status"] = str(side["vm_status"]).split("): ")[0].removesuffix(")")
+    for side in sides:
+        # A node and a recording give a single sender different types, and its fields tell as much.
+        if isinstance(signature := side.get("signature"), dict):
+            side["signature"] = {name: v for name, v in signature.items() if name != "type"}
     found = list(differences("node", *sides))
     if "changes" in chain:
         changes = sets.changes(chain["changes"], emulator["changes"])

@@ -7,7 +7,7 @@ from move_emu.formats import items, node_json
 from move_emu.vm.receipt import Outcome, Receipt, ViewResult
 from move_emu.vm.rules import Rules
 
-INPUTS = ("kind", "time", "version", "note", "state", "signed", "request")
+INPUTS = ("kind", "time", "version", "index", "note", "state", "signed", "request")
 RESULTS = ("discarded", "outcome", "gas_used", "node", "writes", "gas", "result", "error")
 GAS_PARTS = (
     "intrinsic",

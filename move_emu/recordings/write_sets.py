@@ -28,7 +28,7 @@ def _bytes(value: object) -> bytes | None:
 
 
 def _change(change: Json) -> tuple[StateKey | str, Json]:
-    """A node's change under its key, or under a description if it is of no item that we store."""
+    """A node's change under its key, or under a description if it does not give one."""
     kept = {"type": change.get("type"), "state_key_hash": change.get("state_key_hash")}
     match change:
         case {"handle": _, "key": _}:
@@ -37,7 +37,9 @@ def _change(change: Json) -> tuple[StateKey | str, Json]:
             return items.read_key(change | {"resource": name}), kept | {"value": fields}
         case {"address": _, "resource": _}:
             return items.read_key(change), kept
-    return f"{change.get('type')} {change.get('state_key_hash')}", kept
+    return f"{change.get('type')} {change.get('state_key_hash')}", kept | {
+        "data": change.get("data")
+    }
 
 
 class WriteSets:
@@ -72,7 +74,7 @@ class WriteSets:
         return self._differing(*sides)
 
     def _is_unported(self, key: StateKey | str) -> bool:
-        tag = key.name if isinstance(key, StateKey) else None
+        tag = key.name if isinstance(key, StateKey) and key.kind != "module" else None
         return isinstance(tag, TypeTag) and not self._program.known_type(tag)
 
     def _differing(
@@ -104,6 +106,8 @@ class WriteSets:
         if isinstance(key.name, bytes):
             kind = self._tables.get(key.owner)
             return kind.to_json(kind.decode(value)) if kind else "0x" + value.hex()
+        if key.kind == "module":
+            return "0x" + value.hex()
         if key.kind == "resource":
             return self._program.to_json(key.name, value)
         members = split_group(value)

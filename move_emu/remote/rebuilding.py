@@ -6,6 +6,7 @@ from typing import Any
 
 from move_emu.chain import Chain
 from move_emu.errors import InputError, UnsupportedError
+from move_emu.formats import signature_json
 from move_emu.move.address import Address, parse_hex
 from move_emu.move.errors import Refusal
 from move_emu.move.grammar import parse_tag
@@ -16,7 +17,8 @@ from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.transaction import Transaction
 
 _PRICED_SCHEMES = ("keyless", "abstract", "slh_dsa")
-"""Checking any other kind of signature is free, so the emulator need not know it."""
+_BITMAP_SIZES = (0, 4)
+"""Of a multi-key signature, as clients make it: as short as can be, or 4 bytes."""
 _PARTIES = ("multi_agent_signature", "fee_payer_signature")
 
 
@@ -55,34 +57,23 @@ def obstacle(found: Json) -> str:
     return f"its {priced} signature costs gas that is not modelled" if priced else ""
 
 
-def _signature(data: Any) -> Signature:
-    """One with no key stands in for a scheme that we do not have."""
+def _authenticators(data: Any) -> list[Authenticator]:
+    """Each that the JSON may stand for. One with no keys stands in for what we cannot read."""
     with contextlib.suppress(InputError):
-        match data:
-            case {"public_key": str(key), "signature": str(proof)}:
-                return Signature("ed25519", parse_hex(key), parse_hex(proof))
-            case {"public_key": {"type": "ed25519", "value": key}, "signature": {"value": proof}}:
-                return Signature("single_key", parse_hex(key), parse_hex(proof))
-    return Signature()
-
-
-def _authenticator(data: Any) -> Authenticator:
+        return list({signature_json.from_json(data, size): None for size in _BITMAP_SIZES})
     kind = data.get("type") if isinstance(data, dict) else None
     if kind not in _PARTIES:
-        return Authenticator(
-            "ed25519" if kind == "ed25519_signature" else "single_sender", _signature(data)
-        )
-    addresses = map(Address.parse, data["secondary_signer_addresses"])
-    others = tuple(zip(addresses, map(_signature, data["secondary_signers"]), strict=True))
+        return [Authenticator()]
+    others = tuple((Address.parse(at), Signature()) for at in data["secondary_signer_addresses"])
     if kind == "multi_agent_signature":
-        return Authenticator("multi_agent", _signature(data["sender"]), others)
-    payer = Address.parse(data["fee_payer_address"]), _signature(data["fee_payer_signer"])
-    return Authenticator("fee_payer", _signature(data["sender"]), others, payer)
+        return [Authenticator("multi_agent", Signature(), others)]
+    payer = Address.parse(data["fee_payer_address"]), Signature()
+    return [Authenticator("fee_payer", Signature(), others, payer)]
 
 
 def _without_keys(signed: Authenticator) -> Authenticator:
     return Authenticator(
-        "single_sender" if signed.kind == "ed25519" else signed.kind,
+        signed.kind if signed.kind in ("multi_agent", "fee_payer") else "single_sender",
         Signature(),
         tuple((address, Signature()) for address, _ in signed.secondary),
         signed.fee_payer and (signed.fee_payer[0], Signature()),
@@ -120,7 +111,7 @@ def transaction(chain: Chain, found: Json) -> Transaction:
         function = parse_tag(payload["function"])._replace(arguments=types)
         names = "sequence_number", "max_gas_amount", "gas_unit_price", "expiration_timestamp_secs"
         number, max_gas, price, expiration = (int(found[name]) for name in names)
-        sender, signed = Address.parse(found["sender"]), _authenticator(found.get("signature"))
+        sender, signed = Address.parse(found["sender"]), _authenticators(found.get("signature"))
         arguments = list(payload["arguments"])
         if not function.address or any(n >> 64 for n in (number, max_gas, price, expiration)):
             raise ValueError("a field is out of range")
@@ -128,13 +119,14 @@ def transaction(chain: Chain, found: Json) -> Transaction:
         raise UnsupportedError(f"the node's JSON has a form that we do not know: {error}") from None
     terms = max_gas, price, expiration, chain.chain_id
     candidates = [
-        Transaction(sender, number, function, encoded, *terms, signed)
+        Transaction(sender, number, function, encoded, *terms, authenticator)
         for encoded in _readings(chain, function, arguments)
+        for authenticator in signed
     ]
     for candidate in candidates:
         if is_verbatim(candidate, found):
             return candidate
-    return candidates[0]._replace(authenticator=_without_keys(signed))
+    return candidates[0]._replace(authenticator=_without_keys(signed[0]))
 
 
 def is_verbatim(rebuilt: Transaction, found: Json) -> bool:

@@ -5,12 +5,12 @@ from typing import Any, TypeVar
 
 from move_emu.chain import Chain
 from move_emu.errors import InputError, UnsupportedError
+from move_emu.formats import signature_json
 from move_emu.move import bcs
-from move_emu.move.address import Address, parse_hex
+from move_emu.move.address import Address
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag, read_struct_tag
 from move_emu.move.types import INTEGERS, SIGNER
-from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.keys import StateKey
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.transaction import Transaction
@@ -94,63 +94,6 @@ def bcs_view(data: bytes) -> tuple[TypeTag, tuple[bytes, ...]]:
     return function, arguments
 
 
-def _unsupported(scheme: str) -> UnsupportedError:
-    return UnsupportedError(
-        f"signatures of type {scheme!r:.60} are not supported: "
-        "sign with Ed25519, as a legacy or a single key."
-    )
-
-
-def _ed25519(data: object, name: str, size: int, tagged: bool) -> bytes:
-    if tagged:
-        inner = field(data, name, dict)
-        if (scheme := field(inner, "type", str)) != "ed25519":
-            raise _unsupported(scheme)
-    value = parse_hex(field(inner, "value", str) if tagged else field(data, name, str))
-    if len(value) != size:
-        raise InputError(f'"{name}" must be {size} bytes of Ed25519, not {len(value)}.')
-    return value
-
-
-def _signature(data: object) -> Signature:
-    scheme = field(data, "type", str)
-    if scheme == "no_account_signature":
-        return Signature()
-    if scheme not in ("ed25519_signature", "single_key_signature", "single_sender"):
-        raise _unsupported(scheme)
-    # A single sender's own `type` is overwritten, so only the shape of its key tells.
-    tagged = isinstance(field(data, "public_key", object), Mapping)
-    return Signature(
-        "single_key" if tagged else "ed25519",
-        _ed25519(data, "public_key", 32, tagged),
-        _ed25519(data, "signature", 64, tagged),
-    )
-
-
-def _authenticator(data: object) -> Authenticator:
-    kind = field(data, "type", str)
-    if kind not in ("multi_agent_signature", "fee_payer_signature"):
-        legacy = kind == "ed25519_signature"
-        signature = _signature(data)
-        if legacy and signature.scheme != "ed25519":
-            raise InputError('the "public_key" of an ed25519_signature must be a string.')
-        return Authenticator("ed25519" if legacy else "single_sender", signature)
-    addresses = list(map(Address.parse, field(data, "secondary_signer_addresses", list)))
-    signatures = list(map(_signature, field(data, "secondary_signers", list)))
-    if len(addresses) != len(signatures):
-        raise InputError("there are not as many secondary signers as addresses.")
-    parties = (
-        _signature(field(data, "sender", dict)),
-        tuple(zip(addresses, signatures, strict=True)),
-    )
-    if kind == "multi_agent_signature":
-        return Authenticator("multi_agent", *parties)
-    payer = Address.parse(field(data, "fee_payer_address", str))
-    return Authenticator(
-        "fee_payer", *parties, (payer, _signature(field(data, "fee_payer_signer", dict)))
-    )
-
-
 def json_unsigned(chain: Chain, data: Any) -> Transaction:
     payload = field(data, "payload", dict)
     kind = field(payload, "type", str)
@@ -176,7 +119,7 @@ def json_unsigned(chain: Chain, data: Any) -> Transaction:
 
 def json_transaction(chain: Chain, data: object) -> Transaction:
     unsigned = json_unsigned(chain, data)
-    return unsigned._replace(authenticator=_authenticator(field(data, "signature", dict)))
+    return unsigned._replace(authenticator=signature_json.from_json(field(data, "signature", dict)))
 
 
 def bcs_transactions(reader: bcs.Reader, count: int) -> list[Transaction]:

@@ -14,6 +14,7 @@ from move_emu.move.tags import read_tag
 ONE = "00" * 31 + "01"
 COIN = "0x1::coin::Coin<0x1::aptos_coin::AptosCoin>"
 TAGS = ["u8", "vector<vector<u256>>", COIN, f"0xcafe::_m::Pair<address, vector<{COIN}>>"]
+TAGS += ["vector<|i8, &mut u8|(||()) has copy + drop>"]
 
 
 def decode(data):
@@ -65,6 +66,11 @@ def test_what_is_not_hex_is_refused(text):
         ("address", "04"),
         ("signer", "05"),
         ("vector<u16>", "0608"),
+        ("i8", "0c"),
+        ("i256", "11"),
+        ("||()", "0b000000"),
+        ("|&u8, &mut i16|(u64, bool) has copy + store", "0b020001010d020202020005"),
+        ("||u8|()|() has drop", "0b01020b01020100000002"),
         ("0x1::m::S<u32, u256>", f"07{ONE}016d015302090a"),
         ("0x0::m::S", f"07{'00' * 32}016d015300"),
     ],
@@ -97,6 +103,9 @@ def test_spellings_of_one_type_are_one_tag(text):
         ("0x1::coin", "cannot read"),
         ("0x1::coin::Coin<>", "at character 17"),
         ("0x1::caf\xe9::S", "at character 9"),
+        ("&u8", "at character 1"),
+        ("||() has cpy", "Did you mean copy"),
+        ("||(" * 900 + ")" * 900, "nested at most 13 deep"),
         ("u46", "no type u46"),
         ("adress", "Did you mean address"),
         ("vector", "takes 1 type arguments, not 0"),
@@ -113,6 +122,11 @@ def test_spellings_of_one_type_are_one_tag(text):
 def test_a_bad_tag_is_refused_with_its_cause(text, message):
     with pytest.raises(InputError, match=message):
         parse_tag(text)
+
+
+def test_a_node_writes_a_function_type_without_its_abilities():
+    tag = parse_tag("0x1::m::S<|u8, &u64|(bool) has drop, u8>")
+    assert tag.node_name == "0x1::m::S<|u8,&u64|bool, u8>"
 
 
 def test_bcs_nests_as_deeply_as_text_and_no_deeper():

@@ -108,10 +108,8 @@ def test_what_is_not_supported_is_refused_in_words(api):
     transaction = api.unsigned()
     raw, publish = transaction.raw(), api.chain.tag("0x1::code::publish_package_txn")
     for data, words in [
-        (raw[:40] + b"\0" + raw[41:], "scripts are not supported"),
+        (raw[:40] + b"\5" + raw[41:], "encrypted transactions are not supported"),
         (transaction._replace(function=publish).encode(), "publishing code is not supported"),
-        (raw + b"\1", "multi-Ed25519 signatures are not supported"),
-        (raw + b"\4\2\3", "keyless signatures are not supported"),
     ]:
         answer = api.post(data)
         assert (answer.status_code, words in answer.text) == (400, True)

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from move_emu.errors import InputError
+from move_emu.errors import InputError, UnsupportedError
 from move_emu.formats import node_json
 from move_emu.formats.node_json import Json
 from move_emu.move import bcs
@@ -72,10 +72,17 @@ def _batch(call: Call) -> Reply:
     return Reply({"transaction_failures": failures}, 206 if failures else 202)
 
 
+def _is_known_to_be_signed(transaction: Transaction) -> bool:
+    try:
+        return transaction.is_signed()
+    except UnsupportedError:
+        return False
+
+
 def _simulate(call: Call) -> Reply:
     call.json_only()
     node, transaction = call.node, _read(call)
-    if transaction.is_signed():
+    if _is_known_to_be_signed(transaction):
         raise InputError("Simulated transactions must not have a valid signature")
     usual, prioritized = node.gas_prices()
     if call.flag("estimate_gas_unit_price"):
