@@ -26,6 +26,7 @@ from move_emu.move.tags import TypeTag
 from move_emu.move.types import ADDRESS, INTEGERS, KEY, Type
 from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.keys import StateKey, Stored
+from move_emu.vm.listed_modules import ListedModule
 from move_emu.vm.machine import STORAGE_GAS, VIEW_GAS, Machine
 from move_emu.vm.program import FRAMEWORK, FunctionSignature, ModuleSizes, Program
 from move_emu.vm.receipt import Receipt, ViewResult
@@ -33,6 +34,7 @@ from move_emu.vm.state import Mark, Source, State
 from move_emu.vm.transaction import Transaction
 
 OCTAS_PER_APT = 10**8
+ENGINES = ("ports", "bytecode")
 DEFAULT_MAX_GAS = 200_000
 DEFAULT_GAS_PRICE = 100
 DEFAULT_LIFETIME = 600
@@ -66,6 +68,10 @@ class Origin:
     source: Source | None = None
     """Asked, once each, for the items that are not among `items`."""
     module_sizes: ModuleSizes | None = None
+    listed_modules: Sequence[ListedModule] = ()
+    """Those that the state has, but whose bytecode is not among `items`."""
+    unsigned_size: bool = False
+    """Never charge for the bytes of signatures, whatever the timed features say."""
 
 
 @attrs.frozen(eq=False)
@@ -98,7 +104,12 @@ class Chain:
         settings: Mapping[str, int] | None = None,
         origin: Origin | None = None,
         table: InstructionTable | None = None,
+        engine: str | None = None,
     ) -> None:
+        if engine not in (None, *ENGINES):
+            raise InputError(f"there is no engine {engine}.{suggest(str(engine), ENGINES)}")
+        if engine == "bytecode":
+            raise InputError("the bytecode engine needs the framework's bytecode: pass --code.")
         self.network = networks.find(network)
         if not isinstance(schedule, Schedule):
             schedule = schedules.find(schedule or self.network.schedule)
@@ -119,6 +130,7 @@ class Chain:
         if self.program.addresses["framework"] != FRAMEWORK:
             raise InputError("the framework is always at 0x1.")
         origin = origin or Origin(genesis.build(self.network, tuple(chosen)), genesis.VERSION)
+        self.listed_modules, self.unsigned_size = origin.listed_modules, origin.unsigned_size
         self.state = State(origin.source)
         for key, stored in origin.items:
             self.state.put(key, stored)
@@ -127,8 +139,9 @@ class Chain:
         self.accounts: dict[str, Account] = {}
         """Those that have been asked for by name."""
         table = table or self.network.table()
-        engine = PortEngine(self.state, self.schedule, self.network.rules, ports, table)
-        self._machine = Machine(engine)
+        rules = self.network.rules
+        rules = attrs.evolve(rules, signed_size=False) if origin.unsigned_size else rules
+        self._machine = Machine(PortEngine(self.state, self.schedule, rules, ports, table))
         self._tags: dict[str, TypeTag] = {}
 
     def __repr__(self) -> str:
@@ -136,7 +149,12 @@ class Chain:
 
     def with_source(self, source: Source) -> "Chain":
         """Another chain with the same rules, prices and code, whose state is read from `source`."""
-        origin = Origin(source=source, module_sizes=self._module_sizes)
+        origin = Origin(
+            source=source,
+            module_sizes=self._module_sizes,
+            listed_modules=self.listed_modules,
+            unsigned_size=self.unsigned_size,
+        )
         return Chain(self.network.name, schedule=self.schedule, origin=origin, **self._code)
 
     # Names.
@@ -254,13 +272,14 @@ class Chain:
         return self.execute(self.transaction(sender, function, *arguments, **terms), commit=False)
 
     def execute(
-        self, transaction: Transaction, *, commit: bool = True, writes: bool = True
+        self, transaction: Transaction, *, commit: bool = True, writes: bool = True, index: int = 1
     ) -> Receipt:
         """Run a built or decoded transaction. Its keys are checked, but not its signatures.
 
-        Without `writes` it is faster, and the receipt has no write set.
+        Without `writes` it is faster, and the receipt has no write set. `index` is its place in
+        its block, which only code that asks for a unique counter can tell.
         """
-        receipt = self._machine.execute(transaction, self.version + 1, commit, writes)
+        receipt = self._machine.execute(transaction, self.version + 1, commit, writes, index)
         if commit and not receipt.discarded:
             self.version += 1
         return receipt

@@ -18,6 +18,7 @@ from move_emu.move.tags import TypeTag
 from move_emu.vm.machine import ACCOUNT, Machine
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.state import State
+from move_emu.vm.transaction import Transaction
 
 APT = TypeTag("AptosCoin", (), FRAMEWORK, "aptos_coin")
 VERSION = 1000
@@ -31,7 +32,8 @@ Placed = tuple[tuple[Package, Address], ...]
 
 def _act(machine: Machine, sender: Address, calls: list[tuple[TypeTag, list[Any]]]) -> None:
     """Make these calls as one transaction of `sender`, so that tables get the chain's handles."""
-    machine.session.identify(sender, machine.sequence_number(sender))
+    number = machine.sequence_number(sender)
+    machine.session.identify(Transaction(sender, number, TypeTag("genesis"), (), 0, 0, 0, 0))
     for function, arguments in calls:
         machine.run_system(function, arguments, sender)
     machine.run_system(TypeTag("increment_sequence_number", (), FRAMEWORK, "account"), [sender])

@@ -14,6 +14,10 @@ NetworkOption = Annotated[
         "--network", metavar="NAME", help="aptos-1.45 (the default), aptos-1.4 or aptos-1.2."
     ),
 ]
+EngineOption = Annotated[
+    str | None,
+    typer.Option("--engine", metavar="ports|bytecode", help="What runs the Move code."),
+]
 ScheduleOption = Annotated[
     str | None,
     typer.Option("--schedule", metavar="NAME|FILE", help="Gas prices: see `move-emu schedules`."),
@@ -73,6 +77,7 @@ def chain_options(
     schedule: str | None = None,
     overrides: list[str] | None = None,
     packages: list[str] | None = None,
+    engine: str | None = None,
 ) -> dict[str, Any]:
     """The arguments for `Chain` or `Chain.load` that were given. A price has a dot in its name."""
     numbers = {
@@ -82,6 +87,7 @@ def chain_options(
     placed = pairs("--package", packages)
     options = {
         "network": network,
+        "engine": engine,
         "schedule": schedule,
         "prices": {name: value for name, value in numbers.items() if "." in name},
         "settings": {name: value for name, value in numbers.items() if "." not in name},

@@ -8,7 +8,7 @@ from typing import Annotated
 import attrs
 import typer
 
-from move_emu.cli.options import JsonOption, ScheduleOption, SetOption, chain_options
+from move_emu.cli.options import EngineOption, JsonOption, ScheduleOption, SetOption, chain_options
 from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
 from move_emu.recordings import replaying
@@ -23,6 +23,7 @@ def replay(
     ] = None,
     schedule: ScheduleOption = None,
     overrides: SetOption = None,
+    engine: EngineOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run a recording, and report each difference from the results that it holds."""
@@ -34,7 +35,7 @@ def replay(
             for difference in differences:
                 print(f"{step.place}: {difference}", file=sys.stderr if as_json else sys.stdout)
 
-        options = chain_options(schedule=schedule, overrides=overrides)
+        options = chain_options(schedule=schedule, overrides=overrides, engine=engine)
         summary = replaying.replay(recording, write, report, **options)
     if as_json:
         print(json.dumps(attrs.asdict(summary)))

@@ -8,9 +8,8 @@ from move_emu.chain import Chain, Origin, networks, schedules
 from move_emu.errors import InputError
 from move_emu.formats import files, items
 from move_emu.move.address import Address
-from move_emu.vm.program import ModuleSizes
 
-FORMAT = 1
+FORMAT = 2
 
 
 def _mapping(header: Mapping[str, Any], field: str, values: type) -> dict[str, Any]:
@@ -22,12 +21,27 @@ def _mapping(header: Mapping[str, Any], field: str, values: type) -> dict[str, A
     return found
 
 
-def _module_sizes(listed: Mapping[str, int]) -> ModuleSizes | None:
-    sizes = {}
-    for name, size in listed.items():
+def _origin(header: Mapping[str, Any]) -> Origin:
+    stored = items.read_items(header["state"], "state")
+    listed = items.read_listed_modules(header.get("code", []), "code")
+    sizes = {(module.address, module.name): module.size for module in listed}
+    for key, item in stored:
+        if item and key.kind == "module":
+            sizes[key.owner, str(key.name)] = len(item.value)
+    for name, size in _mapping(header, "module_sizes", int).items():
         address, _, module = name.partition("::")
-        sizes[Address.parse(address), module] = size
-    return (lambda address, module: sizes.get((address, module))) if sizes else None
+        sizes.setdefault((Address.parse(address), module), size)
+    # Format 1 is older than the charge for signatures, and its files keep their results.
+    unsigned_size = header.get("unsigned_size", header.get("format") == 1)
+    if not isinstance(unsigned_size, bool):
+        raise InputError('"unsigned_size" must be true or false.')
+    return Origin(
+        stored,
+        schedules.whole_number(header.get("version", 0), '"version"'),
+        module_sizes=(lambda address, module: sizes.get((address, module))) if sizes else None,
+        listed_modules=listed,
+        unsigned_size=unsigned_size,
+    )
 
 
 def to_chain(header: Mapping[str, Any], options: Mapping[str, Any]) -> Chain:
@@ -53,11 +67,7 @@ def to_chain(header: Mapping[str, Any], options: Mapping[str, Any]) -> Chain:
         "addresses": _mapping(header, "packages", str),
         "settings": _mapping(header, "settings", int),
     }
-    origin = Origin(
-        items.read_items(header["state"], "state"),
-        schedules.whole_number(header.get("version", 0), '"version"'),
-        module_sizes=_module_sizes(_mapping(header, "module_sizes", int)),
-    )
+    origin = _origin(header)
     merged = {name: values | dict(options.pop(name, {})) for name, values in own.items()}
     chain = Chain(wanted.name, **{"schedule": schedule, "origin": origin, **merged, **options})
     for name, text in _mapping(header, "accounts", str).items():
@@ -86,6 +96,10 @@ def from_chain(chain: Chain, state: Iterable[items.Item]) -> dict[str, Any]:
         "accounts": {name: str(account.address) for name, account in chain.accounts.items()},
         "module_sizes": {f"{a}::{name}": size for (a, name), size in program.foreign_sizes.items()},
     }
+    if chain.listed_modules:
+        header["code"] = list(map(items.listed_module_json, chain.listed_modules))
+    if chain.unsigned_size:
+        header["unsigned_size"] = True
     return header | {"state": [items.item_json(*item) for item in state]}
 
 

@@ -52,9 +52,10 @@ class Step:
             if "signed" not in data:
                 raise InputError('the step has no "signed" transaction.')
             transaction = Transaction.decode(parse_hex(data["signed"]))
-            return chain.execute(
-                transaction, commit=commit and data["kind"] == "submit", writes=writes
-            )
+            index, commit = data.get("index", 1), commit and data["kind"] == "submit"
+            if type(index) is not int or not 0 <= index < 2**32:
+                raise InputError('"index" must be a whole number below 2^32.')
+            return chain.execute(transaction, commit=commit, writes=writes, index=index)
         except InputError as error:
             raise InputError(f"{self.place}: {error}") from None
 

@@ -21,9 +21,9 @@ class ObservedChain(Chain):
         self._observers: list[Observer] = []
 
     def execute(
-        self, transaction: Transaction, *, commit: bool = True, writes: bool = True
+        self, transaction: Transaction, *, commit: bool = True, writes: bool = True, index: int = 1
     ) -> Receipt:
-        receipt = super().execute(transaction, commit=commit, writes=writes)
+        receipt = super().execute(transaction, commit=commit, writes=writes, index=index)
         for observer in self._observers:
             observer(receipt, commit)
         return receipt

@@ -26,7 +26,10 @@ _TOO_LITTLE_GAS = "MAX_GAS_UNITS_BELOW_MIN_TRANSACTION_GAS_UNITS"
 
 
 def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int], int]:
-    """Makes the check of a transaction's size and gas terms, which returns its intrinsic gas."""
+    """Makes the check of a transaction's size and gas terms, which returns its intrinsic gas.
+
+    That includes what the two costly kinds of signature add.
+    """
     max_size = schedule["txn.max_transaction_size_in_bytes"]
     max_gas = schedule["txn.maximum_number_of_gas_units"]
     min_price = schedule["txn.min_price_per_gas_unit"]
@@ -40,6 +43,10 @@ def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int], int]:
         if gas > max_gas:
             raise Refusal("MAX_GAS_UNITS_EXCEEDS_MAX_GAS_UNITS_BOUND", f"the most is {max_gas}")
         intrinsic = pricing.intrinsic_gas(schedule, size)
+        if transaction.authenticator.is_keyless:
+            intrinsic += schedule.prices.get("txn.keyless.base", 0)
+        if transaction.authenticator.is_slh_dsa:
+            intrinsic += schedule.prices.get("txn.slh_dsa_sha2_128s.base", 0)
         if gas * scale < intrinsic:
             raise Refusal(_TOO_LITTLE_GAS, f"the least is {pricing.ceil_div(intrinsic, scale)}")
         if price < min_price:

@@ -29,7 +29,9 @@ class Authenticator(NamedTuple):
         return [self.sender, *(signature for _, signature in others)]
 
     def _has_proof(self, kind: str) -> bool:
-        return self.kind != "ed25519" and any(
+        if self.sender.scheme in ("ed25519", "none") and not (self.secondary or self.fee_payer):
+            return False
+        return any(
             proof.kind == kind
             for signature in self.signatures
             if signature.scheme in ("single_key", "multi_key")

@@ -15,6 +15,7 @@ from move_emu.vm.keys import StateKey
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import SUCCESS, Outcome, Receipt, Trace, ViewResult
 from move_emu.vm.state import Slot
+from move_emu.vm.timed_features import TimedFeature
 from move_emu.vm.transaction import Transaction
 
 VIEW_GAS = 2_000_000
@@ -25,6 +26,7 @@ ACCOUNT = TypeTag("Account", (), FRAMEWORK, "account")
 _CLOCK = TypeTag("CurrentTimeMicroseconds", (), FRAMEWORK, "timestamp")
 CLOCK = StateKey("resource", FRAMEWORK, _CLOCK)
 _CHAIN_ID = TypeTag("ChainId", (), FRAMEWORK, "chain_id")
+_SIGNED_SIZE = TimedFeature.USE_FULL_TRANSACTION_SIZE_FOR_GAS_CHECK
 
 Effects = tuple[dict[Slot, int], writeset.Bill, list[Event]]
 """The old size of each item written, what each was charged, and the events."""
@@ -94,12 +96,13 @@ class Machine:
         return self.engine.begin()
 
     def execute(
-        self, transaction: Transaction, version: int, commit: bool, writes: bool
+        self, transaction: Transaction, version: int, commit: bool, writes: bool, index: int = 1
     ) -> Receipt:
         """Run a transaction whose signatures, where it has any, are taken as valid."""
         state, meter, time = self.state, self.meter, self.time
         start, keep = len(state.journal), False
         trace = self._begin(transaction.max_gas_amount)
+        self.session.index = index
         try:
             outcome, (changes, bill, events) = self._execute(transaction, time, start, commit)
             described = writeset.describe(changes, bill) if writes else None
@@ -114,10 +117,12 @@ class Machine:
     def _execute(
         self, transaction: Transaction, time: int, start: int, commit: bool
     ) -> tuple[Outcome, Effects]:
-        size = transaction.size
+        signed = self.rules.signed_size and _SIGNED_SIZE in self.session.timed_features
+        size = transaction.signed_size if signed else transaction.size
         new_account = (
             self.rules.lazy_accounts
             and not transaction.sequence_number
+            and transaction.nonce is None
             and self.resource_slot(transaction.sender, ACCOUNT).value is None
         )
         # A simulation may leave the sponsor open, and then nobody pays.
@@ -155,13 +160,14 @@ class Machine:
         account_fee = self.session.pricing.new_account_fee() if new_account else 0
         intrinsic = self._check_gas(transaction, size, account_fee)
         self.session.begin(metered=False)
+        self.session.identify(transaction, "prologue")
         self.engine.prologue(transaction, pays)
         return intrinsic
 
     def _call(self, transaction: Transaction, intrinsic: int, new_account: bool) -> None:
         session, sender = self.session, transaction.sender
         session.begin(metered=True)
-        session.identify(sender, transaction.sequence_number)
+        session.identify(transaction)
         self.meter.charge_intrinsic(intrinsic)
         if new_account:
             self.engine.create_account(sender)
@@ -180,6 +186,7 @@ class Machine:
         """A first transaction that fails still creates its account, with what gas it has left."""
         session = self.session
         session.begin(metered=True)
+        session.identify(transaction, "abort")
         self.engine.create_account(transaction.sender)
         changes = self.engine.finish()
         bill = writeset.price(session, changes, time)
@@ -194,6 +201,7 @@ class Machine:
         """Run the epilogue, and add what it writes and emits."""
         changes, bill, events = effects
         self.session.begin(metered=False)
+        self.session.identify(transaction, "epilogue")
         self.engine.epilogue(transaction, success, pays)
         return self.engine.finish() | changes, bill, events + self.session.events
 
@@ -202,6 +210,7 @@ class Machine:
         start = len(self.state.journal)
         trace = self._begin(max_gas)
         self.session.begin(metered=True)
+        self.session.identify(None)
         result = ViewResult(SUCCESS, self.meter.gas, self.program, trace, function)
         try:
             returned = self.engine.view(function, arguments)

@@ -17,5 +17,7 @@ class Rules:
     """Every transaction ends with a `FeeStatement` event."""
     enum_options: bool
     """`Option` is an enum, which changes its abstract size."""
+    signed_size: bool
+    """Signatures count in a transaction's size, from the day that a timed feature says so."""
     legacy_statuses: bool
     """Failures are worded as in 2023, and an unknown type discards the transaction."""

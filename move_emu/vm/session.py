@@ -9,12 +9,13 @@ from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import InputError, SafetyError
 from move_emu.move.types import Type
+from move_emu.vm import session_ids, timed_features
 from move_emu.vm.events import Event
-from move_emu.vm.keys import salt
 from move_emu.vm.rules import Rules
+from move_emu.vm.session_ids import Stage
 from move_emu.vm.state import Slot, State
-
-_SESSION_SALT = salt("SessionId")
+from move_emu.vm.timed_features import TimedFeature
+from move_emu.vm.transaction import Transaction
 
 
 class Session:
@@ -37,13 +38,26 @@ class Session:
         self.event_size = 0
         """With their types and handles, as pricing counts them."""
         self.event_data_sizes: list[int] = []
-        self._origin = b""
+        self.transaction: Transaction | None = None
+        """None in a view."""
+        self.stage: Stage = "main"
+        self.index = 1
+        """The transaction's place in its block."""
         self._tables = 0
 
-    def identify(self, sender: Address, sequence_number: int) -> None:
-        """Name the transaction, from which the handles of new tables are derived."""
-        self._origin = sender + bcs.u64(sequence_number)
-        self._tables = 0
+    def identify(self, transaction: Transaction | None, stage: Stage = "main") -> None:
+        """Say what the session is a part of, from which its ID is derived."""
+        self.transaction, self.stage, self._tables = transaction, stage, 0
+
+    @property
+    def id(self) -> bytes:
+        transaction = self.transaction
+        return session_ids.session_id(transaction, self.stage) if transaction else session_ids.VOID
+
+    @property
+    def timed_features(self) -> frozenset[TimedFeature]:
+        """Those that are on, read from the state each time."""
+        return timed_features.read(self.state)
 
     def begin(self, metered: bool) -> None:
         self.number += 1
@@ -56,8 +70,7 @@ class Session:
         self.event_data_sizes.clear()
 
     def new_handle(self) -> Address:
-        session = hashlib.sha3_256(_SESSION_SALT + b"\0" + self._origin + b"\0").digest()
-        handle = hashlib.sha3_256(session + self._tables.to_bytes(4, "big")).digest()
+        handle = hashlib.sha3_256(self.id + self._tables.to_bytes(4, "big")).digest()
         self._tables += 1
         return Address(handle)
 

@@ -4,7 +4,6 @@ import hashlib
 from typing import Literal
 
 from move_emu.move import bcs
-from move_emu.move.address import Address
 from move_emu.vm.keys import salt
 from move_emu.vm.transaction import Transaction
 
@@ -21,10 +20,6 @@ VOID = hashlib.sha3_256(_SALT + b"\5").digest()
 VOID_COUNTER = 5
 
 
-def _hash(variant: int, sender: Address, place: bytes, script: bytes) -> bytes:
-    return hashlib.sha3_256(_SALT + bytes([variant]) + sender + place + bcs.blob(script)).digest()
-
-
 def script_hash(transaction: Transaction) -> bytes:
     """Empty unless it holds a script."""
     return transaction.script.hash() if transaction.script else b""
@@ -36,13 +31,9 @@ def session_id(transaction: Transaction, stage: Stage = "main") -> bytes:
         place = bcs.u64(transaction.sequence_number)
     else:
         place = bcs.u64(nonce) + bcs.u64(transaction.expiration)
-    variant = _VARIANTS[stage][nonce is not None]
-    return _hash(variant, transaction.sender, place, script_hash(transaction))
-
-
-def entry_function_id(sender: Address, sequence_number: int) -> bytes:
-    """The ID of the main session, for any ordinary call of an entry function."""
-    return _hash(0, sender, bcs.u64(sequence_number), b"")
+    variant = bytes([_VARIANTS[stage][nonce is not None]])
+    described = variant + transaction.sender + place + bcs.blob(script_hash(transaction))
+    return hashlib.sha3_256(_SALT + described).digest()
 
 
 def session_counter(transaction: Transaction, stage: Stage = "main") -> int:

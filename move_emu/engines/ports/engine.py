@@ -15,7 +15,7 @@ from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ceil_div
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
-from move_emu.move.errors import Abort, Halt, InputError, Refusal, SafetyError
+from move_emu.move.errors import Abort, Halt, InputError, Refusal, SafetyError, UnsupportedError
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm.admission import PROLOGUE_STATUSES
@@ -27,6 +27,22 @@ from move_emu.vm.state import Slot, State
 from move_emu.vm.transaction import Transaction
 
 _FEE_STATEMENT = TypeTag("FeeStatement", (), FRAMEWORK, "transaction_fee")
+
+
+def _needs_bytecode(transaction: Transaction) -> str:
+    """What in it no port stands for, if anything."""
+    if transaction.script:
+        return "a script"
+    if transaction.multisig or not transaction.has_call:
+        return "a multisig transaction"
+    if transaction.nonce is not None:
+        return "an orderless transaction"
+    if transaction.limits:
+        return "a request for higher limits"
+    for signature in transaction.authenticator.signatures:
+        if signature.scheme == "abstract":
+            return "an abstracted account"
+    return ""
 
 
 class PortEngine:
@@ -71,6 +87,10 @@ class PortEngine:
         return self._tracer.begin()
 
     def prologue(self, transaction: Transaction, pays: bool) -> None:
+        if what := _needs_bytecode(transaction):
+            raise UnsupportedError(
+                f"{what} needs the framework's bytecode, and this chain runs ports: pass --code."
+            )
         authenticator = transaction.authenticator
         others = authenticator.secondary
         if authenticator.fee_payer and pays:
