@@ -62,13 +62,13 @@ class Option(Struct, Generic[T]):
 
     @module.public
     def fill(self, value: T) -> None:
-        swap(self, self)
+        swap(self, self)  # Only for its gas: the chain moves the value with `mem::swap`.
         assert not self.vec, EOPTION_IS_SET
         self.vec = (value,)
 
     @module.public
     def extract(self) -> T:
-        swap(self, self)
+        swap(self, self)  # Only for its gas: the chain moves the value with `mem::swap`.
         held, self.vec = self.vec, ()
         assert held, EOPTION_NOT_SET
         return held[0]

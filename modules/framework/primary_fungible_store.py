@@ -48,7 +48,7 @@ def create_primary_store_enabled_fungible_asset(
 @module.public
 def create_primary_store(owner: Address, metadata: Object[T]) -> Object[FungibleStore]:
     asset = objects.object_address(metadata)
-    objects.address_to_object(Metadata, asset)
+    objects.address_to_object(Metadata, asset)  # The chain pays to check the asset again.
     derive_ref = borrow_global(DeriveRefPod, asset).metadata_derive_ref
     constructor = objects.create_user_derived_object(owner, derive_ref)
     objects.disable_ungated_transfer(objects.generate_transfer_ref(constructor))

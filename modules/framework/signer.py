@@ -31,6 +31,7 @@ def create_signer(address: Address) -> Signer:
 @permissioned_signer.public
 def is_permissioned_signer(account: Signer) -> bool:
     """Never, since nothing here makes one. With the feature on, the chain pays to find out."""
+    # Both ways give the same answer, at different prices.
     if not features.is_enabled(features.PERMISSIONED_SIGNER):
         return False
     return False

@@ -27,6 +27,7 @@ def singleton(element: type[T], value: T) -> list[T]:
 
 @module.public
 def contains(element: type[T], elements: Sequence[T], wanted: T) -> bool:
+    # A loop, as each turn is charged.
     for value in elements:  # noqa: SIM110
         if value == wanted:
             return True

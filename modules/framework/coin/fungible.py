@@ -171,8 +171,8 @@ def is_account_registered(coin_type: type[C], address: Address) -> bool:
 def register(coin_type: type[C], owner: Signer) -> None:
     """Has nothing left to do but its checks."""
     address = address_of(owner)
-    is_permissioned_signer(owner)
-    is_account_registered(coin_type, address)
+    is_permissioned_signer(owner)  # Only for its gas: the answer is always no.
+    is_account_registered(coin_type, address)  # For its gas, and its abort on an unknown coin.
 
 
 @v1_45.view

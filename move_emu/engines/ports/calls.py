@@ -12,16 +12,16 @@ from move_emu.engines.ports.charges import Call, Charge, Frame, Once, Read, Stop
 from move_emu.gas.calltree import Kind, Node
 
 
-def open_sites(trace: Sequence[Charge]) -> list[tuple[Frame, str]]:
+def open_points(trace: Sequence[Charge]) -> list[tuple[Frame, str]]:
     """Where each unfinished function stands at the end of `trace`, innermost first."""
     last = trace[-1]
-    sites = [(last.frame, last.site)] if isinstance(last, Stop) else []
+    points = [(last.frame, last.point)] if isinstance(last, Stop) else []
     frame = last.entry.frame if isinstance(last, Call) else last.frame
     for charge in reversed(trace):
         if type(charge) is Call and charge.entry.frame is frame:
             frame = charge.frame
-            sites.append((frame, charge.site))
-    return [(frame, site) for frame, site in sites if site]
+            points.append((frame, charge.point))
+    return [(frame, point) for frame, point in points if point]
 
 
 @attrs.define
@@ -52,7 +52,7 @@ def build(trace: Sequence[Charge]) -> Node:
         top = stack[-1]
         node = top.node
         if isinstance(charge, Call):
-            top.ahead = int(top.prepaid * (1 - charge.frame.progress.get(charge.site, 1)))
+            top.ahead = int(top.prepaid * (1 - charge.frame.progress.get(charge.point, 1)))
         for once in charge.once:
             if once not in paid:
                 paid.add(once)

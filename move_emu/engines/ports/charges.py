@@ -39,7 +39,7 @@ class Frame:
         self.length = 1
         """Of its source, in nodes of the syntax tree."""
         self.progress: dict[str, float] = {}
-        """By site, how much of the function's source comes before it."""
+        """By link point, how much of the function's source comes before it."""
 
     def features(self, label: str) -> dict[Feature, int]:
         key = self.host.key
@@ -85,24 +85,24 @@ class Charge:
 class Call(Charge):
     """The call instruction in `frame`, and `entry` to the callee. `cost` is the two together."""
 
-    __slots__ = ("entry", "site")
+    __slots__ = ("entry", "point")
 
-    def __init__(self, instruction: Charge, site: str, entry: Charge) -> None:
+    def __init__(self, instruction: Charge, point: str, entry: Charge) -> None:
         once = instruction.once + entry.once
         super().__init__(instruction.frame, instruction.cost + entry.cost, instruction.counts, once)
         self.features = instruction.features
-        self.site = site
+        self.point = point
         self.entry = entry
 
 
 class Stop(Charge):
-    """Execution ended at `site`."""
+    """Execution ended at the link point `point`."""
 
-    __slots__ = ("site",)
+    __slots__ = ("point",)
 
-    def __init__(self, frame: Frame, site: str) -> None:
+    def __init__(self, frame: Frame, point: str) -> None:
         super().__init__(frame)
-        self.site = site
+        self.point = point
 
 
 class Read(Charge):
@@ -119,7 +119,7 @@ class Read(Charge):
         self.io = io
 
 
-class Tariff:
+class Pricer:
     """Makes charges, from the counts in a table and the prices in a schedule."""
 
     def __init__(self, schedule: Schedule, table: InstructionTable) -> None:
@@ -154,10 +154,10 @@ class Tariff:
             charge.cost += locals_ * self.schedule[f"{opcode}.per_local"]
         return charge
 
-    def unwind(self, frame: Frame, site: str) -> Charge:
-        """Gives back what `frame` paid in advance for the code after `site`."""
-        charge = self.branch(frame, f"stop@{site}")
+    def unwind(self, frame: Frame, point: str) -> Charge:
+        """Gives back what `frame` paid in advance for the code after `point`."""
+        charge = self.branch(frame, f"stop@{point}")
         if self.table.counts(next(iter(charge.features))) is None:
-            unrun = 1 - frame.progress.get(site, 1)
+            unrun = 1 - frame.progress.get(point, 1)
             charge.cost = -int(unrun * max(self.branch(frame, "entry").cost, 0))
         return charge

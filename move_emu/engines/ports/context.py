@@ -5,7 +5,7 @@ from typing import Protocol
 
 import attrs
 
-from move_emu.engines.ports.charges import Charge, Frame, Once, Stop, Tariff
+from move_emu.engines.ports.charges import Charge, Frame, Once, Pricer, Stop
 from move_emu.engines.ports.program import PortProgram
 from move_emu.engines.ports.session import PortSession
 from move_emu.engines.ports.structs import PortStructType
@@ -22,7 +22,7 @@ class Environment(Protocol):
     program: PortProgram
     session: PortSession
     rules: Rules
-    tariff: Tariff
+    pricer: Pricer
 
     def dependencies(self, modules: Iterable[tuple[Address, str]]) -> tuple[Once, ...]: ...
 
@@ -32,7 +32,7 @@ class Context:
     environment: Environment
     module: tuple[str, str]
     frame: Frame
-    site: str
+    point: str
 
     @property
     def session(self) -> PortSession:
@@ -44,7 +44,7 @@ class Context:
 
     def halt(self, reason: Halt) -> Halt:
         """Note that execution ends here, and return `reason` to be raised."""
-        self.push(Stop(self.frame, self.site))
+        self.push(Stop(self.frame, self.point))
         self.session.halted = True
         return reason
 

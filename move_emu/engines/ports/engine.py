@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from move_emu.engines.ports import failures
-from move_emu.engines.ports.charges import Tariff
+from move_emu.engines.ports.charges import Pricer
 from move_emu.engines.ports.linker import Linker
 from move_emu.engines.ports.loader import Loader
 from move_emu.engines.ports.program import PortProgram
@@ -55,7 +55,7 @@ class PortEngine:
         table: InstructionTable,
     ) -> None:
         self.program = program
-        self._tracer = Tracer(Meter(schedule), Tariff(schedule, table))
+        self._tracer = Tracer(Meter(schedule), Pricer(schedule, table))
         self.session = PortSession(state, self._tracer, rules)
         self._linker = Linker(program, self.session)
         self._loader = Loader(self._linker)

@@ -45,7 +45,7 @@ def outcome(reason: Halt, trace: PortTrace, program: PortProgram, rules: Rules) 
         return outcomes.aborted(published.address, published.module.name, reason.code, name)
     assert isinstance(reason, Fault | Refusal)
     if isinstance(reason, Fault) and (stop := trace.last_stop()):
-        key, label = next(iter(stop.frame.features(stop.site)))
+        key, label = next(iter(stop.frame.features(stop.point)))
         place = trace.table.faults.get(key, {}).get(label, "")
         return outcomes.faulted(reason, stop.frame.host.name, place, rules)
     return outcomes.refused(reason, rules)

@@ -3,7 +3,7 @@
 The pass is purely syntactic, so its output is cached beside Python's own bytecode:
 
 - each branch appends a charge to the trace;
-- each call, field assignment, `assert` and arithmetic operator becomes a call to a *site*,
+- each call, field assignment, `assert` and arithmetic operator becomes a *link point*: a call to
   a global that the linker fills in the first time it runs;
 - a subscripted type such as `Table[K, V]` becomes a global that is evaluated once.
 """
@@ -43,7 +43,7 @@ _NOT_MOVE = {
 }
 
 
-class Site(NamedTuple):
+class LinkPoint(NamedTuple):
     """A place where the linker takes over. Its global is its label after an underscore."""
 
     label: str
@@ -63,7 +63,7 @@ class Compiled(NamedTuple):
     code: CodeType
     """Takes one more parameter than its source: the charge for calling it."""
     branches: tuple[str, ...]
-    sites: tuple[Site, ...]
+    points: tuple[LinkPoint, ...]
     types: tuple[tuple[str, CodeType], ...]
     digest: str
     """Of its control flow. A table fitted to other control flow does not apply to it."""
@@ -92,7 +92,7 @@ class _Instrumenter(ast.NodeTransformer):
         self.numbers: collections.Counter[str] = collections.Counter()
         self.outline: list[str] = []
         self.branches: list[str] = []
-        self.sites: list[Site] = []
+        self.points: list[LinkPoint] = []
         self.types: list[tuple[str, CodeType]] = []
         self.width = 64
         self.work = 0
@@ -106,10 +106,10 @@ class _Instrumenter(ast.NodeTransformer):
         self.outline.append(self.branches[-1])
         return _call(_global("push"), _global(self.branches[-1]))
 
-    def site(self, kind: str, stem: str, detail: object, *arguments: ast.expr) -> ast.Call:
+    def point(self, kind: str, stem: str, detail: object, *arguments: ast.expr) -> ast.Call:
         label = self.label(stem.rstrip("_") + "_")
         names = tuple(a.id if isinstance(a, ast.Name) else "" for a in arguments)
-        self.sites.append(Site(label, kind, detail, names, None, self.work))
+        self.points.append(LinkPoint(label, kind, detail, names, None, self.work))
         if kind == "abort":
             self.outline.append(label)
         return _call(_global(label), *arguments)
@@ -190,7 +190,7 @@ class _Instrumenter(ast.NodeTransformer):
         if node.msg is None:
             raise SyntaxError(f"{self.filename}:{node.lineno}: an assert needs an abort code.")
         failed = ast.UnaryOp(ast.Not(), self.visit(node.test))
-        abort = self.site("abort", "assert", None, self.visit(node.msg))
+        abort = self.point("abort", "assert", None, self.visit(node.msg))
         return ast.If(failed, [ast.Expr(abort)], [])
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
@@ -214,10 +214,10 @@ class _Instrumenter(ast.NodeTransformer):
         arguments = receiver + [self.visit(argument) for argument in node.args]
         keywords = [self.visit(keyword) for keyword in node.keywords]
         self.width = outer
-        call = self.site(kind, name, detail, *arguments)
+        call = self.point(kind, name, detail, *arguments)
         call.keywords = keywords
         if kind == "call" and isinstance(qualifier := getattr(callee, "value", 0), ast.Subscript):
-            self.sites[-1] = self.sites[-1]._replace(qualifier=self.constant(qualifier))
+            self.points[-1] = self.points[-1]._replace(qualifier=self.constant(qualifier))
         return call
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
@@ -225,14 +225,14 @@ class _Instrumenter(ast.NodeTransformer):
         if type(node.op) not in _OPERATORS:
             return node
         detail = _OPERATORS[type(node.op)], self.width
-        return self.site(
+        return self.point(
             "arithmetic", type(node.op).__name__.lower(), detail, node.left, node.right
         )
 
     def store(self, target: ast.expr, value: ast.expr) -> list[ast.stmt]:
         if isinstance(target, ast.Attribute):
             owner = self.visit(target.value)
-            return [ast.Expr(self.site("assign", f"set_{target.attr}", target.attr, value, owner))]
+            return [ast.Expr(self.point("assign", f"set_{target.attr}", target.attr, value, owner))]
         if isinstance(target, ast.Tuple) and any(isinstance(t, ast.Attribute) for t in target.elts):
             parts = [self.label("part") for _ in target.elts]
             names: list[ast.expr] = [ast.Name(f"_{part}", ast.Store()) for part in parts]
@@ -290,7 +290,7 @@ def _compile(definition: ast.FunctionDef, filename: str) -> tuple[Any, ...]:
     return (
         next(constant for constant in module.co_consts if isinstance(constant, CodeType)),
         tuple(instrumenter.branches),
-        tuple((*site[:-1], site.progress / instrumenter.work) for site in instrumenter.sites),
+        tuple((*point[:-1], point.progress / instrumenter.work) for point in instrumenter.points),
         tuple(instrumenter.types),
         hashlib.sha256(" ".join(instrumenter.outline).encode()).hexdigest()[:4],
         instrumenter.work,
@@ -349,5 +349,5 @@ def compile_function(function: Function) -> Compiled:
         raise SafetyError(f"cannot find the source of {function.path}. Define it in a file.")
     if isinstance(found, str):
         raise SafetyError(found)
-    body, branches, sites, *rest = found
-    return Compiled(body, branches, tuple(map(Site._make, sites)), *rest)
+    body, branches, points, *rest = found
+    return Compiled(body, branches, tuple(map(LinkPoint._make, points)), *rest)

@@ -1,7 +1,7 @@
 """Links instrumented functions into one chain, one instantiation at a time.
 
-In Move, a call site always reaches the same function with the same types. So a site is resolved
-from the values that first pass through it, and in trusted packages is then called directly.
+In Move, a call instruction always reaches the same function with the same types. So a link point is
+resolved from the values that first pass through it, and in trusted packages is then bypassed.
 """
 
 import builtins
@@ -15,7 +15,7 @@ from move_emu.engines.ports import natives, operations
 from move_emu.engines.ports.charges import Call, Charge, Frame, Once
 from move_emu.engines.ports.context import Context
 from move_emu.engines.ports.declare import Function, Placeholder, function_of
-from move_emu.engines.ports.instrument import Site, compile_function
+from move_emu.engines.ports.instrument import LinkPoint, compile_function
 from move_emu.engines.ports.program import PortProgram
 from move_emu.engines.ports.session import PortSession
 from move_emu.engines.ports.structs import (
@@ -43,7 +43,7 @@ class Linker:
         self.program = program
         self.session = session
         self.rules = session.rules
-        self.tariff = session.tracer.tariff
+        self.pricer = session.tracer.pricer
         self.root = Frame("", "")
         self._instances: dict[tuple[Function, tuple[Type, ...]], Instance] = {}
         self._entries: dict[tuple[Function, tuple[Type, ...]], Linked] = {}
@@ -57,7 +57,7 @@ class Linker:
         for address, name in charged:
             if (address, name) not in self._modules:
                 size = self.program.size(address, name) or 0
-                cost = pricing.dependency_gas(self.tariff.schedule, size)
+                cost = pricing.dependency_gas(self.pricer.schedule, size)
                 self._modules[address, name] = Once(cost, f"{address.short}::{name}", size)
         return tuple(self._modules[module] for module in charged)
 
@@ -75,7 +75,7 @@ class Linker:
 
 
 class Instance:
-    """A function under particular type arguments, perhaps inlined at a `site` of `caller`."""
+    """A function under particular type arguments, perhaps inlined at a `point` of `caller`."""
 
     def __init__(
         self,
@@ -83,7 +83,7 @@ class Instance:
         function: Function,
         types: tuple[Type, ...],
         caller: "Instance | None" = None,
-        site: str = "",
+        point: str = "",
     ) -> None:
         check_constraints(function.path, function.type_parameters, types)
         self.linker = linker
@@ -99,7 +99,7 @@ class Instance:
         release = function.module.release
         key = function.path + (f"@{release}" if release else "") + digest
         if caller:
-            key = site + digest if caller is self.host else f"{caller.frame.key}/{site}{digest}"
+            key = point + digest if caller is self.host else f"{caller.frame.key}/{point}{digest}"
         growth = {p.__name__: t.nodes - 1 for p, t in self.bindings.items() if t.nodes > 1}
         self.frame: Frame = Frame(
             f"{self.published}::{function.name}",
@@ -111,13 +111,13 @@ class Instance:
         )
         self._namespace: dict[str, Any] = {}
 
-    def entered_by(self, instruction: Charge, site: str) -> Linked:
+    def entered_by(self, instruction: Charge, point: str) -> Linked:
         """A callable that records the call, and runs the function."""
         linker = self.linker
         if self.function.body == "native":
             context = Context(linker, self.function.module.id, self.frame, "")
-            return natives.link(self.function, context, self.types, instruction, site)
-        call = Call(instruction, site, linker.tariff.branch(self.frame, "entry"))
+            return natives.link(self.function, context, self.types, instruction, point)
+        call = Call(instruction, point, linker.pricer.branch(self.frame, "entry"))
         if not self.compiled:
             push, value = linker.session.tracer.charges.append, self.function.python()
             return lambda: push(call) or value
@@ -140,10 +140,10 @@ class Instance:
         for label, code in compiled.types:
             namespace[f"_{label}"] = self._constant(eval(code, scope))
         for label in compiled.branches:
-            namespace[f"_{label}"] = linker.tariff.branch(self.frame, label)
-        for site in compiled.sites:
-            namespace[f"_{site.label}"] = functools.partial(self._resolve, site, {})
-            self.frame.progress[site.label] = site.progress
+            namespace[f"_{label}"] = linker.pricer.branch(self.frame, label)
+        for point in compiled.points:
+            namespace[f"_{point.label}"] = functools.partial(self._resolve, point, {})
+            self.frame.progress[point.label] = point.progress
         self._namespace.update(
             namespace | {MARKER: self.function},
             __builtins__=builtins,
@@ -167,37 +167,37 @@ class Instance:
         return value
 
     def _resolve(
-        self, site: Site, known: dict[object, Linked], /, *values: Any, **named: Any
+        self, point: LinkPoint, known: dict[object, Linked], /, *values: Any, **named: Any
     ) -> Any:
-        """Stands in for a site: until it is linked in a trusted package, and always in others."""
+        """Stands in for a link point: until it is linked in a trusted package, else always."""
         if self.published.package.trusted:
-            linked = self._namespace[f"_{site.label}"] = self._link(site, values, named)
+            linked = self._namespace[f"_{point.label}"] = self._link(point, values, named)
         else:
             shape = tuple(map(_shape, (*values, *named.values())))
             if shape not in known:
-                known[shape] = self._link(site, values, named)
+                known[shape] = self._link(point, values, named)
             linked = known[shape]
         return linked(*values, **named)
 
-    def _link(self, site: Site, values: tuple[Any, ...], named: dict[str, Any]) -> Linked:
-        context = Context(self.linker, self.function.module.id, self.frame, site.label)
-        if site.kind == "abort":
+    def _link(self, point: LinkPoint, values: tuple[Any, ...], named: dict[str, Any]) -> Linked:
+        context = Context(self.linker, self.function.module.id, self.frame, point.label)
+        if point.kind == "abort":
             return operations.link_abort(context)
-        if site.kind == "arithmetic":
-            return operations.link_arithmetic(context, *site.detail)
-        if site.kind == "assign":
-            return operations.link_assignment(context, values[1], site.detail)
-        if site.kind == "method":
-            callee = getattr(type(values[0]), site.detail, None)
+        if point.kind == "arithmetic":
+            return operations.link_arithmetic(context, *point.detail)
+        if point.kind == "assign":
+            return operations.link_assignment(context, values[1], point.detail)
+        if point.kind == "method":
+            callee = getattr(type(values[0]), point.detail, None)
             if not isinstance(values[0], Struct) and not callable(callee):
-                return lambda owner, *rest, **more: getattr(owner, site.detail)(*rest, **more)
+                return lambda owner, *rest, **more: getattr(owner, point.detail)(*rest, **more)
             if callee is None:
-                raise SafetyError(f"a {values[0].move_type} has no method {site.detail}.")
+                raise SafetyError(f"a {values[0].move_type} has no method {point.detail}.")
         else:
-            callee = eval(site.detail, self.function.scope)
+            callee = eval(point.detail, self.function.scope)
         if function := function_of(callee):
-            return self._link_call(context, site, function, values, named)
-        if linked := operations.link(callee, context, site, values):
+            return self._link_call(context, point, function, values, named)
+        if linked := operations.link(callee, context, point, values):
             return linked
         origin = typing.get_origin(callee) or callee
         if isinstance(origin, type) and issubclass(origin, Struct):
@@ -220,7 +220,7 @@ class Instance:
     def _link_call(
         self,
         context: Context,
-        site: Site,
+        point: LinkPoint,
         function: Function,
         values: tuple[Any, ...],
         named: dict[str, Any],
@@ -228,8 +228,8 @@ class Instance:
         linker = self.linker
         target = linker.program.published(function.module.id)
         known: dict[TypeVar, Type] = {}
-        if function.owner and site.qualifier:
-            owner = resolve(eval(site.qualifier, self.function.scope), self.bindings)
+        if function.owner and point.qualifier:
+            owner = resolve(eval(point.qualifier, self.function.scope), self.bindings)
             known = dict(zip(function.owner.parameters, owner.arguments, strict=True))
         if function.body != "inline":
             if function.name not in target.functions:
@@ -243,25 +243,25 @@ class Instance:
             and inlines
             and inlines(*(f.path.partition("::")[2] for f in (host.function, function)))
         ):
-            callee = Instance(linker, function, types, self, site.label)
+            callee = Instance(linker, function, types, self, point.label)
             instruction = Charge(self.frame)
         else:
             callee = linker.instance(function, types)
             count = sum(not parameter.names_type for parameter in function.parameters)
-            instruction = linker.tariff.call(self.frame, callee.frame, count, len(types))
+            instruction = linker.pricer.call(self.frame, callee.frame, count, len(types))
             instruction.once = linker.dependencies([(target.address, function.module.name)])
             if types and linker.rules.type_gas:
-                instruction.once += (host.first_call(site, function, types),)
-        linked = callee.entered_by(instruction, site.label)
+                instruction.once += (host.first_call(point, function, types),)
+        linked = callee.entered_by(instruction, point.label)
         if self.published.package.trusted:
             return linked
         return operations.guard(context, callee.function, callee.bindings, linked)
 
-    def first_call(self, site: Site, function: Function, types: tuple[Type, ...]) -> Once:
-        """The charge for a generic call's types, shared by sites that spell them alike."""
-        spelling = zip(function.parameters, site.arguments, strict=False)
+    def first_call(self, point: LinkPoint, function: Function, types: tuple[Type, ...]) -> Once:
+        """The charge for a generic call's types, shared by calls that spell them alike."""
+        spelling = zip(function.parameters, point.arguments, strict=False)
         key = function, types, tuple(name for p, name in spelling if p.names_type)
-        cost = sum(kind.nodes for kind in types) * self.linker.tariff.schedule[TYPE_NODE]
+        cost = sum(kind.nodes for kind in types) * self.linker.pricer.schedule[TYPE_NODE]
         return self.first_calls.setdefault(key, Once(cost))
 
     def _check_access(self, callee: Function) -> None:

@@ -12,7 +12,7 @@ from move_emu.engines.ports import intrinsics, ownership
 from move_emu.engines.ports.charges import Charge, Read
 from move_emu.engines.ports.context import Context
 from move_emu.engines.ports.declare import Function
-from move_emu.engines.ports.instrument import Site
+from move_emu.engines.ports.instrument import LinkPoint
 from move_emu.engines.ports.sizes import abstract_sizer
 from move_emu.engines.ports.structs import PortStructType, Struct, resolve, type_of_value
 from move_emu.move.address import Address
@@ -75,7 +75,7 @@ def _link_cast(context: Context, bits: int) -> Linked:
 
 def link_pack(context: Context, kind: PortStructType) -> Linked:
     context.own_struct(kind, "build")
-    build, loose, droppable = kind.pack, context.session.loose.add, kind.droppable
+    build, unstored, droppable = kind.pack, context.session.unstored.add, kind.droppable
 
     def pack(*fields: Any, **named: Any) -> Struct:
         try:
@@ -83,7 +83,7 @@ def link_pack(context: Context, kind: PortStructType) -> Linked:
         except Fault as fault:
             raise context.halt(fault) from None
         if not droppable:
-            loose(value)
+            unstored(value)
         return value
 
     return pack
@@ -181,21 +181,24 @@ def _link_assign(context: Context, target: object) -> Linked:
 
 
 def _by_size(context: Context, opcode: str) -> Callable[[int], Charge]:
-    tariff, parameter = context.environment.tariff, f"instr.{opcode}.per_abs_val_unit"
-    return functools.lru_cache(256)(lambda size: tariff.known(context.frame, {parameter: size}))
+    pricer, parameter = context.environment.pricer, f"instr.{opcode}.per_abs_val_unit"
+    return functools.lru_cache(256)(lambda size: pricer.known(context.frame, {parameter: size}))
 
 
-def _link_copy(context: Context, site: Site, kind: Type) -> Linked:
+def _link_copy(context: Context, point: LinkPoint, kind: Type) -> Linked:
     if COPY not in kind.abilities:
         raise SafetyError(f"a {kind} lacks copy, so it cannot be duplicated.")
-    by_size, push = _by_size(context, "copy_loc" if site.arguments[0] else "read_ref"), context.push
+    by_size, push = (
+        _by_size(context, "copy_loc" if point.arguments[0] else "read_ref"),
+        context.push,
+    )
     size, clone = abstract_sizer(kind, context.environment.rules.enum_options), kind.clone
 
     def copy_without_drop(value: Any) -> Any:
         push(by_size(size(value)))
         duplicate = clone(value)
         held = ownership.structs(kind, duplicate, [])
-        context.session.loose.update(part for part in held if not part.move_type.droppable)
+        context.session.unstored.update(part for part in held if not part.move_type.droppable)
         return duplicate
 
     if DROP not in kind.abilities:
@@ -275,7 +278,9 @@ def _link_global(context: Context, operation: object, kind: Type) -> Linked:
     return by_operation[operation]
 
 
-def link(callee: object, context: Context, site: Site, values: tuple[Any, ...]) -> Linked | None:
+def link(
+    callee: object, context: Context, point: LinkPoint, values: tuple[Any, ...]
+) -> Linked | None:
     """The code for `callee`, if it is one of the intrinsics."""
     if getattr(callee, "__module__", None) != intrinsics.__name__:
         return None
@@ -289,7 +294,7 @@ def link(callee: object, context: Context, site: Site, values: tuple[Any, ...]) 
         case "unpack":
             return _link_unpack(context, type_of_value(values[0]))
         case "copy":
-            return _link_copy(context, site, type_of_value(values[0]))
+            return _link_copy(context, point, type_of_value(values[0]))
         case "equal" | "differ":
             opcode = "eq" if name == "equal" else "neq"
             return _link_comparison(context, type_of_value(values[0] or values[1]), opcode)

@@ -1,8 +1,8 @@
 """Move's linear types, checked at run time.
 
-Each stored struct knows its `_home`, the slot that holds it. A value without `drop` is *loose*
+Each stored struct knows its `_home`, the slot that holds it. A value without `drop` is unstored
 from when it is built or taken out of storage until it is unpacked or found in storage again.
-A session may not end with one loose, and no value may be found in two places.
+A session may not end with one left, and no value may be found in two places.
 """
 
 from collections.abc import Iterator
@@ -49,7 +49,7 @@ def kept(value: Struct) -> SafetyError:
     return SafetyError(f"a {value.move_type} was kept from outside this transaction.")
 
 
-def rehome(resized: set[Slot], loose: set[Struct], journal: list[Undo]) -> None:
+def rehome(resized: set[Slot], unstored: set[Struct], journal: list[Undo]) -> None:
     """Find every value in the slots whose contents moved, and check that nothing is amiss."""
     reached: set[Struct] = set()
     for slot in resized:
@@ -64,11 +64,11 @@ def rehome(resized: set[Slot], loose: set[Struct], journal: list[Undo]) -> None:
                     f"one {value.move_type} is stored in two places. Move it, or use copy()."
                 )
             reached.add(value)
-            if home is None and not value.move_type.droppable and value not in loose:
+            if home is None and not value.move_type.droppable and value not in unstored:
                 raise kept(value)
             if home is not slot:
                 journal.append((set_home, value, home))
                 set_home(value, slot)
-    if lost := loose - reached:
+    if lost := unstored - reached:
         names = ", ".join(sorted({str(value.move_type) for value in lost}))
         raise SafetyError(f"a value without drop was lost: {names}. Store it or unpack it.")

@@ -15,7 +15,7 @@ class PortSession(Session):
     def __init__(self, state: State, tracer: Tracer, rules: Rules) -> None:
         super().__init__(state, tracer.meter, rules)
         self.tracer = tracer
-        self.loose: set[Struct] = set()
+        self.unstored: set[Struct] = set()
         """The values without `drop` that must still be stored or unpacked."""
         self.signers: list[Signer] = []
         self.halted = False
@@ -23,7 +23,7 @@ class PortSession(Session):
 
     def begin(self, metered: bool) -> None:
         super().begin(metered)
-        self.loose.clear()
+        self.unstored.clear()
         self.signers.clear()
         self.halted = False
         self.tracer.discard()
@@ -40,7 +40,7 @@ class PortSession(Session):
         if isinstance(value, Struct):
             if value._home is ownership.GONE:
                 raise ownership.spent(value)
-            if value._home is None and not value.move_type.droppable and value not in self.loose:
+            if value._home is None and not value.move_type.droppable and value not in self.unstored:
                 raise ownership.kept(value)
 
     def decoded(self, slot: Slot, kind: Type) -> None:
@@ -52,7 +52,7 @@ class PortSession(Session):
         """Note that `value` has left its place, and must now be stored or unpacked."""
         for struct in ownership.outermost(kind, value):
             if not struct.move_type.droppable:
-                self.loose.add(struct)
+                self.unstored.add(struct)
 
     def consume(self, value: Struct) -> None:
         home = value._home
@@ -63,9 +63,9 @@ class PortSession(Session):
             self.written.add(home)
             self.resized.add(home)
         ownership.set_home(value, ownership.GONE)
-        self.loose.discard(value)
+        self.unstored.discard(value)
 
     def finish(self) -> dict[Slot, int]:
-        if self.resized or self.loose:
-            ownership.rehome(self.resized, self.loose, self.state.journal)
+        if self.resized or self.unstored:
+            ownership.rehome(self.resized, self.unstored, self.state.journal)
         return super().finish()

@@ -4,12 +4,13 @@ A *feature* is something that a function does a countable number of times:
 
 - `entry`, and a branch such as `if2` or `loop1`, hold what taking it adds to the function's cost.
   That may be negative: an early return saves what `entry` paid for in advance.
-- `stop@call3` corrects for an abort at that site, which leaves the rest of the function unrun.
+- `stop@call3` corrects for an abort at that point, which leaves the rest of the function unrun.
 - `if2*V` is charged once for each node by which the type `V` is larger than a primitive.
 - `locals` is charged to whoever calls the function.
 
 A feature that no recording shows is missing. Features that recordings show only in fixed
-proportion cannot be told apart: each `tie` is a sum of their counts that has always been zero.
+proportion cannot be told apart: an *invariant* is a sum of their counts that has always been zero.
+A file lists those under "ties".
 """
 
 from collections.abc import Iterator, Mapping
@@ -30,9 +31,9 @@ Feature = tuple[str, str]
 @attrs.frozen(eq=False)
 class InstructionTable:
     functions: Mapping[str, Mapping[str, Counts]] = attrs.Factory(dict)
-    ties: list[list[tuple[str, str, int]]] = attrs.Factory(list)
+    invariants: list[list[tuple[str, str, int]]] = attrs.Factory(list)
     faults: Mapping[str, Mapping[str, str]] = attrs.Factory(dict)
-    """By function and site, the end of the `vm_status` of an instruction that fails there."""
+    """By function and link point, the end of the `vm_status` of an instruction that fails there."""
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "InstructionTable":
@@ -45,6 +46,8 @@ class InstructionTable:
     def unpriced(self, used: Mapping[Feature, int]) -> Iterator[Feature]:
         """The features that make the cost of `used` a guess."""
         yield from (feature for feature in used if self.counts(feature) is None)
-        for tie in self.ties:
-            if sum(weight * used.get((function, label), 0) for function, label, weight in tie):
-                yield tie[0][0], tie[0][1]
+        for invariant in self.invariants:
+            if sum(
+                weight * used.get((function, label), 0) for function, label, weight in invariant
+            ):
+                yield invariant[0][0], invariant[0][1]

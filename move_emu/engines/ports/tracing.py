@@ -6,7 +6,7 @@ import operator
 from typing import NamedTuple
 
 from move_emu.engines.ports import calls
-from move_emu.engines.ports.charges import Call, Charge, Frame, Read, Stop, Tariff
+from move_emu.engines.ports.charges import Call, Charge, Frame, Pricer, Read, Stop
 from move_emu.engines.ports.tables import Feature, InstructionTable
 from move_emu.gas import calltree
 from move_emu.gas.meter import Meter
@@ -67,14 +67,14 @@ class PortTrace:
 class Tracer:
     """Code appends to `charges` as it runs, and `settle` prices them all at once."""
 
-    def __init__(self, meter: Meter, tariff: Tariff) -> None:
+    def __init__(self, meter: Meter, pricer: Pricer) -> None:
         self.meter = meter
-        self.tariff = tariff
+        self.pricer = pricer
         self.charges: list[Charge] = []
         self.begin()
 
     def begin(self) -> PortTrace:
-        self.trace = PortTrace(self.tariff.table)
+        self.trace = PortTrace(self.pricer.table)
         self.discard()
         return self.trace
 
@@ -84,7 +84,7 @@ class Tracer:
         self.read_io = 0
         self._counted = self._spent = 0
 
-    def checkpoint(self, frame: Frame, site: str) -> None:
+    def checkpoint(self, frame: Frame, point: str) -> None:
         """Stop a loop that is certainly out of gas. `settle` finds out exactly where."""
         charges, meter = self.charges, self.meter
         if len(charges) < self._counted + LONG_TRACE:
@@ -95,7 +95,7 @@ class Tracer:
         self._spent += sum(map(_cost, charges[self._counted :]))
         self._counted = len(charges)
         if exhausted:
-            charges.append(Stop(frame, site))
+            charges.append(Stop(frame, point))
             raise Refusal("OUT_OF_GAS")
 
     def settle(self, halted: bool = False) -> None:
@@ -103,7 +103,7 @@ class Tracer:
         charges, read_io = self.charges.copy(), self.read_io
         self.discard()
         if halted and charges:
-            charges += itertools.starmap(self.tariff.unwind, calls.open_sites(charges))
+            charges += itertools.starmap(self.pricer.unwind, calls.open_points(charges))
         code = sum(map(_cost, charges))
         dependencies = modules = module_bytes = 0
         for once in set().union(*filter(None, map(_once, charges))):

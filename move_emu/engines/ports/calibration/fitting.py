@@ -99,7 +99,7 @@ class Fit:
                     self._add(seen[name].callees, {LOCALS: locals_}, name, place)
         fault = _FAULT.fullmatch(data.get("node", {}).get("vm_status", ""))
         if fault and (stop := trace.last_stop()):
-            key, label = next(iter(stop.frame.features(stop.site)))
+            key, label = next(iter(stop.frame.features(stop.point)))
             self._faults.setdefault(key, {})[label] = fault[1]
 
     def _add(
@@ -130,8 +130,11 @@ class Fit:
             functions.setdefault(key, {})[label] = solution[key, label]
         for key, labels in json.loads(_COUNTED.read_text("utf-8"))["functions"].items():
             functions.setdefault(key, labels)
-        ties = [[(*feature, weight) for feature, weight in tie] for tie in system.ties()]
-        return InstructionTable(functions, ties, self._faults), sorted(self._misfits.values())
+        invariants = [
+            [(*feature, weight) for feature, weight in invariant]
+            for invariant in system.invariants()
+        ]
+        return InstructionTable(functions, invariants, self._faults), sorted(self._misfits.values())
 
 
 def to_text(table: InstructionTable) -> str:
@@ -147,8 +150,9 @@ def to_text(table: InstructionTable) -> str:
         f"{compact(key)}:{{{block([f' {compact(k)}:{compact(v)}' for k, v in labels.items()])}}}"
         for key, labels in table.functions.items()
     ]
-    faults = [f"{compact(key)}:{compact(sites)}" for key, sites in sorted(table.faults.items())]
+    invariants = [compact(invariant) for invariant in table.invariants]
+    faults = [f"{compact(key)}:{compact(points)}" for key, points in sorted(table.faults.items())]
     return (
         f'{{"format":{tables.FORMAT},\n"functions":{{{block(functions)}}},\n'
-        f'"ties":[{block([compact(tie) for tie in table.ties])}],\n"faults":{{{block(faults)}}}}}\n'
+        f'"ties":[{block(invariants)}],\n"faults":{{{block(faults)}}}}}\n'
     )

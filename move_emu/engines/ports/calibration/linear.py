@@ -55,16 +55,17 @@ class System(Generic[X]):
     def solution(self) -> dict[X, dict[str, int]]:
         """In whole numbers, and rounded where none were found, so check it against the equations.
 
-        A free unknown is zero, or else the least value that makes those tied to it whole.
+        A free unknown is zero, or else the least value that makes those bound to it whole.
         """
         values: dict[X, dict[str, Number]] = {x: {} for x in self.unknowns}
         values |= {x: dict(value) for x, (_, value) in self._rows.items()}
-        for tie in self.ties():
-            period = tie[0][1]
-            for name in {name for x, _ in tie for name in values[x]} if period > 1 else ():
+        for invariant in self.invariants():
+            period = invariant[0][1]
+            for name in {name for x, _ in invariant for name in values[x]} if period > 1 else ():
                 for least in range(period):
                     moved = {
-                        x: values[x].get(name, 0) + Fraction(least * w, period) for x, w in tie
+                        x: values[x].get(name, 0) + Fraction(least * w, period)
+                        for x, w in invariant
                     }
                     if all(value.denominator == 1 for value in moved.values()):
                         for x, value in moved.items():
@@ -74,13 +75,13 @@ class System(Generic[X]):
             x: {n: round(v) for n, v in value.items() if round(v)} for x, value in values.items()
         }
 
-    def ties(self) -> list[list[tuple[X, int]]]:
+    def invariants(self) -> list[list[tuple[X, int]]]:
         """For each free unknown, first in its list, a weighted sum that all equations left 0."""
-        ties = []
+        invariants = []
         for free in sorted(self.unknowns - self._rows.keys(), key=self._priority):
             bound = [x for x, (row, _) in self._rows.items() if free in row]
             weights: list[tuple[X, Number]] = [(free, 1)]
             weights += [(x, -self._rows[x][0][free]) for x in sorted(bound, key=self._priority)]
             scale = math.lcm(*(weight.denominator for _, weight in weights))
-            ties.append([(x, int(weight * scale)) for x, weight in weights])
-        return ties
+            invariants.append([(x, int(weight * scale)) for x, weight in weights])
+        return invariants

@@ -35,8 +35,8 @@ def is_open(function: Function, package: str) -> bool:
 
 
 def link(
-    function: Function, context: Context, types: tuple[Type, ...], instruction: Charge, site: str
+    function: Function, context: Context, types: tuple[Type, ...], instruction: Charge, point: str
 ) -> Callable[..., Any]:
     if _name(function) not in _NATIVES:
         raise SafetyError(f"the VM has no native {function.path}.")
-    return _NATIVES[_name(function)](NativeCall(context, instruction, site), *types)
+    return _NATIVES[_name(function)](NativeCall(context, instruction, point), *types)

@@ -19,13 +19,13 @@ Linked = Callable[..., Any]
 class NativeCall:
     context: Context
     instruction: Charge
-    site: str
+    point: str
 
     def entry(self, counts: Counts, *layouts: Type) -> Call:
         """The charge that opens the call: its fixed cost, and the types that it must load."""
         context = self.context
-        own = context.environment.tariff.known(context.frame, counts, context.layouts(*layouts))
-        return Call(self.instruction, self.site, own)
+        own = context.environment.pricer.known(context.frame, counts, context.layouts(*layouts))
+        return Call(self.instruction, self.point, own)
 
     def sized_entry(self, base: str | None, per_unit: str, *layouts: Type) -> Callable[[int], Call]:
         """The same, for a cost that grows with some size."""

@@ -123,7 +123,7 @@ def _write_module_event(call: NativeCall, kind: Type) -> Linked:
 def _exists_at(call: NativeCall, kind: Type) -> Linked:
     context, prefix = call.context, "aptos_framework.object.exists_at"
     session, locate, push = context.session, context.locator(kind), context.push
-    entry, schedule = call.entry({f"{prefix}.base": 1}, kind), context.environment.tariff.schedule
+    entry, schedule = call.entry({f"{prefix}.base": 1}, kind), context.environment.pricer.schedule
 
     def exists_at(_: object, address: Address) -> bool:
         push(entry)
