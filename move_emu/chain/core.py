@@ -184,7 +184,7 @@ class Chain:
         if isinstance(name, TypeTag):
             return name
         if name not in self._tags:
-            self._tags[name] = parse_tag(name, self.program.addresses)
+            self._tags[name] = parse_tag(str(name), self.program.addresses)
         return self._tags[name]
 
     def type(self, name: Name) -> Type:

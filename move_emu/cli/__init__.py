@@ -13,6 +13,8 @@ from move_emu.cli import streams
 from move_emu.errors import InputError
 
 COMMANDS = {
+    "new": "move_emu.cli.new:new",
+    "functions": "move_emu.cli.functions:functions",
     "run": "move_emu.cli.run:run",
     "estimate": "move_emu.cli.estimate:estimate",
     "profile": "move_emu.cli.profile:profile",

@@ -33,6 +33,7 @@ from move_emu.display import columns, reports
 from move_emu.errors import InputError, suggest
 
 _APT_AMOUNT = re.compile(r"([0-9](?:_?[0-9]){0,11}(?:\.[0-9]{1,8})?)(?:\s*APT)?")
+_DECLARING = "Make it, with 10 APT, by --fund {0}=10. Or write an address, such as @0xb0b."
 
 Column = tuple[Chain, Estimate]
 
@@ -156,7 +157,7 @@ def _estimate_on(
         reason = f"The scenario failed on {_label(chain)}, so there is no estimate."
         print(*done.failures, reason, sep="\n", file=sys.stderr)
         raise typer.Exit(1)
-    return estimate_transaction(chain, done.call(call))
+    return estimate_transaction(chain, done.call(call, _DECLARING))
 
 
 def _label(chain: Chain) -> str:
@@ -176,8 +177,11 @@ def _to_json(chain: Chain, result: Estimate) -> dict[str, Any]:
 
 def _cells(result: Estimate) -> dict[str, str]:
     least = result.min_max_gas
-    cells = {
-        **{f"  {part}": f"{units:,.2f}" for part, units in result.parts.items()},
+    cells, totals = {}, reports.gas_totals(result.receipt.gas)
+    for total, parts in reports.gas_breakdown(result.receipt.gas).items():
+        cells[total] = f"{totals[total]:,.2f}"
+        cells |= {f"  {part}": f"{units:,.2f}" for part, units in parts.items()}
+    cells |= {
         "gas units": f"{result.gas_used:,}",
         "gas price, octas": f"{result.receipt.transaction.gas_unit_price:,}",
         "fee, APT": f"{Decimal(result.fee) / OCTAS_PER_APT:,.8f}",
@@ -200,6 +204,8 @@ def _notes(found: list[Column]) -> Iterator[str]:
         notes = []
         if not result.success:
             notes.append(f"cannot succeed: {reports.outcome_text(result.receipt.outcome)}")
+            if result.receipt.outcome.name in reports.PENNILESS:
+                notes.append("to give the sender APT, add --fund WHO=APT, as in --fund ace=10")
         elif result.as_given.status != "Success":
             notes.append(f"with its own max_gas: {reports.outcome_text(result.as_given)}")
         if result.receipt.caveat:

@@ -72,10 +72,9 @@ def check_outputs(*paths: Path | None, inputs: Inputs, state: Path | None = None
             read[identity] = state
         for place in (identity, *map(_identity, Path(os.path.realpath(path)).parents)):
             if place in read:
-                named = "" if str(path) == str(read[place]) else f", {read[place]}"
+                named = "" if str(path) == str(read[place]) else f" ({read[place]})"
                 raise InputError(
-                    f"writing {path} would overwrite an input of this command{named}. "
-                    "Choose another name."
+                    f"{path} would be overwritten, and no command may overwrite its input{named}."
                 )
 
 

@@ -27,6 +27,7 @@ from move_emu.cli.outputs import open_outputs
 from move_emu.cli.progress import progress
 from move_emu.display import reports
 from move_emu.errors import InputError
+from move_emu.profiles import text
 from move_emu.profiles.choosing import Chooser
 from move_emu.recordings.reading import Recording, is_recording
 
@@ -61,6 +62,10 @@ def profile(
     depth: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Print N levels of the call tree.")
     ] = None,
+    verbose: Annotated[
+        bool,
+        typer.Option("--verbose", "-v", "--all", help="Print every call, item and module."),
+    ] = False,
     network: NetworkOption = None,
     schedule: ScheduleOption = None,
     overrides: SetOption = None,
@@ -114,6 +119,16 @@ def profile(
     if as_json:
         print(json.dumps({"step": chosen.step, "line": chosen.line, **chosen.profile.to_json()}))
     else:
-        print(f"{place}\n{chosen.profile.text(depth)}")
+        print(place)
+        notes = [reports.printable(f"Wrote {path}") for path in (html, folded) if path]
+        if verbose or depth:
+            print(text.render(chosen.profile, depth))
+        elif notes:
+            print(text.summary(chosen.profile))
+        else:
+            print(text.brief(chosen.profile))
+            notes = ["For every call, item and module, add -v. For a flame graph, --html FILE."]
+        if notes:
+            print("", *notes, sep="\n")
     if failures:
         raise typer.Exit(1)

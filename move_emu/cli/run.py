@@ -26,7 +26,11 @@ from move_emu.cli.options import (
 from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
 from move_emu.display import reports
-from move_emu.scenario.output import JsonOutput, TextOutput
+from move_emu.errors import InputError
+from move_emu.scenario.json_output import JsonOutput
+from move_emu.scenario.output import Detail, TextOutput
+
+_BRIEF_WIDTH = 80
 
 
 def run(
@@ -43,12 +47,21 @@ def run(
         Path | None,
         typer.Option(metavar="FILE", help="If nothing fails, save the end state for --state."),
     ] = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", "-v", help="Print gas by part, and each event's fields.")
+    ] = False,
+    quiet: Annotated[
+        bool, typer.Option("--quiet", "-q", help="Print only the summary, and any failure.")
+    ] = False,
     full: Annotated[
-        bool, typer.Option("--all", help="Print every pass of a repeat, and every event.")
+        bool, typer.Option("--all", help="As -v, with every pass of a repeat and every event.")
     ] = False,
     as_json: JsonOption = False,
 ) -> None:
     """Run a scenario: print each transaction's outcome, gas, cost and events."""
+    if quiet and (verbose or full):
+        raise InputError("-q prints less, and -v and --all print more: use one.")
+    detail = Detail.ALL if full else Detail(Detail.BRIEF + verbose - quiet)
     check_outputs(save, inputs=[file, schedule], state=state)
     loaded = scenario.load(file)
     if not (network or state or fork):
@@ -59,9 +72,12 @@ def run(
         print(f"warning: {note}", file=sys.stderr)
 
     stream = sys.stdout
-    width = max(60, min(shutil.get_terminal_size((reports.WIDTH, 0)).columns, 140))
+    usual = reports.WIDTH if detail >= Detail.VERBOSE else _BRIEF_WIDTH
+    width = max(60, min(shutil.get_terminal_size((usual, 0)).columns, 140))
     color = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    output = JsonOutput(chain, stream) if as_json else TextOutput(chain, stream, width, color, full)
+    output = (
+        JsonOutput(chain, stream) if as_json else TextOutput(chain, stream, width, color, detail)
+    )
     with progress("steps") as tick:
 
         def on_step(step: scenario.Step) -> None:

@@ -1,5 +1,6 @@
 """Receipts, events and values as people read them, and as JSON."""
 
+import collections
 import json
 import re
 import textwrap
@@ -16,6 +17,8 @@ from move_emu.vm.receipt import Outcome, Receipt, ViewResult
 
 APT_DECIMALS = 8
 WIDTH = 100
+PENNILESS = ("INSUFFICIENT_BALANCE_FOR_TRANSACTION_FEE", "SENDING_ACCOUNT_DOES_NOT_EXIST")
+"""Why the chain discards the transaction of a sender who was never funded."""
 
 Names = Mapping[Address, str]
 
@@ -132,9 +135,36 @@ def gas_parts(gas: Gas) -> dict[str, Decimal]:
     return {name: Decimal(amount) / gas.scale for name, amount in parts.items()}
 
 
-def _gas_text(gas: Gas) -> str:
-    parts = ((name, round(units, 2) or units) for name, units in gas_parts(gas).items() if units)
-    return ", ".join(f"{name}: {decimal(units, grouped=True)}" for name, units in parts)
+def gas_totals(gas: Gas) -> dict[str, Decimal]:
+    """In gas units, as the chain's `FeeStatement` divides them."""
+    totals = {"execution": gas.execution, "io": gas.io, "storage": gas.storage_gas}
+    return {name: Decimal(amount) / gas.scale for name, amount in totals.items()}
+
+
+def gas_breakdown(gas: Gas) -> dict[str, dict[str, Decimal]]:
+    """The parts of each of `gas_totals`. JSON and `gas_parts` say `execution` for `code`."""
+    parts = gas_parts(gas)
+    parts["code"] = parts["execution"]
+    return {
+        "execution": {name: parts[name] for name in ("intrinsic", "dependencies", "code")},
+        "io": {name: parts[name] for name in ("reads", "writes", "events", "transaction")},
+        "storage": {},
+    }
+
+
+def _units(units: Decimal) -> str:
+    return decimal(round(units, 2) or units, grouped=True)
+
+
+def _gas_lines(gas: Gas, width: int) -> list[str]:
+    lines: list[str] = []
+    totals = gas_totals(gas)
+    for name, parts in gas_breakdown(gas).items():
+        listed = ", ".join(f"{part}: {_units(units)}" for part, units in parts.items() if units)
+        if totals[name]:
+            text = f"{name}: {_units(totals[name])}" + f" ({listed})" * bool(listed)
+            lines += wrap(text, width, " " * 8 if lines else "gas     ", " " * 10)
+    return lines
 
 
 def _headline(result: Receipt | ViewResult) -> str:
@@ -161,6 +191,18 @@ def _event_lines(event: Event, names: Names, width: int) -> list[str]:
     return [title, *wrap(fields, width, " " * 10, " " * 10)]
 
 
+def event_names(receipt: Receipt, names: Names = _NO_NAMES) -> list[str]:
+    """Such as `FillEvent @ace #4 x2`, without the `FeeStatement` that every transaction has."""
+    counts = collections.Counter(
+        f"{event.name} @{short_address(event.account, names)} #{event.creation_number}"
+        if event.has_handle
+        else event.name
+        for event in receipt.events
+        if event.type != "0x1::transaction_fee::FeeStatement"
+    )
+    return [printable(name) + f" x{count:,}" * (count > 1) for name, count in counts.items()]
+
+
 def receipt_text(
     result: Receipt | ViewResult, names: Names = _NO_NAMES, width: int = WIDTH, brief: bool = False
 ) -> str:
@@ -168,7 +210,7 @@ def receipt_text(
     indent = " " * 8
     lines = wrap(_headline(result), width, "", indent)
     if isinstance(result, Receipt):
-        lines += wrap(_gas_text(result.gas), width, "gas     ", indent)
+        lines += _gas_lines(result.gas, width)
     lines += wrap(result.caveat, width, "inexact ", indent)
     if isinstance(result, Receipt):
         shown = result.events[:20] if brief else result.events

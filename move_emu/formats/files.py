@@ -29,6 +29,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRING_OR_SLIP = re.compile(r'("(?:[^"\\]|\\.)*+")|,(?=\s*[}\]])|[^\S\n]')
+_STATEMENT = re.compile(
+    r"(format|network|use|account|fund|let|simulate|view|advance|utilization|print|repeat|if) "
+    r"|@?\w+ *: *\w+(::|\()"
+)
 
 StrPath = str | os.PathLike[str]
 
@@ -92,6 +96,16 @@ def join_lines(start: str, lines: Iterator[tuple[int, str]], path: StrPath) -> s
     return text.getvalue()
 
 
+def _is_scenario(path: StrPath) -> bool:
+    """Whether the first line that is not a comment reads as a statement."""
+    with contextlib.suppress(InputError, OSError, ValueError):
+        if Path(path).is_file():  # A pipe cannot be read again.
+            lines = (line.strip() for _, line in read_lines(path))
+            code = (line for line in lines if line and not line.startswith(("#", "//")))
+            return bool(_STATEMENT.match(next(code, "")))
+    return False
+
+
 def parse_json(text: str, path: StrPath, line: int = 1) -> Any:
     """JSON that starts at `line` of `path`. Trailing commas and unusual spaces are forgiven."""
     try:
@@ -103,6 +117,11 @@ def parse_json(text: str, path: StrPath, line: int = 1) -> Any:
         place = f"{path}:{line + error.lineno - 1}:{error.colno}"
         if not text.strip():
             raise InputError(f"{path}: the file is empty.") from None
+        if _is_scenario(path):
+            raise InputError(
+                f"{path}: this is a scenario, not JSON. Run it with `move-emu run`, "
+                "whose --save writes the state that it ends in."
+            ) from None
         if error.pos >= len(error.doc) or error.msg.startswith("Unterminated"):
             raise InputError(f"{place}: the JSON stops early. Is the file truncated?") from None
         if re.fullmatch(r"\d,\d", text[max(error.pos - 2, 0) : error.pos + 1]):

@@ -47,10 +47,10 @@ class Refusal(Halt):
         self.detail = detail
 
 
-def suggest(name: str, known: Iterable[str]) -> str:
+def suggest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     """A sentence to append to a message about the unknown `name`, or nothing."""
     choices = sorted(known)
-    close = difflib.get_close_matches(name, choices, n=1)
+    close = difflib.get_close_matches(name, choices, n=1, cutoff=cutoff)
     if close:
         return f" Did you mean {close[0]}?"
     return f" Choose from: {', '.join(choices)}." if 0 < len(choices) <= 12 else ""

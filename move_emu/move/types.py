@@ -141,6 +141,7 @@ class _Bool(Type):
         return byte == 1
 
     def coerce(self, value: object) -> bool:
+        value = value.value if isinstance(value, enum.Enum) else value
         if not isinstance(value, bool):
             raise InputError(f"expected true or false, not {value!r:.80}.")
         return value

@@ -149,5 +149,6 @@ def profile(result: Receipt | ViewResult, accounts: Mapping[str, Account] | None
         functions=_functions(tree),
         items=list(ledger.items.values()),
         dependencies=calls.dependencies,
+        resource_reads=gas.read_io,
         names={str(address): name for name, address in (program.addresses | addresses).items()},
     )

@@ -116,9 +116,11 @@ class Profile:
     dependencies: list[Dependency]
     names: dict[str, str]
     """By address: the names of packages and accounts."""
+    resource_reads: int = 0
+    """The part of `parts["reads"]` that is IO. The chain counts a table's reads as execution."""
 
     def to_json(self) -> dict[str, Any]:
-        fields = attrs.asdict(self, filter=attrs.filters.exclude("tree"))
+        fields = attrs.asdict(self, filter=attrs.filters.exclude("tree", "resource_reads"))
         return {"format": FORMAT, **fields, "tree": self.tree.to_json()}
 
     def folded(self) -> str:

@@ -10,6 +10,7 @@ from move_emu.profiles.model import Item, Profile
 _LONG_HEX = re.compile(r"(0x[0-9a-f]{4})[0-9a-f]{12,}([0-9a-f]{4})")
 _QUALIFIER = re.compile(r"\w+::\w+::")
 _KEY_WIDTH = 40
+_CODE = "instructions", "type_creation", "natives"
 
 
 class Cell(NamedTuple):
@@ -59,11 +60,30 @@ def summary(profile: Profile) -> list[str]:
     return lines + [f"Not exact: {profile.caveat}."] * bool(profile.caveat)
 
 
+def _parts(profile: Profile) -> list[tuple[int, str, int]]:
+    """With their levels. Those of level 0 are the figures of the chain's `FeeStatement`."""
+    given, reads = profile.parts, profile.resource_reads
+    code = {name.replace("_", " "): given[name] for name in _CODE}
+    code["table reads"] = given["reads"] - reads
+    execution = {name: given[name] for name in ("intrinsic", "dependencies")}
+    execution["code"] = sum(code.values())
+    io = {"reads": reads, "writes": given["write_io"], "events": given["event_io"]}
+    io["transaction"] = given["transaction_io"]
+    return [
+        (0, "execution", sum(execution.values())),
+        *((1, *part) for part in execution.items()),
+        *((2, *part) for part in code.items()),
+        (0, "io", sum(io.values())),
+        *((1, *part) for part in io.items()),
+        (0, "storage", given["storage_fee"]),
+        (0, "total", profile.total),
+    ]
+
+
 def parts(profile: Profile) -> Table:
-    named = {name.replace("_io", " IO").replace("_", " "): n for name, n in profile.parts.items()}
     rows = [
-        (Cell(name), gas(profile, n), Cell(f"{n / profile.total:.1%}", n), _count(n))
-        for name, n in (named | {"total": profile.total}).items()
+        (Cell("  " * level + name), gas(profile, n), Cell(f"{n / profile.total:.1%}", n), _count(n))
+        for level, name, n in _parts(profile)
         if n
     ]
     headings = ("Part", "Gas", "Share", "Internal units")

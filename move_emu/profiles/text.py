@@ -1,12 +1,18 @@
 """A profile for a terminal."""
 
+from collections.abc import Iterable, Sequence
+
 from move_emu.display import columns, reports
 from move_emu.profiles import tables
-from move_emu.profiles.model import Profile
+from move_emu.profiles.model import Node, Profile
 from move_emu.profiles.tables import Cell, Table
 
+_HEAVIEST_CALLS = 28
 
-def _tree(profile: Profile, depth: int | None) -> Table:
+Path = Sequence[Node]
+
+
+def _tree(profile: Profile, title: str, paths: Iterable[Path]) -> Table:
     rows = [
         (
             tables.gas(profile, node.total),
@@ -14,22 +20,37 @@ def _tree(profile: Profile, depth: int | None) -> Table:
             Cell(f"{node.calls:,}" if node.calls > 1 else "", node.calls),
             Cell("  " * len(above) + tables.shorten(node.name)),
         )
-        for *above, node in profile.tree.walk()
-        if depth is None or len(above) <= depth
+        for *above, node in paths
     ]
-    return Table("Call tree", ("Total gas", "Own gas", "Calls", "Name"), rows)
+    return Table(title, ("Total gas", "Own gas", "Calls", "Name"), rows)
 
 
-def render(profile: Profile, depth: int | None) -> str:
+def _sections(profile: Profile, *shown: Table) -> str:
     heading = [tables.shorten(profile.function), *tables.summary(profile)]
     sections = ["\n".join(map(reports.printable, heading))]
-    for table in (
-        _tree(profile, depth),
-        tables.items(profile),
-        tables.dependencies(profile),
-        tables.parts(profile),
-    ):
+    for table in (tables.parts(profile), *shown):
         if table.rows and profile.total:
             rows = ([cell.text for cell in row] for row in (*table.rows, table.totals) if row)
             sections.append(f"{table.title}\n{columns.align(table.headings, rows, table.numeric)}")
     return "\n\n".join(sections)
+
+
+def summary(profile: Profile) -> str:
+    """The outcome, the cost, and the gas by part."""
+    return _sections(profile)
+
+
+def brief(profile: Profile) -> str:
+    """The summary and the heaviest calls, on one screen."""
+    paths = list(profile.tree.walk())
+    # A caller is never lighter than its callee and comes before it, so what is kept is a tree.
+    kept = sorted(range(len(paths)), key=lambda index: -paths[index][-1].total)[:_HEAVIEST_CALLS]
+    title = "Call tree" + f": the {len(kept)} heaviest of {len(paths):,}" * (len(kept) < len(paths))
+    return _sections(profile, _tree(profile, title, (paths[index] for index in sorted(kept))))
+
+
+def render(profile: Profile, depth: int | None) -> str:
+    """Everything, with the tree cut off below `depth`."""
+    paths = (path for path in profile.tree.walk() if depth is None or len(path) <= depth + 1)
+    tree = _tree(profile, "Call tree", paths)
+    return _sections(profile, tree, tables.items(profile), tables.dependencies(profile))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
+from move_emu.chain.genesis import APT
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
 from move_emu.move.structs import StructType
@@ -15,9 +16,18 @@ from move_emu.move.types import (
     Vector,
     vector_of,
 )
-from move_emu.scenario import values
+from move_emu.scenario import units, values
 from move_emu.scenario.source import Mistake
 from move_emu.scenario.syntax import Call, Field, Node
+
+UnitOf = Callable[[units.Unit | None], units.Unit | None]
+"""From the unit that an argument has, the one that its parameter wants."""
+
+_TERM_UNITS = {
+    "max_gas": units.GAS_UNITS,
+    "gas_price": units.amount_of(APT),
+    "expiration": units.SECONDS,
+}
 
 
 def match(call: Call, function: str, parameters: Mapping[str, Type]) -> dict[str, Node]:
@@ -40,16 +50,17 @@ def match(call: Call, function: str, parameters: Mapping[str, Type]) -> dict[str
     return {name: given[name] for name in names}
 
 
-def convert(value: object, kind: Type) -> object:
+def convert(value: object, kind: Type, unit: UnitOf) -> object:
     """`value` as `Chain` takes an argument of this type."""
     if kind is ADDRESS:
         return values.address(value)
     if isinstance(kind, Integer):
-        return kind.coerce(values.whole(value))
+        is_bare = type(value) in (int, values.Hex)
+        return kind.coerce(values.whole(value, None if is_bare else unit(values.unit_of(value))))
     if isinstance(kind, StructType) and kind.is_option:
-        return None if value is None else convert(value, kind.arguments[0])
+        return None if value is None else convert(value, kind.arguments[0], unit)
     if isinstance(value, list) and isinstance(kind, Bytes | Vector):
-        return [convert(element, kind.arguments[0]) for element in value]
+        return [convert(element, kind.arguments[0], unit) for element in value]
     if isinstance(kind, String) and isinstance(value, bytes) and not isinstance(value, Address):
         value = value.decode(errors="surrogateescape")
     if isinstance(kind, Bytes) and not isinstance(value, bytes):
@@ -63,4 +74,4 @@ def convert(value: object, kind: Type) -> object:
 def term_reader(option: str) -> Callable[[object], object]:
     """Converts the value of one of a transaction's options."""
     kind = {"sponsor": ADDRESS, "signers": vector_of(ADDRESS)}.get(option, INTEGERS[64])
-    return lambda value: convert(value, kind)
+    return lambda value: convert(value, kind, lambda _: _TERM_UNITS.get(option, units.PLAIN))

@@ -2,16 +2,16 @@
 
 import re
 import unicodedata
-from decimal import Decimal
 
 import lark
 from lark import Token
 
 from move_emu.move.address import Address, parse_hex
+from move_emu.move.types import INTEGERS
 from move_emu.scenario import syntax
 from move_emu.scenario.source import Mistake, located
 from move_emu.scenario.syntax import Action, Call, Field, Literal, Name, Node
-from move_emu.scenario.values import Hex, checked
+from move_emu.scenario.values import Hex, Pointed, checked
 
 STATEMENTS = (
     *("format", "network", "use", "account", "fund", "let", "simulate", "view", "advance"),
@@ -20,6 +20,7 @@ STATEMENTS = (
 _RESERVED = {*STATEMENTS, "with", "as", "success", "abort", "discard", "failure", "no", "event"}
 _RESERVED |= {"true", "false", "none"}
 _MAX_DIGITS = 160
+_INTEGERS = {kind.name: kind for kind in INTEGERS.values()}
 _ESCAPES = {b"n": b"\n", b"r": b"\r", b"t": b"\t", b"0": b"\0", b"\\": b"\\", b'"': b'"'}
 
 
@@ -36,6 +37,10 @@ def _new_name(token: Token) -> str:
     if token in _RESERVED:
         raise Mistake(_at(token), f"{token} is a word of the language: choose another name.")
     return _word(token)
+
+
+def _typed(node: Node, kind: str) -> Node:
+    return syntax.Cast(node.at, node, _INTEGERS[kind]) if kind in _INTEGERS else node
 
 
 def _unescape(token: Token, body: str) -> bytes:
@@ -56,13 +61,21 @@ class Builder(lark.Transformer[Token, object]):
     def number(self, token: Token) -> Node:
         if len(token) > _MAX_DIGITS:
             raise Mistake(_at(token), "this number has too many digits.")
+        digits, _, bits = token.partition("u")
         with located(_at(token)):
-            return Literal(_at(token), checked(Decimal(token) if "." in token else int(token)))
+            value = checked(Pointed(digits) if "." in digits else int(digits.rstrip("_")))
+        return _typed(Literal(_at(token), value), bits and f"u{bits}")
 
     def hex(self, token: Token) -> Node:
-        if len(token) > 66:
+        digits, _, bits = token.replace("_", "").partition("u")
+        if len(digits) > 66:
             raise Mistake(_at(token), 'this is over 64 hex digits. For bytes, write x"00ff".')
-        return Literal(_at(token), Hex(token, 16))
+        return _typed(Literal(_at(token), Hex(digits, 16)), bits and f"u{bits}")
+
+    def cast(self, value: Node, kind: Token) -> Node:
+        if kind not in _INTEGERS:
+            raise Mistake(_at(kind), f"a cast is to one of {', '.join(_INTEGERS)}.")
+        return _typed(value, kind)
 
     def text(self, token: Token) -> Node:
         prefix, _, body = token[:-1].partition('"')
@@ -82,7 +95,7 @@ class Builder(lark.Transformer[Token, object]):
             return Literal(_at(token), Address.parse(str(token)))
 
     def vector(self, bracket: Token, *elements: Node) -> Node:
-        return syntax.Vector(_at(bracket), elements)
+        return syntax.Vector(_at(bracket), elements, bracket.type == "VECTOR")
 
     def name(self, token: Token) -> Name:
         return Name(_at(token), _word(token))
@@ -115,6 +128,12 @@ class Builder(lark.Transformer[Token, object]):
         return syntax.Arithmetic(first.at, first, tuple(pairs))
 
     product = sum
+
+    def value(self, first: Node, *rest: Token | Node) -> Node:
+        operands = (operand for operand in rest if isinstance(operand, Node))
+        return syntax.Logic(first.at, str(rest[0]), (first, *operands))
+
+    conjunction = value
 
     def order(self, symbol: Token) -> str:
         return str(symbol)
@@ -157,8 +176,8 @@ class Builder(lark.Transformer[Token, object]):
     def fund(self, accounts: tuple[Node, ...], amounts: tuple[Node, ...]) -> Action:
         return syntax.Fund(accounts, amounts)
 
-    def let(self, name: Token, value: Node) -> Action:
-        return syntax.Let(_new_name(name), value)
+    def let(self, name: Token, kind: Name | None, value: Node) -> Action:
+        return syntax.Let(_new_name(name), _typed(value, kind.text if kind else ""))
 
     def send(
         self, simulate: Token | None, sender: Node, call: Call, terms: tuple[Field, ...] | None

@@ -24,7 +24,7 @@ def check_outcome(scope: Scope, expected: syntax.ExpectOutcome) -> str | None:
 
 def _has_reason(scope: Scope, outcome: Outcome, kind: str, reason: Node) -> bool:
     if not isinstance(reason, Name) or reason.text in scope.variables:
-        return bool(outcome.code == scope.evaluate(reason, values.whole))
+        return bool(outcome.code == scope.evaluate(reason, values.plain))
     name, known = reason.text.split("::")[-1], scope.names.all_constants
     if name != reason.text:
         with located(reason.at):

@@ -11,7 +11,7 @@ import attrs
 from move_emu.chain import Chain
 from move_emu.chain.accounts import Account
 from move_emu.errors import InputError
-from move_emu.scenario import values
+from move_emu.scenario import units, values
 from move_emu.vm.receipt import Failure
 
 GROUP = "move_emu.scenario_functions"
@@ -28,6 +28,8 @@ def _length(_: Chain, vector: object) -> int:
 def _named(chain: Chain, prefix: object, number: object) -> Account:
     if not isinstance(prefix, str) or not prefix.isidentifier():
         raise InputError(f'expected a name in quotes, such as "trader", not {values.show(prefix)}.')
+    if isinstance(number, units.Nominal):
+        raise InputError(f"expected a plain number, not {number.unit}.")
     return chain.account(f"{prefix}{values.whole(number)}")
 
 
@@ -58,7 +60,11 @@ def find(name: str) -> Function | None:
 def _to_python(value: object) -> object:
     if isinstance(value, list):
         return list(map(_to_python, value))
-    return value.nominal if isinstance(value, values.Amount) else value
+    if not isinstance(value, values.Amount):
+        return value
+    nominal = units.Nominal(value.nominal)
+    nominal.unit = units.amount_of(value.coin.tag)
+    return nominal
 
 
 def _from_python(value: object) -> object:

@@ -1,5 +1,6 @@
 """What the names of modules, types, functions and constants mean on one chain."""
 
+import contextlib
 import difflib
 import functools
 from collections.abc import Callable, Collection
@@ -7,16 +8,18 @@ from collections.abc import Callable, Collection
 from move_emu.chain import Chain
 from move_emu.chain.genesis import APT
 from move_emu.engines.ports import packages
-from move_emu.errors import InputError, suggest
+from move_emu.errors import InputError, UnsupportedError, suggest
 from move_emu.move.address import Address
 from move_emu.move.tags import PRIMITIVES, TypeTag
 from move_emu.scenario.source import Mistake, located
 from move_emu.scenario.syntax import Name
 from move_emu.scenario.values import Coin
 from move_emu.vm.modules import ModuleInfo
-from move_emu.vm.program import FRAMEWORK
+from move_emu.vm.program import FRAMEWORK, NEEDS_BYTECODE
 
 _FRAMEWORK_NAMES = ("std", "aptos_std", "aptos_framework")
+_NEAR = 0.8
+"""How alike two names are if one is a slip for the other, and not another module."""
 
 Members = Callable[[ModuleInfo], Collection[str]]
 
@@ -29,11 +32,16 @@ def _constants(module: ModuleInfo) -> Collection[str]:
     return module.constants
 
 
+def package_addresses(chain: Chain) -> dict[str, Address]:
+    """By name, with Move's own names for the framework."""
+    return dict.fromkeys(_FRAMEWORK_NAMES, FRAMEWORK) | chain.program.addresses
+
+
 class Names:
     def __init__(self, chain: Chain) -> None:
         self._chain = chain
         self._program = chain.program
-        self.packages = dict.fromkeys(_FRAMEWORK_NAMES, FRAMEWORK) | chain.program.addresses
+        self.packages = package_addresses(chain)
         self.aliases = {"APT": APT}
         self._used: dict[str, ModuleInfo] = {}
         self._coins: dict[tuple[TypeTag, str], Coin] = {}
@@ -55,6 +63,8 @@ class Names:
                 known = [*_items(module)] if module else []
                 known += [each.name for each in self._program.modules() if each.package == owner]
                 message = f"there is no {target.text}.{suggest(tag.name, known)}"
+                if isinstance(error, UnsupportedError):
+                    message += f" If the chain has it, it {NEEDS_BYTECODE}"
                 raise Mistake(target.at, message if module else str(error)) from error
         self.aliases[alias] = tag
 
@@ -82,10 +92,16 @@ class Names:
         named = [module for module in modules if module.name == name]
         if not named and name in self.packages:
             inside = [module.name for module in modules if module.package == name]
-            raise InputError(f"the package {name} has no module {member}.{suggest(member, inside)}")
+            raise InputError(
+                f"the package {name} has no module {member}.{suggest(member, inside)} "
+                f"A module that `move-emu functions` does not list {NEEDS_BYTECODE}"
+            )
         if not named:
             known = {module.name for module in modules} | self._used.keys()
-            raise InputError(f"there is no module {name}.{suggest(name, known)}")
+            raise InputError(
+                f"there is no module {name}.{suggest(name, known, _NEAR)} "
+                f"A module that `move-emu functions` does not list {NEEDS_BYTECODE}"
+            )
         having = [module for module in named if member in members(module)]
         if len(having) > 1:
             choices = " or ".join(f"`use {found.path}`" for found in having)
@@ -126,10 +142,27 @@ class Names:
         homes = [module.name for module in modules if text in _items(module)]
         if homes:
             return f" Did you mean {homes[0]}::{text}?"
+        if alias := next((name for name in self.aliases if name.lower() == text.lower()), None):
+            return f" Did you mean {alias}?"
+        if coin := self._coin_like(text):
+            return f" Define it with `use {coin} as {text}`."
         close = difflib.get_close_matches(text, [*self.aliases, *others], n=1)
         if close:
             return f" Did you mean {close[0]}?"
-        return f" Define it with `use package::module::Name as {text}`."
+        example = self._coin_like("USDC") or "0x1::aptos_coin::AptosCoin"
+        return f" Define it with `use` and its path, as in `use {example} as {text}`."
+
+    def _coin_like(self, text: str) -> str | None:
+        """The path of a coin that `text` may stand for, as USDC and eUSDC do for ExampleUSDC."""
+        ending = text.removeprefix("e").lower()
+        for module in self._program.modules():
+            for name in module.structs:
+                if len(ending) > 2 and name.lower().endswith(ending):
+                    with contextlib.suppress(InputError):
+                        path = f"{module.path}::{name}"
+                        if self._chain.view(f"0x1::coin::is_coin_initialized<{path}>"):
+                            return path
+        return None
 
     def type(self, name: Name) -> TypeTag:
         tag = self.tag(name)

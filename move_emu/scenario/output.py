@@ -1,9 +1,8 @@
-"""What `move-emu run` prints. Neither form keeps a run's receipts in memory."""
+"""What `move-emu run` prints as text. It keeps no receipts in memory."""
 
-import json
-import shutil
-import tempfile
+import enum
 from collections.abc import Callable
+from decimal import Decimal
 from typing import IO
 
 import attrs
@@ -14,14 +13,25 @@ from move_emu.move.address import Address
 from move_emu.scenario.running import Printed, Run, Step, Unmet
 from move_emu.vm.receipt import Receipt
 
-FORMAT = 1
-"""Of the JSON."""
 SHOWN_PASSES = 2
-"""How often a statement in a `repeat` is printed in full."""
+"""How often a statement in a `repeat` is printed."""
 
 _LISTED_ACCOUNTS = 10
+_LISTED_EVENTS = 6
 _MARGIN = 6
+_HEADINGS = "line", "outcome", "gas", "net APT", "call"
+_ROW = "{:>4}  {:<7} {:>7} {:>9}  {}"
 _BOLD, _RED, _GREEN, _YELLOW, _DIM = "1", "31", "32", "33", "2"
+
+
+class Detail(enum.IntEnum):
+    SUMMARY = 0
+    BRIEF = 1
+    """A line or two for each step."""
+    VERBOSE = 2
+    """Gas by part, and the fields of events."""
+    ALL = 3
+    """Also every pass of a `repeat`, and nothing cut short."""
 
 
 def _count(number: int, noun: str) -> str:
@@ -29,7 +39,7 @@ def _count(number: int, noun: str) -> str:
 
 
 @attrs.define
-class _Tally:
+class Tally:
     steps: int = 0
     failed: int = 0
     gas: int = 0
@@ -52,16 +62,21 @@ class _Tally:
 class TextOutput:
     """Prints as the run goes, and sums up each statement of a `repeat` after its first passes."""
 
-    def __init__(self, chain: Chain, stream: IO[str], width: int, color: bool, full: bool) -> None:
+    def __init__(
+        self, chain: Chain, stream: IO[str], width: int, color: bool, detail: Detail
+    ) -> None:
         self._chain = chain
         self._stream = stream
         self._width = width
         self._color = color
-        self._full = full
-        self._total = _Tally()
+        self._detail = detail
+        self._full = detail is Detail.ALL
+        self._total = Tally()
         self._repeat_line: int | None = None
-        self._repeated: dict[tuple[int, str, str], _Tally] = {}
+        self._repeated: dict[tuple[int, str, str], Tally] = {}
         self._hidden: Step | None = None
+        """The latest step, unless it has been shown in full."""
+        self._has_rows = self._has_handles = False
         self._emitters: dict[Address, None] = {}
 
     def _write(self, lines: list[str], style: Callable[[str], str] | str = "") -> None:
@@ -76,9 +91,57 @@ class TextOutput:
         text = text if self._full else reports.shorten(text, 600)
         self._write(self._wrap(text, f"{line:>{_MARGIN - 2}} "), _BOLD)
 
+    def _row(self, step: Step, outcome: str, gas: int, net_cost: int, good: bool) -> None:
+        if not self._has_rows:
+            self._write([_ROW.format(*_HEADINGS)], _DIM)
+            self._has_rows = True
+        apt = f"{Decimal(net_cost).scaleb(-reports.APT_DECIMALS):,.8f}".removesuffix("00")
+        cost = "" if step.kind == "view" else apt
+        start = _ROW.format(step.line, outcome, f"{gas:,}", cost, "")
+        call = self._call(step, max(self._width - len(start), 20))
+        self._write([start + call], "" if good else _YELLOW)
+
+    def _call(self, step: Step, room: int) -> str:
+        """Who called what, without the module if there is no room for it."""
+        result, who = step.result, "view"
+        if isinstance(result, Receipt):
+            sender = reports.short_address(result.transaction.sender, self._names)
+            who = "simulate " * (step.kind == "simulation") + reports.printable(sender) + ":"
+        tag = result.transaction.function if isinstance(result, Receipt) else result.function
+        whole = f"{who} {tag.module}::{tag.name}"
+        return whole if len(whole) <= room else reports.shorten(f"{who} {tag.name}", room)
+
+    @property
+    def _names(self) -> reports.Names:
+        return reports.address_names(self._chain)
+
+    def _events(self, receipt: Receipt) -> list[str]:
+        """Lines that never break inside an event."""
+        events, lines = reports.event_names(receipt, self._names), [" " * (_MARGIN - 1)]
+        if len(events) > _LISTED_EVENTS:
+            events[_LISTED_EVENTS - 1 :] = [f"and {len(events) - _LISTED_EVENTS + 1:,} more"]
+        for event in events:
+            if lines[-1].strip() and len(lines[-1]) + len(event) + 2 > self._width:
+                lines.append(" " * (_MARGIN - 1))
+            lines[-1] += f" {event},"
+        self._has_handles |= any(event.has_handle for event in receipt.events)
+        return [*lines[:-1], lines[-1][:-1]] if events else []
+
+    def _show_briefly(self, step: Step) -> None:
+        result, outcome = step.result, reports.outcome_text(step.result.outcome)
+        cost = result.net_cost if isinstance(result, Receipt) else 0
+        self._row(step, outcome.split()[0], result.gas_used, cost, result.success)
+        if not result.success:
+            self._write(self._wrap(outcome), _YELLOW)
+        elif isinstance(result, Receipt):
+            self._write(self._events(result), _DIM)
+        else:
+            text = reports.value_text(result.value, self._names, whole_addresses=False)
+            self._write(self._wrap(reports.shorten(text, self._width - _MARGIN)), _DIM)
+        self._write(self._wrap(result.caveat and f"inexact: {result.caveat}"), _DIM)
+
     def _show(self, step: Step) -> None:
-        names = reports.address_names(self._chain)
-        text = reports.receipt_text(step.result, names, self._width - _MARGIN, not self._full)
+        text = reports.receipt_text(step.result, self._names, self._width - _MARGIN, not self._full)
         first, *rest = (" " * _MARGIN + line for line in text.split("\n"))
         self._title(step.line, step.text)
         self._write([first], _GREEN if step.result.success else _YELLOW)
@@ -92,14 +155,19 @@ class TextOutput:
         self._enter(step.repeat_line)
         if step.kind == "transaction":
             self._total.add(step)
-        self._hidden = None
+        self._hidden = step
+        if self._detail is Detail.SUMMARY:
+            return
         if step.repeat_line and not self._full:
-            tally = self._repeated.setdefault((step.line, step.text, step.kind), _Tally())
+            tally = self._repeated.setdefault((step.line, step.text, step.kind), Tally())
             tally.add(step)
             if tally.steps > SHOWN_PASSES:
-                self._hidden = step
                 return
-        self._show(step)
+        if self._detail is Detail.BRIEF:
+            self._show_briefly(step)
+        else:
+            self._show(step)
+            self._hidden = None
 
     def _enter(self, repeat_line: int | None) -> None:
         """Sum up the `repeat` that has just ended, if one has."""
@@ -114,25 +182,33 @@ class TextOutput:
             summary += f", {tally.least:,}" + f" to {tally.most:,}" * (tally.most > tally.least)
             summary += f" gas units each, {tally.gas:,} in all"
             summary += f", net cost {reports.apt(tally.net_cost)}" * (kind != "view")
-            self._title(line, text)
-            self._write(self._wrap(summary), _YELLOW if tally.failed else _GREEN)
-            self._write([*self._wrap(tally.caveat and f"inexact {tally.caveat}"), ""])
+            verbose = self._detail >= Detail.VERBOSE
+            if verbose:
+                self._title(line, text)
+            margin = "" if verbose else f"{line:>{_MARGIN - 2}} "
+            self._write(self._wrap(summary, margin), _YELLOW if tally.failed else _GREEN)
+            self._write(self._wrap(tally.caveat and f"inexact {tally.caveat}") + [""] * verbose)
         self._repeated.clear()
 
     def failure(self, unmet: Unmet) -> None:
         if self._hidden:
+            self._write([""] * self._has_rows)
             self._show(self._hidden)
             self._hidden = None
         place = f"{unmet.file}:{unmet.line}: {reports.shorten(unmet.text, 600)}"
-        self._write(self._wrap(place, "FAIL") + self._wrap(unmet.message) + [""], _RED)
+        self._write(self._wrap(place, "FAIL") + self._wrap(unmet.message), _RED)
+        if any(status in unmet.message for status in reports.PENNILESS):
+            self._write(self._wrap("To give the sender APT, write `fund NAME with 1 APT` first."))
+        self._write([""])
 
     def print(self, printed: Printed) -> None:
         self._enter(printed.repeat_line)
-        self._write([*self._wrap(printed.text), ""])
+        if self._detail is not Detail.SUMMARY:
+            self._write(self._wrap(printed.text) + [""] * (self._detail >= Detail.VERBOSE))
 
     def _list_accounts(self) -> None:
         """A node serves events by the whole address, which their own lines have no room for."""
-        names = reports.address_names(self._chain)
+        names = self._names
         labels = {a: reports.printable(reports.short_address(a, names)) for a in self._emitters}
         width = max(map(len, labels.values()), default=0)
         lines = [f"@{label:<{width}} = {address}" for address, label in labels.items()]
@@ -140,7 +216,11 @@ class TextOutput:
 
     def finish(self, run: Run) -> None:
         self._enter(None)
+        self._write([""] * (self._has_rows and not run.failures))
         self._list_accounts()
+        if self._has_rows:
+            legend = "#N is the creation number of an event's handle. " * self._has_handles
+            self._write(reports.wrap(f"{legend}For more detail, add -v.", self._width), _DIM)
         total, chain = self._total, self._chain
         lines = [
             f"{_count(total.steps, 'transaction')} on {chain.network.name}: {total.gas:,} gas units"
@@ -154,54 +234,3 @@ class TextOutput:
             lines.append(f"{_count(run.expectations, 'expectation')} met.")
         for line in lines:
             self._write(reports.wrap(line, self._width), _RED if run.failures else _BOLD)
-
-
-class JsonOutput:
-    """Prints one object at the end, so that a mistake midway leaves no half of one."""
-
-    def __init__(self, chain: Chain, stream: IO[str]) -> None:
-        self._chain = chain
-        self._stream = stream
-        self._total = _Tally()
-        self._lists = {
-            name: tempfile.SpooledTemporaryFile(1 << 20, "w+", encoding="ascii")  # noqa: SIM115
-            for name in ("transactions", "views", "printed")
-        }
-
-    def _add(self, name: str, entry: object) -> None:
-        spool = self._lists[name]
-        spool.write((",\n" if spool.tell() else "\n") + json.dumps(entry))
-
-    def step(self, step: Step) -> None:
-        if step.kind == "transaction":
-            self._total.add(step)
-        entry = {"line": step.line, "text": step.text, "kind": step.kind}
-        name = "views" if step.kind == "view" else "transactions"
-        self._add(name, entry | reports.receipt_json(step.result))
-
-    def failure(self, unmet: Unmet) -> None:
-        """They are listed at the end."""
-
-    def print(self, printed: Printed) -> None:
-        self._add("printed", {"line": printed.line, "text": printed.text})
-
-    def finish(self, run: Run) -> None:
-        summary = {
-            "format": FORMAT,
-            "network": self._chain.network.name,
-            "schedule": self._chain.schedule.name,
-            "success": not run.failures,
-            "finished": run.finished,
-            "gas_used": self._total.gas,
-            "net_cost": self._total.net_cost,
-            "expectations": run.expectations,
-            "failures": [attrs.asdict(unmet) for unmet in run.failures],
-        }
-        self._stream.write(json.dumps(summary).removesuffix("}"))
-        for name, spool in self._lists.items():
-            with spool:
-                self._stream.write(f',\n"{name}": [')
-                spool.seek(0)
-                shutil.copyfileobj(spool, self._stream)
-                self._stream.write("]")
-        self._stream.write("}\n")

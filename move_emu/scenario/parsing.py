@@ -41,9 +41,14 @@ _FORMS = {
 _SLIPS = {
     r"[\u201c\u201d\u201e\u2018\u2019']": 'Strings go in straight double quotes: "text".',
     r"(?<=[0-9] )[0-9]": "Group digits as in 1_000, and put a comma between values.",
+    r"&": "A scenario passes values, so leave out the &. The sender is not an argument.",
     r"0[xX]": "Hex is 0x and the digits 0 to 9 and a to f.",
 }
 """By what stands where reading stopped."""
+_LANGUAGES = {
+    ".py": "Python, not a scenario. Run it with python or pytest.",
+    ".move": "Move, not a scenario. Compile it, and give its build folder to --code.",
+}
 
 
 @functools.cache
@@ -148,7 +153,10 @@ def _header(span: Span, header: syntax.Header) -> str:
 def parse(text: str, name: str = "<scenario>") -> Scenario:
     """Read a scenario from a string. `name` stands for its file in messages."""
     if re.match(r'\s*\{\s*"', text):
-        raise InputError(f"{name}: this is JSON, not a scenario. For a recording, use `replay`.")
+        raise InputError(
+            f"{name}: this is JSON, not a scenario. For a recording, use `move-emu replay`. "
+            "To start from a saved state, give it to --state."
+        )
     headers: dict[str, str] = {}
     top: list[Statement] = []
     blocks = [top]
@@ -181,4 +189,10 @@ def parse(text: str, name: str = "<scenario>") -> Scenario:
 
 def load(path: files.StrPath) -> Scenario:
     """Read a scenario file. Its names are checked as it runs, since they depend on the chain."""
-    return parse(files.read_text(path), str(path))
+    text = files.read_text(path)
+    try:
+        return parse(text, str(path))
+    except InputError:
+        if language := _LANGUAGES.get(Path(path).suffix):
+            raise InputError(f"{path}: this is {language}") from None
+        raise

@@ -9,9 +9,10 @@ import attrs
 
 from move_emu.chain import Chain
 from move_emu.display import reports
-from move_emu.errors import InputError, suggest
+from move_emu.errors import InputError
 from move_emu.move.address import Address
-from move_emu.scenario import expectations, parsing, syntax, values
+from move_emu.scenario import expectations, parsing, syntax, units, values
+from move_emu.scenario.overrides import Overrides
 from move_emu.scenario.scope import Scope
 from move_emu.scenario.source import Mistake, Span, located
 from move_emu.scenario.syntax import Scenario, Statement
@@ -77,14 +78,23 @@ class Run:
     def chain(self) -> Chain:
         return self._scope.chain
 
-    def call(self, text: str) -> Transaction:
-        """Build, without running it, a transaction written as in a scenario."""
+    def call(self, text: str, declaring: str | None = None) -> Transaction:
+        """Build, without running it, a transaction written as in a scenario.
+
+        `declaring` tells how to make an account of the name `{0}`, should it be unknown.
+        """
+        self._scope.declaring = declaring or self._scope.declaring
         span, send = parsing.parse_send("the call", text)
         try:
             with span.blame():
                 return self._scope.transaction(send)
         except values.Absent as absent:
             raise span.error(0, f"{absent}.") from None
+
+
+def _share(value: object) -> values.Number:
+    units.check(values.unit_of(value), units.PLAIN, values.show(value))
+    return values.number(value)
 
 
 class _Stop(Exception):
@@ -95,15 +105,13 @@ class _Stop(Exception):
 class _Runner:
     run: Run
     scope: Scope
-    overrides: dict[str, tuple[Span, syntax.Node]]
+    overrides: Overrides
     execute: Execute
     on_step: Callable[[Step], None] | None
     on_failure: Callable[[Unmet], None] | None
     on_print: Callable[[Printed], None] | None
     keep_steps: bool
     live: bool
-    _overridden: dict[str, Span] = attrs.Factory(dict)
-    """The `let` that each override stands in for: the first of its name to run."""
     _unexpected: tuple[Span, str] | None = None
     """The last step, if it failed and nothing has said that it should."""
     _matched: int = -1
@@ -159,13 +167,13 @@ class _Runner:
             case syntax.Fund():
                 self._fund(action)
             case syntax.Let():
-                self._let(span, action)
+                scope.variables[action.name] = self.overrides.value(scope, span, action)
             case syntax.Advance() | syntax.Utilization() if self.live:
                 raise Mistake(0, "a node's time and prices cannot be set from a scenario.")
             case syntax.Advance(seconds=seconds):
                 scope.evaluate(seconds, self._advance)
             case syntax.Utilization(shares=nodes):
-                shares = [Fraction(scope.evaluate(node, values.number)) for node in nodes]
+                shares = [Fraction(scope.evaluate(node, _share)) for node in nodes]
                 with located(nodes[0].at):
                     chain.set_storage_utilization(*shares)
             case syntax.Print(values=nodes):
@@ -206,7 +214,7 @@ class _Runner:
                 raise _Stop
 
     def _fund(self, fund: syntax.Fund) -> None:
-        addresses = [self.scope.evaluate(node, values.address) for node in fund.accounts]
+        addresses = list(map(self.scope.address, fund.accounts))
         for node in fund.amounts:
             amount = self.scope.evaluate(node)
             if not isinstance(amount, values.Amount):
@@ -227,20 +235,10 @@ class _Runner:
                 f"has {held:,} of these {wanted:,} subunits."
             )
 
-    def _let(self, span: Span, let: syntax.Let) -> None:
-        name, node = let.name, let.value
-        if name in self.overrides and self._overridden.setdefault(name, span) is span:
-            span, node = self.overrides[name]
-        with span.blame():
-            self.scope.variables[name] = self.scope.evaluate(node)
-
     def _advance(self, seconds: object) -> None:
+        units.check(values.unit_of(seconds), units.SECONDS, values.show(seconds))
         microseconds = values.number(values.calculate(seconds, "*", 10**6))
-        if (
-            isinstance(seconds, values.Amount)
-            or microseconds < 0
-            or microseconds != int(microseconds)
-        ):
+        if microseconds < 0 or microseconds != int(microseconds):
             raise InputError("time moves forward by whole microseconds: write 1.5 seconds.")
         self.scope.chain.time += int(microseconds)
 
@@ -251,7 +249,7 @@ class _Runner:
             self.on_print(Printed(span.line, " ".join(words), self._repeat_line))
 
     def _repeat(self, statement: Statement, repeat: syntax.Repeat) -> None:
-        count: int = self.scope.evaluate(repeat.count, values.whole)
+        count: int = self.scope.evaluate(repeat.count, values.plain)
         outer = self._passes, self._repeat_line
         if not 0 <= count * self._passes <= MAX_PASSES:
             message = f"a repeat, with those around it, may make 0 to {MAX_PASSES:,} passes."
@@ -288,11 +286,7 @@ def run(
     runs each transaction. Without `keep_steps`, `Run.steps` stays empty and memory bounded.
     `live` allows only what a real node does: `fund` checks balances, and time cannot be set.
     """
-    overrides = {}
-    for name, text in (variables or {}).items():
-        if name not in (known := scenario.variables):
-            raise InputError(f"{scenario.name} has no `let {name}`.{suggest(name, known)}")
-        overrides[name] = parsing.parse_value(f"the value of {name}", text)
+    overrides = Overrides(scenario, variables or {})
     scope = Scope(chain)
     done = Run(scope)
     execute = execute or (lambda transaction, commit: chain.execute(transaction, commit=commit))

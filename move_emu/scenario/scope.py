@@ -1,5 +1,8 @@
 """Evaluates a scenario's expressions, and builds its transactions."""
 
+import difflib
+import functools
+import re
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
@@ -10,7 +13,8 @@ from move_emu.display import reports
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
-from move_emu.scenario import arguments, functions, syntax, values
+from move_emu.move.types import ADDRESS, STRING
+from move_emu.scenario import arguments, functions, syntax, units, values
 from move_emu.scenario.names import Names
 from move_emu.scenario.source import Mistake, located
 from move_emu.scenario.syntax import Call, Name, Node
@@ -20,15 +24,19 @@ from move_emu.vm.modules import ModuleInfo
 from move_emu.vm.receipt import Receipt, ViewResult
 from move_emu.vm.transaction import Transaction
 
-_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
+SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
 _APT = Coin(APT, "APT", reports.APT_DECIMALS)
 _WORDS = {"true": True, "false": False, "none": None}
 _READERS = ("balance", "resource")
+_CONSTRUCTORS = {"option::none": 0, "option::some": 1, "string::utf8": 1}
+"""Move's ways to write an Option and a String, with how many arguments each takes."""
 _FIGURES: dict[str, Callable[["Scope"], object]] = {
     "network": lambda scope: scope.chain.network.name,
     "now": lambda scope: scope.chain.time // 10**6,
-    "gas_used": lambda scope: scope.step.gas_used,
+    "gas_used": lambda scope: units.Measure(scope.step.gas_used, units.GAS_UNITS),
     "gas": lambda scope: reports.gas_parts(scope.step.gas),
+    "execution_gas": lambda scope: reports.gas_totals(scope.step.gas)["execution"],
+    "io_gas": lambda scope: reports.gas_totals(scope.step.gas)["io"],
     "fee": lambda scope: Amount(scope.receipt.fee, _APT),
     "refund": lambda scope: Amount(scope.receipt.gas.storage_refund, _APT),
     "net_cost": lambda scope: Amount(scope.receipt.net_cost, _APT),
@@ -62,6 +70,8 @@ class Scope:
         self.variables: dict[str, object] = {}
         self.near: ModuleInfo | None = None
         """The module whose constants come first: that of the latest call."""
+        self.declaring = "Declare it with `account {0}`."
+        """How to make an account of a name that is not one."""
         self._step: Receipt | ViewResult | None = None
         self._receipt: Receipt | None = None
         self._view: ViewResult | None = None
@@ -96,6 +106,25 @@ class Scope:
         except InputError as error:
             raise Mistake(node.at, str(error)) from error
 
+    def address(self, node: Node) -> Address:
+        self._check_account(node)
+        address: Address = self.evaluate(node, values.address)
+        return address
+
+    def _check_account(self, node: Node) -> None:
+        """Where an address belongs, only an account is worth suggesting for an unknown name."""
+        if isinstance(node, syntax.Vector):
+            for element in node.elements:
+                self._check_account(element)
+        name = node.text if isinstance(node, Name) else getattr(node, "name", "")
+        known = {*self.variables, *self.names.packages, *self.chain.accounts}
+        if name and name not in known | {*_WORDS, *_FIGURES} and "::" not in name:
+            close = difflib.get_close_matches(name, sorted(known), n=1)
+            hint = f" Did you mean {close[0]}?" if close else ""
+            raise Mistake(
+                node.at, f"there is no account {name}.{hint} {self.declaring.format(name)}"
+            )
+
     def _evaluate(self, node: Node) -> object:
         match node:
             case syntax.Literal(value=value):
@@ -103,7 +132,17 @@ class Scope:
             case Name(text=text):
                 return self._look_up(text)
             case syntax.AddressOf(name=name):
+                self._check_account(node)
                 return values.address(self._look_up(name))
+            case syntax.Vector(elements=(index,), keyword=True) if "vector" in self.variables:
+                return values.select(self.variables["vector"], self.evaluate(index))
+            case syntax.Cast(value=inner, type=kind):
+                value = self.evaluate(inner)
+                kind.coerce(values.whole(value))
+                return value
+            case syntax.Logic(operator=operator, operands=operands):
+                truths = (self.evaluate(operand, values.truth) for operand in operands)
+                return all(truths) if operator == "&&" else any(truths)
             case syntax.Vector(elements=elements):
                 return values.vector([self.evaluate(element) for element in elements])
             case Call():
@@ -147,19 +186,21 @@ class Scope:
             events = self.receipt.events_named(name)
             return Events(map(event_fields, events))
         everything = {*self.variables, *_WORDS, *names.packages, *_FIGURES, *names.all_constants}
-        hint = suggest(name, everything | names.all_structs)
-        raise InputError(f"{name} is not defined.{hint or ' Declare it with `account` or `let`.'}")
+        close = difflib.get_close_matches(name, sorted(everything | names.all_structs), 1, 0.65)
+        hint = f" Did you mean {close[0]}?" if close else ""
+        raise InputError(f"{name} is not defined.{hint} Declare it with `account` or `let`.")
 
     def _quantity(self, number: object, unit: Name) -> object:
-        if isinstance(number, Amount):
-            raise InputError(f"{number} is an amount already.")
-        seconds = _SECONDS.get(unit.text.removesuffix("s"))
+        if values.unit_of(number):
+            raise InputError(f"{values.show(number)} has a unit already.")
+        seconds = SECONDS.get(unit.text.removesuffix("s"))
         if seconds:
-            return values.calculate(number, "*", seconds)
+            total = values.number(values.calculate(number, "*", seconds))
+            return units.Measure(int(total), units.SECONDS) if total == int(total) else total
         if unit.text == "octas":
             return Amount(values.whole(number), _APT)
         if "::" not in unit.text and unit.text not in self.names.aliases:
-            hint = self.names.hint(unit.text, ["octas", *(f"{name}s" for name in _SECONDS)])
+            hint = self.names.hint(unit.text, ["octas", *(f"{name}s" for name in SECONDS)])
             raise Mistake(unit.at, f"{unit.text} is not a coin or a unit of time.{hint}")
         nominal: int | Decimal = values.number(number)
         coin = self.names.coin(unit) if self.names.tag(unit) != APT else _APT
@@ -167,6 +208,8 @@ class Scope:
 
     def _call(self, call: Call) -> object:
         name = call.function.text
+        if (short := re.sub(r"^(std|0x0*1)::", "", name)) in _CONSTRUCTORS:
+            return self._construct(short, call)
         if "::" in name or name in self.names.aliases:
             near = self.near
             view = self.run_view(call)
@@ -183,11 +226,20 @@ class Scope:
         given = [self.evaluate(argument) for argument in call.arguments]
         return functions.call(name, function, self.chain, given)
 
+    def _construct(self, name: str, call: Call) -> object:
+        given = [node for node in call.arguments if not isinstance(node, syntax.Field)]
+        if not len(given) == len(call.arguments) == _CONSTRUCTORS[name]:
+            raise InputError(f"write {name}({'VALUE' * _CONSTRUCTORS[name]}).")
+        value = self.evaluate(given[0]) if given else None
+        if name == "string::utf8":
+            return arguments.convert(value, STRING, lambda _: None)
+        return value
+
     def _read(self, call: Call) -> object:
         name, types, given = call.function.text, call.function.types, call.arguments
         if len(types) != 1 or len(given) != 1 or isinstance(given[0], syntax.Field):
             raise InputError(f"write {name}<Type>(account).")
-        owner: Address = self.evaluate(given[0], values.address)
+        owner = self.address(given[0])
         if name == "resource":
             return self.chain.resource(owner, self.names.type(types[0]))
         coin = self.names.coin(types[0])
@@ -201,13 +253,18 @@ class Scope:
         with located(call.at):
             parameters = self.chain.signature(tag).parameters
         self.near = self.names.home(tag)
-        bound = []
-        for name, node in arguments.match(call, tag.name, parameters).items():
-            value = self.evaluate(node)
+        nodes, given = arguments.match(call, tag.name, parameters), {}
+        for name, node in nodes.items():
+            if ADDRESS in (parameters[name], *parameters[name].arguments):
+                self._check_account(node)
+            given[name] = self.evaluate(node)
+        checked, bound = units.Call(self.chain, tag, given), []
+        for name, value in given.items():
             try:
-                bound.append(arguments.convert(value, parameters[name]))
+                unit = functools.partial(units.wanted, checked, name)
+                bound.append(arguments.convert(value, parameters[name], unit))
             except InputError as error:
-                raise Mistake(node.at, f"argument {name}: {error}") from None
+                raise Mistake(nodes[name].at, f"argument {name}: {error}") from None
         return tag, bound
 
     def run_view(self, call: Call) -> ViewResult:
@@ -224,7 +281,7 @@ class Scope:
             return self.chain.run_view(tag, *bound)
 
     def transaction(self, send: syntax.Send) -> Transaction:
-        sender = self.evaluate(send.sender, values.address)
+        sender = self.address(send.sender)
         tag, bound = self._bind(send.call)
         signature = self.chain.signature(tag)
         if signature.is_view and not signature.is_entry:
@@ -234,6 +291,8 @@ class Scope:
             if term.name not in Terms.__optional_keys__:
                 hint = suggest(term.name, Terms.__optional_keys__)
                 raise Mistake(term.at, f"there is no option {term.name}.{hint}")
+            if term.name in ("sponsor", "signers"):
+                self._check_account(term.value)
             terms[term.name] = self.evaluate(term.value, arguments.term_reader(term.name))
         with located(send.call.at):
             return self.chain.transaction(sender, tag, *bound, **terms)

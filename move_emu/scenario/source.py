@@ -24,7 +24,8 @@ _OPENS_BLOCK = re.compile(r"\s*(?:repeat|if|else)\b")
 _SPACE = r"(?:[^\S\n]|[\u200b\u2060\ufeff])"
 _PIECE = re.compile(
     rf"""(?P<string>{STRING})
-    | (?P<blank>(?:\#|//).*+ | (?![ ]){_SPACE}++ | \n(?={_SPACE}*+with\b))
+    | (?P<blank>(?:\#|//).*+ | /\*(?s:.*?)(?:\*/|\Z)
+        | (?![ ]){_SPACE}++ | \n(?={_SPACE}*+with\b))
     | (?P<types>(?<=\w)<[^\S\n]*+\n[\w\s:,<>]{{0,2000}}>)
     | (?P<comma>(?<![\w.])[0-9]{{1,3}}(?:,[0-9]{{3}}){{1,30}}(?![\w])
         | (?<![\w.])[0-9]{{1,30}},[0-9]{{1,30}}(?=[^\S\n]+(?!with\b)[A-Za-z]))
@@ -129,6 +130,8 @@ def split(source: Source) -> Iterator[Span]:
         ends = found in "\n;" and not inside
         if at - start > MAX_STATEMENT:
             raise _too_long(source, start, opened[-1][0] if inside else None)
+        if found.startswith("/*") and not found[2:].endswith("*/"):
+            raise source.error(at, "this comment has no closing */. Is the file truncated?")
         if piece.lastgroup == "blank" or (found == "\n" and inside):
             ends, found = False, " " * len(found)
         elif piece.lastgroup == "types":

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import attrs
 
+from move_emu.move.types import Integer
 from move_emu.scenario.source import Span
 
 
@@ -33,6 +34,24 @@ class AddressOf(Node):
 @attrs.frozen
 class Vector(Node):
     elements: tuple[Node, ...]
+    keyword: bool = False
+    """Written as in Move, with `vector` before its bracket."""
+
+
+@attrs.frozen
+class Cast(Node):
+    """A number that has to fit an integer type: `100u64`, or `(n as u64)`."""
+
+    value: Node
+    type: Integer
+
+
+@attrs.frozen
+class Logic(Node):
+    """`&&` or `||`, which evaluate only as many operands as they need."""
+
+    operator: str
+    operands: tuple[Node, ...]
 
 
 @attrs.frozen

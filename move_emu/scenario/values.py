@@ -12,7 +12,9 @@ from move_emu.display import reports
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
+from move_emu.scenario import units
 from move_emu.scenario.source import MAX_NESTING
+from move_emu.scenario.units import Measure, Unit
 
 MAX_ELEMENTS = 100_000
 """In a vector that a scenario builds, counting those of the vectors inside it."""
@@ -41,6 +43,10 @@ Number = int | Decimal
 
 class Hex(int):
     """A number written in hex, which may also stand for an address."""
+
+
+class Pointed(Decimal):
+    """A number written with a decimal point, as a nominal amount is."""
 
 
 class Events(list[Any]):
@@ -78,7 +84,15 @@ class Amount:
         return f"{reports.decimal(self.nominal)} {self.coin.symbol}"
 
 
+def unit_of(value: object) -> Unit | None:
+    if isinstance(value, Amount):
+        return units.amount_of(value.coin.tag)
+    return value.unit if isinstance(value, Measure) else None
+
+
 def show(value: object) -> str:
+    if isinstance(value, Measure):
+        return f"{value} {value.unit}"
     return reports.shorten(reports.value_text(value), 120)
 
 
@@ -113,14 +127,22 @@ def number(value: object) -> Number:
     return value
 
 
-def whole(value: object) -> int:
+def whole(value: object, unit: Unit | None = None) -> int:
+    """`unit` is what it has to count, if that is known."""
     found = number(value)
+    units.check(unit_of(value), unit, show(value))
+    if unit and unit != units.PLAIN and (isinstance(value, Pointed) or found != int(found)):
+        advice = f"For an amount, name its coin after {found:f}." if unit.coins else unit.advice
+        what = "subunits" if unit.coins else unit.name
+        raise InputError(f"expected a whole number of {what}, not {found:f}. {advice}".rstrip())
     if found != int(found):
-        raise InputError(
-            f"expected a whole number, not {show(value)}. "
-            f"For an amount, name its coin: {show(value)} APT."
-        )
+        raise InputError(f"expected a whole number, not {show(value)}.")
     return int(found)
+
+
+def plain(value: object) -> int:
+    """A count, an index or a code, which no amount can be."""
+    return whole(value, units.PLAIN if isinstance(value, Amount) else None)
 
 
 def truth(value: object) -> bool:
@@ -144,9 +166,25 @@ def _common_coin(left: object, right: object) -> Coin | None:
     return coins[0] if coins else None
 
 
+def _check_alike(left: object, right: object) -> None:
+    """Of two numbers that are added or compared."""
+    _common_coin(left, right)
+    first, second = unit_of(left), unit_of(right)
+    if first and second and not first.admits(second):
+        raise InputError(f"{show(left)} and {show(right)} are in different units.")
+
+
+def _kept_unit(left: object, symbol: str, right: object) -> Unit | None:
+    """A product has none, as multiplying is how one unit is turned into another."""
+    if symbol in "+-":
+        _check_alike(left, right)
+        return unit_of(left) or unit_of(right)
+    return None if symbol == "*" or unit_of(right) else unit_of(left)
+
+
 def calculate(left: object, symbol: str, right: object) -> Number | Amount:
     """Whole numbers divide as in Move, toward zero. Nothing else is ever rounded."""
-    coin = _common_coin(left, right)
+    coin, unit = _common_coin(left, right), _kept_unit(left, symbol, right)
     a, b = number(left), number(right)
     if symbol in "/%" and not b:
         raise InputError("this divides by zero.")
@@ -162,7 +200,9 @@ def calculate(left: object, symbol: str, right: object) -> Number | Amount:
         raise InputError(f"{show(left)} {symbol} {show(right)} is not an exact decimal.") from None
     if coin:
         return Amount.of(_EXACT.scaleb(result, -coin.decimals), coin)
-    return int(result) if integers else result
+    if not integers:
+        return Decimal(result)
+    return Measure(int(result), unit) if unit else int(result)
 
 
 def _equal(left: object, right: object) -> bool:
@@ -176,14 +216,14 @@ def _equal(left: object, right: object) -> bool:
         return left == right
     if any(isinstance(value, bool | str | dict | list | bytes) for value in (left, right)):
         raise InputError(f"{show(left)} and {show(right)} are of different types.")
-    _common_coin(left, right)
+    _check_alike(left, right)
     return number(left) == number(right)
 
 
 def compare(left: object, symbol: str, right: object) -> bool:
     if symbol not in _ORDERS:
         return _equal(left, right) == (symbol == "==")
-    _common_coin(left, right)
+    _check_alike(left, right)
     return _ORDERS[symbol](number(left), number(right))
 
 
@@ -205,7 +245,7 @@ def select(value: object, key: object) -> object:
         return value[key]
     if not isinstance(value, list | bytes):
         raise InputError(f"{show(value)} is not a vector.")
-    if not -len(value) <= (index := whole(key)) < len(value):
+    if not -len(value) <= (index := plain(key)) < len(value):
         if isinstance(value, Events) and not value:
             raise Absent("the last transaction emitted no such event")
         raise Absent(f"there is no element {index} among {len(value)}")

@@ -12,6 +12,7 @@ Axes = dict[str, list[str]]
 _PIECE = re.compile(r'"(?:[^"\\]|\\.)*+"|[(\[<]|[)\]>]|,')
 _WHOLE = r"\s*([0-9](?:_?[0-9]){0,77})\s*"
 _RANGE = re.compile(rf"{_WHOLE}\.\.{_WHOLE}(?::{_WHOLE})?")
+_QUANTITY = re.compile(r"([0-9][0-9_.]*)(?: +([^\W\d][\w:]*))?")
 _THOUSANDS = re.compile(r"(?<![\w.])[0-9]+,0[0-9]+")
 
 
@@ -44,6 +45,15 @@ def _expand(value: str) -> Iterable[str]:
     return map(str, range(first, last + 1, step))
 
 
+def _check_units(values: list[str]) -> None:
+    """In `1,2,5 APT` the unit belongs to the last value alone, which is seldom what is meant."""
+    found = [match for match in map(_QUANTITY.fullmatch, values) if match]
+    units = [match[2] for match in found if match[2]]
+    bare = [match[1] for match in found if not match[2] and match[1].strip("0._")]
+    if units and bare:
+        raise InputError(f"{bare[0]} has no unit. Each value needs one: {bare[0]} {units[0]}.")
+
+
 def parse(given: Iterable[str]) -> Axes:
     axes: Axes = {}
     points = 1
@@ -57,6 +67,7 @@ def parse(given: Iterable[str]) -> Axes:
             if grouped := _THOUSANDS.search(listed):
                 raise InputError(f"commas separate values, so {grouped[0]} is two. Write 1_000.")
             axes[name] = list(dict.fromkeys(v for part in _split(listed) for v in _expand(part)))
+            _check_units(axes[name])
             points *= len(axes[name])
             if points > MAX_POINTS:
                 raise InputError(f"a sweep may have at most {MAX_POINTS:,} points.")

@@ -64,4 +64,9 @@ class Event:
         }
 
     def __repr__(self) -> str:
+        if not self.has_handle:
+            return f"<{self.name}>"
+        return f"<{self.name} @{self.account.short:.8} #{self.creation_number}>"
+
+    def __str__(self) -> str:
         return f"{self.name}({self.data})"

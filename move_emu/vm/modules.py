@@ -32,6 +32,8 @@ class FunctionInfo:
     parameters: tuple[str, ...]
     """The type of each, signers included."""
     returns: tuple[str, ...]
+    parameter_names: tuple[str, ...] = ()
+    """One for each of `parameters`, or none if they are not known."""
 
 
 @attrs.frozen

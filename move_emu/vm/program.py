@@ -12,6 +12,11 @@ from move_emu.move.types import Type
 from move_emu.vm.modules import ModuleInfo
 
 FRAMEWORK = Address.parse("0x1")
+NEEDS_BYTECODE = (
+    "needs bytecode: give a compiled package with --code PATH or Chain(code=[PATH]), "
+    "or `publish` it in a scenario."
+)
+"""How a message about code that the chain lacks ends."""
 
 ModuleSizes = Callable[[Address, str], int | None]
 """For a chain that mirrors a node: the size of a module there, or None if it has none."""

@@ -79,7 +79,7 @@ class Failure(Exception):
 class Write:
     key: StateKey
     op: Literal["create", "modify", "delete"]
-    value: bytes | None
+    value: bytes | None = attrs.field(repr=False)
     deposit: Deposit | None
     """For a deletion, the deposit that is given back."""
     charged: bool = False
@@ -125,8 +125,13 @@ class Result:
         """The calls, reads and module loads, whose gas adds up to `code` and `dependencies`."""
         return self.trace.call_tree()
 
+    def _summary(self) -> str:
+        outcome = self.outcome
+        reason = f" {outcome.name or outcome.code}" * (outcome.code is not None)
+        return f"{outcome.status}{reason}, {self.gas_used:,} gas units"
 
-@attrs.define
+
+@attrs.define(repr=False)
 class Receipt(Result):
     transaction: Transaction
     time: int
@@ -135,6 +140,9 @@ class Receipt(Result):
     """The ledger version that it has, or would have if it were committed."""
     events: list[Event] = attrs.Factory(list)
     _writes: list[Write] | None = attrs.field(default=None, repr=False)
+
+    def __repr__(self) -> str:
+        return f"<Receipt: {self._summary()}, {len(self.events)} events>"
 
     @property
     def discarded(self) -> bool:
@@ -168,12 +176,15 @@ class Receipt(Result):
         return self
 
 
-@attrs.define
+@attrs.define(repr=False)
 class ViewResult(Result):
     function: TypeTag
     types: Sequence[Type] = attrs.field(factory=list, repr=False)
     encoded: list[bytes] = attrs.field(factory=list, repr=False)
     """What it returned, in BCS."""
+
+    def __repr__(self) -> str:
+        return f"<ViewResult: {self._summary()}>"
 
     def _decoded(self) -> list[tuple[Type, Any]]:
         if not self.success:

@@ -63,7 +63,7 @@ def contents():
 )
 def test_an_output_may_not_be_an_input(command):
     before = contents()
-    assert "would overwrite an input" in move_emu(*command.split()).refusal()
+    assert "overwrite its input" in move_emu(*command.split()).refusal()
     assert contents() == before
 
 

@@ -80,7 +80,10 @@ def test_tables_sort_by_number_and_by_text(show, fill):
 
 
 def test_the_parts_shown_add_up_to_the_total_shown(show, fill):
-    *parts, total = show(fill).each("#parts td:last-child", "+e.textContent.replaceAll(',', '')")
+    page = show(fill)
+    amounts = page.each("#parts td:last-child", "+e.textContent.replaceAll(',', '')")
+    rows = zip(page.each("#parts td:first-child"), amounts, strict=True)
+    *parts, total = (amount for name, amount in rows if not name.startswith(" "))
     assert sum(parts) == total == fill.total
 
 

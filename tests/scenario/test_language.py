@@ -31,7 +31,7 @@ def test_every_example_meets_its_expectations(file):
 def test_the_first_trade_shows_each_networks_creation_numbers(network, creation):
     order = move_emu("run", FIRST_TRADE, "--network", network, "--json").json()["transactions"][5]
     assert order["events"][0]["guid"]["creation_number"] == str(creation)
-    text = move_emu("run", FIRST_TRADE, "--network", network).out
+    text = move_emu("run", FIRST_TRADE, "--network", network, "-v").out
     assert f"creation {creation}, sequence 0)" in text
     assert f"success, {order['gas_used']:,} gas units, net cost " in text
 
@@ -45,6 +45,16 @@ def test_the_first_trade_shows_each_networks_creation_numbers(network, creation)
         "0.1 + 0.2 == 0.3",
         "1.5 APT == 150_000_000 octas",
         "2 minutes == 120",
+        "(7 + 8) / 2 == 7",
+        "(7 + 8) / 2.0 == 7.5",
+        "100u64 + 1_000_u128 + 0xff_ffu16 == 66_635",
+        "(255 as u8) == 255",
+        "vector[1, 2] == [1, 2]",
+        "len(vector<vector<u8>>[vector[], vector<u8>[1]]) == 2",
+        "option::some(1) == 1 && std::option::none<u64>() == none",
+        'string::utf8(b"hi") == "hi"',
+        "1 < 2 || 1 / 0 == 1 && false",
+        "1 /* not 2 */ == 1",
         "@0xA == @0x000a",
         "@ace != @bee",
         '"café" != "cafe"',
@@ -62,6 +72,10 @@ def test_the_first_trade_shows_each_networks_creation_numbers(network, creation)
 def test_expressions(claim):
     assert run(f"expect {claim}").failures == []
     assert len(run(f"expect !({claim})").failures) == 1
+
+
+def test_a_let_may_have_a_type_and_a_variable_may_be_called_vector():
+    assert run("let n: u8 = 1\nlet vector = [5, 6]\nexpect vector[n] == 6").failures == []
 
 
 def test_repeat_counts_from_zero_and_if_chooses():

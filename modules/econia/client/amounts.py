@@ -21,10 +21,14 @@ _MAX_DIGITS = 100
 _REPEATING_DIGITS = 28
 
 
+Worth = tuple[object, str]
+
+
 class Count(int):
     """A whole number with a unit. Arithmetic on one gives a bare `int`."""
 
-    __slots__ = ()
+    _worth: Worth | None = None
+    """What one is worth, as a key and in words, if it came from a market or an asset."""
 
     def __new__(cls, value: int) -> Self:
         if type(value) is not int and not isinstance(value, cls):
@@ -32,6 +36,14 @@ class Count(int):
         if value < 0:
             raise InputError(f"{cls.__name__} cannot be negative.")
         return super().__new__(cls, value)
+
+    def _of(self, worth: Worth) -> Self:
+        """The same count, for use only where one is worth that much."""
+        if self._worth and self._worth[0] != worth[0]:
+            raise InputError(f"{self!r} counts in {self._worth[1]}, not in {worth[1]}.")
+        counted = type(self)(self)
+        counted._worth = worth
+        return counted
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({int(self)})"
@@ -43,19 +55,13 @@ class Count(int):
 class Lots(Count):
     """An order's size, as the contract counts it."""
 
-    __slots__ = ()
-
 
 class Ticks(Count):
     """A price, as the contract counts it: ticks for each lot."""
 
-    __slots__ = ()
-
 
 class Subunits(Count):
     """An amount of a coin in its smallest unit, such as the octa."""
-
-    __slots__ = ()
 
 
 C = TypeVar("C", bound=Count)
@@ -135,7 +141,13 @@ class Asset:
     decimals: int
 
     def subunits(self, amount: Nominal | Subunits) -> Subunits:
-        return counted(amount, Fraction(1, 10**self.decimals), Subunits, "the amount")
+        subunits = counted(amount, Fraction(1, 10**self.decimals), Subunits, "the amount")
+        return subunits._of(((self.type, self.symbol), f"subunits of {self.symbol}"))
 
     def nominal(self, subunits: int) -> Decimal:
-        return to_decimal(Fraction(Subunits(subunits), 10**self.decimals))
+        checked = self.subunits(subunits if isinstance(subunits, Subunits) else Subunits(subunits))
+        return to_decimal(Fraction(checked, 10**self.decimals))
+
+    def __str__(self) -> str:
+        """Its type, so that it can stand in the name of a function."""
+        return self.type

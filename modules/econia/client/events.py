@@ -27,6 +27,10 @@ class OpenOrder:
     user: Address
     custodian_id: int
 
+    def __repr__(self) -> str:
+        terms = f"{self.side.name} {self.size} lots at {self.price} ticks"
+        return f"<OpenOrder {self.id.counter}: {terms}>"
+
 
 @attrs.frozen
 class Fill:
@@ -41,6 +45,10 @@ class Fill:
     """Release 4.0 does not say."""
     fee: Subunits | None = None
     """In the quote. Release 4.0 charges the trade as a whole, and not each fill."""
+
+    def __repr__(self) -> str:
+        maker = f"{self.maker_side.name} {self.maker_order_id.counter}"
+        return f"<Fill: {self.size} lots at {self.price} ticks, from {maker}>"
 
 
 @attrs.frozen

@@ -7,7 +7,7 @@ from move_emu import OCTAS_PER_APT, Address, Chain, InputError, Receipt
 from move_emu.chain import Terms, Who
 
 from . import snapshots, storage
-from .amounts import Asset, Lots, Nominal, Subunits, Ticks, counted, to_decimal
+from .amounts import Asset, C, Count, Lots, Nominal, Subunits, Ticks, counted, plain, to_decimal
 from .book import Book
 from .parameters import get_market_parameters_integer, price_step, size_step
 from .trader import Trader
@@ -17,6 +17,12 @@ EXAMPLE_APT = "faucet::example_apt::ExampleAPT"
 EXAMPLE_USDC = "faucet::example_usdc::ExampleUSDC"
 
 _GAS_MONEY = 100 * OCTAS_PER_APT
+
+
+def _count(value: Count, unit: type[C], what: str) -> C:
+    if not isinstance(value, unit):
+        raise InputError(f"{what} is in {unit.__name__}, not {value!r}.")
+    return value
 
 
 class Market:
@@ -33,14 +39,17 @@ class Market:
         base, generic = storage.type_name(info["base_type"]), info["base_name_generic"]
         self.base = Asset(base, generic, 0) if generic else storage.coin(chain, base)
         self.quote = storage.coin(chain, storage.type_name(info["quote_type"]))
-        self.lot_size = Subunits(info["lot_size"])
-        self.tick_size = Subunits(info["tick_size"])
-        self.min_size = Lots(info["min_size"])
+        self.lot_size = self.base.subunits(Subunits(info["lot_size"]))
+        self.tick_size = self.quote.subunits(Subunits(info["tick_size"]))
         self.receipt: Receipt | None = None
         """Of the registration, if this object made it."""
         decimals = self.base.decimals, self.quote.decimals
         self._size_step = size_step(self.lot_size, self.base.decimals)
         self._price_step = price_step(self.lot_size, self.tick_size, *decimals)
+        self.lot_worth = f"{plain(self._size_step)} {self.base.symbol}"
+        self.tick_worth = f"{plain(self._price_step)} {self.quote.symbol}"
+        """How much one tick adds to a nominal price."""
+        self.min_size = self.lots(Lots(info["min_size"]))
 
     @classmethod
     def open(
@@ -76,6 +85,12 @@ class Market:
         **terms: Unpack[Terms],
     ) -> Self:
         """The same, from the contract's own integers."""
+        if isinstance(lot_size, Count):
+            storage.coin(chain, base).subunits(_count(lot_size, Subunits, "lot_size"))
+        if isinstance(tick_size, Count):
+            storage.coin(chain, quote).subunits(_count(tick_size, Subunits, "tick_size"))
+        if isinstance(min_size, Count):
+            _count(min_size, Lots, "min_size")
         incentives = storage.required(chain, "incentives::IncentiveParameters")
         types = f"{base}, {quote}, {storage.type_name(incentives['utility_coin_type_info'])}"
         function = f"econia::market::register_market_base_coin_from_coinstore<{types}>"
@@ -113,10 +128,12 @@ class Market:
         return Book(self.id, orders, econia=storage.econia_address(self.chain))
 
     def lots(self, size: Nominal | Lots) -> Lots:
-        return counted(size, self._size_step, Lots, "the size")
+        lots = counted(size, self._size_step, Lots, "the size")
+        return lots._of(((self.base.type, self.lot_worth), f"lots of {self.lot_worth}"))
 
     def ticks(self, price: Nominal | Ticks) -> Ticks:
-        return counted(price, self._price_step, Ticks, "the price")
+        ticks = counted(price, self._price_step, Ticks, "the price")
+        return ticks._of(((self.quote.type, self.tick_worth), f"ticks of {self.tick_worth}"))
 
     def nominal(self, amount: Lots | Ticks) -> Decimal:
         """A size in base coins, or a price in quote coins for one base coin."""
@@ -125,6 +142,6 @@ class Market:
                 f"expected Lots or Ticks, not {amount!r:.80}. "
                 "For subunits, use market.base.nominal or market.quote.nominal."
             )
-        return to_decimal(
-            amount * (self._size_step if isinstance(amount, Lots) else self._price_step)
-        )
+        if isinstance(amount, Lots):
+            return to_decimal(self.lots(amount) * self._size_step)
+        return to_decimal(self.ticks(amount) * self._price_step)

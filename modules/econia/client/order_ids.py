@@ -16,8 +16,6 @@ _TEXT = re.compile(r"(\d(?:_?\d){0,60})(?:u128)?|0x([0-9a-f](?:_?[0-9a-f]){0,63}
 class OrderId(Count):
     """A `u128`. Only the ID of an order that posted has a side, a price and nodes."""
 
-    __slots__ = ()
-
     @property
     def counter(self) -> int:
         """Its place among the market's orders: from 1 in release 4.3, and from 0 in 4.0."""

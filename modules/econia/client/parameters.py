@@ -12,7 +12,18 @@ from move_emu import InputError
 
 from ..common import HI_64
 from ..market.structs import HI_PRICE
-from .amounts import Lots, Nominal, Ticks, exact, in_steps, nearest, plain, to_decimal
+from .amounts import (
+    Count,
+    Lots,
+    Nominal,
+    Subunits,
+    Ticks,
+    exact,
+    in_steps,
+    nearest,
+    plain,
+    to_decimal,
+)
 
 _MAX_DECIMALS = 255
 
@@ -39,6 +50,8 @@ def _positive(value: object, what: str) -> Fraction:
 
 
 def _parameter(value: int, what: str) -> int:
+    if isinstance(value, Count) and not isinstance(value, Subunits):
+        raise InputError(f"{what} is in Subunits, not {value!r}.")
     if not isinstance(value, int) or not 0 < value <= HI_64:
         raise InputError(f"{what} must be a whole number from 1 to {HI_64}, not {value!r:.80}.")
     return int(value)

@@ -9,7 +9,7 @@ from move_emu import Receipt
 from . import storage
 from .amounts import Lots, Subunits
 from .choices import BUY, CancelReason, Side
-from .events import Cancelled, Fill, OpenOrder, Taken, changes
+from .events import Cancelled, Change, Fill, OpenOrder, Taken, changes
 from .order_ids import OrderId
 
 if TYPE_CHECKING:
@@ -39,7 +39,18 @@ class Order:
 
     @property
     def filled(self) -> Lots:
-        return Lots(sum(fill.size for fill in self.fills))
+        filled = Lots(sum(fill.size for fill in self.fills))
+        filled._worth = self.fills[0].size._worth if self.fills else None
+        return filled
+
+    def __repr__(self) -> str:
+        fates = [f"{self.filled} lots filled"] * bool(self.fills)
+        if self.posted:
+            fates.append(f"{self.posted.size} lots posted at {self.posted.price} ticks")
+        if self.cancel_reason is not None:
+            fates.append(self.cancel_reason.name)
+        name = "Order" if self.id is None else f"Order {self.id.counter}"
+        return f"<{name}: {self.side.name}, {', '.join(fates) or 'not placed'}>"
 
 
 @attrs.frozen
@@ -68,12 +79,21 @@ def taker_fee_divisor(market: "Market") -> int:
     return int(parameters["taker_fee_divisor"])
 
 
+def _in_units(market: "Market", change: Change) -> Change:
+    """With a size and a price that a market of other lots or ticks will refuse."""
+    if not isinstance(change, OpenOrder | Fill):
+        return change
+    return attrs.evolve(change, size=market.lots(change.size), price=market.ticks(change.price))
+
+
 def read_order(market: "Market", side: Side, receipt: Receipt) -> Order:
     """From the events of a transaction that placed one order."""
-    seen = list(changes(receipt.events, storage.econia_address(market.chain), market.id))
+    found = changes(receipt.events, storage.econia_address(market.chain), market.id)
+    seen = [_in_units(market, change) for change in found]
     placed = next((change for change in seen if isinstance(change, OpenOrder | Taken)), None)
     cancels = [change for change in seen if isinstance(change, Cancelled)]
     fills = tuple(dict.fromkeys(change for change in seen if isinstance(change, Fill)))
+    base = sum(fill.size for fill in fills) * market.lot_size
     quote = ticks_traded(fills) * market.tick_size
     if any(fill.fee is None for fill in fills):
         fee = quote // taker_fee_divisor(market)
@@ -86,8 +106,8 @@ def read_order(market: "Market", side: Side, receipt: Receipt) -> Order:
         posted=placed if isinstance(placed, OpenOrder) else None,
         cancel_reason=next((cancel.reason for cancel in cancels if not cancel.id.posted), None),
         displaced=tuple(cancel.id for cancel in cancels if cancel.id.posted),
-        base_traded=Subunits(sum(fill.size for fill in fills) * market.lot_size),
-        quote_traded=Subunits(quote + fee if side is BUY else quote - fee),
-        fee=Subunits(fee),
+        base_traded=market.base.subunits(Subunits(base)),
+        quote_traded=market.quote.subunits(Subunits(quote + fee if side is BUY else quote - fee)),
+        fee=market.quote.subunits(Subunits(fee)),
         receipt=receipt,
     )

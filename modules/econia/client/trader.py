@@ -82,8 +82,8 @@ class Trader:
     def balances(self) -> Balances:
         account, fields = self._account(), attrs.fields_dict(Holding)
         base, quote = (
-            Holding(*(Subunits(account[f"{asset}_{field}"]) for field in fields))
-            for asset in ("base", "quote")
+            Holding(*(asset.subunits(Subunits(account[f"{name}_{field}"])) for field in fields))
+            for name, asset in (("base", self.market.base), ("quote", self.market.quote))
         )
         return Balances(base, quote)
 
@@ -93,8 +93,9 @@ class Trader:
         for side in Side:
             for order in storage.account_orders(self.market.chain, account, side):
                 order_id = OrderId(order["market_order_id"])
-                terms = side, Lots(order["size"]), Ticks(order_id & HI_PRICE)
-                orders.append(OpenOrder(order_id, *terms, self.address, NO_CUSTODIAN))
+                size = self.market.lots(Lots(order["size"]))
+                price = self.market.ticks(Ticks(order_id & HI_PRICE))
+                orders.append(OpenOrder(order_id, side, size, price, self.address, NO_CUSTODIAN))
         return sorted(orders, key=lambda order: order.id)
 
     # Orders.
@@ -145,6 +146,8 @@ class Trader:
         """
         if advance is not None and percent is not None:
             raise InputError("give advance or percent, not both.")
+        if percent is not None and type(percent) is not int:
+            raise InputError(f"percent is a whole number from 0 to 100, not {percent!r:.80}.")
         style = (PERCENT, percent or 0) if advance is None else (TICKS, self.market.ticks(advance))
         arguments = self.market.lots(size), *style
         function = "place_limit_order_passive_advance_user_entry"

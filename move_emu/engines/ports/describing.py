@@ -47,6 +47,7 @@ class Describer:
             _generics(generics),
             tuple("&signer" if name == SIGNER.name else name for name in types),
             tuple(self._type(hint, generics) for hint in function.returns),
+            tuple(p.name for p in function.parameters if not p.names_type),
         )
 
     def struct(self, struct: Definition) -> StructInfo:

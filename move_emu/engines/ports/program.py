@@ -1,5 +1,6 @@
 """The code on one chain: which release of each package is at which address."""
 
+import difflib
 from collections.abc import Iterable, Mapping
 
 from move_emu.engines.ports.declare import Function, Module, Package
@@ -21,7 +22,7 @@ from move_emu.move.types import (
     vector_of,
 )
 from move_emu.vm.modules import LazyMapping, ModuleInfo
-from move_emu.vm.program import FRAMEWORK, FunctionSignature, ModuleSizes, Program
+from move_emu.vm.program import FRAMEWORK, NEEDS_BYTECODE, FunctionSignature, ModuleSizes, Program
 
 _STRING_TAG = TypeTag("String", (), FRAMEWORK, "string")
 
@@ -129,14 +130,16 @@ class PortProgram(Program):
         """Why `tag` names nothing: the chain has no such thing, or we have no port of it."""
         published = self.port_at(tag.address, tag.module)
         here = [p for name, p in self.packages.items() if self.addresses[name] == tag.address]
-        if published:
-            hint = suggest(tag.name, known)
-        else:
-            status = "LINKER_ERROR"
-            hint = suggest(tag.module, [m.name for package in here for m in package.modules])
+        name = tag.name
+        if not published:
+            status, name = "LINKER_ERROR", tag.module
+            known = [module.name for package in here for module in package.modules]
         if any(package.partial for package in here) or (not published and self._is_foreign(tag)):
-            return UnsupportedError(f"there is no port of {tag.path}.{hint}")
-        return Refusal(status, f"there is no {tag.path}.{hint}")
+            # It may well exist, so only a name that is very near is worth suggesting.
+            near = difflib.get_close_matches(name, list(known), 1, 0.8)
+            hint = f" Did you mean {near[0]}? If not, it" if near else " It"
+            return UnsupportedError(f"there is no port of {tag.path}.{hint} {NEEDS_BYTECODE}")
+        return Refusal(status, f"there is no {tag.path}.{suggest(name, known)}")
 
     def _is_foreign(self, tag: TypeTag) -> bool:
         return bool(self.foreign and tag.address) and self.size(*self.home(tag)) is not None
@@ -145,7 +148,8 @@ class PortProgram(Program):
         published = self.port_at(tag.address, tag.module)
         functions = published.functions if published else {}
         if tag.name not in functions:
-            raise self._missing(tag, "FUNCTION_RESOLUTION_FAILURE", functions)
+            callable_ = [name for name, f in functions.items() if f.is_entry or f.is_view]
+            raise self._missing(tag, "FUNCTION_RESOLUTION_FAILURE", callable_)
         return functions[tag.name]
 
     def target(self, tag: TypeTag) -> Target:

@@ -1,4 +1,7 @@
+import inspect
+import re
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
@@ -19,6 +22,7 @@ from move_emu.modules.econia.client import (
     SelfMatch,
     Subunits,
     Ticks,
+    Trader,
     decode_order_id,
 )
 
@@ -222,3 +226,18 @@ def test_order_ids_decode_as_the_contracts_views_do():
 def test_what_cannot_be_an_order_id(value):
     with pytest.raises(InputError, match="order ID"):
         decode_order_id(value)
+
+
+@pytest.mark.parametrize("owner", [Market, Trader])
+def test_the_manual_has_each_methods_signature(owner):
+    page = (Path(__file__).parents[4] / "docs/econia.md").read_text()
+    table = page.partition(f"| `{owner.__name__}` |")[2].partition("\n\n")[0]
+    listed = {
+        name: re.findall(r"(?:^|, )\**(\w+)", parameters)
+        for name, parameters in re.findall(r"^\| `(\w+)\((.*?)\)`", table, re.M)
+    }
+    assert listed == {
+        name: [p for p in inspect.signature(method).parameters if p != "self"]
+        for name, method in inspect.getmembers(owner, inspect.isroutine)
+        if not name.startswith("_")
+    }
