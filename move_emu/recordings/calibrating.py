@@ -20,7 +20,7 @@ def teach(fit: Fit, recording: Recording, tick: Callable[[], None]) -> None:
             result = step.run(chain, writes=False, commit=not follows)
         try:
             if profile:
-                ours = results.to_json(result, chain.network.rules, ())
+                ours = results.to_json(result, chain.network.rules, (), recording.header["format"])
                 fit.learn(data, step.place, result, ours, chain.schedule)
             elif follows:
                 step.prepare(chain)

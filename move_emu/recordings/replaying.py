@@ -60,7 +60,7 @@ def replay(
                 summary.views += 1
             found: list[Difference] = []
             if wanted:
-                ours = results.to_json(result, rules, wanted)
+                ours = results.to_json(result, rules, wanted, recording.header["format"])
                 if out:
                     out.write(header.dump({k: data[k] for k in results.INPUTS if k in data} | ours))
                 try:

@@ -4,6 +4,7 @@ from collections.abc import Container
 from typing import Any
 
 from move_emu.formats import items, node_json
+from move_emu.recordings.header import FORMAT
 from move_emu.vm.receipt import Outcome, Receipt, ViewResult
 from move_emu.vm.rules import Rules
 
@@ -21,8 +22,11 @@ GAS_PARTS = (
 )
 
 
-def outcome_json(outcome: Outcome) -> dict[str, Any]:
-    fields = {"status": outcome.status, "module": outcome.module, "code": outcome.code}
+def outcome_json(outcome: Outcome, file_format: int) -> dict[str, Any]:
+    """From format 2 on, a failed instruction has the VM's own status, which a node leaves out."""
+    own = file_format > 1 and outcome.status == "ExecutionFailure"
+    code = outcome.name if own else outcome.code
+    fields = {"status": outcome.status, "module": outcome.module, "code": code}
     return {name: str(value) for name, value in fields.items() if value is not None}
 
 
@@ -43,14 +47,20 @@ def _view_json(view: ViewResult, rules: Rules) -> dict[str, Any]:
 
 
 def to_json(
-    result: Receipt | ViewResult, rules: Rules, wanted: Container[str] = RESULTS
+    result: Receipt | ViewResult,
+    rules: Rules,
+    wanted: Container[str] = RESULTS,
+    file_format: int = FORMAT,
 ) -> dict[str, Any]:
     """The costly fields are built only if they are `wanted`."""
     if isinstance(result, ViewResult):
         return _view_json(result, rules)
     if result.discarded:
         return {"discarded": result.outcome.code}
-    data: dict[str, Any] = {"outcome": outcome_json(result.outcome), "gas_used": result.gas_used}
+    data: dict[str, Any] = {
+        "outcome": outcome_json(result.outcome, file_format),
+        "gas_used": result.gas_used,
+    }
     if "node" in wanted:
         data["node"] = node_json.transaction(result, not rules.legacy_statuses, recorded=True)
     if "writes" in wanted:

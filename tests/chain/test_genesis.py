@@ -9,6 +9,7 @@ from move_emu import Address, Chain
 from move_emu.chain import genesis, networks
 from move_emu.engines.ports import packages
 from move_emu.formats import items
+from move_emu.vm.timed_features import CONFIGURATION
 
 
 @pytest.mark.parametrize("network", NETWORKS)
@@ -18,6 +19,9 @@ def test_a_new_chain_is_in_the_state_that_the_headers_show(network):
     for path in recorded.FOLDER.glob(f"{network}/*"):
         header, _ = recorded.read(network, path.name.removesuffix(".jsonl.xz"), 1)
         state = dict(map(items.read_item, header["state"]))
+        if chain.network.rules.signed_size:  # That chain's timed features were not all on.
+            assert state.pop(CONFIGURATION) != chain.state.get(CONFIGURATION)
+            listed.add(CONFIGURATION)
         assert {key: chain.state.get(key) for key in state} == state
         assert (chain.time, chain.version) == (header["time"], header["version"])
         assert {name: str(chain.address(name)) for name in header["packages"]} == header["packages"]

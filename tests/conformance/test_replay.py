@@ -66,7 +66,11 @@ def test_an_altered_result_is_named(lines, tmp_path, path, value, named):
 @pytest.mark.parametrize(
     ("line", "path", "value", "message"),
     [
-        (1, ["format"], 2, "format 2 is newer"),
+        (1, ["format"], 3, "format 3 is newer"),
+        (1, ["code"], [{"address": "0x1", "module": "m"}], 'code[0]: a module needs "address"'),
+        (1, ["state"], [{"address": "0x1", "module": "a::b"}], "not the name of a module"),
+        (1, ["unsigned_size"], "yes", "must be true or false"),
+        (2, ["index"], -1, '"index" must be a whole number'),
         (1, ["network"], "aptos-1.46", "Did you mean aptos-1.4"),
         (1, ["state", 0, "value"], "0xz", "not hex"),
         (1, ["state"], {}, "a list"),

@@ -97,9 +97,9 @@ def test_a_truncated_file_says_so(kind, pack, tmp_path):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_newer_format_says_so(kind, tmp_path):
     text, file = KINDS[kind][0](), tmp_path / "file"
-    newer = re.sub(r'"format": ?1', '"format": 2', text)
-    file.write_text("format 2\n" + text if kind == "scenario" else newer, "utf-8")
-    assert "format 2 is newer" in move_emu(*KINDS[kind][1](file)).refusal()
+    newer = re.sub(r'"format": ?\d', '"format": 3', text)
+    file.write_text("format 3\n" + text if kind == "scenario" else newer, "utf-8")
+    assert "format 3 is newer" in move_emu(*KINDS[kind][1](file)).refusal()
 
 
 @pytest.mark.parametrize("kind", KINDS)

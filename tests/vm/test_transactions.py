@@ -13,6 +13,8 @@ from move_emu.modules.framework import coin
 from move_emu.modules.framework.aptos_coin import AptosCoin
 from move_emu.modules.framework.signer import address_of
 from move_emu.port import U64, Module, Signer
+from move_emu.vm.authenticators import Authenticator, Signature
+from move_emu.vm.payloads import HigherLimits, Script
 
 TRANSFER = "0x1::aptos_account::transfer"
 NOBODY = bytes(32)
@@ -159,6 +161,42 @@ def test_a_valid_signature_by_another_key_is_discarded(chain, party):
     transaction = Transaction.decode(together(keys["sender"], [keys["signer"]], keys["sponsor"]))
     assert transaction.is_signed()
     assert chain.execute(transaction).outcome.code == "INVALID_AUTH_KEY"
+
+
+@pytest.mark.parametrize(
+    ("change", "what"),
+    [
+        ({"script": Script(b"code"), "arguments": ()}, "a script"),
+        ({"multisig": BEE.address}, "a multisig transaction"),
+        ({"nonce": 0}, "an orderless transaction"),
+        ({"limits": HigherLimits(0, None, 200, 200)}, "a request for higher limits"),
+        ({"authenticator": Authenticator(sender=Signature("abstract"))}, "an abstracted account"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_ports_say_what_needs_bytecode(chain, change, what):
+    transaction, before = chain.transaction("ace", TRANSFER, "bee", 1), contents(chain)
+    with pytest.raises(UnsupportedError, match=f"{what} needs .* pass --code"):
+        chain.execute(transaction._replace(**change))
+    assert contents(chain) == before
+
+
+@pytest.mark.parametrize(
+    ("signature", "price"),
+    [
+        (Signature("multi_ed25519", bytes(64) + b"\1", bytes(64) + b"\x80\0\0\0"), None),
+        (Signature("single_key", bytes(65), bytes(64), *["secp256k1_ecdsa"] * 2), None),
+        (Signature("single_key", b"\0\0", b"proof", "keyless", "keyless"), "txn.keyless.base"),
+    ],
+    ids=["multi-Ed25519", "secp256k1", "keyless"],
+)
+def test_ports_run_any_scheme_that_has_a_key(chain, signature, price):
+    sender = chain.fund(Address(signature.authentication_key), BALANCE)
+    plain = chain.transaction(sender, TRANSFER, "bee", 1)
+    signed = plain._replace(authenticator=Authenticator(sender=signature))
+    usual, charged = (chain.execute(t, commit=False).check().gas.intrinsic for t in (plain, signed))
+    assert charged - usual == (chain.schedule[price] if price else 0)
+    assert chain.execute(signed._replace(sender=ACE.address)).outcome.code == "INVALID_AUTH_KEY"
 
 
 @pytest.mark.parametrize("network", NETWORKS)
