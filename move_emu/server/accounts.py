@@ -38,7 +38,7 @@ def keys(ledger: Ledger, address: Address) -> list[StateKey]:
 def resources_in(ledger: Ledger, key: StateKey, version: int) -> dict[TypeTag, bytes]:
     """The members of a group, or a resource alone."""
     stored = item(ledger, key, version)
-    if not stored or isinstance(key.name, bytes):
+    if not stored or isinstance(key.name, bytes) or key.kind == "module":
         return {}
     return split_group(stored.value) if key.kind == "group" else {key.name: stored.value}
 
