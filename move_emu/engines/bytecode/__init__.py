@@ -1,0 +1,1 @@
+"""The engine that runs compiled Move: any package, on the real framework."""

@@ -1,0 +1,1 @@
+"""Reading compiled modules and scripts, in binary formats 5 to 10."""
