@@ -24,7 +24,7 @@ MAX_NESTING = 64
 _SINCE_7 = 0x0A << 24
 """Aptos marks its formats from 7 on with this."""
 _TABLES = frozenset((*range(1, 9), *range(0x0A, 0x15)))
-_IDENTIFIER = re.compile(rb"[A-Za-z][A-Za-z0-9_$]*|[_$][A-Za-z0-9_$]+|<SELF>(_[0-9]+)?")
+IDENTIFIER = re.compile(rb"[A-Za-z][A-Za-z0-9_$]*|[_$][A-Za-z0-9_$]+|<SELF>(_[0-9]+)?")
 _PRIMITIVES = {
     **{0x01: "bool", 0x02: "u8", 0x03: "u64", 0x04: "u128", 0x05: "address", 0x0C: "signer"},
     **{0x0D: "u16", 0x0E: "u32", 0x0F: "u256"},
@@ -80,7 +80,7 @@ class Tables:
     def identifiers(self) -> list[str]:
         def read(cursor: Cursor) -> str:
             name = cursor.take(cursor.number(255))
-            if not _IDENTIFIER.fullmatch(name) or (self.version < 9 and b"$" in name):
+            if not IDENTIFIER.fullmatch(name) or (self.version < 9 and b"$" in name):
                 raise cursor.error("a name is not an identifier")
             return name.decode()
 

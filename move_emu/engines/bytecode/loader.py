@@ -1,0 +1,124 @@
+"""The modules of one chain, read from its state when first needed, and the types they define."""
+
+from collections.abc import Callable, Sequence
+
+from move_emu.engines.bytecode.binary import metadata, tokens
+from move_emu.engines.bytecode.binary.definitions import FunctionDefinition, StructDefinition
+from move_emu.engines.bytecode.binary.module import Module, read_module
+from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
+from move_emu.engines.bytecode.values import public
+from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.gas.schedule import Schedule
+from move_emu.move.address import Address
+from move_emu.move.errors import Fault, InputError, Refusal, suggest
+from move_emu.move.tags import TypeTag
+from move_emu.move.types import Ability, ability_names
+from move_emu.vm.keys import StateKey
+from move_emu.vm.state import State
+
+
+class Loader:
+    """Nothing here costs gas. A loader lasts until a module that it has read changes."""
+
+    describe = staticmethod(public.describe)
+
+    def __init__(self, state: State, schedule: Schedule) -> None:
+        self.state = state
+        self.modules: dict[ModuleId, Module] = {}
+        self._types: dict[Token, RuntimeType] = {}
+        self._max_nodes = schedule.prices.get("txn.max_ty_size", 128)
+        self._max_nesting = schedule.prices.get("txn.max_ty_depth", 20)
+
+    def _code(self, module: ModuleId) -> bytes | None:
+        code: bytes | None = self.state.slot(StateKey.module(Address(module[0]), module[1])).value
+        return code
+
+    def is_current(self) -> bool:
+        return all(self._code(id_) == module.data for id_, module in self.modules.items())
+
+    def find(self, id_: ModuleId) -> Module | None:
+        module = self.modules.get(id_)
+        if module is None and (code := self._code(id_)) is not None:
+            module = read_module(code, f"the module {tokens.module_name(id_)}")
+            if module.id != id_:
+                raise module.error(f"it calls itself {module}")
+            self.modules[module.id] = module
+        return module
+
+    def at_hand(self, id_: ModuleId) -> Module | None:
+        """The module, if it can be had without asking a node."""
+        return self.find(id_) if id_ in self.modules or id_ in self.state.slots else None
+
+    def names_at(self, address: bytes) -> list[str]:
+        """Of the modules at hand under an address."""
+        slots = self.state.slots.items()
+        found = (key for key, slot in slots if slot.key.kind == "module" and slot.value)
+        return sorted(str(name) for owner, name in found if owner == address)
+
+    def module(self, id_: ModuleId) -> Module:
+        module = self.find(id_)
+        if module is None:
+            hint = suggest(id_[1], self.names_at(id_[0]))
+            raise Refusal("LINKER_ERROR", f"there is no module {tokens.module_name(id_)}.{hint}")
+        return module
+
+    def function(self, id_: ModuleId, name: str) -> tuple[Module, FunctionDefinition]:
+        module = self.module(id_)
+        if name not in module.functions:
+            detail = f"there is no {module}::{name}.{suggest(name, module.functions)}"
+            raise Refusal("FUNCTION_RESOLUTION_FAILURE", detail)
+        return module, module.functions[name]
+
+    def struct(self, id_: ModuleId, name: str) -> StructDefinition:
+        module = self.module(id_)
+        if name not in module.structs:
+            detail = f"there is no {module}::{name}.{suggest(name, module.structs)}"
+            raise Refusal("TYPE_RESOLUTION_FAILURE", detail)
+        return module.structs[name]
+
+    def type(self, token: Token) -> RuntimeType:
+        """It reads no module: a struct's definition is looked up when something needs it."""
+        kind = self._types.get(token)
+        if kind is None:
+            kind = RuntimeType(token, self)
+            if kind.nodes > self._max_nodes:
+                raise Fault("TOO_MANY_TYPE_NODES", f"a type has over {self._max_nodes} parts")
+            if kind.nesting > self._max_nesting:
+                raise Fault("VM_MAX_TYPE_DEPTH_REACHED", f"a type nests over {self._max_nesting}")
+            self._types[token] = kind
+        return kind
+
+    def checked_type(self, token: Token, charge: Callable[[ModuleId], None]) -> RuntimeType:
+        """A type that comes from outside any module. `charge` hears of each module that it needs."""
+        kind = self.type(token)
+        if kind.module:
+            charge(kind.module)
+            parameters = self.struct(kind.module, token[3]).handle.parameters
+        for argument in kind.arguments:
+            self.checked_type(argument.token, charge)
+        if kind.module:
+            check_constraints(kind.tag.path, [wanted for wanted, _ in parameters], kind.arguments)
+        return kind
+
+    def group(self, kind: RuntimeType) -> TypeTag | None:
+        """The resource group that values of `kind` are stored in."""
+        attributes = self.module(kind.module).metadata.structs if kind.module else {}
+        named = attributes.get(kind.tag.name, {}).get(metadata.GROUP_MEMBER)
+        if not named:
+            return None
+        try:
+            address, module, name = named[0].split("::")
+            return TypeTag(name, (), Address.parse("0x" + address.removeprefix("0x")), module)
+        except (ValueError, InputError):
+            return None
+
+
+def check_constraints(user: str, wanted: Sequence[int], arguments: Sequence[RuntimeType]) -> None:
+    if len(wanted) != len(arguments):
+        detail = f"{user} takes {len(wanted)} type arguments, not {len(arguments)}."
+        raise Refusal("NUMBER_OF_TYPE_ARGUMENTS_MISMATCH", detail)
+    for bits, argument in zip(wanted, arguments, strict=True):
+        if bits and (missing := bits & ~argument.ability_bits):
+            names = " and ".join(ability_names(Ability(missing)))
+            detail = f"{user} needs a type with {names}, which {argument} lacks."
+            raise Refusal("CONSTRAINT_NOT_SATISFIED", detail)

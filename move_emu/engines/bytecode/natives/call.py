@@ -1,0 +1,82 @@
+"""How a native is declared, and what it is given.
+
+A native is a function that takes a `NativeCall` and the type arguments, once for each
+instantiation, and returns the Python function that does the work. That takes and returns values as
+`values/__init__.py` describes them, so a mutable reference is two or three arguments.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from move_emu.engines.bytecode.binary import tokens
+from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
+from move_emu.engines.bytecode.loader import Loader
+from move_emu.engines.bytecode.runtime.edits import Edits
+from move_emu.engines.bytecode.runtime.errors import MoveAbort
+from move_emu.engines.bytecode.runtime.meters import CodeMeter
+from move_emu.engines.bytecode.runtime.routines import Routine
+from move_emu.engines.bytecode.values.types import RuntimeType
+
+Linked = Callable[..., Any]
+
+
+class Runtime(Protocol):
+    """What a native may ask of the linker."""
+
+    loader: Loader
+    meter: CodeMeter
+
+    def routine(self, module: ModuleId, name: str, types: tuple[Token, ...]) -> Routine: ...
+
+    def dispatch(self, routine: Routine, depth: int, arguments: Sequence[Any]) -> Any:
+        """Call a function that a native chose, with the reentrancy lock on."""
+
+
+class NativeCall:
+    def __init__(self, runtime: Runtime, routine: Routine) -> None:
+        self.runtime = runtime
+        self.loader, self.meter = runtime.loader, runtime.meter
+        self.session = self.meter.session
+        self.charge = self.meter.charge
+        self.routine = routine
+        handle = routine.function.handle
+        self.parameters, self.results = (
+            [self.loader.type(token) for token in tokens.substitute_all(listed, routine.tokens)]
+            for listed in (handle.parameters, handle.results)
+        )
+
+    def price(self, parameter: str) -> int:
+        return self.session.meter.schedule[parameter]
+
+    def abort(self, code: int, message: str | None = None) -> MoveAbort:
+        return MoveAbort(code, message, self.routine.module.id)
+
+    def edits(self, kind: RuntimeType) -> Edits:
+        """For changing a value of `kind`, or a vector of them, under a root."""
+        return Edits(self.session, kind)
+
+
+class Native(NamedTuple):
+    link: Callable[..., Linked]
+    base: str = ""
+    """A gas parameter that is charged before the function runs."""
+    inline: str = ""
+    """An expression that does the same as the function, with `{0}` for its one argument."""
+    dispatches: bool = False
+    """The function takes the depth of the stack first, and calls back into Move."""
+
+
+def plain(function: Linked, base: str, inline: str = "") -> Native:
+    """A native of fixed price that needs nothing but its arguments."""
+    return Native(lambda *_: function, base, inline)
+
+
+def option(kind: RuntimeType, *held: Any) -> list[Any]:
+    """A value of `kind`, an Option, which is an enum in new frameworks and a vector in old ones."""
+    if kind.is_enum:
+        return [len(held), *held]
+    return [bytearray(held) if kind.inner.token == "u8" else list(held)]
+
+
+def string(text: str) -> list[bytearray]:
+    return [bytearray(text.encode())]

@@ -1,0 +1,1 @@
+"""What translated code runs on: meters, storage, and the links between functions."""

@@ -1,0 +1,82 @@
+"""Changes through a mutable reference into a stored item, its `root`.
+
+Each is journalled and counted in the item's size, at a cost that depends only on what changed. A
+value that leaves an item leaves as a copy, since later changes to it are not journalled.
+"""
+
+import operator
+from typing import Any
+
+from move_emu.engines.bytecode.runtime.session import BytecodeSession
+from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.move.bcs import length_size
+from move_emu.vm.state import Slot
+
+_ALL = slice(None)
+
+
+class Edits:
+    """The edits of values of one type, or of vectors of them."""
+
+    def __init__(self, session: BytecodeSession, kind: RuntimeType) -> None:
+        self._session = session
+        self._log = session.state.journal.append
+        self._kind = kind
+
+    def _grow(self, root: Slot, growth: int) -> None:
+        session = self._session
+        session.written.add(root)
+        if growth:
+            session.growth[root] = session.growth.get(root, 0) + growth
+
+    def _growth(self, old: Any, new: Any) -> int:
+        kind = self._kind
+        return 0 if kind.shape.size else kind.size(new) - kind.size(old)
+
+    def assign(self, root: Slot, holder: Any, index: int, value: Any) -> None:
+        self._log((holder.__setitem__, index, holder[index]))
+        self._grow(root, self._growth(holder[index], value))
+        holder[index] = value
+
+    def overwrite(self, root: Slot, container: Any, value: Any) -> None:
+        self._log((container.__setitem__, _ALL, container.copy()))
+        self._grow(root, self._growth(container, value))
+        container[:] = value
+
+    def push(self, root: Slot, vector: Any, element: Any) -> None:
+        count, kind = len(vector), self._kind
+        self._log((operator.delitem, vector, -1))
+        prefix = length_size(count + 1) - length_size(count)
+        self._grow(root, prefix + (kind.shape.size or kind.size(element)))
+        vector.append(element)
+
+    def pop(self, root: Slot, vector: Any) -> Any:
+        element, kind = vector.pop(), self._kind
+        self._log((type(vector).append, vector, element))
+        prefix = length_size(len(vector)) - length_size(len(vector) + 1)
+        self._grow(root, prefix - (kind.shape.size or kind.size(element)))
+        return kind.clone(element)
+
+    def swap(self, root: Slot, vector: Any, first: int, second: int) -> None:
+        _swap(vector, (first, second))
+        self._log((_swap, vector, (first, second)))
+        self._grow(root, 0)
+
+    def splice(self, root: Slot, vector: Any, start: int, stop: int, elements: Any) -> Any:
+        """Put `elements` in place of those from `start` to `stop`, and return the old ones."""
+        old, kind = vector[start:stop], self._kind
+        self._log((vector.__setitem__, slice(start, start + len(elements)), old))
+        added = len(elements) - len(old)
+        growth = length_size(len(vector) + added) - length_size(len(vector))
+        if kind.shape.size:
+            growth += added * kind.shape.size
+        else:
+            growth += sum(map(kind.size, elements)) - sum(map(kind.size, old))
+        self._grow(root, growth)
+        vector[start:stop] = elements
+        return list(map(kind.clone, old)) if kind.is_container else old
+
+
+def _swap(vector: Any, places: tuple[int, int]) -> None:
+    first, second = places
+    vector[first], vector[second] = vector[second], vector[first]

@@ -1,0 +1,43 @@
+"""The flags in `0x1::features::Features` that change what the VM itself does."""
+
+import enum
+import functools
+
+from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
+from move_emu.move import bcs
+from move_emu.move.tags import TypeTag
+from move_emu.vm.keys import StateKey
+from move_emu.vm.state import State
+
+FEATURES = StateKey("resource", FRAMEWORK, TypeTag("Features", (), FRAMEWORK, "features"))
+
+
+class Feature(enum.IntEnum):
+    """Under aptos-core's names."""
+
+    EMIT_FEE_STATEMENT = 27
+    ABORT_IF_MULTISIG_PAYLOAD_MISMATCH = 70
+    ALLOW_SERIALIZED_SCRIPT_ARGS = 72
+    TRANSACTION_SIMULATION_ENHANCEMENT = 78
+    ENABLE_CALL_TREE_AND_INSTRUCTION_VM_CACHE = 83
+    ACCOUNT_ABSTRACTION = 85
+    DERIVABLE_ACCOUNT_ABSTRACTION = 88
+    TRANSACTION_PAYLOAD_V2 = 93
+    ORDERLESS_TRANSACTIONS = 94
+    ENABLE_LAZY_LOADING = 95
+    VM_BINARY_FORMAT_V10 = 106
+    PUBLIC_STRUCT_ENUM_ARGS = 109
+    MULTISIG_SCRIPT = 110
+    TRANSACTION_LIMITS = 111
+    VERSIONED_TRANSACTION_VALIDATION = 112
+
+
+@functools.lru_cache(16)
+def _numbers(stored: bytes) -> frozenset[int]:
+    bits = int.from_bytes(bcs.Reader(stored).blob(), "little")
+    return frozenset(n for n in range(bits.bit_length()) if bits >> n & 1)
+
+
+def read(state: State) -> frozenset[int]:
+    """The numbers of the features that are on."""
+    return _numbers(state.slot(FEATURES).encode() or b"\0")

@@ -1,0 +1,71 @@
+"""A function under its type arguments, and the places in Move code that Python frames stand for."""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping
+from types import FrameType
+from typing import Any, NamedTuple
+
+from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
+from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.gas.schedule import Schedule
+
+ROUTINE = "routine"
+"""The global by which translated code knows its `Routine`."""
+
+Site = tuple[int, int, tuple[tuple[int, str, int], ...]]
+"""For a line of translated code: the gas and the memory that the function has used but not yet
+added to the meter, and the Move frames there, outermost first. There are several where calls were
+inlined. Each is the index of a module in `Routine.modules`, a function's name, and an offset.
+"""
+
+
+class Place(NamedTuple):
+    """An instruction."""
+
+    module: Module
+    function: str
+    offset: int
+
+
+def price_per_local(schedule: Schedule, is_generic: bool) -> int:
+    return schedule[f"instr.call{'_generic' * is_generic}.per_local"]
+
+
+class Routine:
+    run: Callable[..., Any]
+    """Takes the depth of the stack and then the arguments. The linker sets it and the next two."""
+    sites: Mapping[int, Site]
+    modules: list[Module]
+
+    def __init__(
+        self,
+        module: Module,
+        function: FunctionDefinition,
+        types: tuple[RuntimeType, ...],
+        schedule: Schedule,
+    ) -> None:
+        self.module = module
+        self.function = function
+        self.types = types
+        self.tokens = tuple(kind.token for kind in types)
+        self.locals_price = len(function.locals) * price_per_local(schedule, bool(types))
+        """What its locals add to the price of a call instruction."""
+
+    @functools.cached_property
+    def name(self) -> str:
+        return f"{self.module}::{self.function.handle.name}"
+
+    @functools.cached_property
+    def type_arguments(self) -> str:
+        return ", ".join(map(str, self.types))
+
+    def places(self, line: int) -> list[Place]:
+        frames = self.sites[line][2] if line in self.sites else ()
+        return [Place(self.modules[module], name, offset) for module, name, offset in frames]
+
+
+def running(frames: Iterable[tuple[FrameType, int]]) -> list[tuple[Routine, int]]:
+    """Of these Python frames and their lines, the ones that are translated code."""
+    found = ((frame.f_globals.get(ROUTINE), line) for frame, line in frames)
+    return [(routine, line) for routine, line in found if isinstance(routine, Routine)]

@@ -1,0 +1,77 @@
+"""A session of the bytecode engine."""
+
+from typing import Any
+
+from move_emu.gas.meter import Meter
+from move_emu.gas.pricing import ABSENT
+from move_emu.move import bcs
+from move_emu.move.errors import InputError
+from move_emu.vm.keys import Stored
+from move_emu.vm.rules import Rules
+from move_emu.vm.session import Session
+from move_emu.vm.state import Slot, State
+
+
+class BytecodeSession(Session):
+    def __init__(self, state: State, meter: Meter, rules: Rules) -> None:
+        super().__init__(state, meter, rules)
+        self.growth: dict[Slot, int] = {}
+        """By how many bytes each written item has grown, so that none needs measuring again."""
+        self.notes: dict[str, Any] = {}
+        """What natives remember until the session ends, under their module's name."""
+        self.features: frozenset[int] = frozenset()
+        self.loaded: set[bytes] = set()
+        """The keys of the modules that the transaction has paid for, in any of its sessions."""
+        self.reads: dict[Slot, Stored | None] | None = None
+        """What the transaction found in each item that it read, if it may be run again."""
+        self.simulated = False
+        self.output: list[str] = []
+        """What the transaction has printed through `0x1::debug`."""
+
+    def begin(self, metered: bool) -> None:
+        super().begin(metered)
+        self.growth.clear()
+        self.notes.clear()
+
+    def remember(self, slot: Slot) -> None:
+        """Note a read that does not go through `first_touch`."""
+        item = slot.group or slot
+        if self.reads is not None and item not in self.reads:
+            value = item.encode()
+            self.reads[item] = None if value is None else Stored(value, item.deposit)
+
+    def open(self, slot: Slot, kind: Any) -> Any:
+        if slot.type is not kind:
+            data = slot.encode()
+            try:
+                value = None if data is None else kind.decode(data)
+            except bcs.BcsError as error:
+                raise InputError(f"the item {slot.key} is not a {kind}: {error}") from None
+            if slot.type is None:
+                slot.value, slot.type, slot.encoded = value, kind, data
+            else:  # Its module has changed. The journal may hold edits of the old value.
+                self.state.assign(slot, "value", value)
+                self.state.assign(slot, "type", kind)
+        return slot.value
+
+    def first_touch(self, slot: Slot, kind: Any) -> int:
+        if self.reads is not None:
+            self.remember(slot)
+        return super().first_touch(slot, kind)
+
+    def replace(self, slot: Slot, value: Any) -> None:
+        """Store or delete a whole item, which must be open."""
+        assert slot.type
+        self.state.assign(slot, "value", value)
+        self.written.add(slot)
+        self.growth[slot] = (ABSENT if value is None else slot.type.size(value)) - slot.size
+
+    def take(self, slot: Slot) -> Any:
+        """Delete an item, and return a copy of it: the journal keeps the original unchanged."""
+        kind: Any = slot.type
+        value = kind.clone(slot.value)
+        self.replace(slot, None)
+        return value
+
+    def new_sizes(self) -> dict[Slot, int]:
+        return {slot: slot.size + growth for slot, growth in self.growth.items()}

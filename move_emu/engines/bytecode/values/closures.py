@@ -1,0 +1,124 @@
+"""Function values, and the BCS that a stored one has."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import attrs
+
+from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
+from move_emu.engines.bytecode.values.layouts import MAX_VALUE_DEPTH, UNIT, Layout
+from move_emu.engines.bytecode.values.tags import to_tag, to_token
+from move_emu.move import bcs
+from move_emu.move.errors import Fault
+from move_emu.move.tags import read_tag
+
+_FORMAT = (1).to_bytes(2, "little")
+_HEADER_ITEMS = 5
+_VECTOR, _STRUCT, _FUNCTION = 5, 6, 12
+_PRIMITIVES = {
+    **{"bool": 0, "u8": 1, "u64": 2, "u128": 3, "address": 4, "signer": 7},
+    **{"u16": 8, "u32": 9, "u256": 10},
+    **{f"i{8 << n}": 13 + n for n in range(6)},
+}
+_PRIMITIVE_NAMES = {number: name for name, number in _PRIMITIVES.items()}
+
+
+@attrs.frozen
+class Closure:
+    module: ModuleId
+    name: str
+    types: tuple[Token, ...]
+    mask: int
+    """A bit for each parameter that is captured."""
+    captured: list[Any]
+    layouts: Sequence[Any] = attrs.field(eq=False)
+    """The `RuntimeType` of each captured value."""
+    session: int = attrs.field(default=0, eq=False)
+    """The one that packed it. Any other must load its function and types afresh."""
+    depth: int = attrs.field(default=1, eq=False)
+
+    def _each(self) -> Iterator[tuple[Any, Any]]:
+        return zip(self.layouts, self.captured, strict=True)
+
+    def abstract_size(self) -> int:
+        return UNIT + sum(kind.abstract_size(value) for kind, value in self._each())  # type: ignore[no-any-return]
+
+    def size(self) -> int:
+        return len(self.encode())
+
+    def encode(self) -> bytes:
+        """Each captured value follows its layout, so that it can be read with no module."""
+        return b"".join(
+            [
+                bcs.length(_HEADER_ITEMS + 2 * len(self.captured)),
+                _FORMAT + self.module[0],
+                bcs.blob(self.module[1].encode()) + bcs.blob(self.name.encode()),
+                bcs.sequence(to_tag(token).encode() for token in self.types),
+                bcs.u64(self.mask),
+                *(_encode_layout(kind) + kind.encode(value) for kind, value in self._each()),
+            ]
+        )
+
+
+def depth_with(layouts: Sequence[Layout], captured: Sequence[Any]) -> int:
+    """How deeply a closure that captures these values nests."""
+    depth = 1 + max(map(_depth, layouts, captured), default=0)
+    if depth > MAX_VALUE_DEPTH:
+        raise Fault("VM_MAX_VALUE_DEPTH_REACHED", "function values nest too deeply")
+    return depth
+
+
+def _depth(kind: Layout, value: Any) -> int:
+    if not kind.shape.has_functions:
+        return kind.shape.depth
+    if kind.kind == "function":
+        return int(value.depth)
+    if kind.kind == "vector":
+        return 1 + max((_depth(kind.inner, element) for element in value), default=0)
+    fields = kind.variants[value[0] if kind.is_enum else 0]
+    return 1 + max(map(_depth, fields, value[kind.is_enum :]), default=1)
+
+
+def _encode_layout(kind: Layout) -> bytes:
+    if kind.kind == "vector":
+        return bytes([_VECTOR]) + _encode_layout(kind.inner)
+    if kind.kind != "struct":
+        return bytes([_FUNCTION if kind.kind == "function" else _PRIMITIVES[kind.token]])
+    variants = [bcs.sequence(map(_encode_layout, fields)) for fields in kind.variants]
+    return bytes([_STRUCT, kind.is_enum]) + (bcs.sequence(variants) if kind.is_enum else variants[0])
+
+
+def _read_layout(reader: bcs.Reader, depth: int) -> Token:
+    """A struct has no name here, so its token is `("layout", is_enum, variants)`."""
+    number = reader.length()
+    if number in _PRIMITIVE_NAMES:
+        return _PRIMITIVE_NAMES[number]
+    if number == _FUNCTION:
+        return "function", (), (), 0
+    if number not in (_VECTOR, _STRUCT) or depth > MAX_VALUE_DEPTH:
+        raise reader.error("a captured value has a layout that cannot be stored")
+    if number == _VECTOR:
+        return "vector", _read_layout(reader, depth + 1)
+    is_enum = bool(reader.variant(2, "struct layout"))
+    variants = tuple(
+        tuple(_read_layout(reader, depth + 1) for _ in range(reader.length()))
+        for _ in range(reader.length() if is_enum else 1)
+    )
+    if not variants or not (is_enum or variants[0]):
+        raise reader.error("a captured struct is empty")
+    return "layout", is_enum, variants
+
+
+def read_closure(reader: bcs.Reader, type_of: Callable[[Token], Any]) -> Closure:
+    count = reader.length()
+    if reader.take(2) != _FORMAT:
+        raise reader.error("a function value has a format that we do not know")
+    module, name = (reader.address(), reader.text()), reader.text()
+    types = tuple(to_token(read_tag(reader)) for _ in range(reader.length()))
+    mask, layouts, captured = reader.integer(8), [], []
+    if count != _HEADER_ITEMS + 2 * mask.bit_count():
+        raise reader.error("a function value has the wrong number of captured values")
+    for _ in range(mask.bit_count()):
+        layouts.append(type_of(_read_layout(reader, 1)))
+        captured.append(layouts[-1].read(reader))
+    return Closure(module, name, types, mask, captured, layouts, 0, depth_with(layouts, captured))

@@ -1,0 +1,121 @@
+"""A type as the structure of its values, from which their sizes follow.
+
+There are two sizes. The *abstract size* is what copies, comparisons and memory are charged by. The
+*BCS size* is what storage is charged by.
+"""
+
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple, Self
+
+from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
+from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
+from move_emu.move.errors import Fault
+
+UNIT = 40
+"""The abstract size of a primitive or a reference, and the overhead of any other value."""
+MAX_VALUE_DEPTH = 128
+
+
+class Shape(NamedTuple):
+    """What holds for every value of a type."""
+
+    abstract_size: int | None
+    size: int | None
+    """In BCS. Both are None if they vary."""
+    depth: int
+    """How deeply a value can nest, captured values aside."""
+    density: int
+    """The abstract size of a value is at most this much for each of its bytes..."""
+    overhead: int
+    """...and this much more."""
+    modules: frozenset[ModuleId]
+    """Those that define the structs in it."""
+    has_functions: bool = False
+
+
+class Layout:
+    """`variants` and `shape` read the modules that define structs, and nothing else here does."""
+
+    kind: str
+    """`integer`, `bool`, `address`, `signer`, `vector`, `struct`, `function`, `&` or `&mut`."""
+    token: Token
+    arguments: Sequence[Self]
+    """A struct's type arguments, a function's parameters and results, or the one inner type."""
+    width = 0
+    """Of a primitive, in bytes. A vector packs these, and has a whole `UNIT` for anything else."""
+    signed = False
+    module: ModuleId | None = None
+    """That defines a struct."""
+    _measuring = False
+
+    @property
+    def variants(self) -> Sequence[Sequence[Self]]:
+        """The types of the fields. A struct that is not an enum has one variant."""
+        raise NotImplementedError
+
+    @property
+    def is_enum(self) -> bool:
+        raise NotImplementedError
+
+    @property
+    def inner(self) -> Self:
+        """A vector's element, or a reference's target."""
+        return self.arguments[0]
+
+    @property
+    def is_container(self) -> bool:
+        """Whether its values are lists or bytearrays, which change in place."""
+        return self.kind in ("vector", "struct", "signer")
+
+    @property
+    def is_bytes(self) -> bool:
+        return self.token == ("vector", "u8")  # type: ignore[no-any-return]
+
+    @property
+    def low(self) -> int:
+        return -(1 << 8 * self.width - 1) if self.signed else 0
+
+    @property
+    def high(self) -> int:
+        return (1 << 8 * self.width - self.signed) - 1
+
+    @functools.cached_property
+    def shape(self) -> Shape:
+        if self._measuring:
+            raise MalformedCodeError(f"the struct {self} contains itself.")
+        self._measuring = True
+        try:
+            shape = self._measure()
+        finally:
+            self._measuring = False
+        if shape.depth > MAX_VALUE_DEPTH:
+            raise Fault("VM_MAX_VALUE_DEPTH_REACHED", f"a {self} can nest over {MAX_VALUE_DEPTH}")
+        return shape
+
+    def _measure(self) -> Shape:
+        if self.width or self.kind in ("&", "&mut"):
+            return Shape(UNIT, self.width or None, 1, 0, UNIT, frozenset())
+        if self.kind == "function":
+            return Shape(None, None, 1, UNIT, UNIT, frozenset(), True)
+        if self.kind == "vector":
+            each = self.inner.shape
+            density = 1 if self.inner.width else each.density - each.overhead // -(each.size or 1)
+            return Shape(None, None, each.depth + 1, density, UNIT, *each[5:])
+        variants = [[field.shape for field in fields] for fields in self.variants]
+        fields, own = [field for variant in variants for field in variant], UNIT << self.is_enum
+        abstract_sizes = {_total(own, [f.abstract_size for f in variant]) for variant in variants}
+        sizes = {_total(self.is_enum, [f.size for f in variant]) for variant in variants}
+        return Shape(
+            abstract_sizes.pop() if len(abstract_sizes) == 1 else None,
+            sizes.pop() if len(sizes) == 1 else None,
+            1 + max((field.depth for field in fields), default=1),
+            max((field.density for field in fields), default=0),
+            own + sum(field.overhead for field in fields),
+            frozenset([self.module] if self.module else ()).union(*(f.modules for f in fields)),
+            any(field.has_functions for field in fields),
+        )
+
+
+def _total(start: int, sizes: list[int | None]) -> int | None:
+    return None if None in sizes else start + sum(size or 0 for size in sizes)

@@ -1,0 +1,185 @@
+"""The types of running code: one object for each instantiated type."""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Protocol
+
+from move_emu.engines.bytecode.binary import tokens
+from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
+from move_emu.engines.bytecode.binary.definitions import StructDefinition
+from move_emu.engines.bytecode.binary.tokens import COPY, DROP, KEY, STORE, ModuleId, Token
+from move_emu.engines.bytecode.values import closures, expressions, readers
+from move_emu.engines.bytecode.values.layouts import UNIT, Layout
+from move_emu.engines.bytecode.values.tags import to_tag
+from move_emu.move import bcs
+from move_emu.move.address import Address
+from move_emu.move.errors import Fault, Refusal
+from move_emu.move.tags import TypeTag
+
+_MAX_LAYOUT_NODES = 512
+_TAG_COST_PER_NODE, _MAX_TAG_COST = 100, 5000
+_WIDTHS = {"bool": 1, "address": 32}
+
+
+class Types(Protocol):
+    """What a type asks of the loader that made it."""
+
+    def type(self, token: Token) -> "RuntimeType": ...
+
+    def struct(self, module: ModuleId, name: str) -> StructDefinition: ...
+
+    def describe(self, kind: "RuntimeType") -> Any: ...
+
+
+def module_key(module: ModuleId) -> bytes:
+    """Names a module in sets that are consulted often, as bytes keep their hash."""
+    return module[0] + module[1].encode()
+
+
+class RuntimeType(Layout):
+    arguments: tuple["RuntimeType", ...]
+
+    def __init__(self, token: Token, types: Types) -> None:
+        self.token = token
+        self._types = types
+        self.kind = token if isinstance(token, str) else token[0]
+        if self.kind == "layout":
+            self.kind, self.arguments = "struct", ()
+        else:
+            self.arguments = tuple(map(types.type, tokens.children(token)))
+        if isinstance(token, str) and token[1:].isdigit():
+            self.kind, self.width, self.signed = "integer", int(token[1:]) // 8, token[0] == "i"
+        elif token[0] == "struct":
+            self.module = Address(token[1]), token[2]
+        else:
+            self.width = _WIDTHS.get(self.kind, 0)
+        self.nodes: int = 1 + sum(argument.nodes for argument in self.arguments)
+        """The size of its tree of type arguments, which creating the type is charged by."""
+        self.nesting: int = 1 + max((argument.nesting for argument in self.arguments), default=0)
+        if self.kind != "function" and any(a.kind in ("&", "&mut") for a in self.arguments):
+            raise MalformedCodeError(f"the type {self} holds a reference.")
+
+    def __repr__(self) -> str:
+        return "struct" if "layout" in str(self.token) and not self.module else str(self.tag)
+
+    @property
+    def tag(self) -> TypeTag:
+        return to_tag(self.token)
+
+    @functools.cached_property
+    def definition(self) -> StructDefinition:
+        assert self.module
+        definition = self._types.struct(self.module, self.token[3])
+        if len(definition.handle.parameters) != len(self.arguments):
+            count = len(definition.handle.parameters)
+            detail = f"{self.tag.path} takes {count} type arguments."
+            raise Refusal("NUMBER_OF_TYPE_ARGUMENTS_MISMATCH", detail)
+        return definition
+
+    @functools.cached_property
+    def is_enum(self) -> bool:
+        if self.module:
+            return self.definition.is_enum
+        return bool(self.token[1]) if self.kind == "struct" else self.kind == "signer"
+
+    @functools.cached_property
+    def variants(self) -> Sequence[Sequence["RuntimeType"]]:
+        listed: Iterable[Iterable[Token]] = [["address"], ["address", "address"]]
+        if self.module:
+            listed = [
+                [tokens.substitute(token, self.token[4]) for _, token in variant.fields]
+                for variant in self.definition.variants
+            ]
+        elif self.kind == "struct":
+            listed = self.token[2]
+        variants = [[self._types.type(token) for token in fields] for fields in listed]
+        if not variants or any(f.kind in ("&", "&mut") for fields in variants for f in fields):
+            raise MalformedCodeError(f"the struct {self} is native, or holds a reference.")
+        return variants
+
+    @functools.cached_property
+    def ability_bits(self) -> int:
+        if self.kind == "function":
+            return int(self.token[3])
+        if not self.module:
+            own = {"signer": DROP, "&": COPY | DROP, "&mut": COPY | DROP}.get(self.kind)
+            return own or (self.inner.ability_bits & ~KEY if self.arguments else KEY - 1)
+        handle = self.definition.handle
+        bits = handle.abilities
+        for (_, is_phantom), argument in zip(handle.parameters, self.arguments, strict=True):
+            if not is_phantom:
+                held = argument.ability_bits
+                bits &= held & ~KEY | (KEY if held & STORE else 0)
+        return bits
+
+    @functools.cached_property
+    def layout_keys(self) -> tuple[bytes, ...]:
+        """The modules that the VM charges for, in order, when it works out how to store a value."""
+        structs: dict[RuntimeType, None] = {}
+        pending, count = [self], 0
+        while pending:
+            kind, count = pending.pop(), count + 1
+            if kind.kind == "vector":
+                pending.append(kind.inner)
+            elif kind.module and kind not in structs:
+                structs[kind] = None
+                pending += reversed([field for fields in kind.variants for field in fields])
+            if count > _MAX_LAYOUT_NODES:
+                raise Fault("TOO_MANY_TYPE_NODES", f"the layout of {self} is too large")
+        modules = [kind.module for kind in structs if kind.module]
+        return tuple({module_key(m): None for m in modules if not tokens.is_special(m[0])})
+
+    def checked_tag(self) -> TypeTag:
+        """Its tag, where running code needs one. The VM limits how long that may be."""
+        cost = _TAG_COST_PER_NODE * self.nodes
+        for token in tokens.walk(self.token):
+            cost += sum(map(len, token[1:4])) if token[0] == "struct" else 0
+        if cost > _MAX_TAG_COST:
+            raise Fault("TYPE_TAG_LIMIT_EXCEEDED", "a type's name is too long")
+        return self.tag
+
+    @functools.cached_property
+    def abstract_size(self) -> Callable[[Any], int]:
+        return expressions.compile_operation("abstract_size", self)
+
+    def heap_size(self, value: Any) -> int:
+        """What a value counts toward the memory quota, beyond its own place on the stack."""
+        return self.abstract_size(value) - UNIT
+
+    @functools.cached_property
+    def size(self) -> Callable[[Any], int]:
+        return expressions.compile_operation("size", self)
+
+    @functools.cached_property
+    def clone(self) -> Callable[[Any], Any]:
+        return expressions.compile_operation("clone", self)
+
+    @functools.cached_property
+    def encode(self) -> Callable[[Any], bytes]:
+        return expressions.compile_operation("encode", self)
+
+    @functools.cached_property
+    def read(self) -> readers.Read:
+        if self.kind == "function":
+            return lambda reader: closures.read_closure(reader, self._types.type)
+        return readers.reader_of(self)
+
+    def decode(self, data: bytes) -> Any:
+        reader = bcs.Reader(data)
+        try:
+            value = self.read(reader)
+        except RecursionError:
+            raise reader.error("function values nest too deeply") from None
+        reader.finish()
+        return value
+
+    @functools.cached_property
+    def public(self) -> Any:
+        """The same type as users meet it: a `Type`, whose values are plain data."""
+        return self._types.describe(self)
+
+    def to_json(self, value: Any) -> Any:
+        return self.public.to_json(self.public.decode(self.encode(value)))
+
+    def to_python(self, value: Any) -> Any:
+        return self.public.to_python(self.public.decode(self.encode(value)))
