@@ -28,6 +28,8 @@ class Node:
     item: Any = attrs.field(default=None, repr=False)
     after: int = attrs.field(default=0, repr=False)
     """How much of its parent's own gas had been used when it began."""
+    offset: int | None = attrs.field(default=None, repr=False)
+    """Of the instruction in its parent that led to it, if the parent is bytecode."""
 
     def walk(self) -> Iterator["Node"]:
         """This node and all below it, in the order in which they began."""

@@ -3,7 +3,8 @@
 import enum
 import functools
 import re
-from typing import Annotated, Any, NoReturn
+from collections.abc import Callable
+from typing import Annotated, Any, NoReturn, Protocol
 
 from move_emu.move import bcs
 from move_emu.move.address import Address, parse_hex
@@ -19,11 +20,31 @@ class Ability(enum.Flag):
 
 NO_ABILITIES = Ability(0)
 COPY, DROP, STORE, KEY = Ability
-_NUMBER = re.compile(r"[0-9](?:_?[0-9]){0,99}")
+_NUMBER = re.compile(r"-?[0-9](?:_?[0-9]){0,99}")
 
 
 def ability_names(abilities: Ability) -> list[str]:
     return [str(ability.name).lower() for ability in abilities]
+
+
+class Codec(Protocol):
+    """What storage and events need of a type. An engine may hold values in a form of its own."""
+
+    @property
+    def encode(self) -> Callable[[Any], bytes]: ...
+
+    @property
+    def size(self) -> Callable[[Any], int]: ...
+
+    @property
+    def public(self) -> "Type":
+        """The same type, for values that are decoded from its bytes."""
+
+    def decode(self, data: bytes) -> Any: ...
+
+    def to_json(self, value: Any) -> Any: ...
+
+    def to_python(self, value: Any) -> Any: ...
 
 
 class Type:
@@ -39,6 +60,10 @@ class Type:
     holds_structs = False
     python: type
     """The class of its values."""
+
+    @property
+    def public(self) -> "Type":
+        return self
 
     def encode(self, value: Any) -> bytes:
         raise NotImplementedError
@@ -93,6 +118,7 @@ class Integer(Type):
     def __init__(self, bits: int) -> None:
         self.name = f"u{bits}"
         self.bits = bits
+        self.values = range(1 << bits)
         self.fixed_size = self.width = bits // 8
 
     def encode(self, value: int) -> bytes:
@@ -113,8 +139,8 @@ class Integer(Type):
             grouped = isinstance(value, str) and "," in value
             hint = " A comma in a number is ambiguous: write 1000 or 1_000." * grouped
             raise InputError(f"expected a whole number ({self}), not {value!r:.80}.{hint}")
-        if value >> self.bits:
-            raise InputError(f"a {self} must be from 0 to {2**self.bits - 1}.")
+        if not self.values.start <= value < self.values.stop:
+            raise InputError(f"a {self} must be from {self.values.start} to {self.values[-1]}.")
         return int(value)
 
     def to_json(self, value: int) -> int | str:
@@ -126,6 +152,22 @@ class Integer(Type):
         if value >> self.bits:
             raise Fault("ARITHMETIC_ERROR", f"{value} does not fit a {self}")
         return value
+
+
+class SignedInteger(Integer):
+    def __init__(self, bits: int) -> None:
+        super().__init__(bits)
+        self.name = f"i{bits}"
+        self.values = range(-(1 << bits - 1), 1 << bits - 1)
+
+    def encode(self, value: int) -> bytes:
+        return value.to_bytes(self.width, "little", signed=True)
+
+    def read(self, reader: bcs.Reader) -> int:
+        return int.from_bytes(reader.take(self.width), "little", signed=True)
+
+    def decode(self, data: bytes) -> int:
+        return int(Type.decode(self, data))
 
 
 class _Bool(Type):
@@ -277,7 +319,8 @@ class _Signer(Type):
 BOOL, ADDRESS, BYTES, STRING, SIGNER = _Bool(), _Address(), Bytes(), String(), _Signer()
 INTEGERS = {bits: Integer(bits) for bits in (8, 16, 32, 64, 128, 256)}
 BYTES.arguments = (INTEGERS[8],)
-PRIMITIVES = {kind.name: kind for kind in (BOOL, ADDRESS, SIGNER, *INTEGERS.values())}
+_NUMBERS = (*INTEGERS.values(), *map(SignedInteger, INTEGERS))
+PRIMITIVES = {kind.name: kind for kind in (BOOL, ADDRESS, SIGNER, *_NUMBERS)}
 
 U8 = Annotated[int, INTEGERS[8]]
 U16 = Annotated[int, INTEGERS[16]]

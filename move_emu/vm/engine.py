@@ -14,6 +14,10 @@ from move_emu.vm.state import Slot
 from move_emu.vm.transaction import Transaction
 
 
+class Imprecise(Exception):
+    """An engine's fast way to count gas cannot tell exactly how this run ends."""
+
+
 class Engine(Protocol):
     """Runs code in its `session`, and raises a `Halt` when the code cannot go on.
 

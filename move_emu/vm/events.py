@@ -4,7 +4,7 @@ from typing import Any
 
 from move_emu.move.address import ZERO, Address
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import Type
+from move_emu.move.types import Codec
 
 
 class Event:
@@ -13,7 +13,7 @@ class Event:
     __slots__ = ("_guid", "_kind", "_value", "sequence_number", "tag")
 
     def __init__(
-        self, tag: TypeTag, kind: Type, value: object, guid: bytes = b"", sequence_number: int = 0
+        self, tag: TypeTag, kind: Codec, value: object, guid: bytes = b"", sequence_number: int = 0
     ) -> None:
         self.tag = tag
         self._kind = kind

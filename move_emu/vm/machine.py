@@ -82,7 +82,9 @@ class Machine:
     def time(self, microseconds: int) -> None:
         slot = self.required(_CLOCK)
         assert slot.type
-        self.state.assign(slot, "value", slot.type.decode(bcs.u64(microseconds)))
+        encoded = bcs.u64(microseconds)
+        self.state.assign(slot, "value", slot.type.decode(encoded))
+        self.state.assign(slot, "encoded", encoded)
         self.state.commit()
 
     def _begin(self, max_gas: int) -> Trace:

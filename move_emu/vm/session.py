@@ -17,6 +17,9 @@ from move_emu.vm.state import Slot, State
 from move_emu.vm.timed_features import TimedFeature
 from move_emu.vm.transaction import Transaction
 
+_HANDLE_SIZE = 48
+"""What an event with a handle adds: the handle's key, and a sequence number."""
+
 
 class Session:
     """An engine's code holds on to its containers, so they are emptied and never replaced."""
@@ -107,19 +110,31 @@ class Session:
         self.written.add(slot)
         self.resized.add(slot)
 
+    def emit(self, event: Event, tag_size: int, size: int) -> None:
+        """`size` is that of its data."""
+        self.events.append(event)
+        self.event_data_sizes.append(size)
+        self.event_size += tag_size + size + (_HANDLE_SIZE if event.has_handle else 0)
+
+    def new_sizes(self) -> dict[Slot, int]:
+        """Of the written slots whose sizes may have changed."""
+        return {
+            slot: ABSENT if slot.value is None or not slot.type else slot.type.size(slot.value)
+            for slot in self.resized
+        }
+
     def finish(self) -> dict[Slot, int]:
         """Update sizes, and return the old size of each item written."""
         state = self.state
         changes = {slot.group or slot: (slot.group or slot).size for slot in self.written}
-        if not self.resized:
-            return changes
-        for slot in self.resized:
-            size = ABSENT if slot.value is None or not slot.type else slot.type.size(slot.value)
+        state.forget_encodings(self.written.union(changes))
+        sizes = self.new_sizes()
+        for slot, size in sizes.items():
             if size != slot.size:
                 state.assign(slot, "size", size)
                 if slot.group:
                     state.assign(slot.group, "size", slot.group.group_size())
-        for slot in self.resized:
+        for slot in sizes:
             item = slot.group or slot
             if item.size == ABSENT and changes.get(item) == ABSENT:
                 del changes[item]

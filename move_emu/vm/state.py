@@ -1,7 +1,7 @@
 """Global storage. Values stay live objects, and every change is journalled so it can be undone."""
 
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from move_emu.gas.pricing import ABSENT, Deposit
@@ -9,7 +9,7 @@ from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import InputError
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import Type
+from move_emu.move.types import Codec, Type
 from move_emu.vm.keys import StateKey, Stored, join_group, split_group
 
 Source = Callable[[StateKey], Stored | None]
@@ -24,6 +24,7 @@ class Slot:
 
     __slots__ = (
         "deposit",
+        "encoded",
         "group",
         "key",
         "key_size",
@@ -40,7 +41,9 @@ class Slot:
         self.key_size = key.size
         self.value: Any = None
         """None if absent. Bytes until code first says what `type` it has."""
-        self.type: Type | None = None
+        self.type: Codec | None = None
+        self.encoded: bytes | None = None
+        """The BCS of the value as of the last finished session, if anything has needed it."""
         self.key_type: Type | None = None
         self.size = ABSENT
         """In bytes, as of the last finished session."""
@@ -51,13 +54,17 @@ class Slot:
         self.members: list[Slot] | None = [] if key.kind == "group" else None
 
     def encode(self) -> bytes | None:
+        if self.encoded is not None:
+            return self.encoded
         if self.members is not None:
             encoded: dict[Any, bytes | None] = {m.key.name: m.encode() for m in self.members}
             present = {tag: data for tag, data in encoded.items() if data is not None}
-            return join_group(present) if present else None
-        if self.value is None or self.type is None:
+            self.encoded = join_group(present) if present else None
+        elif self.value is None or self.type is None:
             return self.value  # type: ignore[no-any-return]
-        return self.type.encode(self.value)
+        else:
+            self.encoded = self.type.encode(self.value)
+        return self.encoded
 
     def group_size(self) -> int:
         # A member's key is 33 bytes longer than its tag: an address and a variant number.
@@ -69,7 +76,8 @@ class Slot:
         return bcs.length_size(len(sizes)) + sum(sizes) if sizes else ABSENT
 
 
-_SETTERS = {name: vars(Slot)[name].__set__ for name in ("value", "type", "size", "deposit")}
+_JOURNALLED = ("value", "type", "encoded", "size", "deposit")
+_SETTERS = {name: vars(Slot)[name].__set__ for name in _JOURNALLED}
 
 
 class Mark:
@@ -86,6 +94,8 @@ class State:
         self.slots: dict[tuple[bytes, bytes | str], Slot] = {}
         """By owner, then a table key's bytes or a resource's type name."""
         self.journal: list[Undo] = []
+        self.code_edits = 0
+        """Rises whenever a module may have changed, by a write or by undoing one."""
         self._marks: weakref.WeakSet[Mark] = weakref.WeakSet()
         self._serial = 0
 
@@ -117,11 +127,26 @@ class State:
         self.journal.append((_SETTERS[name], slot, getattr(slot, name)))
         setattr(slot, name, value)
 
+    def forget_encodings(self, slots: Iterable[Slot]) -> None:
+        """Their values have changed."""
+        log, restore = self.journal.append, _SETTERS["encoded"]
+        for slot in slots:
+            log((restore, slot, slot.encoded))
+            slot.encoded = None
+
+    def note_code_edit(self) -> None:
+        self.journal.append((State._count_code_edits, self, 1))
+        self._count_code_edits(1)
+
+    def _count_code_edits(self, count: int) -> None:
+        self.code_edits += count
+
     def _fill(
         self, slot: Slot, stored: Stored | None, assign: Callable[[Slot, str, Any], None]
     ) -> None:
         assign(slot, "size", len(stored.value) if stored else ABSENT)
         assign(slot, "deposit", stored.deposit if stored else None)
+        assign(slot, "encoded", stored.value if stored else None)
         if slot.members is None:
             assign(slot, "type", None)
             assign(slot, "value", stored.value if stored else None)
@@ -140,6 +165,8 @@ class State:
     def put(self, key: StateKey, stored: Stored | None) -> None:
         """Store or delete an item directly, outside any transaction."""
         self._fill(self.slot(key, fetch=bool(self._marks)), stored, self.assign)
+        if key.kind == "module":
+            self.note_code_edit()
         self.commit()
 
     def items(self) -> Iterator[tuple[StateKey, Stored]]:
@@ -154,6 +181,7 @@ class State:
         for slot in self.slots.values():
             slot.value = None  # Tells whoever kept the slot to look it up again.
         self.slots.clear()
+        self.code_edits += 1
         self.journal.clear()
         self._marks.clear()
 

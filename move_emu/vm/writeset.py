@@ -66,6 +66,6 @@ def describe(changes: dict[Slot, int], bill: Bill) -> list[Write]:
         if slot in bill:
             write.charged = True
             write.io_gas, write.fee, write.refund, _ = bill[slot]
-        write.type, write.key_type = slot.type, slot.key_type
+        write.type, write.key_type = slot.type.public if slot.type else None, slot.key_type
         writes.append(write)
     return writes

@@ -28,7 +28,6 @@ _NATIVE_STRUCT, _STRUCT, _ENUM = 1, 2, 3
 _MAX_VARIANTS = 127
 
 
-
 class Module(Tables):
     """Instructions keep their indexes, each checked against the table that its opcode names."""
 

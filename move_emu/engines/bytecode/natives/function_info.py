@@ -69,10 +69,12 @@ def _load_function(call: NativeCall) -> Linked:
     return lambda info: call.meter.load_module(_named(call, info)[0])
 
 
-def dispatcher(call: NativeCall, *_: object) -> Linked:
-    """Links a native that passes its other arguments to the function that its last one names."""
-    price = call.price("aptos_framework.dispatchable_fungible_asset.dispatch.base")
+def dispatcher(parameter: str) -> Native:
+    """A native that passes its other arguments to the function that its last one names."""
+    return Native(lambda call, *_: _link_dispatch(call, call.price(parameter)), dispatches=True)
 
+
+def _link_dispatch(call: NativeCall, price: int) -> Linked:
     def dispatch(depth: int, *arguments: Any) -> Any:
         module, name = _named(call, arguments[-1])
         _require_loaded(call, module, ENOT_LOADED)

@@ -22,7 +22,10 @@ def _swap(call: NativeCall, kind: RuntimeType) -> Linked:
                 container[:] = value
 
     def swap_others(left: Any, i: int, left_root: Slot, right: Any, j: int, root: Slot) -> None:
-        for owner, holder, index, value in (left_root, left, i, right[j]), (root, right, j, left[i]):
+        for owner, holder, index, value in (
+            (left_root, left, i, right[j]),
+            (root, right, j, left[i]),
+        ):
             if owner:
                 edits.assign(owner, holder, index, value)
             else:

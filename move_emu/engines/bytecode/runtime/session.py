@@ -48,7 +48,7 @@ class BytecodeSession(Session):
             except bcs.BcsError as error:
                 raise InputError(f"the item {slot.key} is not a {kind}: {error}") from None
             if slot.type is None:
-                slot.value, slot.type, slot.encoded = value, kind, data
+                slot.value, slot.type = value, kind
             else:  # Its module has changed. The journal may hold edits of the old value.
                 self.state.assign(slot, "value", value)
                 self.state.assign(slot, "type", kind)

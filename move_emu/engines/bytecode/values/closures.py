@@ -85,7 +85,9 @@ def _encode_layout(kind: Layout) -> bytes:
     if kind.kind != "struct":
         return bytes([_FUNCTION if kind.kind == "function" else _PRIMITIVES[kind.token]])
     variants = [bcs.sequence(map(_encode_layout, fields)) for fields in kind.variants]
-    return bytes([_STRUCT, kind.is_enum]) + (bcs.sequence(variants) if kind.is_enum else variants[0])
+    return bytes([_STRUCT, kind.is_enum]) + (
+        bcs.sequence(variants) if kind.is_enum else variants[0]
+    )
 
 
 def _read_layout(reader: bcs.Reader, depth: int) -> Token:

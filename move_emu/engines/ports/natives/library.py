@@ -17,8 +17,6 @@ from move_emu.vm.program import FRAMEWORK
 
 EXPECTED_STRUCT = 1
 DERIVED_OBJECT_SCHEME = b"\xfc"
-_HANDLE_EVENT_OVERHEAD = 48
-"""A handle's key and a sequence number."""
 
 
 def _borrow_address(call: NativeCall) -> Linked:
@@ -108,10 +106,8 @@ def _emitter(call: NativeCall, kind: Type) -> Linked:
         push(entry(fixed or sizer(message)))
         if isinstance(message, Struct) and kind.holds_structs:
             session.consume(message)
-        size = kind.fixed_size or kind.size(message)
-        session.event_data_sizes.append(size)
-        session.event_size += tag_size + size + (_HANDLE_EVENT_OVERHEAD if guid else 0)
-        session.events.append(Event(tag, kind, message, guid, sequence_number))
+        event = Event(tag, kind, message, guid, sequence_number)
+        session.emit(event, tag_size, kind.fixed_size or kind.size(message))
 
     return emit
 
