@@ -213,7 +213,7 @@ class Chain:
             )
         encoded = []
         for (parameter, kind), value in zip(parameters.items(), arguments, strict=True):
-            if kind is ADDRESS and isinstance(value, str):
+            if isinstance(value, str) and (kind is ADDRESS or getattr(kind, "is_object", False)):
                 known = value in self.accounts or value in self.program.addresses
                 value = self.account(value) if known else value
             try:

@@ -83,7 +83,8 @@ def diff(
     )
     tally = diffing.Tally()
     more: Json = {}
-    with _reporter(tally, record, [file, config], as_json) as report:
+    key_files = [top / ".aptos/config.yaml" for top in (Path(), *Path.cwd().parents, Path.home())]
+    with _reporter(tally, record, [file, config, *key_files], as_json) as report:
         if file:
             from move_emu.cli.trial import run_trial
 

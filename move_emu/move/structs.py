@@ -16,6 +16,8 @@ class StructType(Type):
     """By their names in Move, in the order of declaration."""
     is_option = False
     """It is `0x1::option::Option`."""
+    is_object = False
+    """It is `0x1::object::Object`, which a caller gives as its address."""
     is_box = False
     """It is `0x1::table::Box`."""
 

@@ -50,9 +50,15 @@ def match(call: Call, function: str, parameters: Mapping[str, Type]) -> dict[str
     return {name: given[name] for name in names}
 
 
+def takes_address(kind: Type) -> bool:
+    return kind is ADDRESS or (isinstance(kind, StructType) and kind.is_object)
+
+
 def convert(value: object, kind: Type, unit: UnitOf) -> object:
     """`value` as `Chain` takes an argument of this type."""
-    if kind is ADDRESS:
+    if isinstance(value, dict) and isinstance(kind, StructType) and kind.is_object:
+        value = value.get("inner")  # As a view returns one.
+    if takes_address(kind):
         return values.address(value)
     if isinstance(kind, Integer):
         is_bare = type(value) in (int, values.Hex)

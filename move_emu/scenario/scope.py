@@ -13,7 +13,7 @@ from move_emu.display import reports
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import ADDRESS, STRING
+from move_emu.move.types import STRING
 from move_emu.scenario import arguments, functions, syntax, units, values
 from move_emu.scenario.names import Names
 from move_emu.scenario.source import Mistake, located
@@ -255,7 +255,7 @@ class Scope:
         self.near = self.names.home(tag)
         nodes, given = arguments.match(call, tag.name, parameters), {}
         for name, node in nodes.items():
-            if ADDRESS in (parameters[name], *parameters[name].arguments):
+            if any(map(arguments.takes_address, (parameters[name], *parameters[name].arguments))):
                 self._check_account(node)
             given[name] = self.evaluate(node)
         checked, bound = units.Call(self.chain, tag, given), []

@@ -120,3 +120,11 @@ def test_a_full_disk_is_a_message(command):
     assert done.returncode == 2
     assert done.stderr == b"error: cannot write to standard output: No space left on device.\n"
     assert Path("out").exists() == ("--save" in command)
+
+
+@pytest.mark.parametrize("output", ["link", ".aptos/config.yaml"])
+def test_diff_keeps_its_scenario_and_its_keys(serve, output):
+    Path(".aptos").mkdir()
+    Path(".aptos/config.yaml").write_text("profiles: {}")
+    done = move_emu("diff", "s", "--node", serve().url, "--submit", "--record", output)
+    assert "overwrite its input" in done.refusal()

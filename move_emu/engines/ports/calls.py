@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from move_emu.engines.ports.charges import Call, Charge, Frame, Once, Read, Stop
+from move_emu.engines.ports.charges import Call, Charge, Frame, Once, Read, Return, Stop
 from move_emu.gas.calltree import Kind, Node
 
 
@@ -17,8 +17,16 @@ def open_points(trace: Sequence[Charge]) -> list[tuple[Frame, str]]:
     last = trace[-1]
     points = [(last.frame, last.point)] if isinstance(last, Stop) else []
     frame = last.entry.frame if isinstance(last, Call) else last.frame
+    returns: list[Return] = []  # Of the finished calls that are being passed over.
     for charge in reversed(trace):
-        if type(charge) is Call and charge.entry.frame is frame:
+        if type(charge) is Return:
+            returns.append(charge)
+        elif type(charge) is not Call:
+            continue
+        elif returns:
+            if (charge.frame, charge.entry.frame) == (returns[-1].frame, returns[-1].callee):
+                returns.pop()
+        elif charge.entry.frame is frame:
             frame = charge.frame
             points.append((frame, charge.point))
     return [(frame, point) for frame, point in points if point]
@@ -43,10 +51,13 @@ class _Running:
 
 
 def build(trace: Sequence[Charge]) -> Node:
-    """A trace marks no returns: a charge in an outer frame shows that the inner ones are over."""
+    """Where no return is marked, a charge in an outer frame shows that the inner ones are over."""
     stack = [_Running(None, Node("root", ""))]
     paid: set[Once] = set()
     for charge in trace:
+        if isinstance(charge, Return):
+            while len(stack) > 1 and stack.pop().frame is not charge.callee:
+                pass
         while len(stack) > 1 and stack[-1].frame is not charge.frame:
             stack.pop()
         top = stack[-1]

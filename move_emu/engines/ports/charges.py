@@ -95,6 +95,16 @@ class Call(Charge):
         self.entry = entry
 
 
+class Return(Charge):
+    """`callee` returned to `frame`. Only code that may recurse needs to say so."""
+
+    __slots__ = ("callee",)
+
+    def __init__(self, frame: Frame, callee: Frame) -> None:
+        super().__init__(frame)
+        self.callee = callee
+
+
 class Stop(Charge):
     """Execution ended at the link point `point`."""
 

@@ -10,6 +10,7 @@ from move_emu.engines.ports.loader import Loader
 from move_emu.engines.ports.program import PortProgram
 from move_emu.engines.ports.session import PortSession
 from move_emu.engines.ports.tables import InstructionTable
+from move_emu.engines.ports.targets import Target, objects_in
 from move_emu.engines.ports.tracing import PortTrace, Tracer
 from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ceil_div
@@ -26,6 +27,7 @@ from move_emu.vm.rules import Rules
 from move_emu.vm.state import Slot, State
 from move_emu.vm.transaction import Transaction
 
+_TO_OBJECT = TypeTag("address_to_object", (), FRAMEWORK, "object")
 _FEE_STATEMENT = TypeTag("FeeStatement", (), FRAMEWORK, "transaction_fee")
 
 
@@ -83,6 +85,14 @@ class PortEngine:
             raise SafetyError("in Move an abort cannot be caught, but Python code caught one.")
         return result
 
+    def _check_objects(self, target: Target, values: list[Any]) -> None:
+        """The VM makes each `Object` argument from its address, which aborts if it has none."""
+        for value in objects_in(values) if target.takes_objects else ():
+            types = value.move_type.arguments
+            tag = _TO_OBJECT._replace(arguments=tuple(map(self.program.tag, types)))
+            constructor = self.program.target(tag)
+            self._linker.entry(constructor.function, types)(*types, value.inner)
+
     def begin(self) -> PortTrace:
         return self._tracer.begin()
 
@@ -123,13 +133,16 @@ class PortEngine:
         signers = [session.signer(transaction.sender)]
         signers += [session.signer(other) for other, _ in transaction.authenticator.secondary]
         values = target.bind(signers, transaction.arguments, view=False)
+        self._check_objects(target, values)
         self._run(transaction.function, code, values)
 
     def view(
         self, function: TypeTag, arguments: Sequence[bytes]
     ) -> tuple[Sequence[Type], list[bytes]]:
         target, code = self._loader.load(function)
-        returned = self._run(function, code, target.bind((), arguments, view=True))
+        bound = target.bind((), arguments, view=True)
+        self._check_objects(target, bound)
+        returned = self._run(function, code, bound)
         kinds = target.signature.returns
         values = [returned] if len(kinds) == 1 else returned or ()
         return kinds, [k.encode(k.check(value)) for k, value in zip(kinds, values, strict=True)]

@@ -1,35 +1,25 @@
 """Rewrites the source of a Move function so that it can be linked and metered.
 
-The pass is purely syntactic, so its output is cached beside Python's own bytecode:
-
 - each branch appends a charge to the trace;
 - each call, field assignment, `assert` and arithmetic operator becomes a *link point*: a call to
   a global that the linker fills in the first time it runs;
-- a subscripted type such as `Table[K, V]` becomes a global that is evaluated once.
+- a subscripted type such as `Table[K, V]` becomes a global that is evaluated once;
+- where asked, `==`, `!=`, `in` and the shifts are made to behave as Move's.
 """
 
 import ast
 import collections
-import contextlib
 import copy
-import functools
-import hashlib
-import importlib.util
-import linecache
-import marshal
-import os
-import zlib
-from pathlib import Path
 from types import CodeType
 from typing import Any, NamedTuple, TypeVar
 
-from move_emu.engines.ports.declare import Function
 from move_emu.engines.ports.tracing import LONG_TRACE
-from move_emu.move.errors import SafetyError
 
 N = TypeVar("N", bound=ast.AST)
 
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.FloorDiv: "//", ast.Mod: "%"}
+_SHIFTS = {ast.LShift: "<<", ast.RShift: ">>"}
+_EQUALITIES = ast.Eq, ast.NotEq, ast.In, ast.NotIn
 _WIDTHS = {f"u{bits}": bits for bits in (8, 16, 32, 64, 128, 256)}
 _NOT_MOVE = {
     ast.Try: "an abort cannot be caught",
@@ -78,8 +68,18 @@ def _call(function: ast.expr, *arguments: ast.expr) -> ast.Call:
     return ast.Call(function, list(arguments), [])
 
 
-class _Instrumenter(ast.NodeTransformer):
-    def __init__(self, definition: ast.FunctionDef, filename: str) -> None:
+class Instrumenter(ast.NodeTransformer):
+    """With no `widths`, arithmetic is at 64 bits or at those of the cast around it."""
+
+    def __init__(
+        self,
+        definition: ast.FunctionDef,
+        filename: str,
+        move_equality: bool = False,
+        widths: dict[ast.AST, int] | None = None,
+    ) -> None:
+        self.move_equality = move_equality
+        self.widths = widths or {}
         self.filename = filename
         self.locals = {"_owner", "_index", *(argument.arg for argument in definition.args.args)}
         for node in ast.walk(definition):
@@ -136,6 +136,9 @@ class _Instrumenter(ast.NodeTransformer):
 
     def block(self, statements: list[ast.stmt]) -> list[ast.stmt]:
         return self.generic_visit(ast.Module(statements, [])).body  # type: ignore[attr-defined, no-any-return]
+
+    def function_body(self, statements: list[ast.stmt]) -> list[ast.stmt]:
+        return [ast.Expr(_call(_global("push"), _global("call"))), *self.block(statements)]
 
     def visit_If(self, node: ast.If) -> ast.If:
         test = self.visit(node.test)
@@ -222,12 +225,27 @@ class _Instrumenter(ast.NodeTransformer):
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
         self.generic_visit(node)
-        if type(node.op) not in _OPERATORS:
+        symbols = _OPERATORS | _SHIFTS if node in self.widths else _OPERATORS
+        if type(node.op) not in symbols:
             return node
-        detail = _OPERATORS[type(node.op)], self.width
+        detail = symbols[type(node.op)], self.widths.get(node, self.width)
         return self.point(
             "arithmetic", type(node.op).__name__.lower(), detail, node.left, node.right
         )
+
+    def visit_Compare(self, node: ast.Compare) -> ast.AST:
+        self.generic_visit(node)
+        if self.move_equality and all(isinstance(op, _EQUALITIES) for op in node.ops):
+            node.left = _call(_global("operand"), node.left)
+            node.comparators = [_call(_global("operand"), each) for each in node.comparators]
+        return node
+
+    def update(self, node: ast.AugAssign, old: ast.expr) -> ast.BinOp:
+        """The operation inside an augmented assignment."""
+        operation = ast.copy_location(ast.BinOp(old, node.op, node.value), node)
+        if node in self.widths:
+            self.widths[operation] = self.widths[node]
+        return operation
 
     def store(self, target: ast.expr, value: ast.expr) -> list[ast.stmt]:
         if isinstance(target, ast.Attribute):
@@ -258,8 +276,8 @@ class _Instrumenter(ast.NodeTransformer):
     def visit_AugAssign(self, node: ast.AugAssign) -> Any:
         target = node.target
         if isinstance(target, ast.Name):
-            update = ast.BinOp(ast.Name(target.id, ast.Load()), node.op, node.value)
-            return self.store(target, self.visit(ast.copy_location(update, node)))
+            update = self.update(node, ast.Name(target.id, ast.Load()))
+            return self.store(target, self.visit(update))
         assert isinstance(target, ast.Attribute | ast.Subscript)
         setup = [ast.Assign([ast.Name("_owner", ast.Store())], self.visit(target.value))]
         target.value = _global("owner")
@@ -268,86 +286,11 @@ class _Instrumenter(ast.NodeTransformer):
             target.slice = _global("index")
         old = copy.copy(target)
         old.ctx = ast.Load()
-        new: ast.expr = ast.BinOp(old, node.op, node.value)
-        if isinstance(target, ast.Attribute) and not isinstance(node.op, ast.FloorDiv | ast.Mod):
+        new: ast.expr = self.update(node, old)
+        can_fail = isinstance(node.op, ast.FloorDiv | ast.Mod | ast.LShift | ast.RShift)
+        if isinstance(target, ast.Attribute) and not can_fail:
             # The field's own type bounds the result, so the operator needs no check.
             new = ast.BinOp(old, node.op, self.visit(node.value))
         else:
             new = self.visit(new)
         return [*setup, *self.store(target, new)]
-
-
-def _compile(definition: ast.FunctionDef, filename: str) -> tuple[Any, ...]:
-    signature = definition.args
-    if signature.defaults or signature.vararg or signature.kwarg or signature.kwonlyargs:
-        raise SyntaxError(f"{filename}:{definition.lineno}: Move has only plain parameters.")
-    instrumenter = _Instrumenter(definition, filename)
-    body = instrumenter.block(definition.body)
-    definition.body = [ast.Expr(_call(_global("push"), _global("call"))), *body]
-    signature.args = [ast.arg(argument.arg) for argument in signature.args] + [ast.arg("_call")]
-    definition.decorator_list, definition.returns = [], None
-    module = compile(ast.fix_missing_locations(ast.Module([definition], [])), filename, "exec")
-    return (
-        next(constant for constant in module.co_consts if isinstance(constant, CodeType)),
-        tuple(instrumenter.branches),
-        tuple((*point[:-1], point.progress / instrumenter.work) for point in instrumenter.points),
-        tuple(instrumenter.types),
-        hashlib.sha256(" ".join(instrumenter.outline).encode()).hexdigest()[:4],
-        instrumenter.work,
-    )
-
-
-def _compile_source(source: str, filename: str) -> dict[int, tuple[Any, ...] | str]:
-    """Every decorated function by its first line: compiled, or the reason it is not Move."""
-    compiled: dict[int, tuple[Any, ...] | str] = {}
-    pending: list[ast.AST] = [ast.parse(source, filename)]
-    while pending:
-        node = pending.pop()
-        inner = [child for child in ast.iter_child_nodes(node) if not isinstance(child, ast.expr)]
-        declares = any(getattr(child, "decorator_list", None) for child in inner)
-        if isinstance(node, ast.FunctionDef) and node.decorator_list and not declares:
-            line = node.decorator_list[0].lineno
-            try:
-                compiled[line] = _compile(node, filename)
-            except SyntaxError as error:
-                compiled[line] = str(error)
-        else:
-            pending += inner
-    return compiled
-
-
-@functools.cache
-def _pass_checksum() -> int:
-    return zlib.crc32(Path(__file__).read_bytes(), LONG_TRACE)
-
-
-@functools.cache
-def _compile_file(filename: str) -> dict[int, tuple[Any, ...] | str]:
-    source = "".join(linecache.getlines(filename))
-    stamp = filename, len(source), zlib.crc32(source.encode(), _pass_checksum())
-    cache = Path(importlib.util.cache_from_source(filename, optimization="move"))
-    with contextlib.suppress(OSError, ValueError, EOFError, TypeError):
-        cached_stamp, cached = marshal.loads(cache.read_bytes())
-        if cached_stamp == stamp:
-            return cached  # type: ignore[no-any-return]
-    compiled = _compile_source(source, filename)
-    # Even where Python is told to write no bytecode: no installer makes this cache for us.
-    if Path(filename).is_file():
-        with contextlib.suppress(OSError):
-            cache.parent.mkdir(exist_ok=True)
-            draft = cache.with_suffix(f".{os.getpid()}")
-            draft.write_bytes(marshal.dumps((stamp, compiled)))
-            draft.replace(cache)
-    return compiled
-
-
-@functools.cache
-def compile_function(function: Function) -> Compiled:
-    code = function.python.__code__
-    found = _compile_file(code.co_filename).get(code.co_firstlineno)
-    if found is None:
-        raise SafetyError(f"cannot find the source of {function.path}. Define it in a file.")
-    if isinstance(found, str):
-        raise SafetyError(found)
-    body, branches, points, *rest = found
-    return Compiled(body, branches, tuple(map(LinkPoint._make, points)), *rest)

@@ -5,17 +5,17 @@ resolved from the values that first pass through it, and in trusted packages is 
 """
 
 import builtins
-import functools
 import typing
 from collections.abc import Callable, Iterable
 from types import FunctionType
 from typing import Any, TypeVar
 
-from move_emu.engines.ports import natives, operations
+from move_emu.engines.ports import equality, frames, natives, operations
 from move_emu.engines.ports.charges import Call, Charge, Frame, Once
+from move_emu.engines.ports.compiling import compile_function
 from move_emu.engines.ports.context import Context
 from move_emu.engines.ports.declare import Function, Placeholder, function_of
-from move_emu.engines.ports.instrument import LinkPoint, compile_function
+from move_emu.engines.ports.instrument import LinkPoint
 from move_emu.engines.ports.program import PortProgram
 from move_emu.engines.ports.session import PortSession
 from move_emu.engines.ports.structs import (
@@ -23,7 +23,9 @@ from move_emu.engines.ports.structs import (
     Struct,
     check_constraints,
     resolve,
+    sample,
     type_of_value,
+    unify,
 )
 from move_emu.engines.ports.tables import TYPE_NODE
 from move_emu.gas import pricing
@@ -94,7 +96,8 @@ class Instance:
         self.host: Instance = caller.host if caller else self
         self.first_calls: dict[object, Once] = {}
         has_source = function.body in ("python", "inline")
-        self.compiled = compile_function(function) if has_source else None
+        self.trusted = self.published.package.trusted
+        self.compiled = compile_function(function, types, self.trusted) if has_source else None
         digest = f"@{self.compiled.digest}" if self.compiled else ""
         release = function.module.release
         key = function.path + (f"@{release}" if release else "") + digest
@@ -142,7 +145,7 @@ class Instance:
         for label in compiled.branches:
             namespace[f"_{label}"] = linker.pricer.branch(self.frame, label)
         for point in compiled.points:
-            namespace[f"_{point.label}"] = functools.partial(self._resolve, point, {})
+            namespace[f"_{point.label}"] = self._unlinked(point)
             self.frame.progress[point.label] = point.progress
         self._namespace.update(
             namespace | {MARKER: self.function},
@@ -150,6 +153,7 @@ class Instance:
             _push=tracer.charges.append,
             _trace=tracer.charges,
             _len=len,
+            _operand=equality.Operand,
             _checkpoint=tracer.checkpoint,
             _frame=self.frame,
         )
@@ -166,18 +170,21 @@ class Instance:
             return resolve(value, self.bindings)
         return value
 
-    def _resolve(
-        self, point: LinkPoint, known: dict[object, Linked], /, *values: Any, **named: Any
-    ) -> Any:
+    def _unlinked(self, point: LinkPoint) -> Linked:
         """Stands in for a link point: until it is linked in a trusted package, else always."""
-        if self.published.package.trusted:
-            linked = self._namespace[f"_{point.label}"] = self._link(point, values, named)
-        else:
-            shape = tuple(map(_shape, (*values, *named.values())))
-            if shape not in known:
-                known[shape] = self._link(point, values, named)
-            linked = known[shape]
-        return linked(*values, **named)
+        known: dict[object, Linked] = {}
+
+        def resolve_and_call(*values: Any, **named: Any) -> Any:
+            if self.trusted:
+                linked = self._namespace[f"_{point.label}"] = self._link(point, values, named)
+            else:
+                shape = tuple(map(_shape, (*values, *named.values())))
+                if shape not in known:
+                    known[shape] = self._link(point, values, named)
+                linked = known[shape]
+            return linked(*values, **named)
+
+        return resolve_and_call
 
     def _link(self, point: LinkPoint, values: tuple[Any, ...], named: dict[str, Any]) -> Linked:
         context = Context(self.linker, self.function.module.id, self.frame, point.label)
@@ -191,6 +198,8 @@ class Instance:
             callee = getattr(type(values[0]), point.detail, None)
             if not isinstance(values[0], Struct) and not callable(callee):
                 return lambda owner, *rest, **more: getattr(owner, point.detail)(*rest, **more)
+            if callee in equality.METHODS:
+                return equality.METHODS[callee]
             if callee is None:
                 raise SafetyError(f"a {values[0].move_type} has no method {point.detail}.")
         else:
@@ -253,8 +262,10 @@ class Instance:
             if types and linker.rules.type_gas:
                 instruction.once += (host.first_call(point, function, types),)
         linked = callee.entered_by(instruction, point.label)
-        if self.published.package.trusted:
+        if self.trusted:
             return linked
+        if callee.host is callee and function.body != "native":
+            linked = frames.counted(context, callee.frame, linked)
         return operations.guard(context, callee.function, callee.bindings, linked)
 
     def first_call(self, point: LinkPoint, function: Function, types: tuple[Type, ...]) -> Once:
@@ -310,7 +321,7 @@ def _shape(value: Any) -> object:
         return value
     if isinstance(value, operations.Reference):
         return value.kind
-    return (_shape(value[0]),) if isinstance(value, list | tuple) and value else type(value)
+    return (_shape(sample(value)),) if isinstance(value, list | tuple) and value else type(value)
 
 
 def _infer(
@@ -320,15 +331,8 @@ def _infer(
     known: dict[TypeVar, Type],
 ) -> tuple[Type, ...]:
     """Type arguments, from pairs of an annotation and an actual type. The first to say wins."""
-
-    def unify(annotation: Any, kind: Type) -> None:
-        if isinstance(annotation, TypeVar):
-            known.setdefault(annotation, kind)
-        for inner, argument in zip(typing.get_args(annotation), kind.arguments, strict=False):
-            unify(inner, argument)
-
     for annotation, kind in hints:
-        unify(annotation, kind)
+        unify(annotation, kind, known)
     if missing := [parameter.__name__ for parameter in parameters if parameter not in known]:
         raise SafetyError(f"cannot tell what type {missing[0]} of {user} is here. Spell it out.")
     return tuple(known[parameter] for parameter in parameters)

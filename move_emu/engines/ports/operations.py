@@ -12,6 +12,7 @@ from move_emu.engines.ports import intrinsics, ownership
 from move_emu.engines.ports.charges import Charge, Read
 from move_emu.engines.ports.context import Context
 from move_emu.engines.ports.declare import Function
+from move_emu.engines.ports.equality import same
 from move_emu.engines.ports.instrument import LinkPoint
 from move_emu.engines.ports.sizes import abstract_sizer
 from move_emu.engines.ports.structs import PortStructType, Struct, resolve, type_of_value
@@ -28,6 +29,7 @@ _ARITHMETIC = {
     "//": operator.floordiv,
     "%": operator.mod,
 }
+_SHIFTS = {"<<": operator.lshift, ">>": operator.rshift}
 
 
 class Reference:
@@ -48,7 +50,22 @@ def link_abort(context: Context) -> Linked:
     return abort
 
 
+def _link_shift(context: Context, symbol: str, bits: int) -> Linked:
+    """Bits that leave the type are lost. Only a shift by its whole width, or more, fails."""
+    compute, mask = _SHIFTS[symbol], (1 << bits) - 1
+
+    def shift(value: int, places: int) -> int:
+        if not 0 <= places < bits:
+            problem = f"{value} {symbol} {places} shifts by more than a u{bits} allows"
+            raise context.halt(Fault("ARITHMETIC_ERROR", problem))
+        return int(compute(value, places) & mask)
+
+    return shift
+
+
 def link_arithmetic(context: Context, symbol: str, bits: int) -> Linked:
+    if symbol in _SHIFTS:
+        return _link_shift(context, symbol, bits)
     compute = _ARITHMETIC[symbol]
 
     def checked(left: Any, right: Any) -> Any:
@@ -209,15 +226,17 @@ def _link_copy(context: Context, point: LinkPoint, kind: Type) -> Linked:
     return lambda value: push(charge(value)) or value
 
 
-def _link_comparison(context: Context, kind: Type, opcode: str) -> Linked:
+def _link_comparison(context: Context, first: Any, second: Any, opcode: str) -> Linked:
+    kind, other = type_of_value(first or second), type_of_value(second or first)
+    if kind.name != other.name:
+        kind.reject(second)
     charge, push, wanted = _by_size(context, opcode), context.push, opcode == "eq"
     size = abstract_sizer(kind, context.environment.rules.enum_options)
 
     def judge(left: Any, right: Any) -> tuple[Charge, bool]:
-        same = kind.encode(kind.check(left)) == kind.encode(kind.check(right))
-        return charge(size(left) + size(right)), same is wanted
+        return charge(size(left) + size(right)), same(left, right) is wanted
 
-    if not kind.holds_structs and kind.python is not tuple:
+    if not kind.holds_structs and not any(isinstance(v, list | tuple) for v in (first, second)):
         judge = functools.lru_cache(256)(judge)
 
     def compare(left: Any, right: Any) -> bool:
@@ -297,7 +316,7 @@ def link(
             return _link_copy(context, point, type_of_value(values[0]))
         case "equal" | "differ":
             opcode = "eq" if name == "equal" else "neq"
-            return _link_comparison(context, type_of_value(values[0] or values[1]), opcode)
+            return _link_comparison(context, values[0], values[1], opcode)
         case "reference":
             return _link_reference(context, *values)
         case "read":

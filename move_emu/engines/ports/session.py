@@ -18,6 +18,8 @@ class PortSession(Session):
         self.unstored: set[Struct] = set()
         """The values without `drop` that must still be stored or unpacked."""
         self.signers: list[Signer] = []
+        self.callers = 0
+        """The calls from code that is not trusted which have yet to return."""
         self.halted = False
         """Something raised a `Halt`, so the call must not return."""
 
@@ -25,6 +27,7 @@ class PortSession(Session):
         super().begin(metered)
         self.unstored.clear()
         self.signers.clear()
+        self.callers = 0
         self.halted = False
         self.tracer.discard()
 

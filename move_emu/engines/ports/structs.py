@@ -4,11 +4,12 @@ import functools
 import sys
 import threading
 import typing
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, TypeVar
 
 import attrs
 
+from move_emu.engines.ports.equality import same
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import InputError, SafetyError
@@ -64,6 +65,15 @@ class Struct:
         )
 
     __delattr__ = __setattr__
+
+    def __eq__(self, other: object) -> bool:
+        """By value, as in Move."""
+        if not isinstance(other, Struct) or other.definition is not self.definition:
+            return False
+        return all(same(getattr(self, n), getattr(other, n)) for n in self.definition.fields)
+
+    # Two equal coins are still two coins to the sets that track ownership.
+    __hash__ = object.__hash__
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}{self.move_type.to_python(self)}"
@@ -146,6 +156,7 @@ class PortStructType(StructType):
         self.holds_structs = not definition.immutable
         self.is_option = (*definition.module, self.name) == ("framework", "option", "Option")
         self.is_box = (*definition.module, self.name) == ("framework", "table", "Box")
+        self.is_object = (*definition.module, self.name) == ("framework", "object", "Object")
         bindings = dict(zip(definition.parameters, arguments, strict=True))
         self.attributes = {
             name: resolve(hint, bindings) for name, hint in definition.fields.items()
@@ -225,6 +236,8 @@ class PortStructType(StructType):
     def coerce(self, value: object) -> Any:
         if self.is_option and not (isinstance(value, Mapping) and "vec" in value):
             value = {"vec": [] if value is None else [value]}
+        if self.is_object and not isinstance(value, Mapping):
+            value = {"inner": value}
         names = list(self.fields)
         if not isinstance(value, Mapping) or set(value) - {"dummy_field"} != set(names):
             raise InputError(f"expected a {self}, with the fields {', '.join(names)}.")
@@ -281,12 +294,25 @@ def resolve(annotation: Any, bindings: Mapping[TypeVar, Type] | None = None) -> 
     )
 
 
+def unify(annotation: Any, kind: Type, known: dict[TypeVar, Type]) -> None:
+    """Add to `known` what `kind` shows of the type variables in `annotation`."""
+    if isinstance(annotation, TypeVar):
+        known.setdefault(annotation, kind)
+    for inner, argument in zip(typing.get_args(annotation), kind.arguments, strict=False):
+        unify(inner, argument, known)
+
+
+def sample(vector: Sequence[Any]) -> Any:
+    """An element that shows the type of them all, as an empty vector would not."""
+    return next(filter(None, vector), vector[0])
+
+
 def type_of_value(value: object) -> Type:
     """The type that a value shows by itself. A bare integer is a u64, as in Move."""
     if isinstance(value, Struct):
         return value.move_type
     if isinstance(value, list | tuple):
-        return vector_of(type_of_value(value[0]) if value else INTEGERS[64])
+        return vector_of(type_of_value(sample(value)) if value else INTEGERS[64])
     return INTEGERS[64] if type(value) is int else resolve(type(value))
 
 

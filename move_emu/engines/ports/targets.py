@@ -1,10 +1,10 @@
 """The function that a transaction or view names, and the checks on its arguments."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from move_emu.engines.ports.declare import Function
-from move_emu.engines.ports.structs import PortStructType, check_constraints, resolve
+from move_emu.engines.ports.structs import PortStructType, Struct, check_constraints, resolve
 from move_emu.move import bcs
 from move_emu.move.errors import Refusal, SafetyError
 from move_emu.move.types import SIGNER, Signer, Type, Vector
@@ -14,10 +14,25 @@ _BAD_SIGNATURE = "INVALID_MAIN_FUNCTION_SIGNATURE"
 
 
 def _is_argument(kind: Type) -> bool:
-    """Whether a transaction can supply one. A struct would be forged, so only Option may be."""
+    """Whether a transaction can supply one. A struct would be forged, but for these two."""
+    if isinstance(kind, PortStructType) and kind.is_object:
+        return True
     if isinstance(kind, Vector) or (isinstance(kind, PortStructType) and kind.is_option):
         return _is_argument(kind.arguments[0])
     return kind is not SIGNER and not isinstance(kind, PortStructType)
+
+
+def _has_object(kind: Type) -> bool:
+    return getattr(kind, "is_object", False) or any(map(_has_object, kind.arguments))
+
+
+def objects_in(value: Any) -> Iterator[Any]:
+    """Each `Object` in an argument."""
+    if isinstance(value, Struct):
+        yield from [value] if value.move_type.is_object else objects_in(getattr(value, "vec", ()))
+    elif isinstance(value, list | tuple):
+        for element in value:
+            yield from objects_in(element)
 
 
 class Target:
@@ -52,6 +67,7 @@ class Target:
             function.is_entry,
             function.is_view and has_views,
         )
+        self.takes_objects = any(map(_has_object, self.signature.parameters.values()))
         self._callable = all(map(_is_argument, self.signature.parameters.values()))
 
     def bind(self, signers: Sequence[Signer], arguments: Sequence[bytes], view: bool) -> list[Any]:

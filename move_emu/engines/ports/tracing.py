@@ -3,6 +3,7 @@
 import collections
 import itertools
 import operator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from move_emu.engines.ports import calls
@@ -41,20 +42,22 @@ class PortTrace:
             root.children += (cut_short or calls.build(charges)).children
         return root
 
-    def unpriced(self) -> list[str]:
+    def _unpriced(self) -> Iterator[tuple[str, str]]:
+        """Each function, with the label of the part that has no price, or none if it is all."""
         charges = [charge for settlement in self.settlements for charge in settlement.charges]
-        names: dict[str, None] = {}
         for key, label in self.table.unpriced(_features_used(charges)):
-            function = key.partition("@")[0]
-            names[f"{function} ({label})" if key in self.table.functions else function] = None
-        return list(names)
+            yield key.partition("@")[0], label if key in self.table.functions else ""
+
+    def unpriced(self) -> list[str]:
+        names = (f"{name} ({label})" if label else name for name, label in self._unpriced())
+        return list(dict.fromkeys(names))
 
     def caveat(self, outcome: Outcome) -> str:
         if outcome.status == "OutOfGas":
             return ""
         if outcome.code == "EXECUTION_LIMIT_REACHED":
             return "the instruction that passed the limit is estimated"
-        unpriced = self.unpriced()
+        unpriced = list(dict.fromkeys(itertools.starmap(_in_words, self._unpriced())))
         more = f" and {len(unpriced) - 3} more" if len(unpriced) > 3 else ""
         return f"instruction gas is not priced for {', '.join(unpriced[:3])}{more}" * bool(unpriced)
 
@@ -130,6 +133,12 @@ class Tracer:
         self.meter.report(code, dependencies, read_io)
         if budget.refusal:
             raise budget.refusal
+
+
+def _in_words(function: str, label: str) -> str:
+    if not label:
+        return function
+    return f"{'an abort' if 'stop@' in label else 'a path'} through {function}"
 
 
 def _features_used(charges: list[Charge]) -> collections.Counter[Feature]:
