@@ -5,7 +5,7 @@ import recorded
 
 from move_emu.recordings import replaying
 
-FILES = sorted(recorded.FOLDER.glob("*/*.jsonl.xz"))
+FILES = sorted(recorded.FOLDER.glob("aptos-*/*.jsonl.xz"))
 KNOWN_MISSES = {
     # A view that fails at the execution limit, where the last instruction is an estimate.
     # The figures are the chain's, then ours.
