@@ -5,6 +5,7 @@ import sys
 
 import httpx
 import pytest
+import stand_in
 
 
 def pytest_configure():
@@ -35,5 +36,18 @@ def serve(tmp_path):
             http = httpx.Client(base_url=url.removesuffix("/v1"), trust_env=False, timeout=120)
             http.process, http.log, http.url = process, log, url
             return stack.enter_context(http)
+
+        yield start
+
+
+@pytest.fixture
+def node():
+    """Serves a recording's lines over HTTP, as a fullnode's history."""
+    with contextlib.ExitStack() as stack:
+
+        def start(lines, **options):
+            server = stand_in.Server(lines, **options)
+            stack.callback(server.stop)
+            return server
 
         yield start

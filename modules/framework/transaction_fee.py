@@ -39,7 +39,7 @@ class AptosCoinMintCapability(Struct):
     mint_cap: MintCapability[AptosCoin]
 
 
-@v1_45.struct(DROP | STORE)
+@v1_45.struct(DROP | STORE, event=True)
 class FeeStatement(Struct):
     total_charge_gas_units: U64
     execution_gas_units: U64

@@ -1,13 +1,27 @@
 """The `Chain` that users import."""
 
 import os
+from collections.abc import Mapping
 from typing import Any, Self, Unpack
 
 from move_emu import chain as core
 from move_emu.api.estimates import Estimate, estimate_transaction
 from move_emu.chain import Name, Terms, Who
+from move_emu.chain.remote import Bookmark, Connect, Remote
+from move_emu.errors import InputError
 from move_emu.recordings import header
 from move_emu.recordings.reading import Recording
+
+
+def connector(options: Mapping[str, Any], node: str | None = None) -> Connect:
+    """How a file that is a saved fork reaches its node. `options` are those of `Chain`."""
+
+    def connect(bookmark: Bookmark) -> Remote:
+        from move_emu.remote import forking  # The HTTP client is slow to import.
+
+        return forking.SavedFork(bookmark, node, options)
+
+    return connect
 
 
 class Chain(core.Chain):
@@ -28,13 +42,16 @@ class Chain(core.Chain):
         header.save(self, path)
 
     @staticmethod
-    def load(path: str | os.PathLike[str], **options: Any) -> "Chain":
+    def load(path: str | os.PathLike[str], node: str | None = None, **options: Any) -> "Chain":
         """A chain from a state file, or from the header of a recording.
 
-        `options` are those of `Chain`, and take the place of what the file says.
+        `options` are those of `Chain`, and take the place of what the file says. A saved fork
+        reads on from its node, or from the one at the URL `node`.
         """
         with Recording(path) as recording:
-            return Chain.adopt(recording.chain(**options))
+            if node is not None and "fork" not in recording.header:
+                raise InputError(f"{path} is not a saved fork, so it has no use for a node.")
+            return Chain.adopt(recording.chain(connector(options, node), **options))
 
     @staticmethod
     def fork(url: str, version: int | None = None, **options: Any) -> "Chain":

@@ -9,6 +9,7 @@ import attrs
 
 from move_emu.chain import genesis, networks, schedules
 from move_emu.chain.accounts import Account
+from move_emu.chain.remote import Remote
 from move_emu.engines.ports.declare import Package
 from move_emu.engines.ports.engine import PortEngine
 from move_emu.engines.ports.packages import choose
@@ -72,6 +73,9 @@ class Origin:
     """Those that the state has, but whose bytecode is not among `items`."""
     unsigned_size: bool = False
     """Never charge for the bytes of signatures, whatever the timed features say."""
+    remote: Remote | None = None
+    """The node that `source` reads, if it is one."""
+    caveats: tuple[str, ...] = ()
 
 
 @attrs.frozen(eq=False)
@@ -131,6 +135,9 @@ class Chain:
             raise InputError("the framework is always at 0x1.")
         origin = origin or Origin(genesis.build(self.network, tuple(chosen)), genesis.VERSION)
         self.listed_modules, self.unsigned_size = origin.listed_modules, origin.unsigned_size
+        self.remote = origin.remote
+        self.caveats = origin.caveats
+        """Why no result of this chain can be called exact. Each result carries them."""
         self.state = State(origin.source)
         for key, stored in origin.items:
             self.state.put(key, stored)
@@ -154,6 +161,7 @@ class Chain:
             module_sizes=self._module_sizes,
             listed_modules=self.listed_modules,
             unsigned_size=self.unsigned_size,
+            caveats=self.caveats,
         )
         return Chain(self.network.name, schedule=self.schedule, origin=origin, **self._code)
 
@@ -280,6 +288,7 @@ class Chain:
         its block, which only code that asks for a unique counter can tell.
         """
         receipt = self._machine.execute(transaction, self.version + 1, commit, writes, index)
+        receipt.chain_caveats = self.caveats
         if commit and not receipt.discarded:
             self.version += 1
         return receipt
@@ -293,7 +302,9 @@ class Chain:
         self, function: TypeTag, arguments: Sequence[bytes], max_gas: int = VIEW_GAS
     ) -> ViewResult:
         """The same, from BCS arguments."""
-        return self._machine.view(function, arguments, max_gas)
+        result = self._machine.view(function, arguments, max_gas)
+        result.chain_caveats = self.caveats
+        return result
 
     def view(self, function: Name, *arguments: object) -> Any:
         """What a view function returns, as plain Python values. Raises `Failure` if it fails."""

@@ -3,6 +3,7 @@
 import functools
 import os
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,10 @@ class Network:
     """Of the schedules whose pricing rules it has."""
     releases: Mapping[str, str]
     rules: Rules
+    oldest_forked: int
+    """The oldest feature version of a live chain whose framework is like this one."""
+    modelled_until: date | None
+    """The last day of the live chain that it models, if that chain is still changing."""
 
     def check(self, schedule: Schedule) -> None:
         """Refuse a schedule that was written for other pricing rules."""
@@ -84,6 +89,8 @@ def all_networks() -> dict[str, Network]:
             range(data["feature_versions"][0], (data["feature_versions"][1] or 2**32) + 1),
             data["releases"],
             Rules(**data["rules"]),
+            data.get("oldest_forked", data["feature_versions"][0]),
+            date.fromisoformat(data["modelled_until"]) if "modelled_until" in data else None,
         )
         for name, data in files.read_json(DATA / "networks.json").items()
     }

@@ -14,10 +14,10 @@ def open_chain(
     at: int | None = None,
 ) -> Chain:
     """`options` are those of `Chain`, as `chain_options` gives them."""
-    if state and fork:
-        raise InputError("--state and --fork each give a starting state: use one.")
+    if state and at is not None:
+        raise InputError("--state and --at each give a starting version: use one.")
     if at is not None and not fork:
         raise InputError("--at names a version of the node that --fork gives.")
-    if fork:
-        return Chain.fork(fork, at, **options)
-    return Chain.load(state, **options) if state else Chain(**options)
+    if state:
+        return Chain.load(state, fork, **options)
+    return Chain.fork(fork, at, **options) if fork else Chain(**options)

@@ -4,7 +4,7 @@ import contextlib
 import json
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -16,8 +16,7 @@ from move_emu.cli.outputs import open_outputs
 from move_emu.cli.progress import progress
 from move_emu.display import columns, reports
 from move_emu.errors import InputError
-from move_emu.move.address import Address, parse_hex
-from move_emu.remote import diffing, endpoints, history
+from move_emu.remote import diffing, endpoints, selecting
 from move_emu.remote.batches import Job
 from move_emu.remote.checking import Verdict
 from move_emu.remote.node import Json, Node
@@ -67,6 +66,9 @@ def diff(
     packages: options.PackageOption = None,
     jobs: JobsOption = None,
     scheduler: SchedulerOption = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with 2 if nothing was compared.")
+    ] = False,
     as_json: options.JsonOption = False,
 ) -> None:
     """Replay a node's transactions, or send a scenario's, and report each difference."""
@@ -78,9 +80,7 @@ def diff(
     if file and (jobs or scheduler or (record and not submit)):
         raise InputError("with a scenario, --record needs --submit, and there are no workers.")
     endpoint = endpoints.find(node)
-    job = Job(
-        endpoint, endpoint.options(options.chain_options(network, packages=packages)), bool(record)
-    )
+    given = options.chain_options(network, packages=packages)
     tally = diffing.Tally()
     more: Json = {}
     key_files = [top / ".aptos/config.yaml" for top in (Path(), *Path.cwd().parents, Path.home())]
@@ -90,52 +90,30 @@ def diff(
 
             keys = dict(text.partition("=")[::2] for text in profiles or ())
             lets = options.pairs("--let", variables)
-            more = run_trial(job, file, keys, config, lets, report if submit else None, as_json)
+            sink = report if submit else None
+            more = run_trial(endpoint, given, file, keys, config, lets, sink, bool(record), as_json)
+            tally.requests = more.pop("requests")
         else:
-            chosen, total = _select(Node(endpoint), first, last, digest, account)
+            source = Node(endpoint)
+            ledger, chosen, total = selecting.select(source, first, last, digest, account)
+            unbounded = account is not None and first is None
+            job = Job(endpoint, ledger.chain_id, given, bool(record), follows_pruner=unbounded)
             with progress("transactions", total) as tick:
-                for verdict in diffing.verdicts(job, chosen, jobs, scheduler):
+                for verdict in diffing.verdicts(job, chosen, tally, jobs, scheduler):
                     report(verdict)
                     tick()
+            tally.requests += source.requests
             more = {"missing": total - tally.compared - tally.skipped.total() if total else 0}
     if as_json:
         print(json.dumps(tally.to_json() | more))
     elif submit or not file:
         print(_summary(tally, more.get("missing", 0)))
+    if not tally.compared and strict and not more.get("failures"):
+        raise InputError("nothing was compared, which --strict does not allow.")
     if not tally.compared and not file:
         print("warning: nothing was compared, so this is not a pass.", file=sys.stderr)
     if tally.differences or more.get("failures"):
         raise typer.Exit(1)
-
-
-def _select(
-    node: Node, first: int | None, last: int | None, digest: str | None, account: str | None
-) -> tuple[Iterable[Json], int | None]:
-    """The transactions, and how many there should be if that is known."""
-    if digest is not None:
-        if len(raw := parse_hex(digest)) != 32:
-            raise InputError(f"--hash: a transaction's hash has 32 bytes, not {len(raw)}.")
-        if not (found := node.by_hash(raw)):
-            raise node.error(
-                f"has no committed transaction {digest}. It may be pruned: "
-                f"the oldest version it holds is {node.ledger().oldest}."
-            )
-        return [found], 1
-    if first is None and account is None:
-        raise InputError("--to needs --from, or --account.")
-    if first is not None and last is not None and first > last:
-        raise InputError(f"--from {first} is after --to {last}.")
-    address, ledger = None if account is None else Address.parse(account), node.ledger()
-    last = ledger.version if last is None else last
-    for version in (first, last):
-        if version is not None:
-            node.check_holds(ledger, version)
-    if address is not None:
-        return history.sent_by(
-            node, address, ledger.oldest + 1 if first is None else first, last
-        ), None
-    assert first is not None
-    return history.between(node, first, last), last - first + 1
 
 
 @contextlib.contextmanager
@@ -179,5 +157,6 @@ def _summary(tally: diffing.Tally, missing: int) -> str:
         lines.append(columns.align(["skipped", "function or kind", "why"], rows, right=[0]))
     if missing:
         lines.append(f"The node did not list {missing:,} of the versions.")
+    lines.append(f"Requests to the node: {tally.requests:,}.")
     counts = f"{tally.compared:,} compared, {tally.skipped.total():,} skipped"
     return "\n".join([*lines, f"{counts}, {tally.differences:,} with differences."])

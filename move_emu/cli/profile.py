@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from move_emu import scenario
+from move_emu.api.chain import connector
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
@@ -36,7 +37,7 @@ def _replay(
     file: Path, options: dict[str, Any], chooser: Chooser, tick: Callable[[], None]
 ) -> None:
     with Recording(file) as recording:
-        chain = recording.chain(**options)
+        chain = recording.chain(connector(options), **options)
         for step in recording:
             chooser.offer(chain, step.line, step.run(chain))
             tick()

@@ -8,6 +8,7 @@ from typing import Annotated
 import attrs
 import typer
 
+from move_emu.api.chain import connector
 from move_emu.cli.options import EngineOption, JsonOption, ScheduleOption, SetOption, chain_options
 from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
@@ -36,7 +37,7 @@ def replay(
                 print(f"{step.place}: {difference}", file=sys.stderr if as_json else sys.stdout)
 
         options = chain_options(schedule=schedule, overrides=overrides, engine=engine)
-        summary = replaying.replay(recording, write, report, **options)
+        summary = replaying.replay(recording, write, report, connect=connector(options), **options)
     if as_json:
         print(json.dumps(attrs.asdict(summary)))
     else:

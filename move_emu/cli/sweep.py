@@ -96,7 +96,7 @@ def sweep(
         network = loaded.network
     options = chain_options(network, schedule, overrides, packages)
     points = grid.points(loaded, varied, options, pairs("--let", variables))
-    if fork and at is None:
+    if fork and at is None and not state:
         # The node moves on meanwhile, and every point must start from one state.
         at = open_chain(points[0].options, state, fork).version
     opener = functools.partial(open_chain, state=state and state.absolute(), fork=fork, at=at)

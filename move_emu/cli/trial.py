@@ -8,24 +8,26 @@ from typing import Any
 from move_emu import scenario
 from move_emu.display import reports
 from move_emu.remote import keys
-from move_emu.remote.batches import Job
 from move_emu.remote.checking import Verdict
+from move_emu.remote.endpoints import Endpoint
 from move_emu.remote.sending import Trial
 
 
 def run_trial(
-    job: Job,
+    endpoint: Endpoint,
+    options: Mapping[str, Any],
     file: Path,
     profiles: Mapping[str, str],
     config: Path | None,
     variables: Mapping[str, str],
     report: Callable[[Verdict], None] | None,
+    record: bool,
     as_json: bool,
 ) -> dict[str, Any]:
     """Sends only if there is a `report` to make. Returns what the JSON has beside the tally."""
     stream = sys.stderr if as_json else sys.stdout
     loaded = scenario.load(file)
-    trial = Trial(job.endpoint, job.options, keys.load(profiles, config))
+    trial = Trial(endpoint, options, keys.load(profiles, config))
     for warning in trial.warnings:
         print(f"warning: {warning}", file=sys.stderr)
 
@@ -41,10 +43,16 @@ def run_trial(
     sends = report is not None and not run.failures
     if report and sends:
         print("Sent:", file=stream)
-        run = trial.send(loaded, report, job.record, variables=variables, on_step=show)
+        run = trial.send(loaded, report, record, variables=variables, on_step=show)
     for failure in run.failures:
         print(failure, file=stream)
     if not sends:
         reason = "the prediction failed" if run.failures else "add --submit to send it"
         print(f"Nothing was sent: {reason}.", file=stream)
-    return {"submitted": sends, "predicted": predicted, "failures": list(map(str, run.failures))}
+    failures = list(map(str, run.failures))
+    return {
+        "submitted": sends,
+        "predicted": predicted,
+        "failures": failures,
+        "requests": trial.requests,
+    }

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from move_emu.chain import Chain, Origin, networks, schedules
+from move_emu.chain.remote import Connect
 from move_emu.errors import InputError
 from move_emu.formats import files, items
 from move_emu.move.address import Address
+from move_emu.recordings import forked
 
 FORMAT = 2
 
@@ -44,7 +46,9 @@ def _origin(header: Mapping[str, Any]) -> Origin:
     )
 
 
-def to_chain(header: Mapping[str, Any], options: Mapping[str, Any]) -> Chain:
+def to_chain(
+    header: Mapping[str, Any], options: Mapping[str, Any], connect: Connect | None = None
+) -> Chain:
     """The chain that `header` describes, with any of `Chain`'s `options` in place of its own."""
     if not isinstance(header.get("network"), str) or not isinstance(header.get("state"), list):
         raise InputError('the header needs a "network" and a list called "state".')
@@ -67,7 +71,7 @@ def to_chain(header: Mapping[str, Any], options: Mapping[str, Any]) -> Chain:
         "addresses": _mapping(header, "packages", str),
         "settings": _mapping(header, "settings", int),
     }
-    origin = _origin(header)
+    origin = forked.extend(_origin(header), header, connect)
     merged = {name: values | dict(options.pop(name, {})) for name, values in own.items()}
     chain = Chain(wanted.name, **{"schedule": schedule, "origin": origin, **merged, **options})
     for name, text in _mapping(header, "accounts", str).items():
@@ -94,13 +98,17 @@ def from_chain(chain: Chain, state: Iterable[items.Item]) -> dict[str, Any]:
         "packages": {name: str(a) for name, a in program.addresses.items() if name != "framework"},
         "settings": dict(program.settings),
         "accounts": {name: str(account.address) for name, account in chain.accounts.items()},
-        "module_sizes": {f"{a}::{name}": size for (a, name), size in program.foreign_sizes.items()},
+        "module_sizes": {
+            f"{address}::{name}": size
+            for (address, name), size in program.foreign_sizes.items()
+            if size or chain.state.source
+        },
     }
     if chain.listed_modules:
         header["code"] = list(map(items.listed_module_json, chain.listed_modules))
     if chain.unsigned_size:
         header["unsigned_size"] = True
-    return header | {"state": [items.item_json(*item) for item in state]}
+    return header | forked.to_json(chain) | {"state": [items.item_json(*item) for item in state]}
 
 
 def under_options(header: Mapping[str, Any], chain: Chain) -> dict[str, Any]:
@@ -114,7 +122,7 @@ def dump(line: Mapping[str, Any]) -> str:
 
 
 def save(chain: Chain, path: files.StrPath) -> None:
-    line = dump(from_chain(chain, chain.state.items()))
+    line = dump(from_chain(chain, chain.state.known()))
     if len(line) > files.MAX_LINE:
         raise InputError(
             f"{path}: the state is over {files.MAX_LINE >> 20} MiB, too large to load."

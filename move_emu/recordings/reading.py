@@ -6,6 +6,7 @@ from typing import Any, Self
 import attrs
 
 from move_emu.chain import Chain
+from move_emu.chain.remote import Connect
 from move_emu.errors import InputError
 from move_emu.formats import files, items
 from move_emu.move.address import parse_hex
@@ -99,10 +100,10 @@ class Recording:
                 )
             yield number, data
 
-    def chain(self, **options: Any) -> Chain:
-        """A new chain in the header's state."""
+    def chain(self, connect: Connect | None = None, **options: Any) -> Chain:
+        """A new chain in the header's state. That of a saved fork needs `connect` to read on."""
         try:
-            return header.to_chain(self.header, options)
+            return header.to_chain(self.header, options, connect)
         except InputError as error:
             raise InputError(f"{self._place}: {error}") from None
 

@@ -1,21 +1,47 @@
-"""Keeps a node's answers at one version on disk, and never mixes those of two chains."""
+"""Keeps a node's answers on disk, and never mixes those of two chains."""
 
 import functools
 import hashlib
 import json
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
 
 from move_emu.errors import InputError
 from move_emu.remote.database import Database
 from move_emu.remote.endpoints import Endpoint
+from move_emu.remote.node import Json, Ledger, Node, proof_of
 from move_emu.remote.queries import Query
 
-if TYPE_CHECKING:
-    from move_emu.remote.node import Ledger, Node
+
+class CachedHistory:
+    """The state around some committed transactions.
+
+    Each answer is kept under a digest of the transaction next to its version, as the node has just
+    given it. So a chain that was reset or reverted does not get the old one's answers.
+    """
+
+    def __init__(self, node: Node, chain_id: int, transactions: Iterable[Json]) -> None:
+        self._node = node
+        self._database = Database()
+        self._witnesses: dict[int, str] = {}
+        for found in transactions:
+            text = json.dumps([node.endpoint.url, chain_id, found], sort_keys=True)
+            version, digest = int(found["version"]), hashlib.sha256(text.encode()).hexdigest()
+            self._witnesses[version - 1] = self._witnesses[version] = digest
+
+    def read(self, query: Query, version: int) -> bytes | None:
+        place = self._witnesses[version], str(version), query.name
+        statement = "SELECT body FROM reads WHERE witness = ? AND version = ? AND query = ?"
+        body: bytes | None
+        if rows := self._database.run(statement, *place):
+            body = rows[0][0]
+        else:
+            body = self._node.read(query, version)
+            self._database.run("INSERT OR REPLACE INTO reads VALUES (?, ?, ?, ?)", *place, body)
+        return body
 
 
 class CachedState:
-    """Given a `version`, it leaves the node alone until an answer is missing."""
+    """The state at one version. If that is given, the node is left alone until it is needed."""
 
     def __init__(self, endpoint: Endpoint, version: int | None) -> None:
         self._endpoint = endpoint
@@ -28,17 +54,28 @@ class CachedState:
             ledger = self._latest()
             version = ledger.version
         self.version = version
+        self.latest_time = ledger.time if ledger else 0
+        """The node's time, if `version` is its latest by default."""
         self._id, self._chain_id, self._proof = self._entry()
         if ledger:
             self._connect(ledger)
 
     @functools.cached_property
-    def _node(self) -> "Node":
-        from move_emu.remote.node import Node
-
+    def _node(self) -> Node:
         return Node(self._endpoint)
 
-    def _latest(self) -> "Ledger":
+    @property
+    def requests(self) -> int:
+        return self._node.requests
+
+    def identity(self) -> tuple[int, str]:
+        """The chain's ID, and a hash of its history if the node keeps one."""
+        if self._chain_id is None:
+            self._connect(self._node.ledger())
+        assert self._chain_id is not None
+        return self._chain_id, self._proof
+
+    def _latest(self) -> Ledger:
         try:
             return self._node.ledger()
         except InputError as error:
@@ -53,7 +90,7 @@ class CachedState:
         return rows[0] if rows else (None, None, "")
 
     def read(self, query: Query) -> bytes | None:
-        name = json.dumps(query)
+        name = query.name
         statement = "SELECT body FROM answers WHERE fork = ? AND query = ?"
         body: bytes | None
         if rows := self._database.run(statement, self._id, name):
@@ -68,12 +105,10 @@ class CachedState:
             self._used[query] = body
         return body
 
-    def _connect(self, ledger: "Ledger") -> None:
+    def _connect(self, ledger: Ledger) -> None:
         """Drop what is cached unless it is of the chain that the node serves now."""
-        from move_emu.remote.node import proof_of
-
         node, run = self._node, self._database.run
-        node.check_holds(ledger, self.version)
+        node.ledger_holding(self.version, ledger=ledger)
         proof = proof_of(node.by_version(self.version))
         same = (self._chain_id, self._proof) == (ledger.chain_id, proof)
         if not (same and (proof or self._still_true(self._answers()))):
@@ -86,14 +121,9 @@ class CachedState:
                 )
             fields = self._name, ledger.chain_id, str(self.version), proof
             run("INSERT OR IGNORE INTO forks VALUES (NULL, ?, ?, ?, ?)", *fields)
-            self._id, self._chain_id, self._proof = self._entry()
+            self._id, self._chain_id, self._proof = self._entry()[0], ledger.chain_id, proof
             for query, body in self._used.items():
-                run(
-                    "INSERT OR IGNORE INTO answers VALUES (?, ?, ?)",
-                    self._id,
-                    json.dumps(query),
-                    body,
-                )
+                run("INSERT OR IGNORE INTO answers VALUES (?, ?, ?)", self._id, query.name, body)
         self._connected = True
 
     def _answers(self) -> dict[Query, bytes | None]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 
+from move_emu.chain.remote import NodeError
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.formats import items
 from move_emu.move import bcs
@@ -13,16 +14,14 @@ from move_emu.recordings.comparing import compare
 from move_emu.recordings.differences import Difference
 from move_emu.remote import rebuilding
 from move_emu.remote.mirroring import Mirror
-from move_emu.remote.node import Json, Node
-from move_emu.remote.queries import Query
-from move_emu.remote.transport import NodeError
+from move_emu.remote.node import Json
+from move_emu.remote.queries import Query, ReadAt
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import CLOCK
 from move_emu.vm.receipt import Receipt
 
 _EFFECTS = ("success", "vm_status", "gas_used", "events", "changes")
 _UNRESOLVED = ("LINKER_ERROR", "FUNCTION_RESOLUTION_FAILURE", "TYPE_RESOLUTION_FAILURE")
-_GUESSED_FEES = "the node gives no storage deposits, so fees and refunds are estimates"
 
 
 @attrs.define
@@ -61,8 +60,8 @@ def _by_field(found: list[Difference]) -> list[Difference]:
 class Checker:
     """A chain that can be moved to any of a node's versions at which its `mirror` holds."""
 
-    def __init__(self, node: Node, options: Mapping[str, Any], version: int) -> None:
-        self._node = node
+    def __init__(self, read: ReadAt, options: Mapping[str, Any], version: int) -> None:
+        self._read_at = read
         self._version = version
         self._basis: dict[Query, bytes | None] = {}
         """What the mirror was built from."""
@@ -73,7 +72,7 @@ class Checker:
         self.chain = self.mirror.chain(self._item, version)
 
     def _ask(self, query: Query) -> bytes | None:
-        return self._node.read(query, self._version)
+        return self._read_at(query, self._version)
 
     def _ask_for_mirror(self, query: Query) -> bytes | None:
         answer = self._basis[query] = self._ask(query)
@@ -81,7 +80,7 @@ class Checker:
 
     def holds_at(self, version: int) -> bool:
         """Whether the prices and the code there are those that we have been using."""
-        return all(self._node.read(query, version) == body for query, body in self._basis.items())
+        return all(self._read_at(query, version) == body for query, body in self._basis.items())
 
     def _item(self, key: StateKey) -> Stored | None:
         if key not in self._known:
@@ -114,7 +113,7 @@ class Checker:
             found.get("vm_status")
         ):
             return Verdict.unreplayed(found, receipt.outcome.detail), None
-        verdict.caveat = receipt.caveat or _GUESSED_FEES * self.mirror.estimates_deposits
+        verdict.caveat = receipt.caveat
         if receipt.discarded:
             status = found.get("vm_status"), f"discarded: {receipt.outcome}"
             verdict.differences = [Difference("vm_status", *status)]
@@ -141,6 +140,7 @@ class Checker:
         if not time.isdecimal() or int(time) >> 64:
             raise UnsupportedError("the node's JSON has no timestamp")
         self._known[CLOCK] = Stored(bcs.u64(int(time)))
+        self.chain.caveats = self.mirror.caveats(self.chain)
         return self.chain.execute(rebuilding.transaction(self.chain, found))
 
     def _recorded(
@@ -156,7 +156,7 @@ class Checker:
         after, recorded["writes"] = {}, []
         for key in (write.key for write in receipt.writes):
             old = self._item(key)
-            new = after[key] = self.mirror.item(lambda q: self._node.read(q, receipt.version), key)
+            new = after[key] = self.mirror.item(lambda q: self._read_at(q, receipt.version), key)
             if latest := new or old:
                 op = "modify" if new and old else "create" if new else "delete"
                 item = items.item_json(key, latest) | {"op": op}

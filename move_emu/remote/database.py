@@ -1,4 +1,4 @@
-"""The SQLite file that holds what forks have read, and how far interrupted diffs got."""
+"""The SQLite file that holds what forks and diffs have read, and how far interrupted diffs got."""
 
 import logging
 import os
@@ -22,6 +22,9 @@ _SCHEMA = f"""
     );
     CREATE TABLE IF NOT EXISTS answers (
         fork INTEGER, query TEXT, body BLOB, PRIMARY KEY (fork, query)
+    );
+    CREATE TABLE IF NOT EXISTS reads (
+        witness TEXT, version TEXT, query TEXT, body BLOB, PRIMARY KEY (witness, version, query)
     );
     CREATE TABLE IF NOT EXISTS batches (
         diff TEXT, digest TEXT, verdicts TEXT, PRIMARY KEY (diff, digest)

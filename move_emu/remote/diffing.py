@@ -30,6 +30,8 @@ class Tally:
     reasons: dict[str, str] = attrs.Factory(dict)
     """For each function or kind in `skipped`, why the first was."""
     differing: list[Verdict] = attrs.Factory(list)
+    requests: int = 0
+    """Those sent to the node, retries included."""
 
     def add(self, verdict: Verdict) -> None:
         if verdict.skipped:
@@ -47,6 +49,7 @@ class Tally:
             "compared": self.compared,
             "skipped": self.skipped.total(),
             "differences": self.differences,
+            "requests": self.requests,
             "skipped_by_function": dict(self.skipped.most_common()),
             "transactions": [
                 {
@@ -61,12 +64,18 @@ class Tally:
 
 
 def verdicts(
-    job: Job, transactions: Iterable[Json], jobs: int | None = None, scheduler: str | None = None
+    job: Job,
+    transactions: Iterable[Json],
+    tally: Tally,
+    jobs: int | None = None,
+    scheduler: str | None = None,
 ) -> Iterator[Verdict]:
     """One for each transaction, in order, whatever the number of workers.
 
+    The workers' requests are added to `tally`.
+
     Finished batches are kept in the cache until the last is done. So a run that was interrupted
-    goes on where it stopped, and one that finished is done afresh.
+    goes on where it stopped, and one that finished is checked afresh, on the state that it read.
     """
     database, name, resumed = Database(), job.digest(), 0
     warned: set[str] = set()
@@ -92,6 +101,7 @@ def verdicts(
                 "INSERT OR IGNORE INTO batches VALUES (?, ?, ?)", name, done.digest, done.dump()
             )
             digests.append(done.digest)
+            tally.requests += done.requests
             for warning in done.warnings:
                 if warning not in warned:
                     warned.add(warning)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from move_emu.move.address import Address
 from move_emu.remote.node import Json, Node
+from move_emu.remote.refusals import Pruned
 
 _EMPTY_PAGES = 4
 """A node that is behind, or busy, may give an empty page where there are transactions."""
@@ -41,7 +42,7 @@ def sent_by(node: Node, account: Address, first: int, last: int) -> Iterator[Jso
     total = node.sequence_number(account, last)
     while number < total:
         for attempt in itertools.count(1):
-            page = [f for f in node.sent_by(str(account), number) if _number(f) >= number]
+            page = [f for f in node.sent_by(str(account), number, last) if _number(f) >= number]
             if page or attempt == _EMPTY_PAGES:
                 break
             time.sleep(_PAUSE * attempt)
@@ -49,6 +50,20 @@ def sent_by(node: Node, account: Address, first: int, last: int) -> Iterator[Jso
             raise node.error(f"does not list transaction {number} of {account}, which it has sent.")
         number = max(map(_number, page)) + 1
         yield from (found for found in page if first <= int(found["version"]) <= last)
+
+
+def still_held(node: Node, account: Address, first: int, last: int) -> Iterator[Json]:
+    """The same, but it moves `first` on whenever the node's pruner overtakes it."""
+    for lead in (2**attempt - 1 for attempt in itertools.count()):
+        try:
+            for found in sent_by(node, account, first, last):
+                first = int(found["version"]) + 1
+                yield found
+            return
+        except Pruned as pruned:
+            if not first <= pruned.oldest < last:
+                raise
+            first = min(pruned.oldest + 1 + lead, last)
 
 
 def _number(found: Json) -> int:

@@ -2,16 +2,17 @@
 
 import functools
 from collections.abc import Iterator, Mapping
+from datetime import date
 from typing import Any
 
 from move_emu.chain import Chain, Origin, networks, schedules
+from move_emu.chain.remote import Remote
 from move_emu.engines.ports import packages
 from move_emu.engines.ports.declare import Package
-from move_emu.errors import InputError
-from move_emu.formats import files
+from move_emu.errors import InputError, UnsupportedError
+from move_emu.formats import files, state_bcs
 from move_emu.gas.pricing import Deposit
 from move_emu.gas.schedule import Schedule
-from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.remote import queries
@@ -20,24 +21,12 @@ from move_emu.vm.keys import StateKey, Stored, join_group
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.state import Source
 
+_EPOCH, _DAY = date(1970, 1, 1), 86_400 * 10**6
 _SCHEDULE = TypeTag("GasScheduleV2", (), FRAMEWORK, "gas_schedule")
 _ALWAYS_THERE = StateKey("resource", FRAMEWORK, TypeTag("ChainId", (), FRAMEWORK, "chain_id"))
 
 
-def decode_state_value(data: bytes) -> Stored:
-    """A `PersistedStateValue`. The older form of its metadata has no deposit for bytes."""
-    reader = bcs.Reader(data)
-    variant, value, deposit = reader.length(), reader.blob(), None
-    if variant:
-        form = reader.length()
-        if variant > 1 or form > 1:
-            raise reader.error("the state value has a form that we do not know")
-        deposit = Deposit(reader.integer(8), reader.integer(8) if form else 0, reader.integer(8))
-    reader.finish()
-    return Stored(value, deposit)
-
-
-def _read_schedule(read: Read) -> Schedule:
+def read_schedule(read: Read) -> Schedule:
     """Under the name of the schedule that ships with us, if one has the same prices."""
     body = read(queries.resource(FRAMEWORK, _SCHEDULE, binary=False))
     if body is None:
@@ -65,7 +54,7 @@ class Mirror:
     def __init__(self, read: Read, options: Mapping[str, Any]) -> None:
         self._read = read
         self._sizes: dict[tuple[Address, str], int | None] = {}
-        self.schedule = _read_schedule(read)
+        self.schedule = read_schedule(read)
         self.network = self._network(options.get("network"))
         self.has_raw_state = bool(read(queries.raw_value(_ALWAYS_THERE)._replace(optional=True)))
         self._options = {"schedule": self.schedule, **options, "network": self.network.name}
@@ -84,10 +73,11 @@ class Mirror:
     def _network(self, name: str | None) -> networks.Network:
         version = self.schedule.feature_version
         network = networks.for_feature_version(version)
-        if not network:
-            raise InputError(
-                f"the node's gas feature version is {version} at this ledger version, "
-                "and no network here has the pricing rules of that time."
+        if not network or version < network.oldest_forked:
+            oldest = networks.find(networks.DEFAULT).oldest_forked
+            raise UnsupportedError(
+                f"rules before feature version {oldest} are not modelled, and the node's is "
+                f"{version} at this ledger version."
             )
         if not name:
             return network
@@ -154,16 +144,37 @@ class Mirror:
                 )
             )
 
-    def chain(self, source: Source, version: int) -> Chain:
-        origin = Origin(version=version, source=source, module_sizes=self.module_size)
+    def caveats(self, chain: Chain) -> tuple[str, ...]:
+        """Why the results of `chain`, which mirrors the node, may not be the node's at its time."""
+        network, found = self.network, []
+        recorded = schedules.find(network.schedule).feature_version
+        for version in sorted({self.schedule.feature_version, chain.schedule.feature_version}):
+            if version != recorded:
+                found.append(
+                    f"the gas feature version is {version}, and {network.name} was recorded "
+                    f"under {recorded}"
+                )
+        if (last := network.modelled_until) and chain.time // _DAY > (last - _EPOCH).days:
+            found.append(
+                f"the chain is modelled as of {last:%B %Y}, and this fork is later: a newer "
+                "release may have changed gas in ways that no state shows"
+            )
+        if self.estimates_deposits:
+            found.append("the node gives no storage deposits, so fees and refunds are estimates")
+        return tuple(found)
+
+    def chain(self, source: Source, version: int, remote: Remote | None = None) -> Chain:
+        origin = Origin((), version, source, module_sizes=self.module_size, remote=remote)
         return Chain(**self._options, origin=origin)
 
     def item(self, read: Read, key: StateKey) -> Stored | None:
         if self.has_raw_state:
             body = read(queries.raw_value(key))
-            return None if body is None else decode_state_value(body)
+            return None if body is None else state_bcs.decode_stored(body)
         if isinstance(key.name, bytes):
             value = read(queries.table_item(key.owner, key.name))
+        elif key.kind == "module":
+            value = read(queries.module(key.owner, key.name.name))
         elif key.kind == "resource":
             value = read(queries.resource(key.owner, key.name))
         else:

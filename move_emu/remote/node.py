@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 import httpx
 
+from move_emu.chain.remote import NodeError
 from move_emu.move import bcs
 from move_emu.move.address import Address
-from move_emu.remote import queries
+from move_emu.remote import queries, refusals
 from move_emu.remote.endpoints import Endpoint
 from move_emu.remote.queries import Query
-from move_emu.remote.transport import KEY_VARIABLE, NodeError, Transport, error_of
+from move_emu.remote.refusals import Pruned
+from move_emu.remote.transport import KEY_VARIABLE, Transport
 from move_emu.vm.machine import ACCOUNT
 from move_emu.vm.transaction import Transaction
 
@@ -28,6 +30,10 @@ _ABSENT = {
 _CLOSED = (400, 403, 404, 405, 406, 415, 501)
 """What nodes and their proxies answer on a route that they do not serve."""
 _POLL = 0.25
+_LAGGING_LEDGERS = 3
+"""How often to ask again before believing that a version does not exist yet."""
+_PRUNER_MARGIN = 100_000
+"""The most versions by which to stay ahead of the pruner: some minutes of a public network."""
 
 
 class Ledger(NamedTuple):
@@ -35,6 +41,12 @@ class Ledger(NamedTuple):
     version: int
     oldest: int
     time: int
+
+    @property
+    def safe_start(self) -> int:
+        """A version whose transaction and earlier state will still be held a little later."""
+        margin = min((self.version - self.oldest) // 1000, _PRUNER_MARGIN)
+        return min(self.oldest + 1 + margin, self.version)
 
 
 class Rejection(NodeError):
@@ -47,36 +59,67 @@ def proof_of(transaction: Json | None) -> str:
     return root if re.fullmatch(r"0x0*[1-9a-f][0-9a-f]*", root) else ""
 
 
+def _accept(query: Query) -> dict[str, str]:
+    return {"Accept": BCS if query.binary else "application/json"}
+
+
 class Node:
     def __init__(self, endpoint: Endpoint) -> None:
         self.endpoint = endpoint
         self._transport = Transport(endpoint)
         self.error = self._transport.error
 
-    def _pruned(self, wanted: str, oldest: object) -> NodeError:
-        return self.error(
-            f"has pruned {wanted}: the oldest version it holds is {oldest}. "
-            "Choose a later version, or an archival node."
-        )
+    @property
+    def requests(self) -> int:
+        return self._transport.requests
 
-    def _body(self, response: httpx.Response, wanted: str) -> bytes | None:
-        """None if the node says that there is no such thing."""
+    def pruned(self, wanted: str, ledger: Ledger, archive: str = "") -> Pruned:
+        error = Pruned(
+            self._transport.describe(
+                f"has pruned {wanted}: the oldest version it holds is {ledger.oldest}. "
+                f"Start from version {ledger.safe_start} or later, or use "
+                + (
+                    f"the archival node that it names: {archive}"
+                    if archive
+                    else "an archival node."
+                )
+            )
+        )
+        error.oldest = ledger.oldest
+        return error
+
+    def _body(self, response: httpx.Response, wanted: str, instead: str = "") -> bytes | None:
+        """None if there is no such thing. `instead` is the advice if the route is closed."""
         status = response.status_code
         if response.is_success:
             return response.content
-        code, message = error_of(response)
+        code, message, archive = refusals.reason(response)
         if status == 404 and code in _ABSENT:
             return None
-        if status == 410 and response.request.url.path.rstrip("/").rpartition("/")[2] != "v1":
-            oldest = response.headers.get("X-Aptos-Ledger-Oldest-Version")
-            raise self._pruned(wanted, oldest or self.ledger().oldest)
-        advice = f" It may need an API key in {KEY_VARIABLE}." * (status in (401, 403, 429))
-        raise self.error(f"answered {status} for {wanted}: {message.rstrip('.')}.{advice}")
+        if refusals.is_pruned(response) and not response.request.url.path.endswith("/v1"):
+            oldest = refusals.oldest_version(response)
+            latest = refusals.header_number(response, "X-Aptos-Ledger-Version")
+            ledger = self.ledger() if oldest is None or latest is None else Ledger(0, latest, 0, 0)
+            raise self.pruned(wanted, ledger._replace(oldest=oldest or ledger.oldest), archive)
+        advice = ""
+        if refusals.lacks_indexer(response):
+            advice = f" It runs without the indexer that this takes. {instead}"
+        elif instead and (code == "api_disabled" or status in (404, 405, 501)):
+            advice = f" {instead}"
+        elif status in (401, 403) and not self.endpoint.gets_key:
+            advice = f" {KEY_VARIABLE} goes only to a node that you name: give it with --fork."
+        elif status in (401, 402, 403, 429):
+            advice = f" It may need an API key in {KEY_VARIABLE}, or another one."
+        elif response.has_redirect_location:
+            advice = f" It redirects to {response.headers['Location']} : give that node instead."
+        if "Retry-After" in response.headers:
+            advice += f" Its Retry-After is {response.headers['Retry-After']}."
+        raise self.error(f"answered {status} for {wanted}: {message}.{advice}".rstrip())
 
-    def _json(self, path: str, wanted: str, **query: int) -> Any:
-        response = self._transport.send("GET", path, query)
+    def _json(self, path: str, wanted: str, needs: int = 0, instead: str = "", **query: int) -> Any:
+        response = self._transport.send("GET", path, query, needs)
         try:
-            return None if self._body(response, wanted) is None else response.json()
+            return None if self._body(response, wanted, instead) is None else response.json()
         except NodeError:
             raise
         except (ValueError, RecursionError):
@@ -93,22 +136,33 @@ class Node:
             raise self.error(f"serves chain {ledger.chain_id}, not {self.endpoint.chain_id}.")
         return ledger
 
-    def check_holds(self, ledger: Ledger, version: int) -> None:
-        if version < ledger.oldest:
-            raise self._pruned(f"version {version}", ledger.oldest)
-        if version > ledger.version:
-            raise self.error(f"has no version {version} yet: its latest is {ledger.version}.")
+    def ledger_holding(self, *versions: int, ledger: Ledger | None = None) -> Ledger:
+        """The ledger, once it is seen to hold these versions. `ledger` is one just read."""
+        ledger, last = ledger or self.ledger(), max(versions, default=0)
+        for _ in range(_LAGGING_LEDGERS):
+            if last > ledger.version:
+                time.sleep(_POLL)
+                ledger = self.ledger()
+        if last > ledger.version:
+            raise self.error(f"has no version {last} yet: its latest is {ledger.version}.")
+        if (first := min(versions, default=ledger.oldest)) < ledger.oldest:
+            self.by_version(first)  # Its own refusal may name an archival node.
+            raise self.pruned(f"version {first}", ledger)
+        return ledger
 
     def read(self, query: Query, version: int) -> bytes | None:
         """The answer to `query` as of `version`, or None if there is no such item."""
+        if query.paged:
+            pages = self._listing(query, version)
+            return b"".join(map(bcs.blob, pages))
         response = self._transport.send(
             "POST" if query.key else "GET",
             query.path,
             {"ledger_version": version},
-            headers={"Accept": BCS if query.binary else "application/json"},
+            headers=_accept(query),
             json={"key": query.key} if query.key else None,
         )
-        closed = response.status_code in _CLOSED and error_of(response)[0] != "version_not_found"
+        closed = response.status_code in _CLOSED and not refusals.is_passing(response, version)
         if closed and query.optional:
             return None
         body = self._body(response, f"the state at version {version}")
@@ -133,24 +187,43 @@ class Node:
             raise self.error("gave a transaction that has no version.")
         return found
 
-    def _page(self, path: str, wanted: str, start: int, limit: int) -> list[Json]:
-        page = self._json(path, wanted, start=start, limit=min(limit, PAGE))
+    def _page(self, page: Any, wanted: str) -> list[Json]:
         if not isinstance(page, list | None):
             raise self.error(f"did not give a list for {wanted}.")
         return [self._committed(found) for found in page or ()]
 
     def transactions(self, start: int, limit: int) -> list[Json]:
         """One page, which may be shorter than `limit`."""
-        return self._page("/transactions", f"version {start}", start, limit)
+        wanted = f"version {start}"
+        page = self._json("/transactions", wanted, start, start=start, limit=min(limit, PAGE))
+        return self._page(page, wanted)
 
-    def sent_by(self, address: str, start: int) -> list[Json]:
-        """One page, from the sequence number `start`."""
-        wanted = f"the transactions of {address} from number {start}"
-        return self._page(f"/accounts/{address}/transactions", wanted, start, PAGE)
+    def sent_by(self, address: str, start: int, last: int) -> list[Json]:
+        """One page, from the sequence number `start`, of a ledger that has the version `last`."""
+        path, wanted = f"/accounts/{address}/transactions", f"the transactions of {address}"
+        instead = "In place of --account, give --hash, or --from and --to, or another node."
+        return self._page(self._json(path, wanted, last, instead, start=start, limit=PAGE), wanted)
 
     def by_version(self, version: int) -> Json | None:
-        found = self._json(f"/transactions/by_version/{version}", f"version {version}")
+        found = self._json(f"/transactions/by_version/{version}", f"version {version}", version)
         return None if found is None else self._committed(found)
+
+    def _listing(self, query: Query, version: int) -> list[bytes]:
+        """Every page of an account's resources or modules."""
+        pages: dict[str, bytes] = {}
+        wanted, cursor = f"{query.path} at version {version}", ""
+        while cursor not in pages:
+            asked = {"ledger_version": version} | ({"start": cursor} if cursor else {})
+            response = self._transport.send("GET", query.path, asked, headers=_accept(query))
+            body = self._body(response, wanted, "Ask for each by its name, or fork another node.")
+            if body is None:
+                return []
+            if query.binary and BCS not in response.headers.get("Content-Type", ""):
+                raise self.error(f"did not answer {query.path} in BCS.")
+            pages[cursor] = body
+            if not (cursor := response.headers.get("X-Aptos-Cursor", "")):
+                return list(pages.values())
+        raise self.error(f"pages through {wanted} in a circle.")
 
     def by_hash(self, digest: bytes) -> Json | None:
         """None unless it is committed."""
@@ -176,7 +249,7 @@ class Node:
             # A retry is refused if the first attempt arrived, and only its answer was lost.
             if found := self.by_hash(digest):
                 return found
-            raise Rejection(*self.error(f"refused it: {error_of(response)[1]}").args)
+            raise Rejection(*self.error(f"refused it: {refusals.reason(response).message}").args)
         self._body(response, "a new transaction")
         deadline = time.monotonic() + patience
         while not (found := self.by_hash(digest)):

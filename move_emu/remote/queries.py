@@ -1,7 +1,8 @@
 """Requests for state, as plain data that a cache can keep and repeat."""
 
+import json
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from urllib.parse import quote
 
 from move_emu.move.address import Address
@@ -16,10 +17,19 @@ class Query(NamedTuple):
     binary: bool = True
     optional: bool = False
     """A node may close this route, which then counts as having no such item."""
+    paged: bool = False
+    """The answer is every page of a listing, each after its length."""
+
+    @property
+    def name(self) -> str:
+        """What a cache keeps its answer under."""
+        return json.dumps(self if self.paged else self[:-1])
 
 
 Read = Callable[[Query], bytes | None]
 """Answers as of one version. None means that there is no such item."""
+ReadAt = Callable[[Query, int], bytes | None]
+"""The same, as of any version."""
 
 
 def raw_value(key: StateKey) -> Query:
@@ -29,6 +39,10 @@ def raw_value(key: StateKey) -> Query:
 def resource(address: Address, tag: TypeTag, binary: bool = True) -> Query:
     name = quote(str(tag).replace(" ", ""), safe=":")
     return Query(f"/accounts/{address}/resource/{name}", binary=binary)
+
+
+def listing(address: Address, kind: Literal["resources", "modules"], binary: bool = True) -> Query:
+    return Query(f"/accounts/{address}/{kind}", binary=binary, paged=True)
 
 
 def table_item(handle: Address, key: bytes) -> Query:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from move_emu.chain import Chain
+from move_emu.chain.remote import NodeError
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.formats import signature_json
 from move_emu.move.address import Address, parse_hex
@@ -12,7 +13,6 @@ from move_emu.move.errors import Refusal
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag
 from move_emu.remote.node import Json
-from move_emu.remote.transport import NodeError
 from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.transaction import Transaction
 

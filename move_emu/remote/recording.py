@@ -16,7 +16,8 @@ _FIXED = ("network", "gas_schedule", "econia", "releases", "packages")
 
 
 class Recorder:
-    """An item goes into the header when it is first read. A step lists those that others have
+    """An item goes into the header when it is first read, even if it is absent.
+    A step lists those that others have
     changed since. The header is complete only at the end, so the steps wait in `spool`.
     """
 
@@ -35,7 +36,7 @@ class Recorder:
             key = items.read_key(item)
             if key in self._held:
                 changed += [item] * (key != CLOCK and item != self._held[key])
-            elif item["value"]:
+            else:
                 self._size += len(header.dump(item))
                 (self._header["state"] if self._size < _HEADER_BYTES else changed).append(item)
             self._held[key] = item

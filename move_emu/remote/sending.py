@@ -10,7 +10,7 @@ from move_emu.move.address import Address
 from move_emu.recordings.differences import Difference
 from move_emu.remote import keys
 from move_emu.remote.checking import Checker, Verdict, effects
-from move_emu.remote.endpoints import Endpoint, presets
+from move_emu.remote.endpoints import Endpoint, chain_options, presets
 from move_emu.remote.node import Node, Rejection
 from move_emu.vm.receipt import Receipt
 from move_emu.vm.transaction import Transaction
@@ -33,7 +33,9 @@ class Trial:
         ledger = self._node.ledger()
         if ledger.chain_id == mainnet.chain_id:
             raise InputError(_MAINNET)
-        self._checker = Checker(self._node, options, ledger.version)
+        self._checker = Checker(
+            self._node.read, chain_options(ledger.chain_id, options), ledger.version
+        )
         self.warnings = list(self._checker.mirror.warnings())
         self.chain = self._checker.chain
         if self.chain.chain_id == mainnet.chain_id:
@@ -42,10 +44,15 @@ class Trial:
         self._keys = {account.address: account for account in accounts.values()}
         self._catch_up()
 
+    @property
+    def requests(self) -> int:
+        return self._node.requests
+
     def _catch_up(self, at_least: int = 0) -> None:
         ledger = self._node.ledger()
         self._checker.move_to(max(ledger.version, at_least))
         self.chain.time = max(self.chain.time, ledger.time)
+        self.chain.caveats = self._checker.mirror.caveats(self.chain)
 
     def _key(self, address: Address) -> Account:
         if address in self._keys:

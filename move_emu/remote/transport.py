@@ -1,7 +1,6 @@
 """HTTP to a node that may be slow, overloaded or away."""
 
 import email.utils
-import itertools
 import os
 import random
 import time
@@ -12,7 +11,10 @@ from urllib.parse import urlsplit
 
 import httpx
 
+from move_emu.chain.remote import NodeError
 from move_emu.errors import InputError
+from move_emu.remote import refusals
+from move_emu.remote.database import log
 from move_emu.remote.endpoints import Endpoint
 
 KEY_VARIABLE = "APTOS_API_KEY"
@@ -20,33 +22,15 @@ TIMEOUT_VARIABLE = "MOVE_EMU_TIMEOUT"
 TIMEOUT = 15.0
 CONNECTION_ATTEMPTS = 3
 PATIENCE = 30.0
-"""The seconds that one request may spend in backing off."""
-LONGEST_RETRY_AFTER = 300.0
-"""The seconds that a node may tell one request to wait, in all."""
+"""The seconds that one request may spend in backing off from failures."""
+QUOTA_PATIENCE = 330.0
+"""The same, from a quota or as `Retry-After` asks. Public nodes count over five minutes."""
 
+_QUIET = 2.0
+"""The seconds that one request may wait before we say why."""
 _OBEDIENT_ATTEMPTS = 20
 """After this many, we back off even though the node says when to retry."""
-_LOOPBACK = ("localhost", "127.0.0.1", "::1")
-
-
-class NodeError(InputError):
-    """The node cannot be reached, or did not give what was asked of it."""
-
-
-def error_of(response: httpx.Response) -> tuple[str, str]:
-    """The `error_code` and `message` of a refusal. A proxy's has neither."""
-    try:
-        body = response.json()
-        return str(body["error_code"]), str(body["message"])
-    except (ValueError, LookupError, TypeError):
-        return "", response.reason_phrase
-
-
-def _is_passing(response: httpx.Response) -> bool:
-    status = response.status_code
-    if status == 404:  # Behind a load balancer, one node may lag the one that we asked before.
-        return error_of(response)[0] == "version_not_found"
-    return status in (408, 429) or (status >= 500 and status != 501)
+_PROXY_VARIABLES = "ALL_PROXY, HTTPS_PROXY or HTTP_PROXY"
 
 
 def _retry_after(response: httpx.Response) -> float | None:
@@ -58,7 +42,7 @@ def _retry_after(response: httpx.Response) -> float | None:
 
 
 def _backoff(attempt: int) -> float:
-    return min(0.2 * 2.0**attempt, 8) * random.uniform(0.75, 1)
+    return min(0.2 * 2.0 ** min(attempt, 6), 8) * random.uniform(0.75, 1)
 
 
 def _timeout() -> float:
@@ -71,61 +55,103 @@ def _timeout() -> float:
     return seconds
 
 
+def _open_client(endpoint: Endpoint, key: str) -> httpx.Client:
+    """It follows the environment's proxies and certificates, except to a node on this machine."""
+    parts, timeout = urlsplit(endpoint.url), _timeout()
+    try:
+        return httpx.Client(
+            headers={"Authorization": f"Bearer {key}"} if key else {},
+            timeout=timeout,
+            # Certificates are slow to load, and redirects are not followed.
+            verify=parts.scheme == "https",
+            trust_env=not endpoint.is_local,
+        )
+    except ImportError:
+        raise InputError(
+            f"{_PROXY_VARIABLES} names a SOCKS proxy. To use it: pip install 'httpx[socks]'"
+        ) from None
+    except (ValueError, httpx.InvalidURL):  # The message would quote the proxy's password.
+        raise InputError(
+            f"{_PROXY_VARIABLES} is not an http, https or socks5 URL, or NO_PROXY is malformed."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"cannot load the certificates that SSL_CERT_FILE or SSL_CERT_DIR names: {error}."
+        ) from None
+
+
 class Transport:
     def __init__(self, endpoint: Endpoint) -> None:
         self.endpoint = endpoint
-        self._key = os.environ.get(KEY_VARIABLE, "").strip()
-        if not (self._key.isascii() and self._key.isprintable()):
+        self.requests = 0
+        """How many were sent, retries included."""
+        key = os.environ.get(KEY_VARIABLE, "").strip() if endpoint.gets_key else ""
+        if not (key.isascii() and key.isprintable()):
             raise InputError(f"{KEY_VARIABLE} has characters that no API key has.")
-        parts = urlsplit(endpoint.url)
+        self._secrets = dict.fromkeys(endpoint.secrets(), "<hidden>")
+        self._secrets |= {key: f"<{KEY_VARIABLE}>"} if key else {}
+        self._base = urlsplit(endpoint.url)._replace(query="").geturl()
         try:
-            self._base = parts._replace(query="").geturl()
             self._query = dict(httpx.URL(endpoint.url).params)
-            self._client = httpx.Client(
-                headers={"Authorization": f"Bearer {self._key}"} if self._key else {},
-                timeout=_timeout(),
-                # Certificates are slow to load, and redirects are not followed.
-                verify=parts.scheme == "https",
-                trust_env=parts.hostname not in _LOOPBACK,
-            )
         except httpx.InvalidURL as error:
             raise InputError(f"{endpoint} is not a valid URL: {error}") from None
+        self._client = _open_client(endpoint, key)
         weakref.finalize(self, self._client.close)
 
-    def error(self, problem: str) -> NodeError:
+    def describe(self, problem: str) -> str:
         """`problem` may quote the node, which may in turn quote our request."""
-        if self._key:
-            problem = problem.replace(self._key, f"<{KEY_VARIABLE}>")
-        shown = "".join(c if c.isprintable() else " " for c in problem[:600])
-        return NodeError(f"the node at {self.endpoint} {shown}")
+        for secret, mask in self._secrets.items():
+            problem = problem.replace(secret, mask)
+        shown = "".join(c if c.isprintable() else " " for c in problem[:1000])
+        return f"the node at {self.endpoint} {shown}"
 
-    def send(self, method: str, path: str, query: Mapping[str, Any], **more: Any) -> httpx.Response:
-        """The first answer that is not worth retrying, or the last one if patience runs out."""
-        told = backed_off = 0.0
-        backoffs = itertools.count()
-        attempts = 0
+    def error(self, problem: str) -> NodeError:
+        return NodeError(self.describe(problem))
+
+    def send(
+        self, method: str, path: str, query: Mapping[str, Any], needs: int = 0, **more: Any
+    ) -> httpx.Response:
+        """The first answer that is not worth retrying, or the last one if patience runs out.
+
+        An answer from a node that has not reached the version `needs` is worth retrying.
+        """
+        waited, attempts = {False: 0.0, True: 0.0}, 0
         while True:
             response = self._connect(method, path, params={**self._query, **query}, **more)
-            if not _is_passing(response):
+            if not refusals.is_passing(response, needs):
                 return response
+            told = _retry_after(response) if attempts < _OBEDIENT_ATTEMPTS else None
+            wait = _backoff(attempts) if told is None else told
+            limited = response.status_code == 429 or told is not None
+            patience, before = QUOTA_PATIENCE if limited else PATIENCE, waited[limited]
+            waited[limited] += wait
+            if waited[limited] > patience:
+                return response
+            if before <= _QUIET < waited[limited]:
+                self._explain_wait(response, told or patience)
             attempts += 1
-            wait = _retry_after(response)
-            told += wait or 0
-            if wait is None or attempts > _OBEDIENT_ATTEMPTS:
-                wait = max(wait or 0, _backoff(next(backoffs)))
-                backed_off += wait
-            if backed_off > PATIENCE or told > LONGEST_RETRY_AFTER:
-                return response
             time.sleep(wait)
+
+    def _explain_wait(self, response: httpx.Response, seconds: float) -> None:
+        status, message = response.status_code, refusals.reason(response).message
+        if status == 429:
+            cause = f"has a quota of requests, which is used up (429: {message})"
+            advice = f" An API key in {KEY_VARIABLE} may raise the quota."
+        else:
+            cause, advice = f"is failing or behind ({status}: {message})", ""
+        log.warning("Waiting up to %.0f seconds: %s.%s", seconds, self.describe(cause), advice)
 
     def _connect(self, method: str, path: str, **request: Any) -> httpx.Response:
         for attempt in range(CONNECTION_ATTEMPTS):
             if attempt:
                 time.sleep(_backoff(attempt - 1))
+            self.requests += 1
             try:
                 return self._client.request(method, self._base + path, **request)
             except httpx.TimeoutException:
                 problem = f"timed out. {TIMEOUT_VARIABLE} sets how many seconds to wait."
+            except httpx.ProxyError as error:
+                problem = f"cannot be reached through the proxy in {_PROXY_VARIABLES}: {error}."
             except (httpx.RequestError, UnicodeError) as error:
                 problem = f"cannot be reached: {str(error).rstrip('.') or type(error).__name__}."
         raise self.error(problem)

@@ -11,18 +11,30 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route
 
+from move_emu.chain.remote import NodeError
 from move_emu.errors import InputError
 from move_emu.formats import files
 from move_emu.recordings import header
 from move_emu.server import errors
 from move_emu.server.calls import JSON, Call, Handler, Reply
+from move_emu.server.cors import Cors
 from move_emu.server.explaining import log
 from move_emu.server.node import Node
-from move_emu.server.routes import control, events, faucet, general, modules, state, transactions
+from move_emu.server.routes import (
+    control,
+    events,
+    faucet,
+    general,
+    modules,
+    state,
+    submitting,
+    transactions,
+)
 from move_emu.support import serving
 
 MAX_BODY = 1 << 20
@@ -35,7 +47,7 @@ def _respond(node: Node, reply: Reply) -> Response:
     return Response(json.dumps(reply.body, separators=(",", ":")), reply.status, headers, JSON)
 
 
-def _refusal(error: Exception) -> Reply:
+def _refusal(error: Exception, path: str) -> Reply:
     headers: dict[str, str] = {}
     match error:
         case errors.ApiError():
@@ -43,6 +55,10 @@ def _refusal(error: Exception) -> Reply:
         case HTTPException():
             refusal = errors.ApiError(error.status_code, "web_framework_error", error.detail)
             headers.update(error.headers or {})
+        case NodeError():
+            refusal = errors.upstream(error)
+        case errors.Malformed() if path.startswith("/v1"):
+            refusal = errors.ApiError(400, "web_framework_error", f"{error!s:.2000}")
         case InputError():
             refusal = errors.invalid(f"{error!s:.2000}")
         case RecursionError():
@@ -73,15 +89,18 @@ def create_app(node: Node, save: files.StrPath | None = None) -> Starlette:
     """
     table: dict[str, dict[str, Handler]] = {}
     for prefix, routes in (
-        *(("/v1", group.ROUTES) for group in (transactions, state, events, modules, general)),
+        *(
+            ("/v1", group.ROUTES)
+            for group in (submitting, transactions, state, events, modules, general)
+        ),
         ("", faucet.ROUTES),
         ("/emu", control.routes(save)),
     ):
         for method, path, handler in routes:
             table.setdefault(prefix + path, {})[method] = handler
 
-    async def refuse(_: Request, error: Exception) -> Response:
-        return _respond(node, _refusal(error))
+    async def refuse(request: Request, error: Exception) -> Response:
+        return _respond(node, _refusal(error, request.url.path))
 
     @contextlib.asynccontextmanager
     async def lifespan(_: Starlette) -> AsyncIterator[None]:
@@ -98,6 +117,7 @@ def create_app(node: Node, save: files.StrPath | None = None) -> Starlette:
             Route(path, _endpoint(node, handlers), methods=list(handlers))
             for path, handlers in table.items()
         ],
+        middleware=[Middleware(Cors, closed="/emu")],
         exception_handlers=dict.fromkeys(refused, refuse),
         lifespan=lifespan,
     )

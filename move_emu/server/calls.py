@@ -9,6 +9,7 @@ from starlette.requests import Request
 from move_emu.errors import InputError
 from move_emu.move.address import Address
 from move_emu.server import errors, wire
+from move_emu.server.accounts import StateAt
 from move_emu.server.node import Node
 from move_emu.support import serving
 
@@ -52,15 +53,11 @@ class Call:
     def sends_bcs(self) -> bool:
         return _media_types(self.request.headers.get("content-type", ""))[0].endswith("bcs")
 
-    def json_only(self) -> None:
-        if self.wants_bcs:
-            raise errors.ApiError(400, "bcs_not_supported", "This route answers in JSON only.")
-
     def json(self) -> Any:
-        return serving.parse_body(self.body)
+        return wire.parsed(serving.parse_body, self.body)
 
-    def address(self) -> Address:
-        return Address.parse(self.path["address"])
+    def address(self, name: str = "address") -> Address:
+        return wire.parsed(Address.parse, self.path[name])
 
     def number(self, name: str, bits: int = 64) -> int | None:
         text = self.request.query_params.get(name)
@@ -70,20 +67,15 @@ class Call:
         # Python clients send `True`, as `str` writes it.
         text = self.request.query_params.get(name, "false").lower()
         if text not in ("true", "false"):
-            raise InputError(f"{name} must be true or false.")
+            raise errors.Malformed(f"{name} must be true or false.")
         return text == "true"
 
-    def version(self) -> int:
-        """The ledger version to read at."""
+    def state(self) -> StateAt:
+        """At the ledger version asked for, or else as it is now."""
         version = self.number("ledger_version")
-        if version is None:
-            return self.ledger.version
-        if version > self.ledger.version:
-            message = f"Ledger version not found by Ledger version({version})"
-            raise errors.ApiError(404, "version_not_found", message)
-        if version < self.ledger.oldest:
-            raise errors.pruned(version)
-        return version
+        if version is not None:
+            self.ledger.check_holds(version)
+        return StateAt(self.ledger, version)
 
     def limit(self, default: int = DEFAULT_PAGE, most: int = MAX_PAGE) -> int:
         limit = self.number("limit", 16)

@@ -2,39 +2,26 @@
 
 from typing import Any
 
-VM_CODES = {
-    "INVALID_SIGNATURE": 1,
-    "INVALID_AUTH_KEY": 2,
-    "SEQUENCE_NUMBER_TOO_OLD": 3,
-    "SEQUENCE_NUMBER_TOO_NEW": 4,
-    "INSUFFICIENT_BALANCE_FOR_TRANSACTION_FEE": 5,
-    "TRANSACTION_EXPIRED": 6,
-    "SENDING_ACCOUNT_DOES_NOT_EXIST": 7,
-    "EXCEEDED_MAX_TRANSACTION_SIZE": 10,
-    "MAX_GAS_UNITS_EXCEEDS_MAX_GAS_UNITS_BOUND": 13,
-    "MAX_GAS_UNITS_BELOW_MIN_TRANSACTION_GAS_UNITS": 14,
-    "GAS_UNIT_PRICE_BELOW_MIN_BOUND": 15,
-    "GAS_UNIT_PRICE_ABOVE_MAX_BOUND": 16,
-    "BAD_CHAIN_ID": 23,
-    "SEQUENCE_NUMBER_TOO_BIG": 24,
-    "FEATURE_UNDER_GATING": 26,
-    "SIGNERS_CONTAIN_DUPLICATES": 28,
-    "INVALID_MAIN_FUNCTION_SIGNATURE": 1011,
-    "CONSTRAINT_NOT_SATISFIED": 1075,
-    "NUMBER_OF_TYPE_ARGUMENTS_MISMATCH": 1076,
-    "LINKER_ERROR": 1081,
-    "FUNCTION_RESOLUTION_FAILURE": 1091,
-    "NUMBER_OF_ARGUMENTS_MISMATCH": 1098,
-    "FAILED_TO_DESERIALIZE_ARGUMENT": 1100,
-    "TYPE_RESOLUTION_FAILURE": 2021,
-    "OUT_OF_GAS": 4002,
-    "RESOURCE_ALREADY_EXISTS": 4004,
-    "MISSING_DATA": 4008,
-    "ABORTED": 4016,
-    "ARITHMETIC_ERROR": 4017,
-    "EXECUTION_LIMIT_REACHED": 4030,
-}
-"""Of the statuses that discard a transaction or fail a view."""
+from move_emu.errors import InputError
+from move_emu.formats.status_bcs import status_codes
+from move_emu.move import bcs
+from move_emu.vm.receipt import ViewResult
+
+_CODES = (
+    "account_not_found", "resource_not_found", "module_not_found", "struct_field_not_found",
+    "version_not_found", "transaction_not_found", "table_item_not_found", "block_not_found",
+    "state_value_not_found", "version_pruned", "block_pruned", "invalid_input",
+    "invalid_transaction_update", "sequence_number_too_old", "vm_error", "rejected_by_filter",
+    "health_check_failed", "mempool_is_full", "rate_limited", "internal_error",
+    "web_framework_error", "bcs_not_supported", "api_disabled",
+)  # fmt: skip
+"""In BCS, each is its place here."""
+_STAGES = ("Validation", "Verification", "InvariantViolation", "Deserialization", "Execution")
+"""Each has a thousand of the VM's status codes."""
+
+
+class Malformed(InputError):
+    """A path, a query or a body of the wrong form. On a node, the web framework refuses it."""
 
 
 class ApiError(Exception):
@@ -47,14 +34,37 @@ class ApiError(Exception):
     def to_json(self) -> dict[str, Any]:
         return {"message": str(self), "error_code": self.code, "vm_error_code": self.vm_code}
 
+    def encode(self) -> bytes:
+        vm_code = bcs.option(None if self.vm_code is None else bcs.u64(self.vm_code))
+        return bcs.blob(str(self).encode()) + bcs.length(_CODES.index(self.code)) + vm_code
 
-def invalid(message: str, vm_code: int | None = None) -> ApiError:
-    return ApiError(400, "invalid_input", message, vm_code)
+
+def invalid(message: str, vm_status: str | None = None) -> ApiError:
+    return ApiError(400, "invalid_input", message, status_codes().get(vm_status or ""))
+
+
+def checked(result: ViewResult) -> ViewResult:
+    """Raises a node's error for a view that failed."""
+    outcome = result.outcome
+    if outcome.status == "MoveAbort":
+        raise invalid(outcome.vm_status, "ABORTED")
+    if not result.success:
+        raise invalid(f"{outcome!s:.2000}", outcome.name)
+    return result
+
+
+def upstream(error: InputError) -> ApiError:
+    return ApiError(503, "internal_error", f"The forked node failed: {error}")
 
 
 def not_found(what: str, by: str) -> ApiError:
     """`what` is in words, such as `Table Item`."""
     return ApiError(404, f"{what.lower().replace(' ', '_')}_not_found", f"{what} not found by {by}")
+
+
+def too_new(version: int) -> ApiError:
+    message = f"Ledger version not found by Ledger version({version})"
+    return ApiError(404, "version_not_found", message)
 
 
 def pruned(version: int) -> ApiError:
@@ -63,6 +73,6 @@ def pruned(version: int) -> ApiError:
 
 def rejected(status: str) -> ApiError:
     """Clients match on this wording, so what we know beyond it goes to the log."""
-    code = VM_CODES.get(status)
-    stage = "Validation" if (code or 0) < 1000 else "InvariantViolation"
+    code = status_codes().get(status, 0)
+    stage = _STAGES[code // 1000 % len(_STAGES)]
     return ApiError(400, "vm_error", f"Invalid transaction: Type: {stage} Code: {status}", code)

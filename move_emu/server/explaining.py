@@ -2,10 +2,9 @@
 
 import logging
 
-from move_emu.chain import Chain, genesis
-from move_emu.move.address import ZERO
-from move_emu.server.accounts import coin_balance
-from move_emu.vm.receipt import Receipt
+from move_emu.chain import Chain
+from move_emu.move.address import ZERO, Address
+from move_emu.vm.receipt import Failure, Receipt
 from move_emu.vm.transaction import Transaction
 
 log = logging.getLogger("move_emu.server")
@@ -23,13 +22,29 @@ def refusal(verb: str, transaction: Transaction, reason: object) -> None:
     log.warning("%s %s: %s", verb, _call(transaction), reason)
 
 
+def sponsored_estimate(transaction: Transaction, balance: int, gas: int) -> None:
+    refusal(
+        "estimated",
+        transaction,
+        f"a maximum of {gas:,} gas units. As on a node, that comes from the sender's balance of "
+        f"{balance:,} octas, though a sponsor pays. To avoid it, give max_gas_amount yourself.",
+    )
+
+
+def _balance(chain: Chain, owner: Address) -> int:
+    try:
+        return chain.balance(owner)
+    except Failure:
+        return 0
+
+
 def _lack_of_funds(chain: Chain, receipt: Receipt, verb: str) -> str:
     transaction, status = receipt.transaction, receipt.outcome.name
     payer, price = transaction.gas_payer, transaction.gas_unit_price
     if status not in _UNFUNDED + _SHORT_OF_GAS or payer == ZERO:
         return ""
     paid = receipt.fee if verb == "committed" else 0
-    balance = coin_balance(chain, payer, genesis.APT) + paid
+    balance = _balance(chain, payer) + paid
     if balance >= (transaction.max_gas_amount + 1) * price:
         return ""
     return (

@@ -3,13 +3,15 @@
 import bisect
 import operator
 from collections import defaultdict
+from typing import Literal
 
 from move_emu.chain import Chain
 from move_emu.errors import InputError
 from move_emu.move.address import Address
-from move_emu.server.errors import ApiError
+from move_emu.server import errors
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import CLOCK
+from move_emu.vm.receipt import Write
 
 _VERSION = operator.itemgetter(0)
 
@@ -26,9 +28,7 @@ class History:
         self._source = chain.state.source
         if self._source:
             chain.state.source = self._original
-            for slot in chain.state.slots.values():
-                self._first[slot.key] = None
-        for key, stored in chain.state.items():
+        for key, stored in chain.state.known():
             self._first[key] = stored
             self._index(key)
 
@@ -41,19 +41,17 @@ class History:
             try:
                 self._first[key] = self._source(key)
             except InputError as error:
-                raise ApiError(503, "internal_error", f"The forked node failed: {error}") from None
+                raise errors.upstream(error) from None
             self._index(key)
         return self._first.get(key)
 
     def get(self, key: StateKey, version: int) -> Stored | None:
-        if key == CLOCK and version == self._chain.version:
-            return self._chain.state.get(key)  # It moves on between transactions.
         values = self._later.get(key, ())
         count = bisect.bisect_right(values, version, key=_VERSION)
         return values[count - 1][1] if count else self._original(key)
 
     def keys(self, account: Address) -> set[StateKey]:
-        """The resources and groups that an account has ever had."""
+        """The resources, groups and modules that an account has ever had."""
         return self._by_account.get(account, set())
 
     def put(self, key: StateKey, version: int, stored: Stored | None) -> None:
@@ -63,17 +61,24 @@ class History:
         self._later[key].append((version, stored))
         self._log.append((version, key))
 
-    def catch_up(self) -> None:
-        """Follow the chain through a revert, or changes made outside transactions.
-
-        Those become part of the latest version. This reads the whole state, so it is kept rare.
-        """
-        state, version = self._chain.state, self._chain.version
+    def rewind(self, version: int) -> None:
         while self._log and self._log[-1][0] > version:
             self._later[self._log.pop()[1]].pop()
+
+    def unrecorded(self) -> list[Write]:
+        """What the chain has changed outside transactions, but for its clock.
+
+        This reads the whole state, so it is kept rare.
+        """
+        state, writes = self._chain.state, []
         for key in [slot.key for slot in state.slots.values() if not slot.group]:
-            if (stored := state.get(key)) != self.get(key, version):
-                self.put(key, version, stored)
+            old, new = self.get(key, self._chain.version), state.get(key)
+            if key != CLOCK and old != new and (latest := new or old):
+                op: Literal["create", "modify", "delete"] = (
+                    "modify" if old and new else "create" if new else "delete"
+                )
+                writes.append(Write(key, op, new.value if new else None, latest.deposit))
+        return sorted(writes, key=lambda write: write.key.order())
 
 
 class Past:

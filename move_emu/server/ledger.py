@@ -7,12 +7,30 @@ from collections.abc import Iterator
 import attrs
 
 from move_emu.chain import Chain
+from move_emu.formats.system_transactions import SystemTransaction
 from move_emu.move.address import Address
+from move_emu.server import errors
 from move_emu.server.history import History, Past
 from move_emu.vm.events import Event
 from move_emu.vm.keys import Stored
 from move_emu.vm.machine import CLOCK
-from move_emu.vm.receipt import NoTrace, Receipt
+from move_emu.vm.receipt import NoTrace, Receipt, Write
+
+
+@attrs.frozen
+class Checkpoint:
+    """A version with no user's transaction: the first, or changes that were made by fiat."""
+
+    version: int
+    time: int
+    writes: list[Write]
+
+    @property
+    def transaction(self) -> SystemTransaction:
+        return SystemTransaction.checkpoint(self.version.to_bytes(32))
+
+
+Entry = Receipt | Checkpoint
 
 
 def _handles(receipt: Receipt) -> Iterator[tuple[tuple[Address, int], Event]]:
@@ -27,44 +45,61 @@ class Ledger:
         self.oldest = chain.version
         """The version that the chain came with. We have its state, but not its transaction."""
         self.history = History(chain)
-        self.receipts: list[Receipt] = []
-        """Without their traces, which are most of their size: see `rerun`."""
-        self.by_hash: dict[bytes, Receipt] = {}
+        first = Checkpoint(chain.version, chain.time, [])
+        self.entries: list[Entry] = [first]
+        """One for each version. Traces, which are most of a receipt, are left out: see `rerun`."""
+        self.by_hash: dict[bytes, Entry] = {first.transaction.hash(): first}
         self.by_sender: defaultdict[Address, list[Receipt]] = defaultdict(list)
         self.events: defaultdict[tuple[Address, int], list[tuple[int, Event]]] = defaultdict(list)
         """Each with its version, by account and creation number."""
 
     @property
     def version(self) -> int:
-        return self.oldest + len(self.receipts)
+        return self.entries[-1].version
 
-    def at(self, version: int) -> Receipt | None:
-        known = self.oldest < version <= self.version
-        return self.receipts[version - self.oldest - 1] if known else None
+    def at(self, version: int) -> Entry:
+        self.check_holds(version)
+        return self.entries[version - self.oldest]
+
+    def check_holds(self, version: int) -> None:
+        if version > self.version:
+            raise errors.too_new(version)
+        if version < self.oldest:
+            raise errors.pruned(version)
+
+    def _add(self, entry: Entry) -> None:
+        self.history.put(CLOCK, entry.version, self.chain.state.get(CLOCK))
+        for write in entry.writes:
+            stored = None if write.value is None else Stored(write.value, write.deposit)
+            self.history.put(write.key, entry.version, stored)
+        self.entries.append(entry)
+        self.by_hash[entry.transaction.hash()] = entry
 
     def append(self, receipt: Receipt) -> None:
         """Take in the transaction that the chain has just committed."""
-        version, transaction = receipt.version, receipt.transaction
-        self.history.put(CLOCK, version, self.chain.state.get(CLOCK))
-        for write in receipt.writes:
-            stored = None if write.value is None else Stored(write.value, write.deposit)
-            self.history.put(write.key, version, stored)
         kept = attrs.evolve(receipt, trace=NoTrace())
-        self.receipts.append(kept)
-        self.by_hash[transaction.hash()] = kept
-        self.by_sender[transaction.sender].append(kept)
+        self._add(kept)
+        self.by_sender[receipt.transaction.sender].append(kept)
         for handle, event in _handles(receipt):
-            self.events[handle].append((version, event))
+            self.events[handle].append((receipt.version, event))
 
     def catch_up(self) -> None:
-        """Call it when the chain was reverted, or changed outside a transaction."""
-        while self.version > self.chain.version:
-            receipt = self.receipts.pop()
-            del self.by_hash[receipt.transaction.hash()]
-            self.by_sender[receipt.transaction.sender].pop()
-            for handle, _ in _handles(receipt):
-                self.events[handle].pop()
-        self.history.catch_up()
+        """Call it when the chain was reverted, or changed outside a transaction.
+
+        Such a change gets a version of its own, as a committed one must never change.
+        """
+        chain = self.chain
+        while self.version > chain.version:
+            entry = self.entries.pop()
+            del self.by_hash[entry.transaction.hash()]
+            if isinstance(entry, Receipt):
+                self.by_sender[entry.transaction.sender].pop()
+                for handle, _ in _handles(entry):
+                    self.events[handle].pop()
+        self.history.rewind(chain.version)
+        if writes := self.history.unrecorded():
+            chain.version += 1
+            self._add(Checkpoint(chain.version, chain.time, writes))
 
     @functools.cached_property
     def _past(self) -> Past:
@@ -72,10 +107,11 @@ class Ledger:
 
     def chain_at(self, version: int) -> Chain:
         """For views and simulations, until the next call."""
-        return self.chain if version == self.version else self._past.at(version)
+        is_now = version == self.version and self.chain.time == self.entries[-1].time
+        return self.chain if is_now else self._past.at(version)
 
     def rerun(self, receipt: Receipt) -> Receipt:
         """The whole receipt of a committed transaction, from the state that it first ran on."""
-        chain = self.chain_at(receipt.version - 1)
+        chain = self._past.at(receipt.version - 1)
         chain.time = receipt.time
         return chain.execute(receipt.transaction, commit=False)

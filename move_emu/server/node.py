@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from move_emu.chain import DEFAULT_MAX_GAS, Chain, Snapshot, genesis
 from move_emu.chain.accounts import Account
 from move_emu.errors import InputError
-from move_emu.move.address import ZERO, Address
+from move_emu.move.address import Address
+from move_emu.move.tags import TypeTag
 from move_emu.server import errors, explaining
-from move_emu.server.accounts import coin_balance
 from move_emu.server.ledger import Ledger
 from move_emu.server.mempool import Mempool
 from move_emu.vm.machine import CLOCK
+from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import Receipt
 from move_emu.vm.transaction import Transaction
 
@@ -23,6 +24,7 @@ Clock = Literal["wall", "manual"]
 
 _PRICE_BUCKETS = (150, 300, 500, 1000, 3000, 5000, 10_000, 100_000, 1_000_000)
 """A mempool ranks transactions by these, so an idle node prioritizes with the next one up."""
+_BALANCE = TypeTag("balance", (genesis.APT,), FRAMEWORK, "coin")
 _TAP = "tap"
 _TAP_REFILL = 10**16
 
@@ -128,17 +130,20 @@ class Node:
         return least, next((bucket for bucket in _PRICE_BUCKETS if bucket > least), least)
 
     def affordable_gas(self, transaction: Transaction) -> int:
-        """The maximum that its payer can cover, within the schedule's bounds."""
+        """The maximum that its sender can cover. As on a node, a sponsor's funds do not count."""
         schedule, price = self.chain.schedule, transaction.gas_unit_price
         most = schedule["txn.maximum_number_of_gas_units"]
-        if transaction.gas_payer == ZERO or not price:
-            return most
         least = schedule["txn.min_transaction_gas_units"] // schedule["txn.gas_unit_scaling_factor"]
-        balance = coin_balance(self.chain, transaction.gas_payer, genesis.APT)
-        return min(max(balance // price, least), most)
+        balance = errors.checked(self.chain.execute_view(_BALANCE, [transaction.sender])).value
+        gas: int = min(max(balance // (price or 1), least), most)
+        if gas < most and transaction.gas_payer != transaction.sender:
+            explaining.sponsored_estimate(transaction, balance, gas)
+        return gas
 
     def simulate(self, transaction: Transaction) -> Receipt:
+        """As on a node, it has the version of the state that it ran on."""
         receipt = self.chain.execute(transaction, commit=False)
+        receipt.version = self.ledger.version
         explaining.result(self.chain, "simulated", receipt)
         return receipt
 
@@ -155,7 +160,8 @@ class Node:
         )
         transaction = tap.sign(transfer)
         self.submit(transaction)
-        if not (receipt := self.ledger.by_hash[transaction.hash()]).success:
+        receipt = self.ledger.by_hash.get(transaction.hash())
+        if isinstance(receipt, Receipt) and not receipt.success:
             raise InputError(f"the faucet cannot fund {address}: {receipt.outcome}")
         return transaction
 

@@ -1,6 +1,6 @@
 """Reads the transactions, views and keys that clients send, in JSON and in BCS."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from move_emu.chain import Chain
@@ -11,7 +11,7 @@ from move_emu.move.address import Address
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag, read_struct_tag
 from move_emu.move.types import INTEGERS, SIGNER
-from move_emu.vm.keys import StateKey
+from move_emu.server.errors import Malformed
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.transaction import Transaction
 
@@ -32,10 +32,10 @@ _NO_BYTECODE = "the emulator runs ports of modules, not bytecode."
 
 def field(data: object, name: str, kind: type[T]) -> T:
     if not isinstance(data, Mapping) or name not in data:
-        raise InputError(f'expected a JSON object with "{name}".')
+        raise Malformed(f'expected a JSON object with "{name}".')
     value = data[name]
     if not isinstance(value, kind):
-        raise InputError(f'"{name}" must be {_JSON_NAMES[kind]}.')
+        raise Malformed(f'"{name}" must be {_JSON_NAMES[kind]}.')
     return value
 
 
@@ -43,7 +43,17 @@ def number(value: object, name: str, bits: int = 64) -> int:
     try:
         return int(INTEGERS[bits].coerce(value))
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise Malformed(f"{name}: {error}") from None
+
+
+def parsed(parse: Callable[[Any], T], value: object) -> T:
+    """For a value that a node would have parsed before its route began."""
+    try:
+        return parse(value)
+    except UnsupportedError:
+        raise
+    except InputError as error:
+        raise Malformed(str(error)) from None
 
 
 def _bounded(tag: TypeTag) -> TypeTag:
@@ -56,13 +66,13 @@ def _bounded(tag: TypeTag) -> TypeTag:
 
 
 def type_tag(chain: Chain, text: str) -> TypeTag:
-    return _bounded(parse_tag(text, chain.program.addresses))
+    return _bounded(parsed(lambda name: parse_tag(name, chain.program.addresses), text))
 
 
 def struct_tag(chain: Chain, text: str) -> TypeTag:
     tag = type_tag(chain, text)
     if not tag.address:
-        raise InputError(f"{tag} is not of the form address::module::name.")
+        raise Malformed(f"{tag} is not of the form address::module::name.")
     return tag
 
 
@@ -113,7 +123,7 @@ def json_unsigned(chain: Chain, data: Any) -> Transaction:
             "expiration_timestamp_secs",
         )
     )
-    sender, call = Address.parse(field(data, "sender", str)), json_call(chain, payload)
+    sender, call = parsed(Address.parse, field(data, "sender", str)), json_call(chain, payload)
     return Transaction(sender, sequence_number, *call, max_gas, price, expiration, chain.chain_id)
 
 
@@ -129,22 +139,3 @@ def bcs_transactions(reader: bcs.Reader, count: int) -> list[Transaction]:
     for transaction in transactions:
         _function(transaction.function)
     return transactions
-
-
-def state_key(data: bytes) -> StateKey | tuple[Address, str]:
-    """The key of an item, or the address and name of a module."""
-    outer = bcs.Reader(data)
-    variant, owner, path = outer.length(), outer.address(), outer.blob()
-    outer.finish()
-    if variant == 1:
-        return StateKey("table", owner, path)
-    reader = bcs.Reader(path)
-    kind = reader.length()
-    if variant or kind > 2:
-        raise InputError("that is not the key of a resource, a group, a module or a table item.")
-    if kind == 0:
-        key: StateKey | tuple[Address, str] = reader.address(), reader.text()
-    else:
-        key = StateKey("resource" if kind == 1 else "group", owner, read_struct_tag(reader))
-    reader.finish()
-    return key

@@ -44,7 +44,7 @@ class Program(Protocol):
     settings: Mapping[str, int]
     """The constants that the user has changed."""
     foreign_sizes: dict[tuple[Address, str], int]
-    """The sizes of modules that were learnt from a node. A saved state keeps them."""
+    """The sizes of modules that were learnt from a node, or 0 for one that it lacks."""
 
     def type(self, tag: TypeTag) -> Type: ...
 

@@ -98,6 +98,8 @@ class Result:
     gas: Gas
     program: Program = attrs.field(repr=False)
     trace: Trace = attrs.field(repr=False)
+    chain_caveats: tuple[str, ...] = attrs.field(default=(), kw_only=True, repr=False)
+    """Those that hold for whatever runs on its chain."""
 
     @property
     def success(self) -> bool:
@@ -119,7 +121,7 @@ class Result:
 
     @property
     def caveat(self) -> str:
-        return self.trace.caveat(self.outcome)
+        return "; ".join(filter(None, [*self.chain_caveats, self.trace.caveat(self.outcome)]))
 
     def call_tree(self) -> calltree.Node:
         """The calls, reads and module loads, whose gas adds up to `code` and `dependencies`."""

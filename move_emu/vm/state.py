@@ -176,6 +176,13 @@ class State:
             if stored := self.get(key):
                 yield key, stored
 
+    def known(self) -> Iterator[tuple[StateKey, Stored | None]]:
+        """`items`, and if there is a source, those that it need not be asked for: the absent."""
+        yield from self.items()
+        for slot in list(self.slots.values()) if self.source else ():
+            if not slot.group and slot.encode() is None:
+                yield slot.key, None
+
     def forget(self) -> None:
         """Drop every item, so that each is read from the source again. Snapshots end here."""
         for slot in self.slots.values():

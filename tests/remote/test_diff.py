@@ -120,7 +120,7 @@ def test_one_alteration_is_caught_and_named(node, lines, tmp_path, alter, field)
 
 def test_one_hash_or_one_account_can_be_chosen(node, lines, tmp_path):
     server, step = node(lines), order(lines)["node"]
-    assert counts(diff(server, "--hash", step["hash"].upper())[1]) == (1, 0, 0)
+    assert counts(diff(server, "--hash", step["hash"].upper(), "--strict")[1]) == (1, 0, 0)
     sent = [s["node"] for s in recorded.committed(lines) if s["node"]["sender"] == step["sender"]]
     saved = tmp_path / "ace.jsonl"
     found = diff(server, "--account", step["sender"], "--record", saved)[1]
@@ -166,7 +166,9 @@ def test_what_cannot_be_replayed_is_counted_and_spoils_nothing(
 def test_comparing_nothing_is_not_called_a_pass(node, lines):
     step = order(lines)["node"]
     step["payload"] = {"type": "script_payload"}
-    done = move_emu("diff", "--node", node(lines).url, "--hash", step["hash"])
+    command = "diff", "--node", node(lines).url, "--hash", step["hash"]
+    done = move_emu(*command)
+    assert (done.status, move_emu(*command, "--strict").status) == (0, 2)
     assert "0 compared, 1 skipped" in done.out
     assert "not a pass" in done.err
 
@@ -222,7 +224,7 @@ def test_a_change_of_prices_takes_effect_at_its_version(node, lines, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_an_interrupted_diff_resumes_and_a_finished_one_starts_afresh(node, lines, monkeypatch):
+def test_an_interrupted_diff_asks_for_nothing_twice(node, lines, monkeypatch):
     monkeypatch.setattr(batches, "SIZE", 5)
     failing = {"from": FIRST + 12}
 
@@ -235,10 +237,27 @@ def test_an_interrupted_diff_resumes_and_a_finished_one_starts_afresh(node, line
     asked, server = [], node(lines, fault=fault)
     assert "cannot be reached" in move_emu("diff", "--node", server.url, "--from", FIRST).refusal()
     failing.clear()
-    for earliest in (FIRST + 9, FIRST - 1):
-        asked.clear()
-        assert counts(diff(server)[1]) == (len(recorded.committed(lines)), 0, 0)
-        assert min(asked) == earliest
+    asked.clear()
+    assert counts(diff(server)[1]) == (len(recorded.committed(lines)), 0, 0)
+    assert min(asked) == FIRST + 12
+
+
+def test_requests_are_counted_and_a_second_run_reads_no_state(node, lines):
+    server = node(lines, throttle=9)
+    first = diff(server)[1]
+    assert first["requests"] == len(server.requests) * 9 // 8
+    server.RequestHandlerClass.throttle = 0
+    server.requests.clear()
+    assert diff(server)[1] == first | {"requests": 2}
+    assert [parts[1:] for parts, _ in server.requests] == [[], ["transactions"]]
+    assert "Requests to the node: 2." in move_emu("diff", "--node", server.url, "--from", FIRST).out
+
+
+def test_what_a_diff_read_is_not_used_for_another_history(node, lines):
+    server, other = node(lines), recorded.read("aptos-1.45", "trading-1", 20)
+    assert diff(server)[1]["differences"] == 0
+    server.RequestHandlerClass.history = node(other).history
+    assert counts(diff(server)[1]) == (len(recorded.committed(other)), 0, 0)
 
 
 def test_workers_change_nothing(node, lines, monkeypatch, tmp_path):
@@ -246,6 +265,7 @@ def test_workers_change_nothing(node, lines, monkeypatch, tmp_path):
     alter_gas(order(lines))
     server, one, two = node(lines), tmp_path / "one", tmp_path / "two"
     alone = diff(server, "--from", FIRST, "--record", one)[1]
+    monkeypatch.setenv("MOVE_EMU_CACHE", str(tmp_path / "cache"))
     assert diff(server, "--from", FIRST, "--record", two, "--jobs", 2)[1] == alone
     assert (alone["differences"], one.read_text()) == (1, two.read_text())
 

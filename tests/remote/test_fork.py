@@ -96,10 +96,14 @@ def test_a_damaged_cache_is_done_without(node, caplog, monkeypatch, tmp_path):
     assert "going on without the cache" in caplog.text
 
 
-def test_a_preset_holds_an_address_that_can_be_overridden():
-    testnet = endpoints.find("testnet")
-    assert testnet.options({})["addresses"]["econia"].startswith("0xc0de11")
-    assert testnet.options({"addresses": {"econia": "0x5"}})["addresses"]["econia"] == "0x5"
+def test_addresses_go_by_the_chains_id_and_can_be_overridden(node):
+    lines = recorded.read("aptos-1.45", "examples", 1)
+    server = node([lines[0] | {"chain_id": 2}])
+    for _ in range(2):  # The second fork is from the cache.
+        addresses = Chain.fork(server.url, 1000).program.addresses
+        assert str(addresses["econia"]).startswith("0xc0de11")
+    chosen = Chain.fork(server.url, addresses={"econia": "0x5"}).program.addresses
+    assert (chosen["econia"].short, chosen["faucet"]) == ("0x5", addresses["faucet"])
     with pytest.raises(InputError, match="Did you mean testnet"):
         endpoints.find("tesnet")
 

@@ -7,8 +7,8 @@ import pytest
 import recorded
 from in_process import move_emu
 
-from move_emu import Account
-from move_emu.remote import endpoints, sending
+from move_emu import Account, InputError
+from move_emu.remote import endpoints, keys, sending
 
 SCENARIO = """
 use faucet::example_apt::ExampleAPT as eAPT
@@ -94,6 +94,7 @@ def test_a_key_can_come_from_the_aptos_cli(trial, tmp_path, monkeypatch):
         (good, "ace=other", "has no profile other"),
         (good, f"ace={KEY}", "never a key"),
         (good + "    network: Mainnet\n", "ace=default", "mainnet"),
+        (good + "    rest_url: https://fullnode.mainnet.aptoslabs.com\n", "ace=default", "mainnet"),
         (good.replace(KEY, KEY[:-1]), "ace=default", "not an Ed25519 private key"),
         (good.replace("0x", "[{"), "ace=default", "not valid YAML"),
     ]:
@@ -102,6 +103,21 @@ def test_a_key_can_come_from_the_aptos_cli(trial, tmp_path, monkeypatch):
     config.write_text(good)
     assert trial("--profile", "ace=default", "--submit").status == 0
     assert trial.sent() == 7
+
+
+def test_the_configuration_is_the_one_that_the_aptos_cli_would_use(tmp_path, monkeypatch):
+    home, project = tmp_path / "home/.aptos", tmp_path / "project/.aptos"
+    for folder in (home, project, tmp_path / "project/a/b"):
+        folder.mkdir(parents=True)
+    monkeypatch.setenv("HOME", str(home.parent))
+    monkeypatch.chdir(tmp_path / "project/a/b")
+    (home / "config.yaml").write_text(f"profiles:\n  default:\n    private_key: 0x{'11' * 32}\n")
+    with pytest.raises(InputError, match=r"project/\.aptos/config\.yaml: cannot read"):
+        keys.load({"ace": "default"})
+    (project / "config.yml").write_text(f"profiles:\n  default:\n    private_key: 0x{KEY}\n")
+    assert str(keys.load({"ace": "default"})["ace"].address) == ADDRESS
+    (home / "global_config.yaml").write_text("---\nconfig_type: Global\n")
+    assert keys.find_config() == home / "config.yaml"
 
 
 def test_mainnet_is_refused_by_its_chain_id_and_by_its_name(node, tmp_path, monkeypatch):

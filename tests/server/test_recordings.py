@@ -60,9 +60,10 @@ def test_discards_are_rejected_with_the_real_status(connect, network):
             blank = transaction.authenticator.sender._replace(signature=bytes(64))
             authenticator = transaction.authenticator._replace(sender=blank)
             found = api.simulate(transaction._replace(authenticator=authenticator))
-            assert (
-                found | {name: step["node"][name] for name in ("hash", "signature")} == step["node"]
-            )
+            # The recording has the version that it would get, and a node gives the ledger's.
+            assert found["version"] == api.get("")["ledger_version"]
+            own = {name: step["node"][name] for name in ("hash", "signature", "version")}
+            assert found | own == step["node"]
         elif step.get("discarded") == "SEQUENCE_NUMBER_TOO_NEW":
             continue  # A mempool would hold it, and run it in place of a later step.
         elif "discarded" in step:

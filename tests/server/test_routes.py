@@ -190,12 +190,12 @@ def test_concurrent_clients_see_one_serial_history(serve):
             )
         )
     pages = [
-        http.get("/v1/transactions", params={"start": 1004 + n, "limit": 100})
+        http.get("/v1/transactions", params={"start": 1005 + n, "limit": 100})
         for n in (0, 100, 200)
     ]
     hashes = [found["hash"] for page in pages for found in page.json()]
     assert sorted(hashes) == sorted(f"0x{transaction.hash().hex()}" for transaction in sent)
-    assert http.get("/v1").json()["ledger_version"] == "1303"
+    assert http.get("/v1").json()["ledger_version"] == "1304"
 
 
 def test_a_server_can_be_a_fork_of_another(serve):

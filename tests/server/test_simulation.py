@@ -26,22 +26,29 @@ def test_the_price_and_the_maximum_are_estimated_from_the_balance(api):
     assert found["success"]
 
 
-def test_with_a_sponsor_it_is_the_sponsors_balance_that_counts(api):
+def test_with_a_sponsor_the_estimate_is_still_of_the_senders_balance(api, caplog):
     api.fund("patron", 7_000_000)
-    sponsored = api.unsigned("pauper", 0, sponsor="patron", gas_price=0, max_gas=0)
+    sponsored = api.unsigned("pauper", 0, sponsor="patron", max_gas=70_000)
     found = api.simulate(sponsored, **ESTIMATES)
-    assert (found["success"], found["max_gas_amount"]) == (True, "70000")
+    assert found["vm_status"] == "MAX_GAS_UNITS_BELOW_MIN_TRANSACTION_GAS_UNITS"
+    assert "the sender's balance of 0 octas, though a sponsor pays" in caplog.text
+    found = api.simulate(sponsored)
     pauper, patron = api.chain.account("pauper"), api.chain.account("patron")
-    terms = sponsored._replace(gas_unit_price=100, max_gas_amount=70_000)
-    assert api.commit(pauper.sign(terms, sponsor=patron))["gas_used"] == found["gas_used"]
+    assert api.commit(pauper.sign(sponsored, sponsor=patron))["gas_used"] == found["gas_used"]
     assert api.balance("patron") == 7_000_000 - 100 * int(found["gas_used"])
+
+
+def test_at_a_price_of_zero_the_estimate_is_the_balance(api):
+    api.fund("cad", 5000)
+    found = api.simulate(api.unsigned("cad", gas_price=0), estimate_max_gas_amount="true")
+    assert found["max_gas_amount"] == "5000"
 
 
 def test_a_simulation_needs_no_public_key_and_no_known_sponsor(api):
     keyless = api.unsigned()
     assert keyless.authenticator == Authenticator()
     assert api.simulate(keyless)["success"]
-    found = api.simulate(api.unsigned("pauper", 0, sponsor=Address(32)), **ESTIMATES)
+    found = api.simulate(api.unsigned("pauper", 0, sponsor=Address(32)))
     assert (found["success"], found["signature"]["fee_payer_address"]) == (True, "0x0")
 
 

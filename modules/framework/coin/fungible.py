@@ -65,7 +65,7 @@ class PairedFungibleAssetRefs(Struct):
     burn_ref_opt: Option[BurnRef]
 
 
-@v1_45.struct(DROP | STORE)
+@v1_45.struct(DROP | STORE, event=True)
 class PairCreation(Struct):
     coin_type: TypeInfo
     fungible_asset_metadata_address: Address

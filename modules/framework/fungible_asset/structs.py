@@ -115,7 +115,7 @@ class WithdrawPermission(Struct):
     store_address: Address
 
 
-@module.struct(DROP | STORE)
+@module.struct(DROP | STORE, event=True)
 class Creation(Struct):
     metadata: Address
     name: str
@@ -126,13 +126,13 @@ class Creation(Struct):
     maximum_supply: Option[U128]
 
 
-@module.struct(DROP | STORE)
+@module.struct(DROP | STORE, event=True)
 class Deposit(Struct):
     store: Address
     amount: U64
 
 
-@module.struct(DROP | STORE)
+@module.struct(DROP | STORE, event=True)
 class Withdraw(Struct):
     store: Address
     amount: U64

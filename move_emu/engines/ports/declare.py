@@ -212,12 +212,14 @@ class Module:
         group: type[Struct] | None = None,
         immutable: bool = False,
         name: str | None = None,
+        event: bool = False,
     ) -> Callable[[S], S]:
-        """`name` is for a struct whose Move name its class cannot have."""
+        """`name` is for a struct whose Move name its class cannot have. `event` is `#[event]`."""
 
         def declare(cls: S) -> S:
             cls.__name__ = name or cls.__name__
             defined = define_struct(cls, self.id, abilities, group, immutable)
+            defined.definition.is_event = event
             self._structs.append((self.release, defined.definition))
             for member in vars(defined).values():
                 if method := function_of(getattr(member, "__func__", member)):

@@ -60,4 +60,5 @@ class Describer:
             struct.abilities,
             _generics(struct.parameters),
             fields or {"dummy_field": "bool"},
+            is_event=struct.is_event,
         )

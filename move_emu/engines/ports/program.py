@@ -231,10 +231,10 @@ class PortProgram(Program):
         return tag.address, tag.module
 
     def size(self, address: Address, module: str) -> int | None:
-        size = self.foreign(address, module) if self.foreign else None
-        if size is not None:
-            self.foreign_sizes[address, module] = size
-            return size
+        if self.foreign:
+            size = self.foreign_sizes[address, module] = self.foreign(address, module) or 0
+            if size:
+                return size
         published = self.port_at(address, module)
         return published.package.sizes.get(module) if published else None
 

@@ -89,6 +89,7 @@ class Definition:
     group: type[Struct] | None
     immutable: bool
     """No field is ever assigned, so copies may share one object."""
+    is_event: bool = False
     instances: dict[tuple[Type, ...], "PortStructType"] = attrs.Factory(dict)
 
     @property

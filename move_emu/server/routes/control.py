@@ -9,6 +9,7 @@ from move_emu.formats.node_json import Json
 from move_emu.recordings import header
 from move_emu.server import errors, wire
 from move_emu.server.calls import Call, Handler, Routes
+from move_emu.server.ledger import Entry
 from move_emu.server.routes.transactions import find_by_hash, find_by_version
 from move_emu.vm.receipt import Receipt
 
@@ -61,7 +62,7 @@ def _time(call: Call) -> Json:
 
 
 def _state(call: Call) -> Json:
-    return header.from_chain(call.chain, call.chain.state.items())
+    return header.from_chain(call.chain, call.chain.state.known())
 
 
 def _save(path: files.StrPath | None, call: Call) -> Json:
@@ -74,10 +75,12 @@ def _save(path: files.StrPath | None, call: Call) -> Json:
     return {"path": str(path), "version": call.ledger.version}
 
 
-def _profile(find: Callable[[Call], Receipt], call: Call) -> object:
+def _profile(find: Callable[[Call], Entry], call: Call) -> object:
     from move_emu import profiles
 
-    return profiles.profile(call.ledger.rerun(find(call))).to_json()
+    if not isinstance(entry := find(call), Receipt):
+        raise InputError(f"version {entry.version} is a checkpoint, in which no code ran.")
+    return profiles.profile(call.ledger.rerun(entry)).to_json()
 
 
 def _not_for_pages(handler: Handler, call: Call) -> object:

@@ -3,15 +3,17 @@
 import re
 import time
 
-from move_emu.formats import node_json
+from move_emu.formats import node_bcs, node_json
 from move_emu.move import bcs
 from move_emu.server import errors, wire
 from move_emu.server.calls import Call, Routes
+from move_emu.server.ledger import Entry
 from move_emu.server.node import Node
-from move_emu.server.routes.transactions import committed
+from move_emu.server.routes import rendering
 
 _EPOCH = 1
 _FULL_NODE = b"\1"
+_CHAIN_NAMES = {1: "mainnet", 2: "testnet", 3: "devnet", 4: "testing"}
 _HEADER_NAMES = {
     "ledger_timestamp": "ledger_timestampusec",
     "oldest_ledger_version": "ledger_oldest_version",
@@ -43,10 +45,14 @@ def _index(call: Call) -> object:
     facts = _facts(call.node)
     chain_id = facts.pop("chain_id")
     if call.wants_bcs:
-        numbers = list(map(bcs.u64, facts.values()))
+        numbers = [bcs.blob(str(fact).encode()) for fact in facts.values()]  # Text even here.
         return b"".join([bytes([chain_id]), *numbers[:4], _FULL_NODE, *numbers[4:]])
     texts = {name: str(fact) for name, fact in facts.items()}
-    return {"chain_id": chain_id, **texts, "node_role": "full_node"}
+    return {"chain_id": chain_id, **texts, "node_role": "full_node", "git_hash": None}
+
+
+def _info(call: Call) -> object:
+    return {"chain_id": _CHAIN_NAMES.get(call.chain.chain_id, str(call.chain.chain_id))}
 
 
 def _health(call: Call) -> object:
@@ -68,21 +74,33 @@ def _gas_price(call: Call) -> object:
     }
 
 
-def _block(call: Call) -> object:
-    call.json_only()
-    height, full = wire.number(call.path["height"], "the block"), call.flag("with_transactions")
-    if height < call.ledger.oldest:
-        raise errors.ApiError(410, "block_pruned", f"Block({height}) has been pruned")
-    if not (receipt := call.ledger.at(height)):
-        raise errors.not_found("Block", f"Block height({height})")
+def _block(call: Call, entry: Entry) -> object:
+    full, height = call.flag("with_transactions"), entry.version
+    if call.wants_bcs:
+        numbers = b"".join(map(bcs.u64, (entry.time, height, height)))
+        listed = bcs.option(rendering.page_bcs([entry]) if full else None)
+        return bcs.u64(height) + node_bcs.NO_HASH + numbers + listed
     return {
         "block_height": str(height),
         "block_hash": node_json.NO_HASH,
-        "block_timestamp": str(receipt.time),
+        "block_timestamp": str(entry.time),
         "first_version": str(height),
         "last_version": str(height),
-        "transactions": [committed(call, receipt)] if full else None,
+        "transactions": [rendering.to_json(call, entry)] if full else None,
     }
+
+
+def _block_by_height(call: Call) -> object:
+    height = wire.number(call.path["height"], "the block")
+    if height < call.ledger.oldest:
+        raise errors.ApiError(410, "block_pruned", f"Block({height}) has been pruned")
+    if height > call.ledger.version:
+        raise errors.not_found("Block", f"Block height({height})")
+    return _block(call, call.ledger.at(height))
+
+
+def _block_by_version(call: Call) -> object:
+    return _block(call, call.ledger.at(wire.number(call.path["height"], "the version")))
 
 
 def _indexer(call: Call) -> object:
@@ -102,9 +120,10 @@ def _indexer(call: Call) -> object:
 ROUTES: Routes = [
     ("GET", "", _index),
     ("GET", "/", _index),
+    ("GET", "/info", _info),
     ("GET", "/-/healthy", _health),
     ("GET", "/estimate_gas_price", _gas_price),
-    ("GET", "/blocks/by_height/{height}", _block),
-    ("GET", "/blocks/by_version/{height}", _block),
+    ("GET", "/blocks/by_height/{height}", _block_by_height),
+    ("GET", "/blocks/by_version/{height}", _block_by_version),
     ("POST", "/graphql", _indexer),
 ]

@@ -1,15 +1,16 @@
 """Accounts, resources, balances, table items and views, at any version."""
 
 from move_emu.errors import InputError
+from move_emu.formats import state_bcs
 from move_emu.move import bcs
 from move_emu.move.address import Address, parse_hex
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import COPY, DROP, STORE, Ability, Type
-from move_emu.server import accounts, errors, wire
+from move_emu.server import errors, wire
+from move_emu.server.accounts import StateAt
 from move_emu.server.calls import Call, Reply, Routes
-from move_emu.server.routes import modules
 from move_emu.server.routes.cursors import Listing
-from move_emu.vm.keys import StateKey, Stored, join_group
+from move_emu.vm.keys import StateKey, join_group
 from move_emu.vm.machine import ACCOUNT
 
 
@@ -20,10 +21,10 @@ def _new_account(address: Address) -> bytes:
 
 
 def _account(call: Call) -> object:
-    address, version = call.address(), call.version()
-    value = accounts.find_resource(call.ledger, address, ACCOUNT, version)
+    address, state = call.address(), call.state()
+    value = state.resource(address, ACCOUNT)
     if not value and not call.chain.network.rules.lazy_accounts:
-        raise errors.not_found("Account", f"Address({address}) and Ledger version({version})")
+        raise errors.not_found("Account", f"Address({address}) and Ledger version({state.version})")
     reader = bcs.Reader(value or _new_account(address))
     if call.wants_bcs:
         return reader.data
@@ -31,46 +32,40 @@ def _account(call: Call) -> object:
     return {"sequence_number": str(reader.integer(8)), "authentication_key": "0x" + key.hex()}
 
 
-def read_resource(call: Call, version: int) -> tuple[TypeTag, bytes]:
+def read_resource(call: Call, state: StateAt) -> tuple[TypeTag, bytes]:
     address, tag = call.address(), wire.struct_tag(call.chain, call.path["type"])
-    if not (value := accounts.find_resource(call.ledger, address, tag, version)):
-        by = f"Address({address}), Struct tag({tag}) and Ledger version({version})"
+    if not (value := state.resource(address, tag)):
+        by = f"Address({address}), Struct tag({tag}) and Ledger version({state.version})"
         raise errors.not_found("Resource", by)
     return tag, value
 
 
 def _resource(call: Call) -> object:
-    tag, value = read_resource(call, call.version())
-    return value if call.wants_bcs else accounts.resource_json(call.chain, tag, value)
+    state = call.state()
+    tag, value = read_resource(call, state)
+    return value if call.wants_bcs else state.resource_json(call.address(), tag, value)
 
 
 def _resources(call: Call) -> Reply:
-    ledger, version = call.ledger, call.version()
-    keys = {key.encode(): key for key in accounts.keys(ledger, call.address())}
-    page = Listing(call, {raw: k for raw, k in keys.items() if accounts.item(ledger, k, version)})
-    found: dict[TypeTag, bytes] = {}
-    for key in page.entries:
-        found |= accounts.resources_in(ledger, key, version)
-    if call.wants_bcs:
-        return page.reply(join_group(found))
-    return page.reply([accounts.resource_json(call.chain, *entry) for entry in found.items()])
+    page = Listing(call, call.state().resources(call.address(), call.wants_bcs))
+    found = {tag: value for members in page.entries for tag, value in members.items()}
+    return page.reply(join_group(found) if call.wants_bcs else list(found.values()))
 
 
 def _balance(call: Call) -> object:
-    owner, asset, version = call.address(), call.path["asset"], call.version()
+    owner, asset, state = call.address(), call.path["asset"], call.state()
     if "::" in asset:
-        coin = wire.struct_tag(call.chain, asset)
-        balance = accounts.coin_balance(call.ledger.chain_at(version), owner, coin)
+        balance = state.coin_balance(owner, wire.struct_tag(call.chain, asset))
     else:
-        balance = accounts.asset_balance(call.ledger, owner, Address.parse(asset), version)
+        balance = state.asset_balance(owner, call.address("asset"))
     return bcs.u64(balance) if call.wants_bcs else balance
 
 
 def _table_value(call: Call, key: bytes) -> bytes:
-    handle, version = Address.parse(call.path["handle"]), call.version()
-    if not (stored := call.ledger.history.get(StateKey("table", handle, key), version)):
-        by = f"Table handle({handle}), Table key(0x{key.hex():.400}) and Ledger version({version})"
-        raise errors.not_found("Table Item", by)
+    handle, state = call.address("handle"), call.state()
+    if not (stored := state.item(StateKey("table", handle, key))):
+        by = f"Table handle({handle}), Table key(0x{key.hex():.400})"
+        raise errors.not_found("Table Item", f"{by} and Ledger version({state.version})")
     return stored.value
 
 
@@ -93,44 +88,27 @@ def _raw_key(call: Call) -> bytes:
     if not call.wants_bcs:
         message = "This route answers in BCS only: send Accept: application/x-bcs."
         raise errors.ApiError(403, "api_disabled", message)
-    return parse_hex(wire.field(call.json(), "key", str))
+    return wire.parsed(parse_hex, wire.field(call.json(), "key", str))
 
 
 def _raw_table_item(call: Call) -> bytes:
     return _table_value(call, _raw_key(call))
 
 
-def _state_value(stored: Stored) -> bytes:
-    if not stored.deposit:
-        return b"\0" + bcs.blob(stored.value)
-    slot, by_size, created = map(bcs.u64, stored.deposit)
-    metadata = b"\1" + slot + by_size if any(by_size) else b"\0" + slot
-    return b"\1" + bcs.blob(stored.value) + metadata + created
-
-
 def _raw_state_value(call: Call) -> bytes:
-    raw = _raw_key(call)
-    key, version = wire.state_key(raw), call.version()
-    if isinstance(key, StateKey):
-        stored = accounts.item(call.ledger, key, version)
-    else:
-        code = modules.placeholder(call.chain.program, *key)
-        stored = None if code is None else Stored(code)
-    if not stored:
-        by = f"StateKey(0x{raw.hex():.400}) and Ledger version({version})"
-        raise errors.not_found("State Value", by)
-    return _state_value(stored)
+    reader, state = bcs.Reader(_raw_key(call)), call.state()
+    key = state_bcs.read_key(reader)
+    reader.finish()
+    if not (stored := state.item(key)):
+        by = f"StateKey(0x{reader.data.hex():.400}) and Ledger version({state.version})"
+        raise errors.ApiError(404, "state_value_not_found", f"Raw State Value not found by {by}")
+    return state_bcs.encode_stored(stored)
 
 
 def _view(call: Call) -> Reply:
-    chain = call.ledger.chain_at(call.version())
+    chain = call.state().chain()
     request = wire.bcs_view(call.body) if call.sends_bcs else wire.json_call(chain, call.json())
-    result = chain.execute_view(*request)
-    outcome = result.outcome
-    if outcome.status == "MoveAbort":
-        raise errors.invalid(outcome.vm_status, errors.VM_CODES["ABORTED"])
-    if not result.success:
-        raise errors.invalid(f"{outcome!s:.2000}", errors.VM_CODES.get(outcome.name or ""))
+    result = errors.checked(chain.execute_view(*request))
     encoded = bcs.length(len(result.encoded)) + b"".join(result.encoded)
     body = encoded if call.wants_bcs else result.to_json()
     return Reply(body, headers={"x-aptos-gas-used": str(result.gas_used)})

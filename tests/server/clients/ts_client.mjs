@@ -84,6 +84,6 @@ assert.equal(open.gas_used, paid.gas_used);
 assert.equal(await aptos.getBalance({ accountAddress: guest.accountAddress, asset: PAIR[1] }), 7);
 
 const other = Account.generate({ scheme: SigningSchemeInput.Secp256k1Ecdsa });
-await assert.rejects(send(other, mint), /secp256k1 signatures are not supported/);
+await assert.rejects(send(other, mint), /INSUFFICIENT_BALANCE_FOR_TRANSACTION_FEE/);
 assert.ok(connections > 0);
 console.log("traded");

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from move_emu import Chain, InputError
+from move_emu.api.chain import connector
 from move_emu.cli.options import JsonOption, NetworkOption, PackageOption, SetOption, chain_options
 from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
@@ -41,7 +42,7 @@ def _from_events(path: Path, market_id: int, options: dict[str, Any]) -> Book:
 
 def _after_recording(path: Path, options: dict[str, Any]) -> Chain:
     with Recording(path) as recording, progress("steps") as tick:
-        chain = Chain.adopt(recording.chain(**options))
+        chain = Chain.adopt(recording.chain(connector(options), **options))
         for step in recording:
             if step.data["kind"] == "submit":
                 step.run(chain, writes=False)
