@@ -3,13 +3,29 @@
 import collections
 from collections.abc import Iterable, Mapping
 
+import attrs
+
 from move_emu.chain.accounts import Account
 from move_emu.gas import calltree, pricing
 from move_emu.gas.meter import Gas
+from move_emu.profiles import page, text
 from move_emu.profiles.ledger import Ledger, readable
-from move_emu.profiles.model import Dependency, Function, Item, Kind, Node, Profile
+from move_emu.profiles.model import Breakdown, Dependency, Function, Item, Kind, Node
 from move_emu.vm.program import Program
 from move_emu.vm.receipt import Receipt, ViewResult
+
+
+@attrs.frozen
+class Profile(Breakdown):
+    """Where one step's gas went, and the ways to show it."""
+
+    def text(self, depth: int | None = None) -> str:
+        """For a terminal, with the tree cut off below `depth`."""
+        return text.render(self, depth)
+
+    def html(self, place: str = "") -> str:
+        """A page that needs no other file. `place` says where the step came from."""
+        return page.render(self, place)
 
 
 class _Calls:

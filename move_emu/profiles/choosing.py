@@ -4,8 +4,7 @@ import attrs
 
 from move_emu.chain import Chain
 from move_emu.errors import InputError
-from move_emu.profiles.building import profile
-from move_emu.profiles.model import Profile
+from move_emu.profiles.building import Profile, profile
 from move_emu.vm.receipt import Receipt, ViewResult
 
 

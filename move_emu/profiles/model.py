@@ -92,7 +92,7 @@ class Dependency:
 
 
 @attrs.frozen
-class Profile:
+class Breakdown:
     """`parts`, and the nodes of `tree`, each add up to `total`."""
 
     function: str
@@ -129,15 +129,3 @@ class Profile:
         for path in self.tree.walk():
             stacks[";".join(node.name for node in path)] += path[-1].own
         return "".join(f"{stack} {gas}\n" for stack, gas in stacks.items() if gas)
-
-    def text(self, depth: int | None = None) -> str:
-        """For a terminal, with the tree cut off below `depth`."""
-        from move_emu.profiles import text
-
-        return text.render(self, depth)
-
-    def html(self, place: str = "") -> str:
-        """A page that needs no other file. `place` says where the step came from."""
-        from move_emu.profiles import page
-
-        return page.render(self, place)

@@ -8,7 +8,7 @@ from html import escape
 from importlib import resources
 
 from move_emu.profiles import tables
-from move_emu.profiles.model import Profile
+from move_emu.profiles.model import Breakdown
 from move_emu.profiles.tables import Cell, Table
 
 
@@ -43,7 +43,7 @@ def _table(name: str, table: Table) -> str:
     )
 
 
-def render(profile: Profile, place: str) -> str:
+def render(profile: Breakdown, place: str) -> str:
     script, style = _asset("page.js"), _asset("page.css")
     data = json.dumps({"scale": profile.scale, "tree": profile.tree.to_json()})
     return string.Template(_asset("page.html")).substitute(

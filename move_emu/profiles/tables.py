@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from move_emu.profiles.model import Item, Profile
+from move_emu.profiles.model import Breakdown, Item
 
 _LONG_HEX = re.compile(r"(0x[0-9a-f]{4})[0-9a-f]{12,}([0-9a-f]{4})")
 _QUALIFIER = re.compile(r"\w+::\w+::")
@@ -46,11 +46,11 @@ def _count(number: int) -> Cell:
     return Cell(f"{number:,}" if number else "", number)
 
 
-def gas(profile: Profile, amount: int) -> Cell:
+def gas(profile: Breakdown, amount: int) -> Cell:
     return Cell(f"{amount / profile.scale:,.3f}" if amount else "", amount)
 
 
-def summary(profile: Profile) -> list[str]:
+def summary(profile: Breakdown) -> list[str]:
     cost = f"{profile.gas_used:,} gas units"
     if (price := profile.gas_unit_price) is not None:
         cost += f" at {price:,} octas each: {profile.gas_used * price:,} octas"
@@ -60,7 +60,7 @@ def summary(profile: Profile) -> list[str]:
     return lines + [f"Not exact: {profile.caveat}."] * bool(profile.caveat)
 
 
-def _parts(profile: Profile) -> list[tuple[int, str, int]]:
+def _parts(profile: Breakdown) -> list[tuple[int, str, int]]:
     """With their levels. Those of level 0 are the figures of the chain's `FeeStatement`."""
     given, reads = profile.parts, profile.resource_reads
     code = {name.replace("_", " "): given[name] for name in _CODE}
@@ -80,7 +80,7 @@ def _parts(profile: Profile) -> list[tuple[int, str, int]]:
     ]
 
 
-def parts(profile: Profile) -> Table:
+def parts(profile: Breakdown) -> Table:
     rows = [
         (Cell("  " * level + name), gas(profile, n), Cell(f"{n / profile.total:.1%}", n), _count(n))
         for level, name, n in _parts(profile)
@@ -90,7 +90,7 @@ def parts(profile: Profile) -> Table:
     return Table("Parts", headings, rows[:-1], *rows[-1:])
 
 
-def functions(profile: Profile) -> Table:
+def functions(profile: Breakdown) -> Table:
     rows = [
         (
             Cell(shorten(function.name) + " (native)" * function.native),
@@ -103,7 +103,7 @@ def functions(profile: Profile) -> Table:
     return Table("Functions", ("Function", "Calls", "Own gas", "Total gas"), rows)
 
 
-def _place(profile: Profile, item: Item) -> Cell:
+def _place(profile: Breakdown, item: Item) -> Cell:
     if item.kind != "table":
         return Cell(profile.names.get(item.owner) or shorten(item.owner), detail=item.owner)
     key = item.key if isinstance(item.key, str) else json.dumps(item.key)
@@ -116,7 +116,7 @@ def _type(item: Item) -> Cell:
     return Cell(shorten(item.type) + f" ({members})" * bool(members), detail=item.type)
 
 
-def items(profile: Profile) -> Table:
+def items(profile: Breakdown) -> Table:
     rows = [
         (
             gas(profile, item.read_gas),
@@ -134,7 +134,7 @@ def items(profile: Profile) -> Table:
     return Table("Items (fees and refunds in octas)", headings, rows)
 
 
-def dependencies(profile: Profile) -> Table:
+def dependencies(profile: Breakdown) -> Table:
     rows = [
         (_name(load.module), _count(load.bytes), gas(profile, load.gas))
         for load in profile.dependencies

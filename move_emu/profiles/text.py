@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from move_emu.display import columns, reports
 from move_emu.profiles import tables
-from move_emu.profiles.model import Node, Profile
+from move_emu.profiles.model import Breakdown, Node
 from move_emu.profiles.tables import Cell, Table
 
 _HEAVIEST_CALLS = 28
@@ -12,7 +12,7 @@ _HEAVIEST_CALLS = 28
 Path = Sequence[Node]
 
 
-def _tree(profile: Profile, title: str, paths: Iterable[Path]) -> Table:
+def _tree(profile: Breakdown, title: str, paths: Iterable[Path]) -> Table:
     rows = [
         (
             tables.gas(profile, node.total),
@@ -25,7 +25,7 @@ def _tree(profile: Profile, title: str, paths: Iterable[Path]) -> Table:
     return Table(title, ("Total gas", "Own gas", "Calls", "Name"), rows)
 
 
-def _sections(profile: Profile, *shown: Table) -> str:
+def _sections(profile: Breakdown, *shown: Table) -> str:
     heading = [tables.shorten(profile.function), *tables.summary(profile)]
     sections = ["\n".join(map(reports.printable, heading))]
     for table in (tables.parts(profile), *shown):
@@ -35,12 +35,12 @@ def _sections(profile: Profile, *shown: Table) -> str:
     return "\n\n".join(sections)
 
 
-def summary(profile: Profile) -> str:
+def summary(profile: Breakdown) -> str:
     """The outcome, the cost, and the gas by part."""
     return _sections(profile)
 
 
-def brief(profile: Profile) -> str:
+def brief(profile: Breakdown) -> str:
     """The summary and the heaviest calls, on one screen."""
     paths = list(profile.tree.walk())
     # A caller is never lighter than its callee and comes before it, so what is kept is a tree.
@@ -49,7 +49,7 @@ def brief(profile: Profile) -> str:
     return _sections(profile, _tree(profile, title, (paths[index] for index in sorted(kept))))
 
 
-def render(profile: Profile, depth: int | None) -> str:
+def render(profile: Breakdown, depth: int | None) -> str:
     """Everything, with the tree cut off below `depth`."""
     paths = (path for path in profile.tree.walk() if depth is None or len(path) <= depth + 1)
     tree = _tree(profile, "Call tree", paths)

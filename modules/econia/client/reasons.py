@@ -3,7 +3,7 @@
 The answer is worked out from the order's terms and the book that it left, by release 4.3's rules.
 """
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import attrs
 
@@ -12,10 +12,8 @@ from move_emu import Address
 from ..common import HI_64
 from . import storage
 from .choices import BUY, CancelReason, Restriction, SelfMatch
+from .listing import Listing
 from .results import Order, taker_fee_divisor, ticks_traded
-
-if TYPE_CHECKING:
-    from .market import Market
 
 
 @attrs.frozen
@@ -30,7 +28,7 @@ class Request:
     self_match: SelfMatch = SelfMatch.ABORT
 
 
-def _can_pay(market: "Market", order: Order, max_quote: int, price: int) -> bool:
+def _can_pay(market: Listing, order: Order, max_quote: int, price: int) -> bool:
     """Whether the quote that is left would trade one more lot at `price`, with the fee."""
     divisor = taker_fee_divisor(market)
     matchable = divisor * max_quote // (divisor + 1 if order.side is BUY else divisor - 1)
@@ -38,7 +36,7 @@ def _can_pay(market: "Market", order: Order, max_quote: int, price: int) -> bool
 
 
 def cancel_reason(
-    market: "Market", taker: Address, request: Request, funds: int, order: Order
+    market: Listing, taker: Address, request: Request, funds: int, order: Order
 ) -> CancelReason | None:
     """`funds` is what the taker had before, of the asset that it gives."""
     buying, max_base, max_quote = order.side is BUY, request.max_base, request.max_quote

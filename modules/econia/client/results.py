@@ -1,7 +1,5 @@
 """What the client's calls return."""
 
-from typing import TYPE_CHECKING
-
 import attrs
 
 from move_emu import Receipt
@@ -10,10 +8,8 @@ from . import storage
 from .amounts import Lots, Subunits
 from .choices import BUY, CancelReason, Side
 from .events import Cancelled, Change, Fill, OpenOrder, Taken, changes
+from .listing import Listing
 from .order_ids import OrderId
-
-if TYPE_CHECKING:
-    from .market import Market
 
 
 @attrs.frozen
@@ -74,19 +70,19 @@ def ticks_traded(fills: tuple[Fill, ...]) -> int:
     return sum(fill.size * fill.price for fill in fills)
 
 
-def taker_fee_divisor(market: "Market") -> int:
+def taker_fee_divisor(market: Listing) -> int:
     parameters = storage.required(market.chain, "incentives::IncentiveParameters")
     return int(parameters["taker_fee_divisor"])
 
 
-def _in_units(market: "Market", change: Change) -> Change:
+def _in_units(market: Listing, change: Change) -> Change:
     """With a size and a price that a market of other lots or ticks will refuse."""
     if not isinstance(change, OpenOrder | Fill):
         return change
     return attrs.evolve(change, size=market.lots(change.size), price=market.ticks(change.price))
 
 
-def read_order(market: "Market", side: Side, receipt: Receipt) -> Order:
+def read_order(market: Listing, side: Side, receipt: Receipt) -> Order:
     """From the events of a transaction that placed one order."""
     found = changes(receipt.events, storage.econia_address(market.chain), market.id)
     seen = [_in_units(market, change) for change in found]

@@ -2,7 +2,7 @@
 
 import contextlib
 import enum
-from typing import TYPE_CHECKING, TypeVar, Unpack
+from typing import TypeVar, Unpack
 
 import attrs
 
@@ -14,13 +14,11 @@ from . import reasons, storage
 from .amounts import Asset, Lots, Nominal, Subunits, Ticks
 from .choices import BUY, Restriction, SelfMatch, Side
 from .events import OpenOrder
+from .listing import Listing
 from .order_ids import OrderId, decode_order_id
 from .reasons import Request
 from .results import Balances, Holding, Order, read_order
 from .snapshots import is_4_0
-
-if TYPE_CHECKING:
-    from .market import Market
 
 E = TypeVar("E", bound=enum.Enum)
 
@@ -50,7 +48,7 @@ class Trader:
     `terms` are those of `Chain.submit`, such as `max_gas` and `sponsor`.
     """
 
-    market: "Market"
+    market: Listing
     address: Address
     _commit: bool = attrs.field(default=True, repr=False)
 
