@@ -160,8 +160,8 @@ def make_folder(path: StrPath) -> None:
 @contextlib.contextmanager
 def write_atomically(path: StrPath) -> Iterator[IO[str]]:
     """A UTF-8 file, xz if so named, that replaces `path` only once it is complete."""
-    target = Path(path).resolve()
-    device = target.exists() and not target.is_file()
+    device = Path(path).exists() and not Path(path).is_file()
+    target = Path(path) if device else Path(path).resolve()  # A pipe has no path to resolve to.
     draft = target if device else target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
     try:
         with draft.open("wb") as stored:

@@ -149,8 +149,7 @@ class Names:
         close = difflib.get_close_matches(text, [*self.aliases, *others], n=1)
         if close:
             return f" Did you mean {close[0]}?"
-        example = self._coin_like("USDC") or "0x1::aptos_coin::AptosCoin"
-        return f" Define it with `use` and its path, as in `use {example} as {text}`."
+        return " Define it as APT is, by `use 0x1::aptos_coin::AptosCoin as APT`."
 
     def _coin_like(self, text: str) -> str | None:
         """The path of a coin that `text` may stand for, as USDC and eUSDC do for ExampleUSDC."""

@@ -128,3 +128,8 @@ def test_diff_keeps_its_scenario_and_its_keys(serve, output):
     Path(".aptos/config.yaml").write_text("profiles: {}")
     done = move_emu("diff", "s", "--node", serve().url, "--submit", "--record", output)
     assert "overwrite its input" in done.refusal()
+
+
+def test_an_output_may_be_a_pipe():
+    command = [*COMMAND, "sweep", "s", "--vary", "n=1", "--csv", "/dev/stdout"]
+    assert "\nn,steps,gas_used," in subprocess.check_output(command, text=True)
