@@ -108,7 +108,11 @@ class Node:
             advice = f" {instead}"
         elif status in (401, 403) and not self.endpoint.gets_key:
             advice = f" {KEY_VARIABLE} goes only to a node that you name: give it with --fork."
-        elif status in (401, 402, 403, 429):
+        elif status == 429:
+            advice = (
+                f" Run it again later: what was read is cached. A key in {KEY_VARIABLE} may help."
+            )
+        elif status in (401, 402, 403):
             advice = f" It may need an API key in {KEY_VARIABLE}, or another one."
         elif response.has_redirect_location:
             advice = f" It redirects to {response.headers['Location']} : give that node instead."

@@ -101,6 +101,19 @@ def test_a_balance_is_read_from_the_stores(connect, network):
     assert (api.balance("cad", usdc), api.balance("cad", "0x1::no::Coin")) == (77, 0)
 
 
+def test_an_object_argument_is_its_address(api):
+    function, types = "0x1::primary_fungible_store::balance", ["0x1::fungible_asset::Metadata"]
+    for metadata in ("0xa", {"inner": "0xa"}):
+        assert api.view(function, api.address("ace"), metadata, types=types).json() == [
+            "10000000000"
+        ]
+    tag = api.chain.tag(f"{function}<{types[0]}>")
+    arguments = (bcs.blob(api.chain.address(who)) for who in ("ace", "0xa"))
+    headers = {"content-type": "application/x.aptos.view_function+bcs"}
+    body = tag.encode_struct() + bcs.sequence(arguments)
+    assert api.http.post("/v1/view", content=body, headers=headers).json() == ["10000000000"]
+
+
 def test_an_abi_marks_each_event_that_is_emitted_without_a_handle(traded):
     marked = {
         f"0x1::{module['abi']['name']}::{struct['name']}"
