@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
+from types import ModuleType
 from typing import NamedTuple
 
 from move_emu.move import bcs
@@ -34,7 +35,7 @@ _UNVERIFIABLE = {
     ("federated_keyless", "keyless"): "keyless",
     (SLH_DSA, SLH_DSA): "SLH-DSA",
 }
-_SECP256K1_ORDER = 0xFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFEBAAEDCE6AF48A03BBFD25E8CD0364141
+SECP256K1_ORDER = 0xFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFEBAAEDCE6AF48A03BBFD25E8CD0364141
 _GROTH16_PROOF_SIZE, _PEPPER_SIZE = 128, 31
 
 
@@ -134,22 +135,35 @@ def _ed25519(key: bytes, signature: bytes, message: bytes) -> bool:
     return True
 
 
-def _secp256k1(key: bytes, signature: bytes, message: bytes) -> bool:
-    if not all(0 < int.from_bytes(signature[at : at + 32]) < _SECP256K1_ORDER for at in (0, 32)):
-        return False
+def _coincurve() -> ModuleType:
     try:
-        import coincurve
-        from coincurve import ecdsa
+        import coincurve.ecdsa
     except ModuleNotFoundError:
         raise UnsupportedError(
             "verifying a secp256k1 signature needs coincurve: pip install 'move-emu[crypto]'."
         ) from None
+    return coincurve
 
+
+def recover_secp256k1(signature: bytes, recovery_id: int, digest: bytes) -> bytes | None:
+    """The key that signed `digest`, as its two coordinates, or None if no key can have."""
+    recover = _coincurve().PublicKey.from_signature_and_message
+    try:
+        key = recover(signature + bytes([recovery_id]), digest, hasher=None)
+    except ValueError:
+        return None
+    return bytes(key.format(compressed=False)[1:])
+
+
+def _secp256k1(key: bytes, signature: bytes, message: bytes) -> bool:
+    if not all(0 < int.from_bytes(signature[at : at + 32]) < SECP256K1_ORDER for at in (0, 32)):
+        return False
+    coincurve = _coincurve()
     # Like the chain, the library refuses a signature whose second half is high.
     try:
-        encoded = ecdsa.cdata_to_der(ecdsa.deserialize_compact(signature))
+        encoded = coincurve.ecdsa.cdata_to_der(coincurve.ecdsa.deserialize_compact(signature))
         point = coincurve.PublicKey(b"\4" + key if len(key) == 64 else key)
-        return point.verify(encoded, hashlib.sha3_256(message).digest(), hasher=None)
+        return bool(point.verify(encoded, hashlib.sha3_256(message).digest(), hasher=None))
     except ValueError:
         return False
 

@@ -7,16 +7,62 @@ from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special
 from move_emu.engines.bytecode.natives.call import Native
 
 _FILES = (
-    "dispatchable_fungible_asset",
+    "account",
     "account_abstraction",
+    "aggregator",
+    "aggregator_factory",
+    "aggregator_v2",
+    "aptos_hash",
+    "bcs",
+    "cmp",
+    "code",
+    "consensus_config",
+    "create_signer",
+    "debug",
+    "dispatchable_fungible_asset",
+    "ed25519",
     "event",
+    "from_bcs",
     "function_info",
+    "hash",
     "mem",
+    "multi_ed25519",
     "object",
+    "permissioned_signer",
+    "randomness",
+    "reflect",
+    "secp256k1",
     "signer",
+    "state_storage",
+    "storage_slot",
+    "string",
+    "string_utils",
     "table",
+    "transaction_context",
+    "type_info",
+    "util",
     "vector",
 )
+
+_MISSING_MODULES = (
+    "bls12381",
+    "confidential_range_proofs",
+    "crypto_algebra",
+    "ristretto255",
+    "ristretto255_bulletproofs",
+    "unit_test",
+)
+_MISSING = {
+    # Only a build for unit tests has these, and the chain's VM lacks them too.
+    "ed25519": ("generate_keys_internal", "sign_internal"),
+    "multi_ed25519": ("generate_keys_internal", "sign_internal"),
+    "event": ("emitted_events", "emitted_events_by_handle"),
+    # These are instructions, which the compiler puts in place of calls.
+    "vector": (
+        *("borrow", "borrow_mut", "destroy_empty", "empty"),
+        *("length", "pop_back", "push_back", "swap"),
+    ),
+}
 
 
 @functools.cache
@@ -27,3 +73,9 @@ def _table(module: str) -> dict[str, Native]:
 
 def find(module: ModuleId, name: str) -> Native | None:
     return _table(module[1]).get(name) if is_special(module[0]) else None
+
+
+def is_declared_missing(module: ModuleId, name: str) -> bool:
+    """Whether it is a native of the framework that we know of, and leave out on purpose."""
+    known = module[1] in _MISSING_MODULES or name in _MISSING.get(module[1], ())
+    return known and is_special(module[0])

@@ -71,6 +71,21 @@ def plain(function: Linked, base: str, inline: str = "") -> Native:
     return Native(lambda *_: function, base, inline)
 
 
+def per_byte(function: Linked, prices: str) -> Native:
+    """A native of one byte vector, which costs `prices`.base and `prices`.per_byte."""
+
+    def link(call: NativeCall) -> Linked:
+        base, each = call.price(f"{prices}.base"), call.price(f"{prices}.per_byte")
+
+        def run(data: bytearray) -> Any:
+            call.charge(base + each * len(data))
+            return function(data)
+
+        return run
+
+    return Native(link)
+
+
 def option(kind: RuntimeType, *held: Any) -> list[Any]:
     """A value of `kind`, an Option, which is an enum in new frameworks and a vector in old ones."""
     if kind.is_enum:

@@ -46,7 +46,7 @@ class Closure:
     def size(self) -> int:
         return len(self.encode())
 
-    def encode(self) -> bytes:
+    def encode(self, encode: Callable[[Any, Any], bytes] = lambda k, v: k.encode(v)) -> bytes:
         """Each captured value follows its layout, so that it can be read with no module."""
         return b"".join(
             [
@@ -55,7 +55,7 @@ class Closure:
                 bcs.blob(self.module[1].encode()) + bcs.blob(self.name.encode()),
                 bcs.sequence(to_tag(token).encode() for token in self.types),
                 bcs.u64(self.mask),
-                *(_encode_layout(kind) + kind.encode(value) for kind, value in self._each()),
+                *(_encode_layout(kind) + encode(kind, value) for kind, value in self._each()),
             ]
         )
 

@@ -1,0 +1,45 @@
+"""`0x1::util`."""
+
+import functools
+from typing import Any
+
+from move_emu.engines.bytecode.natives.bcs import is_plain_data
+from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
+from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.move.bcs import BcsError
+from move_emu.move.errors import Fault
+
+EFROM_BYTES = 0x10001
+_PRICE = "aptos_framework.util.from_bytes"
+
+
+def _holds_signer(kind: RuntimeType, value: Any) -> bool:
+    if kind.kind == "function":
+        return any(map(_holds_signer, value.layouts, value.captured))
+    if kind.kind == "vector":
+        return not kind.inner.width and any(_holds_signer(kind.inner, each) for each in value)
+    if kind.kind == "struct":
+        fields = kind.variants[value[0] if kind.is_enum else 0]
+        return any(map(_holds_signer, fields, value[kind.is_enum :]))
+    return kind.kind == "signer"
+
+
+def _from_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
+    base, per_byte = call.price(f"{_PRICE}.base"), call.price(f"{_PRICE}.per_byte")
+    is_plain = functools.cache(lambda: is_plain_data(kind))
+
+    def from_bytes(data: bytearray) -> Any:
+        call.meter.load_layout(kind)
+        call.charge(base + per_byte * len(data))
+        try:
+            value = kind.decode(bytes(data))
+        except (BcsError, Fault):
+            raise call.abort(EFROM_BYTES) from None
+        if not is_plain() and _holds_signer(kind, value):
+            raise call.abort(EFROM_BYTES)
+        return value
+
+    return from_bytes
+
+
+NATIVES = {"from_bytes": Native(_from_bytes)}
