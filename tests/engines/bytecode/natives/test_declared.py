@@ -1,0 +1,70 @@
+"""Every native that a framework declares is present or declared missing, at a real price."""
+
+import inspect
+import os
+from pathlib import Path
+
+import attrs
+import pytest
+from native_bench import SCHEDULE, STRING, Bench
+
+from move_emu.engines.bytecode import natives
+from move_emu.engines.bytecode.binary.module import read_module
+from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
+from move_emu.move.address import Address
+
+NOT_IN_1_45 = ("aptos_framework.permissioned_signer.", "aptos_framework.storage_slot.")
+"""The first was priced in release 1.26 alone, and the second is from 1.46 on."""
+
+
+@pytest.mark.parametrize("variable", ["MOVE_EMU_TEST_CODE", "MOVE_EMU_TEST_NPM_CODE"])
+def test_no_native_of_a_framework_is_unaccounted_for(variable):
+    if not os.environ.get(variable):
+        pytest.skip(f"{variable} does not name a folder of modules")
+    paths = Path(os.environ[variable]).rglob("*.mv")
+    modules = [read_module(path.read_bytes(), path.name) for path in paths]
+    declared = [(m.id, name) for m in modules for name, f in m.functions.items() if not f.code]
+    assert ((FRAMEWORK, "bcs"), "to_bytes") in declared
+    neither_or_both = [
+        each for each in declared if bool(natives.find(*each)) == natives.is_declared_missing(*each)
+    ]
+    assert neither_or_both == []
+
+
+def test_only_the_frameworks_natives_are_declared_missing():
+    assert natives.is_declared_missing((FRAMEWORK, "bls12381"), "validate_pubkey_internal")
+    assert natives.is_declared_missing((FRAMEWORK, "vector"), "length")
+    assert not natives.is_declared_missing((FRAMEWORK, "vector"), "move_range")
+    assert not natives.is_declared_missing((Address.parse("0xcafe"), "vector"), "length")
+
+
+def test_every_file_of_natives_is_listed():
+    files = Path(natives.__file__).parent.glob("*.py")
+    assert {path.stem for path in files if "NATIVES = " in path.read_text()} == set(natives._FILES)
+
+
+class Noting(dict):
+    """Prices that note which of them were asked for."""
+
+    def __init__(self, prices):
+        super().__init__(prices)
+        self.asked = set()
+
+    def get(self, name, default=None):
+        self.asked.add(name)
+        return super().get(name, default)
+
+
+def test_every_price_is_a_parameter_of_the_schedule():
+    prices = Noting(SCHEDULE.prices)
+    bench = Bench(schedule=attrs.evolve(SCHEDULE, prices=prices))
+    prices.asked.clear()
+    for module in natives._FILES:
+        for name, native in natives._table(module).items():
+            parameters = list(inspect.signature(native.link).parameters.values())
+            any_number = parameters[-1].kind == inspect.Parameter.VAR_POSITIONAL
+            bench.link(f"{module}::{name}", (STRING,) * (3 if any_number else len(parameters) - 1))
+    assert len(prices.asked) > 100
+    assert {
+        name for name in prices.asked - set(prices) if not name.startswith(NOT_IN_1_45)
+    } == set()
