@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from move_emu.engines.bytecode.binary import metadata, tokens
-from move_emu.engines.bytecode.binary.definitions import FunctionDefinition, StructDefinition
+from move_emu.engines.bytecode.binary.definitions import FRIEND, PUBLIC, FunctionDefinition, FunctionHandle, StructDefinition
 from move_emu.engines.bytecode.binary.module import Module, read_module
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.values import public
@@ -89,7 +89,7 @@ class Loader:
         return kind
 
     def checked_type(self, token: Token, charge: Callable[[ModuleId], None]) -> RuntimeType:
-        """A type that comes from outside any module. `charge` hears of each module that it needs."""
+        """A type that comes from outside any module. `charge` hears of each module it needs."""
         kind = self.type(token)
         if kind.module:
             charge(kind.module)
@@ -122,3 +122,16 @@ def check_constraints(user: str, wanted: Sequence[int], arguments: Sequence[Runt
             names = " and ".join(ability_names(Ability(missing)))
             detail = f"{user} needs a type with {names}, which {argument} lacks."
             raise Refusal("CONSTRAINT_NOT_SATISFIED", detail)
+
+
+def link_problem(
+    caller: ModuleId, handle: FunctionHandle, module: Module, function: FunctionDefinition
+) -> Refusal | None:
+    """Why the module `caller`, which knows a function as `handle`, may not call it."""
+    name = f"{module}::{handle.name}"
+    if handle[2:4] != function.handle[2:4] or len(handle[4]) != len(function.handle[4]):
+        return Refusal("TYPE_MISMATCH", f"{name} has other types than its caller expects.")
+    is_friend = function.visibility == FRIEND and caller in module.friends
+    if not (function.visibility == PUBLIC or caller == module.id or is_friend):
+        return Refusal("LOOKUP_FAILED", f"{name} is not visible to its caller.")
+    return None

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module
-from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.engines.bytecode.values.types import RuntimeType, module_key
 from move_emu.gas.schedule import Schedule
 
 ROUTINE = "routine"
 """The global by which translated code knows its `Routine`."""
 
-Site = tuple[int, int, tuple[tuple[int, str, int], ...]]
+Frames = tuple[tuple[int, str, int], ...]
+Site = tuple[int, int, Frames]
 """For a line of translated code: the gas and the memory that the function has used but not yet
 added to the meter, and the Move frames there, outermost first. There are several where calls were
 inlined. Each is the index of a module in `Routine.modules`, a function's name, and an offset.
@@ -33,10 +34,9 @@ def price_per_local(schedule: Schedule, is_generic: bool) -> int:
 
 
 class Routine:
-    run: Callable[..., Any]
-    """Takes the depth of the stack and then the arguments. The linker sets it and the next two."""
     sites: Mapping[int, Site]
     modules: list[Module]
+    """The linker sets these two along with `run`."""
 
     def __init__(
         self,
@@ -44,13 +44,21 @@ class Routine:
         function: FunctionDefinition,
         types: tuple[RuntimeType, ...],
         schedule: Schedule,
+        define: "Callable[[Routine], Callable[..., Any]]",
     ) -> None:
+        self._define = define
+        self._running: dict[int, frozenset[bytes]] = {}
         self.module = module
         self.function = function
         self.types = types
         self.tokens = tuple(kind.token for kind in types)
         self.locals_price = len(function.locals) * price_per_local(schedule, bool(types))
         """What its locals add to the price of a call instruction."""
+
+    @functools.cached_property
+    def run(self) -> Callable[..., Any]:
+        """Takes the depth of the stack, and then the arguments."""
+        return self._define(self)
 
     @functools.cached_property
     def name(self) -> str:
@@ -63,6 +71,13 @@ class Routine:
     def places(self, line: int) -> list[Place]:
         frames = self.sites[line][2] if line in self.sites else ()
         return [Place(self.modules[module], name, offset) for module, name, offset in frames]
+
+    def modules_running(self, frame: FrameType) -> frozenset[bytes]:
+        """The keys of the modules that a Python frame of this routine is in."""
+        if frame.f_lasti not in self._running:
+            places = self.places(frame.f_lineno)
+            self._running[frame.f_lasti] = frozenset(module_key(p.module.id) for p in places)
+        return self._running[frame.f_lasti]
 
 
 def running(frames: Iterable[tuple[FrameType, int]]) -> list[tuple[Routine, int]]:

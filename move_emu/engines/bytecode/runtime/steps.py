@@ -203,5 +203,8 @@ class StepMeter(CodeMeter):
             if waiting > MAX_FRAMES:
                 raise Fault("CALL_STACK_OVERFLOW", f"calls nest over {MAX_FRAMES} deep")
 
+    def is_running(self, routine: Routine) -> bool:
+        return self._routine is routine
+
     def leave(self) -> None:
         self._return_to(self._callers.pop())

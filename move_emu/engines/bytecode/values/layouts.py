@@ -69,6 +69,16 @@ class Layout:
         return self.kind in ("vector", "struct", "signer")
 
     @property
+    def holds_memory(self) -> bool:
+        """Whether its values count toward the memory quota."""
+        return self.is_container or self.kind == "function"
+
+    @property
+    def part_count(self) -> int:
+        """How many Python values stand for one of this type."""
+        return 1 if self.kind != "&mut" else 2 if self.inner.is_container else 3
+
+    @property
     def is_bytes(self) -> bool:
         return self.token == ("vector", "u8")  # type: ignore[no-any-return]
 

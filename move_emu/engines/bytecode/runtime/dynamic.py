@@ -1,0 +1,108 @@
+"""Calls whose target is known only as the code runs: function values, and a native's dispatch.
+
+Modules cannot depend on each other in a cycle, so only such a call can enter a module that is
+already running. It tells the meter which those are, and code checks against that.
+"""
+
+import sys
+from collections.abc import Callable, Sequence
+from types import FrameType
+from typing import Any
+
+from move_emu.engines.bytecode.binary import tokens
+from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK
+from move_emu.engines.bytecode.loader import check_constraints
+from move_emu.engines.bytecode.natives.call import Runtime
+from move_emu.engines.bytecode.runtime.meters import CodeMeter
+from move_emu.engines.bytecode.runtime.routines import ROUTINE, Routine
+from move_emu.engines.bytecode.values.closures import Closure, depth_with
+from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.move.errors import Refusal
+
+
+def call(
+    meter: CodeMeter, routine: Routine, depth: int, arguments: Sequence[Any], locks: bool
+) -> Any:
+    beneath, locked = meter.beneath, meter.locked
+    running = set(beneath)
+    frame: FrameType | None = sys._getframe(1)
+    while frame and frame.f_code is not call.__code__:
+        caller = frame.f_globals.get(ROUTINE)
+        if isinstance(caller, Routine):
+            running.update(caller.modules_running(frame))
+            locks = locks or caller.function.handle.has(MODULE_LOCK)
+        frame = frame.f_back
+    meter.beneath, meter.locked = frozenset(running), locked or locks
+    result = routine.run(depth, *arguments)
+    meter.beneath, meter.locked = beneath, locked
+    return result
+
+
+def packer(runtime: Runtime, routine: Routine, mask: int) -> Callable[..., Closure]:
+    """Builds the function values of one `PackClosure`."""
+    meter, function = runtime.meter, routine.function
+    parameters = tokens.substitute_all(function.handle.parameters, routine.tokens)
+    layouts = [runtime.loader.type(token) for n, token in enumerate(parameters) if mask >> n & 1]
+    for kind in routine.types:
+        kind.checked_tag()
+    named = routine.module.id, function.handle.name, routine.tokens, mask
+
+    def pack(*captured: Any) -> Closure:
+        depth = depth_with(layouts, captured)
+        if function.is_persistent:
+            for layout in layouts:
+                meter.load_layout(layout)
+        return Closure(*named, list(captured), layouts, meter.session.number, depth)
+
+    return pack
+
+
+def _resolve(runtime: Runtime, closure: Closure) -> None:
+    """Load what a stored function value names."""
+    loader, meter = runtime.loader, runtime.meter
+    meter.load_module(closure.module)
+    _, function = loader.function(closure.module, closure.name)
+    types = [loader.checked_type(token, meter.load_module) for token in closure.types]
+    check_constraints(closure.name, function.handle.type_parameters, types)
+    if not function.is_persistent:
+        raise Refusal("UNKNOWN_INVARIANT_VIOLATION_ERROR", f"{closure.name} cannot be stored")
+
+
+def invoker(runtime: Runtime, kind: RuntimeType) -> Callable[..., Any]:
+    """Calls function values of the type `kind`."""
+    meter, schedule = runtime.meter, runtime.meter.session.meter.schedule
+    base, per_argument, per_local = (
+        schedule[f"instr.call.{part}"] for part in ("base", "per_arg", "per_local")
+    )
+    plans: dict[tuple[Routine, int], tuple[int, list[int]]] = {}
+
+    def plan(routine: Routine, closure: Closure) -> tuple[int, list[int]]:
+        """The call's price, and where among the Python arguments each captured value goes."""
+        handle, mask = routine.function.handle, closure.mask
+        parameters = tokens.substitute_all(handle.parameters, routine.tokens)
+        given = tuple(token for n, token in enumerate(parameters) if not mask >> n & 1)
+        results = tokens.substitute_all(handle.results, routine.tokens)
+        if (given, results) != kind.token[1:3] or mask >> len(parameters):
+            raise Refusal("FUNCTION_RESOLUTION_FAILURE", f"{routine.name} is not a {kind}")
+        places, place = [], 0
+        for n, token in enumerate(parameters):
+            places += [place] * (mask >> n & 1)
+            place += runtime.loader.type(token).part_count
+        price = base + per_argument * len(parameters) + per_local * len(routine.function.locals)
+        return price - routine.locals_price, places
+
+    def invoke(depth: int, closure: Closure, *given: Any) -> Any:
+        if closure.session != meter.session.number:
+            _resolve(runtime, closure)
+        routine = runtime.routine(closure.module, closure.name, closure.types)
+        key = routine, closure.mask
+        if key not in plans:
+            plans[key] = plan(routine, closure)
+        price, places = plans[key]
+        arguments = list(given)
+        for place, layout, value in zip(places, closure.layouts, closure.captured, strict=True):
+            arguments.insert(place, layout.clone(value))
+        meter.prepay(price)
+        return call(meter, routine, depth, arguments, locks=False)
+
+    return invoke

@@ -1,0 +1,38 @@
+"""Decides which calls are replaced by the body of the function that they call."""
+
+from move_emu.engines.bytecode.binary.definitions import (
+    MODULE_LOCK,
+    FunctionDefinition,
+    FunctionHandle,
+)
+from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.loader import link_problem
+from move_emu.engines.bytecode.translator.context import Context
+from move_emu.engines.bytecode.translator.flow import flow_of
+
+LONGEST = 48
+"""In instructions, for a function that is inlined."""
+DEEPEST = 5
+"""Frames, one inside the other."""
+MOST_NAMES = 1500
+"""Nothing more is inlined into a function once it has grown to this many variables."""
+
+
+def definition(t: Context, handle: FunctionHandle) -> tuple[Module, FunctionDefinition] | None:
+    """What `handle` names, if the translation may look at it, and a call would link."""
+    module = t.loader.at_hand(handle.module) if t.passes.inline and t.passes.blocks else None
+    function = module.functions.get(handle.name) if module else None
+    if not module or not function or link_problem(t.frame.module.id, handle, module, function):
+        return None
+    return module, function
+
+
+def is_worthwhile(t: Context, function: FunctionDefinition) -> bool:
+    if not 0 < len(function.code) <= LONGEST or function.handle.has(MODULE_LOCK):
+        return False
+    if len(t.frames) >= DEEPEST or t.out.names > MOST_NAMES:
+        return False
+    if any(frame.function is function for frame in t.frames):
+        return False
+    flow = flow_of(function)
+    return t.passes.structure and flow.is_structured and not flow.has_loops

@@ -1,0 +1,131 @@
+"""Calls and function values."""
+
+from move_emu.engines.bytecode import natives
+from move_emu.engines.bytecode.binary import tokens
+from move_emu.engines.bytecode.binary.definitions import Callee, FunctionHandle
+from move_emu.engines.bytecode.binary.tokens import Token
+from move_emu.engines.bytecode.natives.call import Native
+from move_emu.engines.bytecode.translator import inlining
+from move_emu.engines.bytecode.translator.context import Context, Frame, Op
+from move_emu.engines.bytecode.translator.flow import IllFormedError
+from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand
+from move_emu.engines.bytecode.values import expressions
+from move_emu.engines.bytecode.values.layouts import UNIT
+from move_emu.engines.bytecode.values.types import RuntimeType, module_key
+
+_KEEP_ARGUMENTS = {(tokens.FRAMEWORK, "table"), (tokens.FRAMEWORK, "event")}
+
+
+class _Target:
+    """The function that an instruction names, with its types under the running frame's."""
+
+    def __init__(self, t: Context, op: Op) -> None:
+        module = t.frame.module
+        if op.is_generic:
+            handle, arguments = module.generic_functions[op.operand]
+        else:
+            handle, arguments = Callee(module.function_handles[op.operand], ())
+        if len(arguments) != len(handle.type_parameters) or op.is_generic != bool(arguments):
+            raise IllFormedError(f"{handle.name} has the wrong number of type arguments")
+        self.handle: FunctionHandle = handle
+        kinds = [t.type(argument) for argument in arguments]
+        if any(kind.kind in ("&", "&mut") for kind in kinds):
+            raise IllFormedError("a type argument is a reference")
+        self.types: tuple[Token, ...] = tuple(kind.token for kind in kinds)
+        self.nodes = [kind.nodes for kind in kinds]
+        self.parameters, self.results = (
+            [t.loader.type(token) for token in tokens.substitute_all(listed, self.types)]
+            for listed in (handle.parameters, handle.results)
+        )
+
+    def load(self, t: Context) -> None:
+        module = self.handle.module
+        if module != t.frame.module.id and not tokens.is_special(module[0]):
+            t.gas.load(module_key(module))
+
+    def described(self, t: Context) -> tuple[object, ...]:
+        """For the linker, which checks it against the function's definition."""
+        return t.frame.module.id, tuple(self.handle[:5]), self.types
+
+
+def _arguments(values: list[Operand]) -> list[str]:
+    return [part for value in values for part in value.parts]
+
+
+def _call(t: Context, function: str, values: list[Operand], results: list[RuntimeType]) -> None:
+    """The callee learns how many operands wait beneath it.
+
+    Gas by the block adds the frames to that, so that one check covers the limits on both.
+    """
+    t.before_changing(CONTENTS)
+    t.has_called = True
+    depth = len(t.stack) + (0 if t.gas.stepwise else len(t.frames))
+    arguments = ", ".join([f"d + {depth}" if depth else "d", *_arguments(values)])
+    t.stack += t.compute(results, f"{function}({arguments})")
+
+
+def _call_native(t: Context, native: Native, target: _Target, values: list[Operand]) -> None:
+    t.gas.charge(t.schedule[native.base])
+    if native.inline:
+        t.derive(target.results[0], native.inline.format(values[0].text), *values, reads=CONTENTS)
+        return
+    t.before_changing(CONTENTS)
+    function = t.out.link("native", target.handle.module, target.handle.name, target.types)
+    results = t.compute(target.results, f"{function}({', '.join(_arguments(values))})")
+    for result in results:
+        if result.type.holds_memory:
+            t.gas.use(expressions.total(t.measure(result)[1], -UNIT))
+    t.stack += results
+
+
+def call(t: Context, op: Op) -> None:
+    target, caller = _Target(t, op), t.frame
+    handle, values = target.handle, t.pop_all(target.parameters)
+    if op.is_generic:
+        name = caller.function.handle.name
+        t.gas.first_call(("site", caller.module.id, name, caller.types, op.operand), target.nodes)
+    target.load(t)
+    counts = {"base": 1, "per_arg": len(values), "per_ty_arg": len(target.types)}
+    price = sum(count * t.schedule[f"{op.price}.{part}"] for part, count in counts.items())
+    t.gas.call(price, handle.module in _KEEP_ARGUMENTS if op.is_generic else None)
+    found = inlining.definition(t, handle)
+    native = natives.find(handle.module, handle.name) if found and not found[1].code else None
+    if native and not native.dispatches:
+        t.rely_on(handle.module)
+        _call_native(t, native, target, values)
+    elif found and inlining.is_worthwhile(t, found[1]):
+        t.rely_on(handle.module)
+        t.inline(Frame(*found, target.types, len(t.stack)), values)
+    else:
+        _call(t, t.out.link("call", *target.described(t)), values, target.results)
+
+
+def pack_closure(t: Context, op: Op) -> None:
+    target, mask = _Target(t, op), op.extra
+    captured = [kind for n, kind in enumerate(target.parameters) if mask >> n & 1]
+    if mask >> len(target.parameters) or any(kind.kind in ("&", "&mut") for kind in captured):
+        raise IllFormedError("it captures a reference, or more than the function takes")
+    values = t.pop_all(captured)
+    t.gas.use(UNIT * len(values))
+    each = f"{op.price}.per_arg" if op.is_generic else "instr.pack.closure.per_arg"
+    t.gas.charge(t.schedule[f"{op.price}.base"] + len(values) * t.schedule[each])
+    t.gas.create_types(*target.nodes)
+    target.load(t)
+    rest = tuple(kind.token for n, kind in enumerate(target.parameters) if not mask >> n & 1)
+    kind = t.loader.type(("function", rest, tuple(kind.token for kind in target.results), 0))
+    function = t.out.link("pack", *target.described(t), mask)
+    t.push(*t.compute([kind], f"{function}({', '.join(_arguments(values))})"))
+
+
+def call_closure(t: Context, op: Op) -> None:
+    """Its price depends on the function that it turns out to call, so the runtime charges it."""
+    signature = t.frame.module.signatures[op.operand]
+    if len(signature) != 1 or signature[0][0] != "function":
+        raise IllFormedError("it does not name one function type")
+    kind = t.type(signature[0])
+    closure, count = t.pop(kind), len(kind.token[1])
+    values = t.pop_all(kind.arguments[:count])
+    _call(t, t.out.link("invoke", kind.token), [closure, *values], list(kind.arguments[count:]))
+
+
+INSTRUCTIONS = {"Call": call, "PackClosure": pack_closure, "CallClosure": call_closure}

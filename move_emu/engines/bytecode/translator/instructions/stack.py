@@ -1,0 +1,180 @@
+"""Constants, locals, references and aborts."""
+
+from move_emu.engines.bytecode.translator.context import Context, Op, UnreachableError
+from move_emu.engines.bytecode.translator.flow import IllFormedError
+from move_emu.engines.bytecode.translator.operands import CONTENTS, NO_ROOT, Operand, is_constant
+from move_emu.engines.bytecode.translator.output import Line
+from move_emu.engines.bytecode.values import expressions
+from move_emu.engines.bytecode.values.layouts import UNIT
+from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.move.bcs import BcsError
+
+
+def _literal(kind: RuntimeType, value: int) -> Operand:
+    bound = value if kind.kind == "integer" and not kind.signed else None
+    return Operand(kind, (f"({value})" if value < 0 else str(value),), 0, bound)
+
+
+def load_integer(t: Context, op: Op) -> None:
+    t.charge(op)
+    t.push(_literal(t.type(op.name[2:].lower()), op.operand))
+
+
+def load_bool(t: Context, op: Op) -> None:
+    t.charge(op)
+    t.push(_literal(t.type("bool"), op.name == "LdTrue"))
+
+
+def load_constant(t: Context, op: Op) -> None:
+    token, data = t.frame.module.constants[op.operand]
+    kind = innermost = t.type(token)
+    while innermost.kind == "vector":
+        innermost = innermost.inner
+    if not innermost.width:
+        raise IllFormedError(f"a constant cannot be a {kind}")
+    try:
+        value = kind.decode(data)
+    except BcsError:
+        raise IllFormedError(f"a constant is not a {kind}") from None
+    t.gas.create_types(kind.nodes)
+    t.charge_each(op, "per_byte", len(data))
+    if isinstance(value, int):
+        t.push(_literal(kind, value))
+        return
+    t.gas.use(kind.heap_size(value) if kind.is_container else 0)
+    t.derive(kind, expressions.clone(kind, t.out.link("constant", token, data), t))
+
+
+def pop(t: Context, op: Op) -> None:
+    t.release(t.pop())
+    t.charge(op)
+
+
+def nothing(t: Context, op: Op) -> None:
+    t.charge(op)
+
+
+def copy_local(t: Context, op: Op) -> None:
+    value = t.frame.locals[op.operand].operand()
+    if value.type.kind in ("&", "&mut"):
+        t.charge_each(op, "per_abs_val_unit", UNIT)
+        t.push(value)
+    else:
+        t.copy(op, value)
+
+
+def move_local(t: Context, op: Op) -> None:
+    local = t.frame.locals[op.operand]
+    t.charge(op)
+    t.push(local.operand())
+    if t.gas.stepwise and local.type.holds_memory:
+        # What is still in a local when the function returns gives its memory back.
+        t.before_changing(local.reads)
+        t.out.write(f"{local.parts[0]} = None")
+
+
+def store_local(t: Context, op: Op) -> None:
+    local = t.frame.locals[op.operand]
+    value = t.pop(local.type)
+    t.charge(op)
+    t.before_changing(local.reads)
+    if local.boxed:
+        t.out.write(f"{local.parts[0]} = [{value.text}]")
+        return
+    if local.assigned_once and t.passes.fold:
+        pairs = zip(local.parts, value.parts, strict=True)
+        local.parts = tuple(part if is_constant(part) else name for name, part in pairs)
+        local.bound = value.bound
+    changed = [pair for pair in zip(local.parts, value.parts, strict=True) if pair[0] != pair[1]]
+    if changed:
+        names, parts = (", ".join(side) for side in zip(*changed, strict=True))
+        if not _redirect(t, parts, names):
+            t.out.write(f"{names} = {parts}")
+
+
+def _redirect(t: Context, temporary: str, names: str) -> bool:
+    """Have the last line assign to `names`, if it has just made a `temporary` for this alone."""
+    last = t.out.statements[-1] if t.out.statements else None
+    if not (isinstance(last, Line) and last.text.startswith(f"{temporary} = ")):
+        return False
+    if t.held(temporary.partition(",")[0]) or not temporary.startswith("t"):
+        return False
+    t.out.statements[-1] = Line(names + last.text.removeprefix(temporary), last.site)
+    return True
+
+
+def borrow_local(t: Context, op: Op) -> None:
+    local = t.frame.locals[op.operand]
+    t.charge(op)
+    if op.name == "ImmBorrowLoc":
+        t.push(local.operand()._replace(type=t.wrap("&", local.type)))
+    else:
+        parts = (local.parts[0], "0", NO_ROOT) if local.boxed else (local.parts[0], NO_ROOT)
+        t.push(Operand(t.wrap("&mut", local.type), parts, local.reads))
+
+
+def freeze_reference(t: Context, op: Op) -> None:
+    reference = t.pop_reference(mutable=True)
+    t.charge(op)
+    reads = CONTENTS * (len(reference.parts) == 3)
+    t.derive(t.wrap("&", reference.type.inner), reference.target, reference, reads=reads)
+
+
+def read_reference(t: Context, op: Op) -> None:
+    t.copy(op, t.pop_reference())
+
+
+def write_reference(t: Context, op: Op) -> None:
+    reference = t.pop_reference(mutable=True)
+    kind = reference.type.inner
+    value = t.pop(kind)
+    t.before_changing(CONTENTS)
+    if reference.root != NO_ROOT or t.gas.stepwise:
+        reference = t.repeatable(reference)
+    t.release(Operand(kind, (reference.target,), CONTENTS))
+    t.charge(op)
+    *place, root = reference.parts
+    plain = f"{reference.target}{'[:]' * kind.is_container} = {value.text}"
+    if root != NO_ROOT and kind.width:
+        undo = f"{place[0]}.__setitem__, {place[1]}, {reference.target}"
+        t.out.write(f"if {root}: log(({undo})); touch({root})")
+        t.out.write(plain)
+    else:
+        edit = "overwrite" if kind.is_container else "assign"
+        t.edit(edit, kind, root, [*place, value.text], plain)
+
+
+def abort(t: Context, op: Op) -> None:
+    code = t.pop(t.type("u64"))
+    t.charge(op)
+    t.out.attempt(f"raise MoveAbort({code.text})")
+    raise UnreachableError
+
+
+def abort_with_message(t: Context, op: Op) -> None:
+    message, code = t.repeatable(t.pop(t.type(("vector", "u8")))), t.pop(t.type("u64"))
+    t.release(message)
+    base, per_byte = (t.schedule[f"{op.price}.{part}"] for part in ("base", "per_byte"))
+    t.gas.charge(f"{base} + {per_byte} * len({message.text})")
+    t.out.attempt(f"raise abort_with_message({code.text}, {message.text})")
+    raise UnreachableError
+
+
+INSTRUCTIONS = {
+    **{f"Ld{sign}{8 << n}": load_integer for sign in "UI" for n in range(6)},
+    "LdTrue": load_bool,
+    "LdFalse": load_bool,
+    "LdConst": load_constant,
+    "Pop": pop,
+    "Nop": nothing,
+    "CopyLoc": copy_local,
+    "MoveLoc": move_local,
+    "StLoc": store_local,
+    "ImmBorrowLoc": borrow_local,
+    "MutBorrowLoc": borrow_local,
+    "FreezeRef": freeze_reference,
+    "ReadRef": read_reference,
+    "WriteRef": write_reference,
+    "Abort": abort,
+    "AbortMsg": abort_with_message,
+}

@@ -1,0 +1,109 @@
+"""Building, taking apart and borrowing from structs and enums."""
+
+from collections.abc import Sequence
+
+from move_emu.engines.bytecode.binary import tokens
+from move_emu.engines.bytecode.binary.definitions import Member
+from move_emu.engines.bytecode.binary.opcodes import OPERANDS
+from move_emu.engines.bytecode.translator.context import Context, Op
+from move_emu.engines.bytecode.translator.flow import IllFormedError
+from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand
+from move_emu.engines.bytecode.values.layouts import UNIT
+from move_emu.engines.bytecode.values.types import RuntimeType
+
+_MISMATCH = "STRUCT_VARIANT_MISMATCH"
+
+
+def named_struct(t: Context, op: Op) -> tuple[Member, RuntimeType]:
+    table = OPERANDS[op.name + "Generic" * op.is_generic]
+    member: Member = getattr(t.frame.module, table)[op.operand]
+    handle = member.struct.handle
+    if len(member.arguments) != len(handle.parameters) or not member.struct.variants:
+        raise IllFormedError(f"{handle.name} is native, or has the wrong type arguments")
+    return member, t.type(("struct", *handle.module, handle.name, member.arguments))
+
+
+def _field_types(t: Context, member: Member, variant: int) -> list[RuntimeType]:
+    fields = member.struct.variants[variant].fields
+    kinds = [t.type(tokens.substitute(token, member.arguments)) for _, token in fields]
+    if any(kind.kind in ("&", "&mut") for kind in kinds):
+        raise IllFormedError("a field is a reference")
+    return kinds
+
+
+def _whole(t: Context, op: Op) -> tuple[RuntimeType, Sequence[RuntimeType], list[str]]:
+    """The struct's type, those of its fields, and its variant's number if it is an enum."""
+    member, kind = named_struct(t, op)
+    if member.struct.is_enum != ("Variant" in op.name):
+        raise IllFormedError(f"{kind} is not that kind of struct")
+    fields = _field_types(t, member, member.variants[0])
+    if op.is_generic:
+        t.gas.create_types(*(field.nodes for field in fields), kind.nodes)
+    return kind, fields, [str(member.variants[0])] * member.struct.is_enum
+
+
+def pack(t: Context, op: Op) -> None:
+    kind, fields, tag = _whole(t, op)
+    values = t.pop_all(fields)
+    t.gas.use(UNIT * len(fields))
+    t.charge_each(op, "per_field", len(fields))
+    t.derive(kind, f"[{', '.join(tag + [value.text for value in values])}]", *values)
+
+
+def unpack(t: Context, op: Op) -> None:
+    """The VM counts an enum's variant number as one more field."""
+    kind, fields, tag = _whole(t, op)
+    value = t.repeatable(t.pop(kind))
+    if tag:
+        base, each = (t.schedule[f"{op.price}.{part}"] for part in ("base", "per_field"))
+        charge = f"m.charge({base} + {each} * len({value.text}))"
+        t.out.attempt(f"if {value.text}[0] != {tag[0]}: {charge}; raise plain_fault('{_MISMATCH}')")
+    t.gas.release(UNIT * (len(tag) + len(fields)))
+    t.charge_each(op, "per_field", len(tag) + len(fields))
+    for index, field in enumerate(fields, len(tag)):
+        t.derive(field, f"{value.text}[{index}]", value)
+
+
+def borrow_field(t: Context, op: Op) -> None:
+    member, kind = named_struct(t, op)
+    mutable, is_enum = op.name.startswith("Mut"), member.struct.is_enum
+    field, *others = (
+        t.type(tokens.substitute(member.struct.variants[n].fields[member.field][1], member.arguments))
+        for n in member.variants
+    )
+    if any(other is not field for other in others):
+        raise IllFormedError("a field has different types in different variants")
+    reference = t.pop_reference(kind, mutable)
+    if op.is_generic:
+        t.gas.create_types(kind.nodes, field.nodes)
+    t.charge(op)
+    if is_enum and len(set(member.variants)) < len(member.struct.variants):
+        reference = t.repeatable(reference)
+        t.fail_if(f"{reference.text}[0] not in {member.variants}", _MISMATCH)
+    t.push(inside(t, reference, str(member.field + is_enum), field, mutable))
+
+
+def inside(t: Context, outer: Operand, index: str, kind: RuntimeType, mutable: bool) -> Operand:
+    """A reference to a field or an element of the container that `outer` leads to."""
+    if mutable and not kind.is_container:
+        return Operand(t.wrap("&mut", kind), (outer.text, index, outer.root), outer.reads)
+    parts = (f"{outer.text}[{index}]", *[outer.root] * mutable)
+    return Operand(t.wrap("&mut" if mutable else "&", kind), parts, outer.reads | CONTENTS)
+
+
+def test_variant(t: Context, op: Op) -> None:
+    member, kind = named_struct(t, op)
+    reference = t.pop_reference(kind)
+    if op.is_generic:
+        t.gas.create_types(kind.nodes)
+    t.charge(op)
+    text = f"({reference.text}[0] == {member.variants[0]})"
+    t.derive(t.type("bool"), text, reference, reads=CONTENTS)
+
+
+INSTRUCTIONS = {
+    **dict.fromkeys(("Pack", "PackVariant"), pack),
+    **dict.fromkeys(("Unpack", "UnpackVariant"), unpack),
+    **{f"{how}Borrow{of}Field": borrow_field for how in ("Imm", "Mut") for of in ("", "Variant")},
+    "TestVariant": test_variant,
+}

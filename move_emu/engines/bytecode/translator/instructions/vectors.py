@@ -1,0 +1,108 @@
+"""Vectors. A bad index raises Python's own error, which the engine knows for what it is."""
+
+from move_emu.engines.bytecode.runtime.meters import MAX_OPERANDS
+from move_emu.engines.bytecode.translator.context import Context, Op
+from move_emu.engines.bytecode.translator.flow import IllFormedError
+from move_emu.engines.bytecode.translator.instructions.structs import inside
+from move_emu.engines.bytecode.translator.operands import CONTENTS, NO_ROOT, Operand
+from move_emu.engines.bytecode.values.layouts import UNIT
+from move_emu.engines.bytecode.values.types import RuntimeType
+
+_LONGEST = 2**48
+"""No vector is longer, which spares some overflow checks on lengths."""
+
+
+def _element(t: Context, op: Op) -> RuntimeType:
+    signature = t.frame.module.signatures[op.operand]
+    if len(signature) != 1 or op.extra > MAX_OPERANDS:
+        raise IllFormedError("it does not name one type, or has too many elements")
+    element = t.type(signature[0])
+    t.gas.create_types(element.nodes)
+    return element
+
+
+def _changing(t: Context, element: RuntimeType) -> Operand:
+    """Pop the reference to a vector that is about to change."""
+    vector = t.pop_reference(t.wrap("vector", element), mutable=True)
+    t.before_changing(CONTENTS)
+    return vector
+
+
+def pack(t: Context, op: Op) -> None:
+    element = _element(t, op)
+    values, kind = t.pop_all([element] * op.extra), t.wrap("vector", element)
+    t.gas.use(op.extra * (element.width or UNIT))
+    t.charge_each(op, "per_elem", op.extra)
+    listed = f"[{', '.join(value.text for value in values)}]"
+    t.derive(kind, f"bytearray({listed * bool(values)})" if kind.is_bytes else listed, *values)
+
+
+def unpack(t: Context, op: Op) -> None:
+    element = _element(t, op)
+    vector = t.repeatable(t.pop(t.wrap("vector", element)))
+    t.gas.release(op.extra * (element.width or UNIT))
+    t.charge_each(op, "per_expected_elem", op.extra)
+    t.fail_if(f"len({vector.text}) != {op.extra}", "VECTOR_OPERATION_ERROR")
+    for index in range(op.extra):
+        t.derive(element, f"{vector.text}[{index}]", vector)
+
+
+def length(t: Context, op: Op) -> None:
+    vector = t.pop_reference(t.wrap("vector", _element(t, op)))
+    t.charge(op)
+    t.push(Operand(t.type("u64"), (f"len({vector.text})",), vector.reads | CONTENTS, _LONGEST))
+
+
+def borrow(t: Context, op: Op) -> None:
+    element, mutable = _element(t, op), op.name == "VecMutBorrow"
+    index, vector = t.pop(t.type("u64")), t.pop_reference(t.wrap("vector", element), mutable)
+    t.charge(op)
+    if mutable and not element.is_container:
+        index, vector = t.repeatable(index), t.repeatable(vector)
+        reference = inside(t, vector, index.text, element, mutable)
+        t.out.attempt(reference.target)
+        t.push(reference._replace(reads=vector.reads | index.reads))
+    else:
+        reference = inside(t, vector, index.text, element, mutable)
+        (found,) = t.compute([element], reference.text)
+        t.push(Operand(reference.type, found.parts + reference.parts[1:], vector.reads * mutable))
+
+
+def push_back(t: Context, op: Op) -> None:
+    element = _element(t, op)
+    value = t.pop(element).text
+    vector = _changing(t, element)
+    t.gas.use(element.width or UNIT)
+    t.charge(op)
+    t.edit("push", element, vector.root, [vector.text, value], f"{vector.text}.append({value})")
+
+
+def pop_back(t: Context, op: Op) -> None:
+    element = _element(t, op)
+    vector, result = _changing(t, element), f"t{t.out.number()}"
+    t.charge(op)
+    t.edit("pop", element, vector.root, [vector.text], f"{result} = {vector.text}.pop()")
+    t.gas.release(element.width or UNIT)
+    t.push(Operand(element, (result,)))
+
+
+def swap(t: Context, op: Op) -> None:
+    element = _element(t, op)
+    first, second = (t.repeatable(index).text for index in t.pop_all([t.type("u64")] * 2))
+    vector = t.repeatable(_changing(t, element))
+    t.charge(op)
+    one, other = f"{vector.text}[{first}]", f"{vector.text}[{second}]"
+    plain = f"{one}, {other} = {other}, {one}"
+    t.edit("swap", element, vector.root, [vector.text, first, second], plain)
+
+
+INSTRUCTIONS = {
+    "VecPack": pack,
+    "VecUnpack": unpack,
+    "VecLen": length,
+    "VecImmBorrow": borrow,
+    "VecMutBorrow": borrow,
+    "VecPushBack": push_back,
+    "VecPopBack": pop_back,
+    "VecSwap": swap,
+}
