@@ -7,11 +7,11 @@ from move_emu.chain.core import (
     OCTAS_PER_APT,
     Chain,
     Name,
-    Origin,
     Snapshot,
     Terms,
     Who,
 )
+from move_emu.chain.origin import Origin
 
 __all__ = [
     "DEFAULT_GAS_PRICE", "DEFAULT_LIFETIME", "DEFAULT_MAX_GAS", "OCTAS_PER_APT",

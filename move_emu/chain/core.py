@@ -9,14 +9,13 @@ import attrs
 
 from move_emu.chain import genesis, networks, schedules
 from move_emu.chain.accounts import Account
-from move_emu.chain.remote import Remote
+from move_emu.chain.origin import PROLOGUE, Origin
 from move_emu.engines.ports.declare import Package
 from move_emu.engines.ports.engine import PortEngine
 from move_emu.engines.ports.packages import choose
 from move_emu.engines.ports.program import PortProgram
 from move_emu.engines.ports.tables import InstructionTable
 from move_emu.errors import InputError, suggest
-from move_emu.formats.items import Item
 from move_emu.gas import curves
 from move_emu.gas.schedule import Schedule
 from move_emu.move import bcs
@@ -27,11 +26,10 @@ from move_emu.move.tags import TypeTag
 from move_emu.move.types import ADDRESS, INTEGERS, KEY, Type
 from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.keys import StateKey, Stored
-from move_emu.vm.listed_modules import ListedModule
 from move_emu.vm.machine import STORAGE_GAS, VIEW_GAS, Machine
-from move_emu.vm.program import FRAMEWORK, FunctionSignature, ModuleSizes, Program
+from move_emu.vm.program import FRAMEWORK, FunctionSignature, Program
 from move_emu.vm.receipt import Receipt, ViewResult
-from move_emu.vm.state import Mark, Source, State
+from move_emu.vm.state import Mark, Source
 from move_emu.vm.transaction import Transaction
 
 OCTAS_PER_APT = 10**8
@@ -43,6 +41,8 @@ DEFAULT_LIFETIME = 600
 
 Who = Account | Address | str
 """An account, an address, or a string that holds an address or the name of an account."""
+Code = str | os.PathLike[str] | bytes
+"""Compiled modules: a path, as `--code` takes one, or the bytes of one module."""
 Name = TypeTag | str
 """A type or a function. A string may name a package for its address: `econia::market::Order`."""
 
@@ -58,24 +58,6 @@ class Terms(TypedDict, total=False):
     sequence_number: int
     expiration: int
     """In seconds since 1970."""
-
-
-@attrs.frozen
-class Origin:
-    """A state to start from, in place of genesis."""
-
-    items: Iterable[Item] = ()
-    version: int = 0
-    source: Source | None = None
-    """Asked, once each, for the items that are not among `items`."""
-    module_sizes: ModuleSizes | None = None
-    listed_modules: Sequence[ListedModule] = ()
-    """Those that the state has, but whose bytecode is not among `items`."""
-    unsigned_size: bool = False
-    """Never charge for the bytes of signatures, whatever the timed features say."""
-    remote: Remote | None = None
-    """The node that `source` reads, if it is one."""
-    caveats: tuple[str, ...] = ()
 
 
 @attrs.frozen(eq=False)
@@ -109,46 +91,56 @@ class Chain:
         origin: Origin | None = None,
         table: InstructionTable | None = None,
         engine: str | None = None,
+        code: Code | Iterable[Code] = (),
     ) -> None:
         if engine not in (None, *ENGINES):
             raise InputError(f"there is no engine {engine}.{suggest(str(engine), ENGINES)}")
-        if engine == "bytecode":
-            raise InputError("the bytecode engine needs the framework's bytecode: pass --code.")
         self.network = networks.find(network)
         if not isinstance(schedule, Schedule):
             schedule = schedules.find(schedule or self.network.schedule)
         self.schedule = schedule.override(prices) if prices else schedule
         self.network.check(self.schedule)
-        chosen = choose({**self.network.releases, **(releases or {})}, addresses or {}, packages)
-        self._module_sizes = origin.module_sizes if origin else None
-        ports = PortProgram(chosen, dict(settings or {}), self._module_sizes)
-        self.program: Program = ports
-        self._code: dict[str, Any] = {
-            "addresses": ports.addresses,
-            "releases": ports.releases,
-            "packages": tuple(ports.packages.values()),
-            "settings": ports.settings,
-            "table": table,
-        }
-        """The options that give another chain the same code."""
-        if self.program.addresses["framework"] != FRAMEWORK:
-            raise InputError("the framework is always at 0x1.")
-        origin = origin or Origin(genesis.build(self.network, tuple(chosen)), genesis.VERSION)
+        paths = [code] if isinstance(code, str | bytes | os.PathLike) else list(code)
+        self.engine = engine or ("bytecode" if paths or _has_framework(origin) else "ports")
+        """What runs its Move code: `ports` or `bytecode`."""
+        if self.engine == "bytecode":
+            from move_emu.chain import compiled  # Slow to import, and most ports never need it.
+
+            if packages or settings:
+                raise InputError(
+                    "packages and settings are for ports, and this chain runs bytecode."
+                )
+            origin, self._machine = compiled.start(
+                self.network, self.schedule, origin, paths, addresses or {}
+            )
+            self._code: dict[str, Any] = {"addresses": self._machine.program.addresses}
+            """The options that give another chain the same code."""
+        else:
+            wanted = {**self.network.releases, **(releases or {})}
+            chosen = tuple(choose(wanted, addresses or {}, packages))
+            ports = PortProgram(chosen, dict(settings or {}), origin and origin.module_sizes)
+            if ports.addresses["framework"] != FRAMEWORK:
+                raise InputError("the framework is always at 0x1.")
+            self._code = {
+                "addresses": ports.addresses,
+                "releases": ports.releases,
+                "packages": tuple(ports.packages.values()),
+                "settings": ports.settings,
+                "table": table,
+            }
+            origin = origin or Origin(genesis.build(self.network, chosen), genesis.VERSION)
+            rules, table = origin.rules(self.network.rules), table or self.network.table()
+            self._machine = Machine(PortEngine(origin.state(), self.schedule, rules, ports, table))
+        self.program: Program = self._machine.program
+        self.state = self._machine.state
+        self._module_sizes, self.remote = origin.module_sizes, origin.remote
         self.listed_modules, self.unsigned_size = origin.listed_modules, origin.unsigned_size
-        self.remote = origin.remote
         self.caveats = origin.caveats
         """Why no result of this chain can be called exact. Each result carries them."""
-        self.state = State(origin.source)
-        for key, stored in origin.items:
-            self.state.put(key, stored)
         self.version = origin.version
         """The ledger version: each committed transaction adds one."""
         self.accounts: dict[str, Account] = {}
         """Those that have been asked for by name."""
-        table = table or self.network.table()
-        rules = self.network.rules
-        rules = attrs.evolve(rules, signed_size=False) if origin.unsigned_size else rules
-        self._machine = Machine(PortEngine(self.state, self.schedule, rules, ports, table))
         self._tags: dict[str, TypeTag] = {}
 
     def __repr__(self) -> str:
@@ -163,7 +155,8 @@ class Chain:
             unsigned_size=self.unsigned_size,
             caveats=self.caveats,
         )
-        return Chain(self.network.name, schedule=self.schedule, origin=origin, **self._code)
+        options = {"schedule": self.schedule, "engine": self.engine, **self._code}
+        return Chain(self.network.name, origin=origin, **options)
 
     # Names.
 
@@ -337,9 +330,9 @@ class Chain:
         """A resource's fields as plain Python values, or None if there is none."""
         kind = self.type(name)
         if KEY not in kind.abilities:
-            raise InputError(f"{self.tag(name)} is not a resource that has a port.")
-        value = self._machine.resource_slot(self.address(who), self.tag(name)).value
-        return None if value is None else kind.to_python(value)
+            raise InputError(f"{self.tag(name)} is not a resource.")
+        stored = self._machine.resource_slot(self.address(who), self.tag(name)).encode()
+        return None if stored is None else kind.to_python(kind.decode(stored))
 
     def table_item(
         self, handle: Address | str, key_type: Name, value_type: Name, key: object
@@ -389,6 +382,10 @@ class Chain:
         """Go back to `snapshot`, which can be used again. Those taken after it cannot."""
         self.state.revert(snapshot._mark)
         self.version = snapshot.version
+
+
+def _has_framework(origin: Origin | None) -> bool:
+    return origin is not None and any(key == PROLOGUE and item for key, item in origin.items)
 
 
 def _u64(what: str, value: object) -> int:

@@ -18,6 +18,15 @@ EngineOption = Annotated[
     str | None,
     typer.Option("--engine", metavar="ports|bytecode", help="What runs the Move code."),
 ]
+CodeOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--code",
+        metavar="PATH",
+        help="Run compiled Move: a .mv file, a folder of them, a node's JSON list of modules, "
+        "or an .mrb bundle. It may be repeated.",
+    ),
+]
 ScheduleOption = Annotated[
     str | None,
     typer.Option("--schedule", metavar="NAME|FILE", help="Gas prices: see `move-emu schedules`."),
@@ -78,6 +87,7 @@ def chain_options(
     overrides: list[str] | None = None,
     packages: list[str] | None = None,
     engine: str | None = None,
+    code: list[Path] | None = None,
 ) -> dict[str, Any]:
     """The arguments for `Chain` or `Chain.load` that were given. A price has a dot in its name."""
     numbers = {
@@ -88,6 +98,7 @@ def chain_options(
     options = {
         "network": network,
         "engine": engine,
+        "code": code,
         "schedule": schedule,
         "prices": {name: value for name, value in numbers.items() if "." in name},
         "settings": {name: value for name, value in numbers.items() if "." not in name},

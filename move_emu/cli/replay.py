@@ -9,7 +9,14 @@ import attrs
 import typer
 
 from move_emu.api.chain import connector
-from move_emu.cli.options import EngineOption, JsonOption, ScheduleOption, SetOption, chain_options
+from move_emu.cli.options import (
+    CodeOption,
+    EngineOption,
+    JsonOption,
+    ScheduleOption,
+    SetOption,
+    chain_options,
+)
 from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
 from move_emu.recordings import replaying
@@ -24,11 +31,12 @@ def replay(
     ] = None,
     schedule: ScheduleOption = None,
     overrides: SetOption = None,
+    code: CodeOption = None,
     engine: EngineOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run a recording, and report each difference from the results that it holds."""
-    check_outputs(write, inputs=[recording, schedule])
+    check_outputs(write, inputs=[recording, schedule, *(code or ())])
     with progress("steps") as tick:
 
         def report(step: Step, differences: list[Difference]) -> None:
@@ -36,7 +44,7 @@ def replay(
             for difference in differences:
                 print(f"{step.place}: {difference}", file=sys.stderr if as_json else sys.stdout)
 
-        options = chain_options(schedule=schedule, overrides=overrides, engine=engine)
+        options = chain_options(schedule=schedule, overrides=overrides, engine=engine, code=code)
         summary = replaying.replay(recording, write, report, connect=connector(options), **options)
     if as_json:
         print(json.dumps(attrs.asdict(summary)))

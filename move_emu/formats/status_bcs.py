@@ -1,13 +1,11 @@
 """How a transaction ended, as the ledger stores it."""
 
-import functools
 import re
-from pathlib import Path
 from typing import NamedTuple
 
-from move_emu.formats import files
 from move_emu.move import bcs
 from move_emu.move.address import Address
+from move_emu.vm import statuses
 from move_emu.vm.receipt import Outcome, Status
 
 _VARIANTS: tuple[Status, ...] = (
@@ -16,18 +14,12 @@ _VARIANTS: tuple[Status, ...] = (
 _SCRIPT = "script"
 
 
-@functools.cache
-def status_codes() -> dict[str, int]:
-    """The number of each of the VM's statuses, such as `LINKER_ERROR`."""
-    return dict(files.read_json(Path(__file__).with_name("status_codes.json")))
-
-
 class ExecutionStatus(NamedTuple):
     status: Status
     module: str | None = None
     """Where it aborted or failed: `address::name`, or `script`."""
     code: int | None = None
-    """An abort code, or for a miscellaneous error one of `status_codes`."""
+    """An abort code, or for a miscellaneous error one of `statuses.numbers`."""
     reason: tuple[str, str] | None = None
     """The name and the description of an abort code's constant."""
     function: int = 0
@@ -43,9 +35,10 @@ class ExecutionStatus(NamedTuple):
             return cls(status, outcome.module, int(outcome.code or 0), reason)
         if status == "ExecutionFailure":
             offset = re.search(r"at code offset (\d+)$", text)
-            return cls(status, outcome.module, offset=int(offset[1]) if offset else 0)
+            place = outcome.function_index, int(offset[1]) if offset else 0
+            return cls(status, outcome.module, None, None, *place)
         if status in ("MiscellaneousError", "Discarded"):
-            return cls("MiscellaneousError", code=status_codes().get(outcome.name or ""))
+            return cls("MiscellaneousError", code=statuses.numbers().get(outcome.name or ""))
         return cls(status)
 
     @classmethod

@@ -9,6 +9,7 @@ from move_emu.gas.schedule import Schedule
 from move_emu.move.errors import Refusal
 
 _NO_LIMIT = 2**64
+_LIMITS = ("txn.max_execution_gas", "txn.max_io_gas", "txn.max_storage_fee")
 
 
 @attrs.define
@@ -56,11 +57,9 @@ class Meter:
     def __init__(self, schedule: Schedule) -> None:
         self.schedule = schedule
         self.scale = schedule["txn.gas_unit_scaling_factor"]
-        self.max_execution = schedule.prices.get("txn.max_execution_gas", _NO_LIMIT)
-        self.max_io = schedule.prices.get("txn.max_io_gas", _NO_LIMIT)
+        self._limits = [schedule.prices.get(name, _NO_LIMIT) for name in _LIMITS]
         self.max_modules = schedule.prices.get("txn.max_num_dependencies", _NO_LIMIT)
         self.max_module_bytes = schedule.prices.get("txn.max_total_dependency_size", _NO_LIMIT)
-        self._max_fee = schedule.prices.get("txn.max_storage_fee", _NO_LIMIT)
         self.least_write_limit = min(
             (
                 limit
@@ -75,6 +74,16 @@ class Meter:
     def begin(self, max_gas: int) -> None:
         self.gas = Gas(self.scale)
         self.balance = max_gas * self.scale
+        self.max_execution, self.max_io, self._max_fee = self._limits
+
+    def allow_governance(self) -> None:
+        limits = (self.schedule[f"{name}.gov"] for name in _LIMITS)
+        self.max_execution, self.max_io, self._max_fee = limits
+
+    def allow_more(self, execution: int, io: int) -> None:
+        """Both are in percent of the usual limit."""
+        self.max_execution = self.max_execution * execution // 100
+        self.max_io = self.max_io * io // 100
 
     def budget(self) -> calltree.Budget:
         """What running code may still spend."""

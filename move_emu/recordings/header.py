@@ -90,7 +90,7 @@ def from_chain(chain: Chain, state: Iterable[items.Item]) -> dict[str, Any]:
         "format": FORMAT,
         "network": chain.network.name,
         "gas_schedule": schedules.to_json(chain.schedule),
-        "econia": releases["econia"],
+        **({"econia": releases["econia"]} if "econia" in releases else {}),
         "releases": {name: r for name, r in releases.items() if name != "econia"},
         "chain_id": chain.chain_id,
         "version": chain.version,
@@ -114,7 +114,14 @@ def from_chain(chain: Chain, state: Iterable[items.Item]) -> dict[str, Any]:
 def under_options(header: Mapping[str, Any], chain: Chain) -> dict[str, Any]:
     """`header`, with the prices and settings that `chain` was given in place of its own."""
     settings = {"settings": dict(chain.program.settings)} if chain.program.settings else {}
-    return {**header, "gas_schedule": schedules.to_json(chain.schedule), **settings}
+    written = {**header, "gas_schedule": schedules.to_json(chain.schedule), **settings}
+    if "code" in written and not chain.listed_modules:  # Found, so now the file can hold them.
+        keys = [module.key for module in items.read_listed_modules(written.pop("code"), "code")]
+        written["state"] = [
+            *header["state"],
+            *(items.item_json(k, chain.state.get(k)) for k in keys),
+        ]
+    return written
 
 
 def dump(line: Mapping[str, Any]) -> str:

@@ -3,8 +3,8 @@
 from typing import Any
 
 from move_emu.errors import InputError
-from move_emu.formats.status_bcs import status_codes
 from move_emu.move import bcs
+from move_emu.vm import statuses
 from move_emu.vm.receipt import ViewResult
 
 _CODES = (
@@ -40,7 +40,7 @@ class ApiError(Exception):
 
 
 def invalid(message: str, vm_status: str | None = None) -> ApiError:
-    return ApiError(400, "invalid_input", message, status_codes().get(vm_status or ""))
+    return ApiError(400, "invalid_input", message, statuses.numbers().get(vm_status or ""))
 
 
 def checked(result: ViewResult) -> ViewResult:
@@ -73,6 +73,6 @@ def pruned(version: int) -> ApiError:
 
 def rejected(status: str) -> ApiError:
     """Clients match on this wording, so what we know beyond it goes to the log."""
-    code = status_codes().get(status, 0)
+    code = statuses.numbers().get(status, 0)
     stage = _STAGES[code // 1000 % len(_STAGES)]
     return ApiError(400, "vm_error", f"Invalid transaction: Type: {stage} Code: {status}", code)

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 from move_emu.gas import pricing
 from move_emu.gas.schedule import Schedule
+from move_emu.move import bcs
 from move_emu.move.errors import Refusal
+from move_emu.vm.payloads import HigherLimits, Script
 from move_emu.vm.transaction import Transaction
 
 PROLOGUE_STATUSES = {
@@ -19,13 +21,37 @@ PROLOGUE_STATUSES = {
     1006: ("TRANSACTION_EXPIRED", "its expiration time has passed"),
     1007: ("BAD_CHAIN_ID", "it was made for another chain"),
     1008: ("SEQUENCE_NUMBER_TOO_BIG", ""),
+    1009: ("SECONDARY_KEYS_ADDRESSES_COUNT_MISMATCH", ""),
+    1010: ("GAS_PAYER_ACCOUNT_MISSING", ""),
+    1011: ("INSUFFICIENT_BALANCE_FOR_REQUIRED_DEPOSIT", ""),
+    1012: ("NONCE_ALREADY_USED", "the sender has used this nonce within the last few minutes"),
+    1013: ("TRANSACTION_EXPIRATION_TOO_FAR_IN_FUTURE", "an orderless transaction must expire soon"),
+    2002: ("ACCOUNT_NOT_MULTISIG", ""),
+    2003: ("NOT_MULTISIG_OWNER", "the sender is not one of the multisig account's owners"),
+    2006: ("MULTISIG_TRANSACTION_NOT_FOUND", "nothing has been proposed"),
+    2008: ("MULTISIG_TRANSACTION_PAYLOAD_DOES_NOT_MATCH_HASH", "another call was proposed"),
+    2009: ("MULTISIG_TRANSACTION_INSUFFICIENT_APPROVALS", "too few owners have approved it"),
+    2010: ("MULTISIG_TRANSACTION_PAYLOAD_DOES_NOT_MATCH", "another call was proposed"),
 }
 """By the reason in an abort of the prologue."""
 
 _TOO_LITTLE_GAS = "MAX_GAS_UNITS_BELOW_MIN_TRANSACTION_GAS_UNITS"
 
 
-def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int], int]:
+def is_approved(script: Script, approved: bytes | None) -> bool:
+    """Whether `ApprovedExecutionHashes` lists the script, which gives it governance's limits."""
+    reader = bcs.Reader(approved or b"\0")
+    return script.hash() in [(reader.take(8), reader.blob())[1] for _ in range(reader.length())]
+
+
+def _check_higher_limits(limits: HigherLimits, price: int, schedule: Schedule) -> None:
+    if not (100 < limits.execution <= 10_000 and 100 < limits.io <= 10_000):
+        raise Refusal("INVALID_HIGH_TXN_LIMITS_MULTIPLIER", "each must be from 101 to 10,000")
+    if price < (least := schedule["txn.high_limit_txn_min_price_per_gas_unit"]):
+        raise Refusal("HIGH_LIMIT_TXN_GAS_UNIT_PRICE_BELOW_MIN_BOUND", f"the least is {least}")
+
+
+def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int, bool], int]:
     """Makes the check of a transaction's size and gas terms, which returns its intrinsic gas.
 
     That includes what the two costly kinds of signature add.
@@ -36,10 +62,13 @@ def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int], int]:
     max_price = schedule["txn.max_price_per_gas_unit"]
     scale = schedule["txn.gas_unit_scaling_factor"]
 
-    def check(transaction: Transaction, size: int, account_fee: int) -> int:
-        gas, price = transaction.max_gas_amount, transaction.gas_unit_price
-        if size > max_size:
-            raise Refusal("EXCEEDED_MAX_TRANSACTION_SIZE", f"{size} bytes are over {max_size}")
+    def check(transaction: Transaction, size: int, account_fee: int, is_approved: bool) -> int:
+        gas, price, most = transaction.max_gas_amount, transaction.gas_unit_price, max_size
+        if is_approved and transaction.script:
+            governance = schedule["txn.max_transaction_size_in_bytes.gov"]
+            most = min(governance, max_size + len(transaction.script.code))
+        if size > most:
+            raise Refusal("EXCEEDED_MAX_TRANSACTION_SIZE", f"{size} bytes are over {most}")
         if gas > max_gas:
             raise Refusal("MAX_GAS_UNITS_EXCEEDS_MAX_GAS_UNITS_BOUND", f"the most is {max_gas}")
         intrinsic = pricing.intrinsic_gas(schedule, size)
@@ -51,6 +80,8 @@ def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int], int]:
             raise Refusal(_TOO_LITTLE_GAS, f"the least is {pricing.ceil_div(intrinsic, scale)}")
         if price < min_price:
             raise Refusal("GAS_UNIT_PRICE_BELOW_MIN_BOUND", f"the least is {min_price}")
+        if transaction.limits:
+            _check_higher_limits(transaction.limits, price, schedule)
         if price > max_price:
             raise Refusal("GAS_UNIT_PRICE_ABOVE_MAX_BOUND", f"the most is {max_price}")
         if account_fee and price and gas * price < 10 * price + account_fee:

@@ -30,8 +30,12 @@ class Engine(Protocol):
     @property
     def session(self) -> Session: ...
 
-    def begin(self) -> Trace:
-        """A transaction, view or system call starts. The trace fills as it runs."""
+    def begin(self, stepwise: bool, profiled: bool) -> Trace:
+        """A transaction, view or system call starts. The trace fills as it runs.
+
+        It is `stepwise` when it runs again after `Imprecise`. Unless it is `profiled`, nobody will
+        ask the trace for its calls.
+        """
 
     def prologue(self, transaction: Transaction, pays: bool) -> None:
         """Raise `Refusal` to discard it. Nobody `pays` in a simulation with an open sponsor."""
@@ -51,7 +55,10 @@ class Engine(Protocol):
         """Report the gas of the code that has run to the meter. Raise `Refusal` past a limit."""
 
     def fail(self, reason: Halt) -> Outcome:
-        """Settle for what ran before `reason`. Gas may turn out to have run out even earlier."""
+        """Settle for what ran before `reason`. Gas may turn out to have run out even earlier.
+
+        The outcome is `SUCCESS` if the transaction outlives its call, as a multisig account's does.
+        """
 
     def finish(self) -> dict[Slot, int]:
         """End the session: update the size of each item written, and return their old sizes."""

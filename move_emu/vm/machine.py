@@ -3,13 +3,13 @@
 import contextlib
 from collections.abc import Iterator, Sequence
 
-from move_emu.gas.pricing import DepositPricing, PerItemPricing, StorageGas
+from move_emu.gas.pricing import ABSENT, DepositPricing, PerItemPricing, StorageGas
 from move_emu.move import bcs
 from move_emu.move.address import ZERO, Address
 from move_emu.move.errors import Halt, InputError, Refusal
 from move_emu.move.tags import TypeTag
 from move_emu.vm import admission, outcomes, writeset
-from move_emu.vm.engine import Engine
+from move_emu.vm.engine import Engine, Imprecise
 from move_emu.vm.events import Event
 from move_emu.vm.keys import StateKey
 from move_emu.vm.program import FRAMEWORK
@@ -23,6 +23,8 @@ VIEW_GAS = 2_000_000
 
 STORAGE_GAS = TypeTag("StorageGas", (), FRAMEWORK, "storage_gas")
 ACCOUNT = TypeTag("Account", (), FRAMEWORK, "account")
+_ACCOUNT_NAME = str(ACCOUNT)
+_APPROVED = TypeTag("ApprovedExecutionHashes", (), FRAMEWORK, "aptos_governance")
 _CLOCK = TypeTag("CurrentTimeMicroseconds", (), FRAMEWORK, "timestamp")
 CLOCK = StateKey("resource", FRAMEWORK, _CLOCK)
 _CHAIN_ID = TypeTag("ChainId", (), FRAMEWORK, "chain_id")
@@ -30,6 +32,17 @@ _SIGNED_SIZE = TimedFeature.USE_FULL_TRANSACTION_SIZE_FOR_GAS_CHECK
 
 Effects = tuple[dict[Slot, int], writeset.Bill, list[Event]]
 """The old size of each item written, what each was charged, and the events."""
+
+
+@contextlib.contextmanager
+def _exactly() -> Iterator[None]:
+    """Only code that runs for free can still be `Imprecise`, as it is not counted stepwise."""
+    try:
+        yield
+    except Imprecise:
+        raise InputError(
+            "code that runs for free, as a prologue does, went past a transaction's limits."
+        ) from None
 
 
 class Machine:
@@ -47,23 +60,23 @@ class Machine:
             session.pricing = DepositPricing(self.meter.schedule)
 
     def resource_slot(self, address: Address, tag: TypeTag) -> Slot:
-        """The slot of a resource, with its value decoded."""
-        kind = self.program.type(tag)
-        slot = self.state.resource(address, tag, self.program.group(kind))
-        self.session.open(slot, kind)
-        return slot
+        return self.state.resource(address, tag, self.program.group(self.program.type(tag)))
+
+    def _account(self, address: Address) -> Slot:
+        slot = self.state.slots.get((address, _ACCOUNT_NAME))
+        return slot or self.state.resource(address, ACCOUNT, None)
 
     def required(self, tag: TypeTag) -> Slot:
         """The slot of one of the framework's own resources."""
         slot = self._required.get(tag.name)
-        if slot is None or slot.type is None or slot.value is None:
-            slot = self._required[tag.name] = self.resource_slot(FRAMEWORK, tag)
+        if slot is None or slot.value is None:
+            slot = self._required[tag.name] = self.state.resource(FRAMEWORK, tag, None)
             if slot.value is None:
                 raise InputError(f"the state has no {tag}, which this network needs.")
         return slot
 
     def sequence_number(self, address: Address) -> int:
-        account = self.resource_slot(address, ACCOUNT).encode()
+        account = self._account(address).encode()
         if account is None:
             return 0
         reader = bcs.Reader(account)
@@ -81,13 +94,14 @@ class Machine:
     @time.setter
     def time(self, microseconds: int) -> None:
         slot = self.required(_CLOCK)
-        assert slot.type
         encoded = bcs.u64(microseconds)
-        self.state.assign(slot, "value", slot.type.decode(encoded))
+        if not slot.type:  # Code may open it before this is undone.
+            self.state.assign(slot, "type", None)
+        self.state.assign(slot, "value", slot.type.decode(encoded) if slot.type else encoded)
         self.state.assign(slot, "encoded", encoded)
         self.state.commit()
 
-    def _begin(self, max_gas: int) -> Trace:
+    def _begin(self, max_gas: int, stepwise: bool, profiled: bool) -> Trace:
         if not self.rules.deposits:
             stored = self.required(STORAGE_GAS).encode()
             if stored and stored != self._storage_gas:
@@ -95,18 +109,39 @@ class Machine:
                 prices = StorageGas(*(reader.integer(8) for _ in StorageGas._fields))
                 self.session.pricing = PerItemPricing(self.meter.schedule, prices)
         self.meter.begin(max_gas)
-        return self.engine.begin()
+        return self.engine.begin(stepwise, profiled)
 
     def execute(
         self, transaction: Transaction, version: int, commit: bool, writes: bool, index: int = 1
     ) -> Receipt:
         """Run a transaction whose signatures, where it has any, are taken as valid."""
+        try:
+            return self._attempt(transaction, version, commit, writes, index, False)
+        except Imprecise:
+            pass
+        with _exactly():
+            return self._attempt(transaction, version, commit, writes, index, True)
+
+    def _attempt(
+        self,
+        transaction: Transaction,
+        version: int,
+        commit: bool,
+        writes: bool,
+        index: int,
+        stepwise: bool,
+    ) -> Receipt:
         state, meter, time = self.state, self.meter, self.time
         start, keep = len(state.journal), False
-        trace = self._begin(transaction.max_gas_amount)
+        trace = self._begin(transaction.max_gas_amount, stepwise, writes)
         self.session.index = index
         try:
-            outcome, (changes, bill, events) = self._execute(transaction, time, start, commit)
+            try:
+                outcome, (changes, bill, events) = self._execute(transaction, time, commit)
+            except Refusal as refusal:
+                meter.begin(0)
+                outcome = outcomes.discarded(refusal.status, refusal.detail)
+                changes, bill, events = {}, {}, []
             described = writeset.describe(changes, bill) if writes else None
             keep = commit and outcome.status != "Discarded"
         finally:
@@ -117,50 +152,68 @@ class Machine:
         return Receipt(*results, transaction, time, version, events, described)
 
     def _execute(
-        self, transaction: Transaction, time: int, start: int, commit: bool
+        self, transaction: Transaction, time: int, commit: bool
     ) -> tuple[Outcome, Effects]:
-        signed = self.rules.signed_size and _SIGNED_SIZE in self.session.timed_features
+        """Raises `Refusal` to discard the transaction."""
+        session, engine = self.session, self.engine
+        signed = self.rules.signed_size and _SIGNED_SIZE in session.timed_features
         size = transaction.signed_size if signed else transaction.size
         new_account = (
             self.rules.lazy_accounts
             and not transaction.sequence_number
             and transaction.nonce is None
-            and self.resource_slot(transaction.sender, ACCOUNT).value is None
+            and self._account(transaction.sender).value is None
         )
         # A simulation may leave the sponsor open, and then nobody pays.
         pays = commit or transaction.gas_payer != ZERO
-        try:
-            intrinsic = self._admit(transaction, size, new_account, pays)
-        except Refusal as refusal:
-            return self._discard(refusal)
+        intrinsic = self._admit(transaction, size, new_account, pays)
+        # What the prologue wrote, such as a nonce, is kept whatever happens next.
+        early = engine.finish() if session.written else {}
+        start = len(self.state.journal)
         try:
             self._call(transaction, intrinsic, new_account)
-            return SUCCESS, self._pay(
-                transaction, self._charge(transaction, size, time), True, pays
-            )
+            effects = self._charge(transaction, early, size, time)
+            return SUCCESS, self._pay(transaction, effects, time, True, pays)
         except Halt as halt:
-            outcome = self.engine.fail(halt)
+            outcome = engine.fail(halt)
         self.state.undo(start)
         self.meter.gas.storage_refund = 0
-        if self.rules.legacy_statuses and outcome.code == "TYPE_RESOLUTION_FAILURE":
-            return self._discard(Refusal(outcome.code, outcome.detail))
-        effects = self._keep_account(transaction, size, time) if new_account else ({}, {}, [])
-        return outcome, self._pay(transaction, effects, False, pays)
-
-    def _discard(self, refusal: Refusal) -> tuple[Outcome, Effects]:
-        self.meter.begin(0)
-        return outcomes.discarded(refusal.status, refusal.detail), ({}, {}, [])
+        unknown_type = self.rules.legacy_statuses and outcome.code == "TYPE_RESOLUTION_FAILURE"
+        if unknown_type or outcome.status == "Discarded":
+            raise Refusal(str(outcome.code), outcome.detail)
+        success, effects = outcome is SUCCESS, (early, {}, [])
+        if new_account and not success:
+            effects = self._keep_account(transaction, early, size, time)
+        try:
+            return outcome, self._pay(transaction, effects, time, success, pays)
+        except Halt:
+            raise Refusal(
+                "UNEXPECTED_ERROR_FROM_KNOWN_MOVE_FUNCTION", "the epilogue failed"
+            ) from None
 
     def _admit(self, transaction: Transaction, size: int, new_account: bool, pays: bool) -> int:
         """Run the prologue, and return the intrinsic gas."""
-        authenticator = transaction.authenticator
+        authenticator, script, limits = (
+            transaction.authenticator,
+            transaction.script,
+            transaction.limits,
+        )
         others = authenticator.secondary
         if others and len({transaction.sender, *(a for a, _ in others)}) <= len(others):
             raise Refusal("SIGNERS_CONTAIN_DUPLICATES")
         if authenticator.fee_payer and not self.rules.lazy_accounts:
             raise Refusal("FEATURE_UNDER_GATING", "this network has no sponsored transactions")
+        is_approved = False
+        if script:
+            approved = self.state.resource(FRAMEWORK, _APPROVED, None)
+            self.session.remember(approved)
+            is_approved = admission.is_approved(script, approved.encode())
+        if is_approved:
+            self.meter.allow_governance()
+        elif limits:
+            self.meter.allow_more(limits.execution, limits.io)
         account_fee = self.session.pricing.new_account_fee() if new_account else 0
-        intrinsic = self._check_gas(transaction, size, account_fee)
+        intrinsic = self._check_gas(transaction, size, account_fee, is_approved)
         self.session.begin(metered=False)
         self.session.identify(transaction, "prologue")
         self.engine.prologue(transaction, pays)
@@ -176,21 +229,25 @@ class Machine:
         self.engine.call(transaction)
         self.engine.settle()
 
-    def _charge(self, transaction: Transaction, size: int, time: int) -> Effects:
+    def _charge(
+        self, transaction: Transaction, early: dict[Slot, int], size: int, time: int
+    ) -> Effects:
         session = self.session
-        changes = self.engine.finish()
+        changes = self.engine.finish() | early
         bill = writeset.price(session, changes, time)
         refund = writeset.charge(session, changes, bill, size, transaction.gas_unit_price)
         self.meter.gas.storage_refund = refund
         return changes, bill, session.events.copy()
 
-    def _keep_account(self, transaction: Transaction, size: int, time: int) -> Effects:
+    def _keep_account(
+        self, transaction: Transaction, early: dict[Slot, int], size: int, time: int
+    ) -> Effects:
         """A first transaction that fails still creates its account, with what gas it has left."""
         session = self.session
         session.begin(metered=True)
         session.identify(transaction, "abort")
         self.engine.create_account(transaction.sender)
-        changes = self.engine.finish()
+        changes = self.engine.finish() | early
         bill = writeset.price(session, changes, time)
         with contextlib.suppress(Refusal):
             self.engine.settle()
@@ -198,19 +255,30 @@ class Machine:
         return changes, bill, []
 
     def _pay(
-        self, transaction: Transaction, effects: Effects, success: bool, pays: bool
+        self, transaction: Transaction, effects: Effects, time: int, success: bool, pays: bool
     ) -> Effects:
         """Run the epilogue, and add what it writes and emits."""
         changes, bill, events = effects
         self.session.begin(metered=False)
         self.session.identify(transaction, "epilogue")
         self.engine.epilogue(transaction, success, pays)
-        return self.engine.finish() | changes, bill, events + self.session.events
+        changes = self.engine.finish() | changes
+        if self.rules.deposits and ABSENT in changes.values():
+            writeset.settle_uncharged(self.session, changes, bill, time)
+        return changes, bill, events + self.session.events
 
     def view(self, function: TypeTag, arguments: Sequence[bytes], max_gas: int) -> ViewResult:
         """Run a view function. Whatever it changes is undone."""
+        with contextlib.suppress(Imprecise):
+            return self._view(function, arguments, max_gas, False)
+        with _exactly():
+            return self._view(function, arguments, max_gas, True)
+
+    def _view(
+        self, function: TypeTag, arguments: Sequence[bytes], max_gas: int, stepwise: bool
+    ) -> ViewResult:
         start = len(self.state.journal)
-        trace = self._begin(max_gas)
+        trace = self._begin(max_gas, stepwise, True)
         self.session.begin(metered=True)
         self.session.identify(None)
         result = ViewResult(SUCCESS, self.meter.gas, self.program, trace, function)
@@ -240,10 +308,11 @@ class Machine:
         """A session outside any transaction. New items still get their deposits."""
         state, session = self.state, self.session
         start = len(state.journal)
-        self._begin(VIEW_GAS)
+        self._begin(VIEW_GAS, False, False)
         session.begin(metered=False)
         try:
-            yield
+            with _exactly():
+                yield
             resized = {slot: old for slot, old in self.engine.finish().items() if old != slot.size}
             writeset.price(session, resized, self.time)
         except BaseException as error:

@@ -62,9 +62,13 @@ class Payload(NamedTuple):
             call = b"\2" if empty else bytes([not script]) + self._call()
             return bytes([_CONFIGURED, 0]) + call + self._config(version or 1)
         if self.multisig:
-            call = b"\0" if empty else bytes([1, script]) + self._call()
+            call = b"\0" if empty else b"\1" + self.for_multisig()
             return bytes([_MULTISIG]) + self.multisig + call
         return bytes([_SCRIPT if script else ENTRY_FUNCTION]) + self._call()
+
+    def for_multisig(self) -> bytes:
+        """The call, as a multisig account stores it."""
+        return bytes([self.script is not None]) + self._call()
 
     def _call(self) -> bytes:
         if not self.script:
@@ -136,7 +140,7 @@ def _read_configured(reader: bcs.Reader) -> Payload:
     )
 
 
-def _read_multisig_call(reader: bcs.Reader) -> Payload:
+def read_multisig_call(reader: bcs.Reader) -> Payload:
     return (_read_entry_function, _read_script)[reader.variant(2, "multisig call")](reader)
 
 
@@ -148,7 +152,7 @@ def read_payload(reader: bcs.Reader, variant: int) -> Payload:
         return _read_script(reader)
     if variant == _MULTISIG:
         address = reader.address()
-        return (reader.option(_read_multisig_call) or Payload())._replace(multisig=address)
+        return (reader.option(read_multisig_call) or Payload())._replace(multisig=address)
     if variant == _CONFIGURED:
         return _read_configured(reader)
     if variant == _MODULES:

@@ -33,6 +33,8 @@ class Outcome:
     """The constant behind an abort code, or else the name of the VM status."""
     detail: str = ""
     """More in plain words, where we know more than a node tells."""
+    function_index: int = attrs.field(default=0, repr=False)
+    """In its module, of the bytecode function in which an instruction failed."""
 
     def __str__(self) -> str:
         text = self.vm_status.removesuffix(": ")

@@ -91,6 +91,9 @@ class Session:
             slot.type = kind
         return slot.value
 
+    def remember(self, slot: Slot) -> None:
+        """For an engine to extend: the pipeline has read an item."""
+
     def decoded(self, slot: Slot, kind: Type) -> None:
         """For an engine to extend: the bytes in `slot` have just become a value."""
 

@@ -51,6 +51,15 @@ def charge(session: Session, changes: dict[Slot, int], bill: Bill, size: int, pr
     return sum(refunds) if price else 0
 
 
+def settle_uncharged(session: Session, changes: dict[Slot, int], bill: Bill, time: int) -> None:
+    """Deal with new items that nobody paid for: their deposit is empty, and has the time."""
+    for slot, old in list(changes.items()):
+        if old == slot.size == ABSENT:
+            del changes[slot]
+        elif old == ABSENT and slot not in bill:
+            session.state.assign(slot, "deposit", Deposit(0, 0, time))
+
+
 def _in_order(bill: Bill) -> list[int]:
     return [bill[slot][0] for slot in sorted(bill, key=lambda slot: slot.key.order())]
 

@@ -3,7 +3,13 @@
 from collections.abc import Callable, Sequence
 
 from move_emu.engines.bytecode.binary import metadata, tokens
-from move_emu.engines.bytecode.binary.definitions import FRIEND, PUBLIC, FunctionDefinition, FunctionHandle, StructDefinition
+from move_emu.engines.bytecode.binary.definitions import (
+    FRIEND,
+    PUBLIC,
+    FunctionDefinition,
+    FunctionHandle,
+    StructDefinition,
+)
 from move_emu.engines.bytecode.binary.module import Module, read_module
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.values import public
@@ -49,16 +55,15 @@ class Loader:
         """The module, if it can be had without asking a node."""
         return self.find(id_) if id_ in self.modules or id_ in self.state.slots else None
 
-    def names_at(self, address: bytes) -> list[str]:
-        """Of the modules at hand under an address."""
-        slots = self.state.slots.items()
-        found = (key for key, slot in slots if slot.key.kind == "module" and slot.value)
-        return sorted(str(name) for owner, name in found if owner == address)
+    def ids(self) -> list[ModuleId]:
+        """Of the modules at hand."""
+        keys = (slot.key for slot in self.state.slots.values() if slot.value is not None)
+        return sorted((key.owner, str(key.name)) for key in keys if key.kind == "module")
 
     def module(self, id_: ModuleId) -> Module:
         module = self.find(id_)
         if module is None:
-            hint = suggest(id_[1], self.names_at(id_[0]))
+            hint = suggest(id_[1], [name for address, name in self.ids() if address == id_[0]])
             raise Refusal("LINKER_ERROR", f"there is no module {tokens.module_name(id_)}.{hint}")
         return module
 

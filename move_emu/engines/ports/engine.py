@@ -93,7 +93,7 @@ class PortEngine:
             constructor = self.program.target(tag)
             self._linker.entry(constructor.function, types)(*types, value.inner)
 
-    def begin(self) -> PortTrace:
+    def begin(self, stepwise: bool, profiled: bool) -> PortTrace:
         return self._tracer.begin()
 
     def prologue(self, transaction: Transaction, pays: bool) -> None:

@@ -3,9 +3,10 @@
 from move_emu.formats.node_json import Json
 from move_emu.move import bcs
 from move_emu.move.tags import IDENTIFIER
-from move_emu.server import abi, errors
+from move_emu.server import errors
 from move_emu.server.calls import Call, Reply, Routes
 from move_emu.server.routes.cursors import Listing
+from move_emu.vm import abi
 from move_emu.vm.keys import StateKey
 
 

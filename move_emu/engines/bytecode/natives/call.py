@@ -8,7 +8,6 @@ instantiation, and returns the Python function that does the work. That takes an
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
-from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.edits import Edits
@@ -39,11 +38,7 @@ class NativeCall:
         self.session = self.meter.session
         self.charge = self.meter.charge
         self.routine = routine
-        handle = routine.function.handle
-        self.parameters, self.results = (
-            [self.loader.type(token) for token in tokens.substitute_all(listed, routine.tokens)]
-            for listed in (handle.parameters, handle.results)
-        )
+        self.parameters, self.results = routine.parameters, routine.results
 
     def price(self, parameter: str) -> int:
         return self.session.meter.schedule[parameter]

@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from types import FrameType
 from typing import Any
 
-from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK
 from move_emu.engines.bytecode.loader import check_constraints
 from move_emu.engines.bytecode.natives.call import Runtime
@@ -41,8 +40,7 @@ def call(
 def packer(runtime: Runtime, routine: Routine, mask: int) -> Callable[..., Closure]:
     """Builds the function values of one `PackClosure`."""
     meter, function = runtime.meter, routine.function
-    parameters = tokens.substitute_all(function.handle.parameters, routine.tokens)
-    layouts = [runtime.loader.type(token) for n, token in enumerate(parameters) if mask >> n & 1]
+    layouts = [kind for n, kind in enumerate(routine.parameters) if mask >> n & 1]
     for kind in routine.types:
         kind.checked_tag()
     named = routine.module.id, function.handle.name, routine.tokens, mask
@@ -78,16 +76,15 @@ def invoker(runtime: Runtime, kind: RuntimeType) -> Callable[..., Any]:
 
     def plan(routine: Routine, closure: Closure) -> tuple[int, list[int]]:
         """The call's price, and where among the Python arguments each captured value goes."""
-        handle, mask = routine.function.handle, closure.mask
-        parameters = tokens.substitute_all(handle.parameters, routine.tokens)
-        given = tuple(token for n, token in enumerate(parameters) if not mask >> n & 1)
-        results = tokens.substitute_all(handle.results, routine.tokens)
+        parameters, mask = routine.parameters, closure.mask
+        given = tuple(each.token for n, each in enumerate(parameters) if not mask >> n & 1)
+        results = tuple(each.token for each in routine.results)
         if (given, results) != kind.token[1:3] or mask >> len(parameters):
             raise Refusal("FUNCTION_RESOLUTION_FAILURE", f"{routine.name} is not a {kind}")
         places, place = [], 0
-        for n, token in enumerate(parameters):
+        for n, parameter in enumerate(parameters):
             places += [place] * (mask >> n & 1)
-            place += runtime.loader.type(token).part_count
+            place += parameter.part_count
         price = base + per_argument * len(parameters) + per_local * len(routine.function.locals)
         return price - routine.locals_price, places
 

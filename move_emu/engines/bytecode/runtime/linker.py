@@ -70,7 +70,7 @@ class Linker:
         """For a script, which the loader does not hold."""
         function = module.functions.get(name) or self.loader.function(module.id, name)[1]
         kinds = tuple(map(self.loader.type, types))
-        return Routine(module, function, kinds, self._schedule, self._define)
+        return Routine(module, function, kinds, self.loader, self._schedule, self._define)
 
     def dispatch(self, routine: Routine, depth: int, arguments: Sequence[Any]) -> Any:
         self.meter.prepay(-routine.locals_price)

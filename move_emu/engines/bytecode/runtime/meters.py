@@ -89,9 +89,9 @@ class CodeMeter:
             self.loaded.add(key)
             state, module = self.session.state, (Address(key[:32]), key[32:].decode())
             slot = state.slots.get(module) or state.slot(StateKey.module(*module))
+            self.session.remember(slot)
             if slot.value is None:
                 raise Refusal("LINKER_ERROR", f"there is no module {module_name(module)}.")
-            self.session.remember(slot)
             self.charge_dependency(module, slot.size)
 
     def load_module(self, module: ModuleId) -> None:

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.binary.tokens import substitute_all
+from move_emu.engines.bytecode.loader import Loader, check_constraints
 from move_emu.engines.bytecode.values.types import RuntimeType, module_key
 from move_emu.gas.schedule import Schedule
 
@@ -43,10 +45,12 @@ class Routine:
         module: Module,
         function: FunctionDefinition,
         types: tuple[RuntimeType, ...],
+        loader: Loader,
         schedule: Schedule,
         define: "Callable[[Routine], Callable[..., Any]]",
     ) -> None:
         self._define = define
+        self._type = loader.type
         self._running: dict[int, frozenset[bytes]] = {}
         self.module = module
         self.function = function
@@ -59,6 +63,19 @@ class Routine:
     def run(self) -> Callable[..., Any]:
         """Takes the depth of the stack, and then the arguments."""
         return self._define(self)
+
+    @functools.cached_property
+    def parameters(self) -> list[RuntimeType]:
+        return list(map(self._type, substitute_all(self.function.handle.parameters, self.tokens)))
+
+    @functools.cached_property
+    def results(self) -> list[RuntimeType]:
+        return list(map(self._type, substitute_all(self.function.handle.results, self.tokens)))
+
+    def check_types(self) -> None:
+        """For type arguments that come from outside any module."""
+        handle = self.function.handle
+        check_constraints(handle.name, handle.type_parameters, self.types)
 
     @functools.cached_property
     def name(self) -> str:

@@ -24,7 +24,6 @@ class BytecodeSession(Session):
         """The keys of the modules that the transaction has paid for, in any of its sessions."""
         self.reads: dict[Slot, Stored | None] | None = None
         """What the transaction found in each item that it read, if it may be run again."""
-        self.simulated = False
         self.output: list[str] = []
         """What the transaction has printed through `0x1::debug`."""
 

@@ -176,7 +176,9 @@ class Context:
             part if operands.is_constant(part) or (is_atom(part) and not operand.reads) else None
             for part in operand.parts
         )
-        kept = [name or self._variable(part) for name, part in zip(parts, operand.parts, strict=True)]
+        kept = [
+            name or self._variable(part) for name, part in zip(parts, operand.parts, strict=True)
+        ]
         return Operand(operand.type, tuple(kept), 0, operand.bound)
 
     def repeatable(self, operand: Operand) -> Operand:

@@ -3,9 +3,8 @@
 from types import CodeType
 from typing import NamedTuple
 
-from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK, FunctionDefinition
-from move_emu.engines.bytecode.binary.module import Module
-from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
+from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK
+from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.meters import MAX_OPERANDS
 from move_emu.engines.bytecode.runtime.routines import Frames, Routine, Site, price_per_local
@@ -60,9 +59,14 @@ class _Translator(Context):
         flow, count = flow_of(function), len(function.handle.parameters)
         self.frames.append(frame)
         self._entered.add(module_key(frame.module.id))
-        out.function, out.offset = (list(self.modules).index(frame.module.id), function.handle.name), -1
+        out.function, out.offset = (
+            (list(self.modules).index(frame.module.id), function.handle.name),
+            -1,
+        )
         if function.handle.restricts_access:
-            raise UnsupportedError(f"{function.handle.name} has access specifiers, as no network allows.")
+            raise UnsupportedError(
+                f"{function.handle.name} has access specifiers, as no network allows."
+            )
         for index, token in enumerate(function.locals):
             kind, number = self.type(token), out.number()
             boxed = index in flow.borrowed and not kind.is_container
@@ -116,7 +120,9 @@ class _Translator(Context):
             frame.results = results
             return True
         kinds = [result.type for result in results]
-        frame.results = frame.results or [Operand(k, variables(k, self.out.number(), "r")) for k in kinds]
+        frame.results = frame.results or [
+            Operand(k, variables(k, self.out.number(), "r")) for k in kinds
+        ]
         for variable, result in zip(frame.results, results, strict=True):
             self.out.write(f"{', '.join(variable.parts)} = {', '.join(result.parts)}")
         return True

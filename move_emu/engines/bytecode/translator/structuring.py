@@ -111,7 +111,9 @@ class Structurer:
         return [] if jump.breaks else [jump]
 
     def _edge(self, block: Block, target: Block) -> list[Jump]:
-        return self._tree(target) if target.nested and target.rank > block.rank else self._go(target)
+        return (
+            self._tree(target) if target.nested and target.rank > block.rank else self._go(target)
+        )
 
     def _block(self, block: Block) -> list[Jump]:
         t, frame = self.t, self.t.frame

@@ -28,11 +28,14 @@ _PRICED_AS = {"Shl": "BitShl", "Shr": "BitShr", "Xor": "BitXor"}
 def _price(name: str) -> str:
     if "ack" in name:  # An enum is packed and unpacked at a struct's price.
         name = name.replace("Variant", "")
-    return "instr" + re.sub("[A-Z]", r"_\g<0>", _PRICED_AS.get(name, name)).lower().replace("_", ".", 1)
+    return "instr" + re.sub("[A-Z]", r"_\g<0>", _PRICED_AS.get(name, name)).lower().replace(
+        "_", ".", 1
+    )
 
 
 _FORMS = {
-    name: (name.removesuffix("Generic"), name.endswith("Generic"), _price(name)) for name in OPERANDS
+    name: (name.removesuffix("Generic"), name.endswith("Generic"), _price(name))
+    for name in OPERANDS
 }
 
 

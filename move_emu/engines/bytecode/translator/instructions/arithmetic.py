@@ -134,7 +134,9 @@ def equal(t: Context, op: Op) -> None:
         raise IllFormedError(f"it compares a {left.type} with a {right.type}")
     base, per_unit = (t.schedule[f"{op.price}.{part}"] for part in ("base", "per_abs_val_unit"))
     size = expressions.total(left_size, right_size)
-    t.gas.charge(base + per_unit * size if isinstance(size, int) else f"{base} + {per_unit} * ({size})")
+    t.gas.charge(
+        base + per_unit * size if isinstance(size, int) else f"{base} + {per_unit} * ({size})"
+    )
     reads = CONTENTS * left.type.is_container
     t.derive(t.type("bool"), _text(op, left, right), left, right, reads=reads)
 

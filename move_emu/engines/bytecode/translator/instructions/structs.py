@@ -68,7 +68,9 @@ def borrow_field(t: Context, op: Op) -> None:
     member, kind = named_struct(t, op)
     mutable, is_enum = op.name.startswith("Mut"), member.struct.is_enum
     field, *others = (
-        t.type(tokens.substitute(member.struct.variants[n].fields[member.field][1], member.arguments))
+        t.type(
+            tokens.substitute(member.struct.variants[n].fields[member.field][1], member.arguments)
+        )
         for n in member.variants
     )
     if any(other is not field for other in others):

@@ -4,7 +4,7 @@ from move_emu.engines.bytecode.runtime.meters import MAX_OPERANDS
 from move_emu.engines.bytecode.translator.context import Context, Op
 from move_emu.engines.bytecode.translator.flow import IllFormedError
 from move_emu.engines.bytecode.translator.instructions.structs import inside
-from move_emu.engines.bytecode.translator.operands import CONTENTS, NO_ROOT, Operand
+from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand
 from move_emu.engines.bytecode.values.layouts import UNIT
 from move_emu.engines.bytecode.values.types import RuntimeType
 

@@ -1,17 +1,19 @@
 """A module's ABI, as a node writes it."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
-from move_emu.formats.node_json import Json
 from move_emu.move.types import ability_names
 from move_emu.vm.modules import FunctionInfo, ModuleInfo, StructInfo, TypeParameter
+
+Json = dict[str, Any]
 
 
 def _generics(parameters: Sequence[TypeParameter]) -> list[Json]:
     return [{"constraints": ability_names(parameter.constraints)} for parameter in parameters]
 
 
-def _function(function: FunctionInfo) -> Json:
+def function(function: FunctionInfo) -> Json:
     return {
         "name": function.name,
         "visibility": function.visibility,
@@ -41,15 +43,14 @@ def _struct(struct: StructInfo) -> Json:
 
 
 def describe(module: ModuleInfo) -> Json:
-    exposed = [
-        function
-        for _, function in sorted(module.functions.items())
-        if function.visibility != "private" or function.is_entry or function.is_view
-    ]
+    """In the order of the bytecode. A compiler sorts by name, so a port's are sorted too."""
+    order: Any = list if module.bytecode else sorted
+    functions = (module.functions[name] for name in order(module.functions))
+    exposed = [f for f in functions if f.visibility != "private" or f.is_entry or f.is_view]
     return {
         "address": module.address.short,
         "name": module.name,
-        "friends": [f"{address.short}::{name}" for address, name in sorted(module.friends)],
-        "exposed_functions": [_function(function) for function in exposed],
-        "structs": [_struct(struct) for _, struct in sorted(module.structs.items())],
+        "friends": [f"{address.short}::{name}" for address, name in order(module.friends)],
+        "exposed_functions": list(map(function, exposed)),
+        "structs": [_struct(module.structs[name]) for name in order(module.structs)],
     }

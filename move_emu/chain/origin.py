@@ -1,0 +1,43 @@
+"""Where a chain's state comes from, if not from genesis."""
+
+from collections.abc import Sequence
+
+import attrs
+
+from move_emu.chain.remote import Remote
+from move_emu.formats.items import Item
+from move_emu.vm.keys import StateKey
+from move_emu.vm.listed_modules import ListedModule
+from move_emu.vm.program import FRAMEWORK, ModuleSizes
+from move_emu.vm.rules import Rules
+from move_emu.vm.state import Source, State
+
+PROLOGUE = StateKey.module(FRAMEWORK, "transaction_validation")
+"""A state that has this module has the framework's bytecode."""
+
+
+@attrs.frozen
+class Origin:
+    """A state to start from, in place of genesis."""
+
+    items: Sequence[Item] = ()
+    version: int = 0
+    source: Source | None = None
+    """Asked, once each, for the items that are not among `items`."""
+    module_sizes: ModuleSizes | None = None
+    listed_modules: Sequence[ListedModule] = ()
+    """Those that the state has, but whose bytecode is not among `items`."""
+    unsigned_size: bool = False
+    """Never charge for the bytes of signatures, whatever the timed features say."""
+    remote: Remote | None = None
+    """The node that `source` reads, if it is one."""
+    caveats: tuple[str, ...] = ()
+
+    def state(self) -> State:
+        state = State(self.source)
+        for key, stored in self.items:
+            state.put(key, stored)
+        return state
+
+    def rules(self, usual: Rules) -> Rules:
+        return attrs.evolve(usual, signed_size=False) if self.unsigned_size else usual

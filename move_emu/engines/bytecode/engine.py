@@ -1,0 +1,212 @@
+"""The `Engine` of compiled Move."""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from move_emu.engines.bytecode import failures, senders
+from move_emu.engines.bytecode.binary.tokens import SIGNER_TOKENS
+from move_emu.engines.bytecode.calls import Calls
+from move_emu.engines.bytecode.loader import Loader
+from move_emu.engines.bytecode.multisig import MultisigCall
+from move_emu.engines.bytecode.program import BytecodeProgram
+from move_emu.engines.bytecode.running import Runner
+from move_emu.engines.bytecode.runtime import features
+from move_emu.engines.bytecode.runtime.features import Feature
+from move_emu.engines.bytecode.runtime.session import BytecodeSession
+from move_emu.engines.bytecode.runtime.steps import Steps
+from move_emu.engines.bytecode.trace import BytecodeTrace
+from move_emu.engines.bytecode.translator import passes
+from move_emu.engines.bytecode.validation import Validation, signer
+from move_emu.engines.bytecode.values.tags import to_token
+from move_emu.gas.meter import Meter
+from move_emu.gas.schedule import Schedule
+from move_emu.move.address import Address
+from move_emu.move.errors import Halt, Refusal
+from move_emu.move.tags import TypeTag
+from move_emu.move.types import Type
+from move_emu.vm import timed_features
+from move_emu.vm.keys import StateKey, Stored
+from move_emu.vm.machine import ACCOUNT, CLOCK, Machine
+from move_emu.vm.receipt import SUCCESS, Outcome, Result
+from move_emu.vm.rules import Rules
+from move_emu.vm.state import Slot, State
+from move_emu.vm.transaction import Transaction
+
+_CONFIGURATION = CLOCK, features.FEATURES, timed_features.CHAIN_ID, timed_features.CONFIGURATION
+"""What the VM itself reads."""
+_ASSUMED = Feature.ENABLE_LAZY_LOADING, Feature.ENABLE_CALL_TREE_AND_INSTRUCTION_VM_CACHE
+_CREATE_ACCOUNT = "account::create_account_if_does_not_exist"
+
+
+class BytecodeEngine:
+    def __init__(
+        self, state: State, schedule: Schedule, rules: Rules, addresses: Mapping[str, Address]
+    ) -> None:
+        self.session = BytecodeSession(state, Meter(schedule), rules)
+        self.runner = Runner(self.session, passes.chosen())
+        self.program = BytecodeProgram(self.runner, addresses)
+        self.records_steps = not self.runner.passes.blocks
+        """Run everything under the step meter, as when every run's steps will be asked for."""
+        self._calls, self._validation = Calls(self.runner), Validation(self.runner)
+        self._trace = BytecodeTrace()
+        self._stepwise = False
+        self._senders: list[Any] = []
+        self._payer: Any = None
+        self._multisig: MultisigCall | None = None
+
+    def begin(self, stepwise: bool, profiled: bool) -> BytecodeTrace:
+        session, runner = self.session, self.runner
+        trace = self._trace = BytecodeTrace()
+        runner.meter = runner.blocks
+        self._stepwise, self._multisig = stepwise or self.records_steps, None
+        session.features = features.read(session.state)
+        session.loaded.clear()
+        session.output = trace.output
+        session.reads = {} if profiled and not self._stepwise else None
+        runner.stack = []
+        runner.blocks.begin()
+        runner.blocks.resume()
+        if self._stepwise:
+            runner.steps.begin()
+            trace.recorded = runner.steps.steps
+        return trace
+
+    def _note(self, repeat: Callable[[Machine], Result], transaction: Transaction | None) -> None:
+        """Leave the trace a way to run the same again, and to find its caveats."""
+        session, trace = self.session, self._trace
+        trace.caveats = functools.partial(_caveats, session.features, transaction)
+        trace.record = None
+        if session.reads is not None:
+            for key in _CONFIGURATION:
+                session.remember(session.state.slot(key))
+            terms = session.meter.schedule, session.rules, self.runner.loader, session.reads
+            trace.record = functools.partial(_record, *terms, repeat)
+
+    def prologue(self, transaction: Transaction, pays: bool) -> None:
+        session, runner, authenticator = self.session, self.runner, transaction.authenticator
+        index = session.index
+        self._note(lambda machine: machine.execute(transaction, 0, pays, False, index), transaction)
+        if session.reads is not None:
+            session.remember(session.state.resource(transaction.sender, ACCOUNT, None))
+        senders.check_form(transaction, session.features)
+        runner.resume()
+        sponsor, stepwise = authenticator.fee_payer, self._stepwise
+        payer = sponsor and senders.authenticate(runner, *sponsor, stepwise)
+        parties = (transaction.sender, authenticator.sender), *authenticator.secondary
+        self._senders = [senders.authenticate(runner, *party, stepwise) for party in parties]
+        self._payer = payer or self._senders[0]
+        self._validation.prologue(transaction, [self._senders[0], self._payer], not pays)
+        if transaction.multisig:
+            self._multisig = MultisigCall(runner, transaction, transaction.multisig)
+            self._multisig.prologue(self._validation)
+
+    def create_account(self, address: Address) -> None:
+        """After a failure it is created even if no gas is left for that."""
+        runner, session = self.runner, self.session
+        runner.resume(self._stepwise)
+        try:
+            runner.framework(_CREATE_ACCOUNT, address)
+        except Refusal:
+            if session.stage != "abort":
+                raise
+            runner.meter.settle()
+            session.metered = False
+            runner.resume()
+            runner.framework(_CREATE_ACCOUNT, address)
+        self.settle()
+
+    def call(self, transaction: Transaction) -> None:
+        self.runner.resume(self._stepwise)
+        if multisig := self._multisig:
+            self._calls.entry(multisig.payload(), [signer(multisig.account)])
+        else:
+            self._calls.entry(transaction.payload, self._senders)
+
+    def view(
+        self, function: TypeTag, arguments: Sequence[bytes]
+    ) -> tuple[Sequence[Type], list[bytes]]:
+        meter = self.session.meter
+        max_gas = meter.balance // meter.scale
+        self._note(lambda machine: machine.view(function, arguments, max_gas), None)
+        self.runner.resume(self._stepwise)
+        results = self._calls.view(function, arguments)
+        return [kind.public for kind, _ in results], [data for _, data in results]
+
+    def settle(self) -> None:
+        if self.session.metered:
+            self.runner.meter.settle()
+
+    def fail(self, reason: Halt) -> Outcome:
+        self.settle()
+        runner, multisig = self.runner, self._multisig
+        stack, runner.stack = runner.stack, []
+        self._trace.stack = stack
+        outcome = failures.outcome(reason, stack, runner.loader, self.session)
+        if multisig and (multisig.is_running or outcome.name == "STORAGE_WRITE_LIMIT_REACHED"):
+            multisig.is_running = False
+            multisig.fail(outcome, located=bool(stack))
+            return SUCCESS
+        return outcome
+
+    def finish(self) -> dict[Slot, int]:
+        if self._multisig:
+            self._multisig.is_running = False
+        return self.session.finish()
+
+    def epilogue(self, transaction: Transaction, success: bool, pays: bool) -> None:
+        self.runner.resume()
+        if self._multisig and success:
+            self._multisig.clean_up()
+        self._validation.epilogue(transaction, [self._senders[0], self._payer], not pays)
+
+    def fund(self, address: Address, amount: int, coin: TypeTag) -> None:
+        runner, types = self.runner, (to_token(coin),)
+        runner.resume()
+        minted = runner.framework("coin::mint", amount, _FORGED_CAPABILITY, types=types)
+        runner.framework("coin::deposit", address, minted, types=types)
+
+    def run_system(
+        self, function: TypeTag, arguments: Sequence[object], signer_of: Address | None
+    ) -> None:
+        assert function.address
+        self.runner.resume()
+        types = tuple(map(to_token, function.arguments))
+        routine = self.runner.linker.routine(
+            (function.address, function.module), function.name, types
+        )
+        kinds = [kind for kind in routine.parameters if kind.token not in SIGNER_TOKENS]
+        values = [signer(signer_of)] if signer_of else []
+        for kind, argument in zip(kinds, arguments, strict=True):
+            values.append(kind.decode(kind.public.encode(kind.public.coerce(argument))))
+        self.runner.run(routine, values)
+
+
+_FORGED_CAPABILITY = [False]
+"""A struct with no fields of its own, as a `MintCapability` is."""
+
+
+def _caveats(enabled: frozenset[int], transaction: Transaction | None) -> list[str]:
+    off = [feature.name for feature in _ASSUMED if feature not in enabled]
+    found = [f"gas is charged as if the feature {name} were on" for name in off]
+    return found + (senders.caveats(transaction) if transaction else [])
+
+
+def _record(
+    schedule: Schedule,
+    rules: Rules,
+    loader: Loader,
+    reads: Mapping[Slot, Stored | None],
+    repeat: Callable[[Machine], Result],
+) -> Steps:
+    """Run something again under the step meter, on a state of just what it read."""
+    state = State()
+    for module in list(loader.modules.values()):
+        state.put(StateKey.module(*module.id), Stored(module.data))
+    for slot, stored in reads.items():
+        state.put(slot.key, stored)
+    engine = BytecodeEngine(state, schedule, rules, {})
+    engine.records_steps = True
+    trace = repeat(Machine(engine)).trace
+    assert isinstance(trace, BytecodeTrace)
+    return trace.steps()

@@ -1,0 +1,75 @@
+"""Turns the reason that bytecode stopped into the outcome that a node reports."""
+
+from collections.abc import Sequence
+
+import attrs
+
+from move_emu.engines.bytecode.binary import opcodes
+from move_emu.engines.bytecode.binary.module import SCRIPT, Module
+from move_emu.engines.bytecode.loader import Loader
+from move_emu.engines.bytecode.runtime.errors import MoveAbort, NativeFault
+from move_emu.engines.bytecode.runtime.features import Feature
+from move_emu.engines.bytecode.runtime.routines import Place
+from move_emu.engines.bytecode.runtime.session import BytecodeSession
+from move_emu.move.errors import Fault, Halt, Refusal
+from move_emu.vm import outcomes, statuses
+from move_emu.vm.receipt import Outcome
+
+_BLAMELESS = frozenset(
+    {
+        *("OUT_OF_GAS", "EXECUTION_LIMIT_REACHED", "IO_LIMIT_REACHED", "STORAGE_LIMIT_REACHED"),
+        *("MEMORY_LIMIT_EXCEEDED", "VM_MAX_VALUE_DEPTH_REACHED", "ABORTED"),
+    }
+)
+"""Statuses of execution for which the chain names no instruction."""
+
+
+def _aborted(abort: MoveAbort, module: Module, session: BytecodeSession) -> Outcome:
+    if module.id == SCRIPT:
+        text = f"Move abort: code {abort.code:#x}"
+        return Outcome("MoveAbort", text, abort.code, "script", detail=abort.message or "")
+    is_recent = Feature.VM_BINARY_FORMAT_V10 in session.features
+    constant = module.metadata.error(abort.code, legacy=not is_recent)
+    name, description = constant or (None, "")
+    if abort.message is None or not is_recent:
+        return outcomes.aborted(*module.id, abort.code, name, description)
+    text = f"Move abort in {module}: {name or ''}({abort.code:#x}): {abort.message}"
+    return attrs.evolve(outcomes.aborted(*module.id, abort.code, name), vm_status=text)
+
+
+def _faulted(fault: Fault | Refusal, place: Place | None) -> Outcome:
+    """With no place, the chain blames the start of a script, whether or not there is one."""
+    status, home, where, index, offset = fault.status, "script", "script", 0, 0
+    if place:
+        module, name, offset = place
+        function = module.functions[name]
+        if module.id != SCRIPT:
+            home, where, index = (
+                f"{module.id[0]}::{module.id[1]}",
+                f"{module}::{name}",
+                function.index,
+            )
+            if function.code:
+                where += f" (on instruction {opcodes.spell(function.code[offset])})"
+    text = f"Execution failed in {where} at code offset {offset}"
+    return Outcome("ExecutionFailure", text, status, home, status, fault.detail, index)
+
+
+def outcome(
+    reason: Halt, stack: Sequence[Place], loader: Loader, session: BytecodeSession
+) -> Outcome:
+    if isinstance(reason, MoveAbort):
+        module = loader.module(reason.module) if reason.module else stack[-1].module
+        return _aborted(reason, module, session)
+    assert isinstance(reason, Fault | Refusal)
+    number = statuses.numbers().get(reason.status)
+    if number in statuses.VALIDATION:
+        return outcomes.discarded(reason.status, reason.detail)
+    if number in statuses.EXECUTION and reason.status not in _BLAMELESS:
+        if isinstance(reason, NativeFault):
+            return _faulted(reason, Place(loader.module(reason.module), reason.function, 0))
+        return _faulted(reason, stack[-1] if stack and isinstance(reason, Fault) else None)
+    at_instruction = isinstance(reason, Fault) and not isinstance(reason, NativeFault) and stack
+    if at_instruction and number in statuses.VERIFICATION:
+        reason = Refusal("VERIFICATION_ERROR", reason.detail or reason.status)
+    return outcomes.refused(reason, session.rules)

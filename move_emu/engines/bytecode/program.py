@@ -1,0 +1,166 @@
+"""The `Program` of the bytecode engine: the modules in a chain's state."""
+
+import functools
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from move_emu.engines.bytecode import describing
+from move_emu.engines.bytecode.binary import tokens
+from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
+from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
+from move_emu.engines.bytecode.binary.module import Module, read_module, read_script
+from move_emu.engines.bytecode.loader import Loader, check_constraints
+from move_emu.engines.bytecode.running import Runner
+from move_emu.engines.bytecode.values.public import CompiledStruct, FunctionType
+from move_emu.engines.bytecode.values.tags import to_token
+from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.move.address import Address
+from move_emu.move.errors import Fault, InputError, Refusal
+from move_emu.move.tags import TypeTag
+from move_emu.move.types import STRING, Type
+from move_emu.vm import abi
+from move_emu.vm.modules import ModuleInfo
+from move_emu.vm.program import FRAMEWORK, FunctionSignature, Program
+
+NAMES = {
+    **dict.fromkeys(("framework", "std", "aptos_std", "aptos_framework"), FRAMEWORK),
+    "aptos_token": Address.parse("0x3"),
+    "aptos_token_objects": Address.parse("0x4"),
+}
+"""The named addresses that every chain has."""
+
+
+class BytecodeProgram(Program):
+    def __init__(self, runner: Runner, addresses: Mapping[str, Address]) -> None:
+        self._runner = runner
+        self.addresses = {**NAMES, **addresses}
+        self.releases = {}
+        self.settings = {}
+        self.foreign_sizes = {}
+        self._described: dict[Module, ModuleInfo] = {}
+        self._signatures: dict[TypeTag, tuple[Loader, FunctionSignature]] = {}
+
+    @property
+    def loader(self) -> Loader:
+        return self._runner.loader
+
+    def runtime_type(self, tag: TypeTag) -> RuntimeType:
+        try:
+            return self.loader.checked_type(to_token(tag), lambda _: None)
+        except Fault as fault:
+            raise Refusal(fault.status, fault.detail) from None
+
+    def type(self, tag: TypeTag) -> Type:
+        kind: Type = self.runtime_type(tag).public
+        return kind
+
+    def known_type(self, tag: TypeTag) -> Type | None:
+        """The modules of phantom type arguments are not needed, and so not read."""
+        try:
+            kind = self.loader.type(to_token(tag))
+            return kind.public if kind.shape else None
+        except (Fault, Refusal):
+            return None
+
+    def tag(self, kind: Type) -> TypeTag:
+        if isinstance(kind, CompiledStruct | FunctionType):
+            return kind.runtime.tag
+        if kind is STRING:
+            return TypeTag("String", (), FRAMEWORK, "string")
+        return TypeTag(kind.name, tuple(map(self.tag, kind.arguments)))
+
+    def group(self, kind: Type) -> TypeTag | None:
+        return self.loader.group(kind.runtime) if isinstance(kind, CompiledStruct) else None
+
+    def parameter_names(self, module: Module, function: str) -> tuple[str, ...]:
+        """Bytecode has none."""
+        return ()
+
+    def _types(self, listed: Iterable[tokens.Token], types: Sequence[TypeTag]) -> list[Type]:
+        try:
+            filled = tokens.substitute_all(tuple(listed), tuple(map(to_token, types)))
+            return [self.loader.type(token).public for token in filled]
+        except IndexError:
+            raise Refusal(
+                "NUMBER_OF_TYPE_ARGUMENTS_MISMATCH", "it lacks a type argument."
+            ) from None
+        except Fault as fault:
+            raise Refusal(fault.status, fault.detail) from None
+
+    def _supplied(self, function: FunctionDefinition, types: Sequence[TypeTag]) -> list[Type]:
+        parameters = function.handle.parameters
+        return self._types((p for p in parameters if p not in tokens.SIGNER_TOKENS), types)
+
+    def signature_in(
+        self, module: Module, name: str, types: Sequence[TypeTag]
+    ) -> FunctionSignature:
+        function = module.functions[name]
+        handle = function.handle
+        check_constraints(name, handle.type_parameters, [self.runtime_type(tag) for tag in types])
+        names = self.parameter_names(module, name) or [
+            f"arg{number}" for number in range(len(handle.parameters))
+        ]
+        pairs = zip(names, handle.parameters, strict=True)
+        supplied = [label for label, token in pairs if token not in tokens.SIGNER_TOKENS]
+        return FunctionSignature(
+            dict(zip(supplied, self._supplied(function, types), strict=True)),
+            len(names) - len(supplied),
+            self._types(handle.results, types),
+            function.is_entry,
+            module.metadata.is_view(name),
+        )
+
+    def signature(self, function: TypeTag) -> FunctionSignature:
+        loader, known = self.loader, self._signatures.get(function)
+        if not known or known[0] is not loader:
+            module, _ = self._definition(function)
+            known = loader, self.signature_in(module, function.name, function.arguments)
+            self._signatures[function] = known
+        return known[1]
+
+    def _definition(self, function: TypeTag) -> tuple[Module, FunctionDefinition]:
+        if not function.address:
+            raise InputError(f"{function} is not a function.")
+        return self.loader.function((function.address, function.module), function.name)
+
+    def argument_types(self, function: TypeTag) -> list[Type]:
+        return self._supplied(self._definition(function)[1], function.arguments)
+
+    def script_argument_types(self, code: bytes, types: Sequence[TypeTag]) -> list[Type]:
+        return self._supplied(read_script(code).functions["main"], types)
+
+    def _describe(self, module: Module) -> ModuleInfo:
+        address = module.id[0]
+        package = next((n for n, a in self.addresses.items() if a == address), address.short)
+        known = self._described.get(module)
+        if not known or known.package != package:
+            names = functools.partial(self.parameter_names, module)
+            known = self._described[module] = describing.describe(module, package, names)
+        return known
+
+    def module_at(self, address: Address | None, name: str) -> ModuleInfo | None:
+        module = self.loader.find((address, name)) if address else None
+        return self._describe(module) if module else None
+
+    def modules(self) -> Iterable[ModuleInfo]:
+        return [self._describe(self.loader.module(id_)) for id_ in self.loader.ids()]
+
+    def modules_at(self, address: Address) -> Iterable[ModuleInfo]:
+        loader = self.loader
+        return [self._describe(loader.module(id_)) for id_ in loader.ids() if id_[0] == address]
+
+    def size(self, address: Address, module: str) -> int | None:
+        found = self.loader.find((address, module))
+        return len(found.data) if found else None
+
+    def module_abi(self, code: bytes) -> dict[str, Any] | None:
+        try:
+            return abi.describe(self._describe(read_module(code, "a module")))
+        except MalformedCodeError:
+            return None
+
+    def script_abi(self, code: bytes) -> dict[str, Any] | None:
+        try:
+            return abi.function(describing.function(read_script(code), "main"))
+        except MalformedCodeError:
+            return None

@@ -1,0 +1,110 @@
+"""Enters the VM: runs one function under the right meter, and locates whatever stops it."""
+
+import sys
+import traceback
+from collections.abc import Sequence
+from typing import Any
+
+from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
+from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, Token
+from move_emu.engines.bytecode.loader import Loader
+from move_emu.engines.bytecode.runtime.errors import MoveAbort, PlainFault
+from move_emu.engines.bytecode.runtime.linker import Linker
+from move_emu.engines.bytecode.runtime.meters import BlockMeter, CodeMeter
+from move_emu.engines.bytecode.runtime.routines import Place, Routine, running
+from move_emu.engines.bytecode.runtime.session import BytecodeSession
+from move_emu.engines.bytecode.runtime.steps import StepMeter
+from move_emu.engines.bytecode.translator.passes import Passes
+from move_emu.move.errors import Halt, InputError
+from move_emu.vm.engine import Imprecise
+
+PYTHON_FRAMES = 10_000
+"""Enough for the deepest stack of Move calls, and for translating at the top of it."""
+
+
+class Runner:
+    def __init__(self, session: BytecodeSession, passes: Passes) -> None:
+        self.session = session
+        self.passes = passes
+        self.blocks, self.steps = BlockMeter(session), StepMeter(session)
+        self.meter: CodeMeter = self.blocks
+        self.stack: list[Place] = []
+        """Where each function stood when the last run stopped, outermost first."""
+        self._code_edits = -1
+        self._start_loader()
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), PYTHON_FRAMES))
+
+    def _start_loader(self) -> None:
+        self._loader = Loader(self.session.state, self.session.meter.schedule)
+        self._linkers: dict[CodeMeter, Linker] = {}
+
+    @property
+    def loader(self) -> Loader:
+        """For the code that is in force now."""
+        edits = self.session.state.code_edits
+        if edits != self._code_edits:
+            self._code_edits = edits
+            if not self._loader.is_current():
+                self._start_loader()
+        return self._loader
+
+    @property
+    def linker(self) -> Linker:
+        """For that code and the present meter."""
+        loader, meter = self.loader, self.meter
+        if meter not in self._linkers:
+            passes = self.passes._replace(blocks=not meter.stepwise)
+            self._linkers[meter] = Linker(loader, meter, passes)
+        return self._linkers[meter]
+
+    def resume(self, stepwise: bool = False) -> None:
+        self.meter = self.steps if stepwise else self.blocks
+        self.meter.resume()
+
+    def framework(self, path: str, *arguments: Any, types: tuple[Token, ...] = ()) -> Any:
+        """Call `module::function` at 0x1, whatever its visibility."""
+        module, _, name = path.partition("::")
+        return self.run(self.linker.routine((FRAMEWORK, module), name, types), arguments)
+
+    def run(self, routine: Routine, arguments: Sequence[Any]) -> Any:
+        meter = self.meter
+        meter.enter_vm()
+        meter.prepay(-routine.locals_price)
+        try:
+            result = routine.run(0, *arguments)
+        except (Imprecise, InputError):
+            raise
+        except (Halt, Exception) as error:
+            raise self._stopped(error) from None
+        meter.enter_vm()
+        return result
+
+    def _stopped(self, error: BaseException) -> BaseException:
+        frames = running(traceback.walk_tb(error.__traceback__))
+        self.stack = [place for routine, line in frames for place in routine.places(line)]
+        reason = error if isinstance(error, Halt) else self._from_python(error)
+        if self.meter is self.blocks and self.session.metered and isinstance(reason, Halt):
+            if not isinstance(reason, MoveAbort | PlainFault):
+                return Imprecise()
+            for routine, line in frames:
+                gas, memory, _ = routine.sites[line]
+                self.blocks.gas += gas
+                self.blocks.heap += memory
+        return reason.with_traceback(None) if isinstance(reason, Halt) else reason
+
+    def _from_python(self, error: BaseException) -> BaseException:
+        """Translated code lets Python find bad indexes and divisions by zero."""
+        if not self.stack:
+            return error
+        module, function, offset = self.stack[-1]
+        instruction = module.functions[function].code[offset][0]
+        if isinstance(error, IndexError) and instruction.startswith("Vec"):
+            return PlainFault("VECTOR_OPERATION_ERROR", "the vector has no such element")
+        if isinstance(error, ZeroDivisionError) and instruction in ("Div", "Mod"):
+            return PlainFault("ARITHMETIC_ERROR", "division by zero")
+        if isinstance(error, OSError):
+            return error
+        return MalformedCodeError(
+            f"{module}::{function} cannot go on at offset {offset} ({error!r:.200}). "
+            "The chain's verifier would refuse code that gets here."
+        )

@@ -1,0 +1,39 @@
+"""What the bytecode engine keeps of a transaction or a view, beside its results."""
+
+from collections.abc import Callable
+
+from move_emu.engines.bytecode.runtime.routines import Place
+from move_emu.engines.bytecode.runtime.steps import Steps
+from move_emu.gas import calltree
+from move_emu.move.errors import InputError
+from move_emu.vm.receipt import Outcome
+
+
+class BytecodeTrace:
+    """The fast meter records nothing. So a trace keeps what was read, to run it again if asked."""
+
+    def __init__(self) -> None:
+        self.stack: list[Place] = []
+        """After a failure, where each function stood, outermost first."""
+        self.output: list[str] = []
+        """What it printed through `0x1::debug`."""
+        self.caveats: Callable[[], list[str]] = list
+        self.recorded: Steps | None = None
+        self.record: Callable[[], Steps] | None = Steps
+
+    def steps(self) -> Steps:
+        """Each instruction's runs and gas, and the tree of calls."""
+        if self.recorded is None:
+            if self.record is None:
+                raise InputError("this was run with writes=False, so it cannot be profiled.")
+            self.recorded, self.record = self.record(), None
+        return self.recorded
+
+    def call_tree(self) -> calltree.Node:
+        return self.steps().tree
+
+    def unpriced(self) -> list[str]:
+        return []
+
+    def caveat(self, outcome: Outcome) -> str:
+        return "; ".join(self.caveats())

@@ -1,0 +1,96 @@
+"""Finds compiled modules in the files that users name."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from move_emu.engines.bytecode.binary.module import Module, read_module
+from move_emu.engines.bytecode.binary.tables import MAGIC
+from move_emu.engines.bytecode.binary.tokens import ModuleId
+from move_emu.errors import InputError
+from move_emu.formats import files
+from move_emu.move import bcs
+from move_emu.move.address import parse_hex
+
+Code = str | os.PathLike[str] | bytes
+"""A `.mv` file, a folder of them, a node's JSON list of modules, an `.mrb` bundle, or a module."""
+
+_KINDS = "a .mv file, a folder of them, a node's JSON list of modules, or an .mrb bundle"
+
+
+def _read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}.") from None
+
+
+def _skip_extension(reader: bcs.Reader) -> None:
+    reader.option(lambda inner: (inner.blob(), inner.blob()))
+
+
+def _skip_package_metadata(reader: bcs.Reader) -> None:
+    reader.blob(), reader.take(1 + 8), reader.blob(), reader.blob()
+    for _ in range(reader.length()):  # Each module's name, source and source map.
+        reader.blob(), reader.blob(), reader.blob()
+        _skip_extension(reader)
+    for _ in range(reader.length()):  # Each dependency.
+        reader.address(), reader.blob()
+    _skip_extension(reader)
+
+
+def _bundled(path: Path) -> list[bytes]:
+    reader, modules = bcs.Reader(_read(path)), []
+    try:
+        for _ in range(reader.length()):
+            _skip_package_metadata(reader)
+            modules += [reader.blob() for _ in range(reader.length())]
+    except bcs.BcsError as error:
+        raise InputError(f"{path} is not a release bundle: {error}") from None
+    return modules
+
+
+def _listed(path: Path) -> Iterator[bytes]:
+    data = files.read_json(path)
+    for number, entry in enumerate(data if isinstance(data, list) else [data], 1):
+        if not isinstance(entry, dict) or "bytecode" not in entry:
+            raise InputError(f'{path}: module {number} has no "bytecode". Give {_KINDS}.')
+        try:
+            yield parse_hex(entry["bytecode"])
+        except InputError as error:
+            raise InputError(f"{path}: module {number}: {error}") from None
+
+
+def modules_in(code: Code) -> list[Module]:
+    if isinstance(code, bytes):
+        return [read_module(code, "a module given as bytes")]
+    path = Path(code)
+    if path.is_dir():
+        found = (p for p in sorted(path.rglob("*.mv")) if p.parent.name != "bytecode_scripts")
+        modules = [read_module(_read(file), str(file)) for file in found]
+    elif path.suffix.lower() == ".mv" or _read(path).startswith(MAGIC):
+        modules = [read_module(_read(path), str(path))]
+    elif path.suffix.lower() == ".move":
+        raise InputError(f"{path} is source code. Run `aptos move compile`, and give its build.")
+    else:
+        listed = _bundled(path) if path.suffix.lower() == ".mrb" else _listed(path)
+        modules = [read_module(data, f"module {n} of {path}") for n, data in enumerate(listed, 1)]
+    if not modules:
+        raise InputError(f"{path} holds no compiled module. Give {_KINDS}.")
+    return modules
+
+
+def by_digest(code: Iterable[Code]) -> dict[bytes, Module]:
+    return {module.digest: module for each in code for module in modules_in(each)}
+
+
+def by_name(code: Iterable[Code]) -> dict[ModuleId, Module]:
+    """Where two paths have the same module, the later one's is taken."""
+    chosen: dict[ModuleId, Module] = {}
+    for each in code:
+        found: dict[ModuleId, Module] = {}
+        for module in modules_in(each):
+            if (other := found.setdefault(module.id, module)).data != module.data:
+                raise InputError(f"{other.origin} and {module.origin} are both {module}: keep one.")
+        chosen |= found
+    return chosen
