@@ -66,6 +66,8 @@ def compare(
         if field not in recorded or (field == "gas" and not itemized):
             continue
         chain, emulator = recorded[field], ours.get(field)
+        if field == "gas" and isinstance(chain, dict):  # Memory is a limit, and not a result.
+            chain = {part: amount for part, amount in chain.items() if part != "peak_memory"}
         if chain == emulator:
             continue
         if field not in ("node", "writes"):
