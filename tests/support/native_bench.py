@@ -7,7 +7,6 @@ import pytest
 from move_emu.chain import schedules
 from move_emu.engines.bytecode import natives
 from move_emu.engines.bytecode.binary.definitions import (
-    FunctionHandle,
     StructDefinition,
     StructHandle,
     Variant,
@@ -78,8 +77,8 @@ class Bench:
         routine = SimpleNamespace(
             name=f"0x1::{path}",
             module=SimpleNamespace(id=(FRAMEWORK, module)),
-            function=SimpleNamespace(handle=FunctionHandle(None, name, (), (result,), ())),
-            tokens=types,
+            parameters=[],
+            results=[self.loader.type(result)],
             types=tuple(map(self.loader.type, types)),
         )
         call = NativeCall(self, routine)

@@ -70,9 +70,7 @@ def _increasing_counter(call: NativeCall) -> Linked:
     def counter(time: int) -> int:
         count = _local_counter(call)
         stage = session_ids.session_counter(_transaction(call, "must be called"), session.stage)
-        # A simulation is in no block. It sets the top byte, to come after all that are.
-        place = 1 << 120 if session.simulated else session.index << 24
-        return place | time << 56 | stage << 16 | count
+        return time << 56 | session.index << 24 | stage << 16 | count
 
     return counter
 

@@ -70,8 +70,8 @@ def test_a_derived_string_has_room_for_any_number(bench):
 def test_the_increasing_counter(bench):
     native = "transaction_context::monotonically_increasing_counter_internal"
     assert bench(native, 9) == 9 << 56 | 1 << 24 | 35 << 16 | 1
-    bench.session.simulated = True
-    assert bench(native, 9) == 1 << 120 | 9 << 56 | 35 << 16 | 2
+    bench.session.index = 7
+    assert bench(native, 9) == 9 << 56 | 7 << 24 | 35 << 16 | 2
     bench.session.identify(None)
     assert aborted(bench, native, 9)[0] == 0x30001
 
