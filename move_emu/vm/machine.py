@@ -249,10 +249,12 @@ class Machine:
         self.engine.create_account(transaction.sender)
         changes = self.engine.finish() | early
         bill = writeset.price(session, changes, time)
+        fee = self.meter.gas.storage_fee
         with contextlib.suppress(Refusal):
             self.engine.settle()
             writeset.charge(session, changes, bill, size, transaction.gas_unit_price)
-        return changes, bill, []
+        # Gas that ran out before the storage fee leaves the account with no deposit.
+        return changes, bill if self.meter.gas.storage_fee > fee else {}, []
 
     def _pay(
         self, transaction: Transaction, effects: Effects, time: int, success: bool, pays: bool

@@ -73,7 +73,10 @@ class CompiledStruct(StructType):
 
     def read(self, reader: bcs.Reader) -> tuple[Any, ...]:
         variant = reader.variant(len(self._listed), "variant") if self.is_enum else 0
-        return variant, *[kind.read(reader) for kind in self._listed[variant][1].values()]
+        fields = [kind.read(reader) for kind in self._listed[variant][1].values()]
+        if self.is_option and len(fields[0]) > 1:
+            raise reader.error("an Option holds at most one value")
+        return variant, *fields
 
     def _variant_of(self, value: object) -> tuple[int, object]:
         """A variant with no fields may be given by its name alone."""
