@@ -134,7 +134,7 @@ class Machine:
         state, meter, time = self.state, self.meter, self.time
         start, keep = len(state.journal), False
         trace = self._begin(transaction.max_gas_amount, stepwise, writes)
-        self.session.index = index
+        self.session.index, self.session.simulated = index, not commit
         try:
             try:
                 outcome, (changes, bill, events) = self._execute(transaction, time, commit)

@@ -46,6 +46,7 @@ class Session:
         self.stage: Stage = "main"
         self.index = 1
         """The transaction's place in its block."""
+        self.simulated = False
         self._tables = 0
 
     def identify(self, transaction: Transaction | None, stage: Stage = "main") -> None:

@@ -85,8 +85,10 @@ class BytecodeEngine:
 
     def prologue(self, transaction: Transaction, pays: bool) -> None:
         session, runner, authenticator = self.session, self.runner, transaction.authenticator
-        index = session.index
-        self._note(lambda machine: machine.execute(transaction, 0, pays, False, index), transaction)
+        index, commit = session.index, not session.simulated
+        self._note(
+            lambda machine: machine.execute(transaction, 0, commit, False, index), transaction
+        )
         if session.reads is not None:
             session.remember(session.state.resource(transaction.sender, ACCOUNT, None))
         senders.check_form(transaction, session.features)

@@ -11,13 +11,13 @@ from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module, read_module, read_script
 from move_emu.engines.bytecode.loader import Loader, check_constraints
 from move_emu.engines.bytecode.running import Runner
-from move_emu.engines.bytecode.values.public import CompiledStruct, FunctionType
+from move_emu.engines.bytecode.values.public import STRING, CompiledStruct, FunctionType
 from move_emu.engines.bytecode.values.tags import to_token
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault, InputError, Refusal
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import STRING, Type
+from move_emu.move.types import Type
 from move_emu.vm import abi
 from move_emu.vm.modules import ModuleInfo
 from move_emu.vm.program import FRAMEWORK, FunctionSignature, Program
@@ -89,6 +89,8 @@ class BytecodeProgram(Program):
 
     def _supplied(self, function: FunctionDefinition, types: Sequence[TypeTag]) -> list[Type]:
         parameters = function.handle.parameters
+        for tag in types:
+            self.runtime_type(tag)
         return self._types((p for p in parameters if p not in tokens.SIGNER_TOKENS), types)
 
     def signature_in(

@@ -11,7 +11,7 @@ from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move import bcs
 from move_emu.move.errors import InputError, suggest
 from move_emu.move.structs import StructType
-from move_emu.move.types import ADDRESS, BYTES, PRIMITIVES, STRING, Ability, Type, vector_of
+from move_emu.move.types import ADDRESS, BYTES, PRIMITIVES, Ability, String, Type, vector_of
 
 VARIANT = "__variant__"
 """The key under which a node's JSON, and our Python values, name an enum's variant."""
@@ -120,6 +120,26 @@ class CompiledStruct(StructType):
         if self.is_option:
             return next(iter(fields["vec"]), None)
         return {} if list(fields) == ["dummy_field"] else self._heading(value) | fields
+
+
+class CompiledString(String):
+    """An argument, or a value from `from_bcs`, can hold bytes that are not UTF-8."""
+
+    def encode(self, value: str) -> bytes:
+        return bcs.blob(value.encode(errors="surrogateescape"))
+
+    def read(self, reader: bcs.Reader) -> str:
+        return reader.blob().decode(errors="surrogateescape")
+
+    def to_json(self, value: str) -> str:
+        data = value.encode(errors="surrogateescape")
+        is_text = data.decode(errors="replace") == value
+        return value if is_text else f"Unparsable utf-8 0x{data.hex()}"
+
+    to_python = to_json
+
+
+STRING = CompiledString()
 
 
 class FunctionType(Type):
