@@ -45,7 +45,9 @@ class Ledger:
 
     def read(self, slot: Slot, size: int, gas: int) -> str:
         """Enter a read, and return the type that it looked for."""
-        item = self._item((slot.group or slot).key, slot.type, slot.key_type)
+        item = self._item(
+            (slot.group or slot).key, slot.type.public if slot.type else None, slot.key_type
+        )
         item.read = True
         item.read_bytes += size
         item.read_gas += gas

@@ -175,7 +175,8 @@ class StepMeter(CodeMeter):
 
     def enter(self, routine: Routine) -> None:
         """Charge the caller for the call, and start the frame of `routine`."""
-        self.charge(self._due + routine.locals_price)
+        if price := self._due + routine.locals_price:  # With no call instruction there is none.
+            self.charge(price)
         module, function, caller = routine.module, routine.function, self._routine
         locks = self._locks or self.locked or function.handle.has(MODULE_LOCK)
         crosses = function.code and caller and caller.module is not module
