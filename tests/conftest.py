@@ -15,8 +15,9 @@ def pytest_configure():
 
 @pytest.fixture(autouse=True)
 def _own_cache(tmp_path_factory, monkeypatch):
-    """No test reads or fills the user's cache of forks."""
+    """No test reads or fills the user's caches."""
     monkeypatch.setenv("MOVE_EMU_CACHE", str(tmp_path_factory.mktemp("cache")))
+    monkeypatch.setenv("MOVE_EMU_CODE_CACHE", str(tmp_path_factory.getbasetemp() / "translations"))
 
 
 @pytest.fixture

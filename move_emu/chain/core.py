@@ -118,7 +118,8 @@ class Chain:
         else:
             wanted = {**self.network.releases, **(releases or {})}
             chosen = tuple(choose(wanted, addresses or {}, packages))
-            ports = PortProgram(chosen, dict(settings or {}), origin and origin.module_sizes)
+            sizes = origin.module_sizes if origin else None
+            ports = PortProgram(chosen, dict(settings or {}), sizes)
             if ports.addresses["framework"] != FRAMEWORK:
                 raise InputError("the framework is always at 0x1.")
             self._code = {

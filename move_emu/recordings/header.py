@@ -85,7 +85,7 @@ def to_chain(
 def from_chain(chain: Chain, state: Iterable[items.Item]) -> dict[str, Any]:
     program = chain.program
     releases = {name: r for name, r in program.releases.items() if name != "framework"}
-    header = {
+    header: dict[str, Any] = {
         "kind": "header",
         "format": FORMAT,
         "network": chain.network.name,

@@ -58,7 +58,8 @@ class BytecodeProgram(Program):
         """The modules of phantom type arguments are not needed, and so not read."""
         try:
             kind = self.loader.type(to_token(tag))
-            return kind.public if kind.shape else None
+            known: Type = kind.public
+            return known if kind.shape else None
         except (Fault, Refusal):
             return None
 

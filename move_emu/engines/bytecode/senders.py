@@ -36,7 +36,7 @@ def check_form(transaction: Transaction, features: frozenset[int]) -> None:
 
 
 def authenticate(runner: Runner, address: Address, signature: Signature, stepwise: bool) -> Any:
-    """The signer of one party. An abstracted account's own function gives it, at the payer's cost."""
+    """The signer of one party. An abstracted account's own function gives it, at a cost."""
     proof, session = signature.abstraction, runner.session
     if not proof:
         return signer(address)

@@ -74,6 +74,7 @@ class Validation:
         price, most = transaction.gas_unit_price, transaction.max_gas_amount
         terms = [price, most, transaction.expiration, transaction.chain_id]
         sender, payer = map(list, signers)
+        values: list[Any]
         if Feature.VERSIONED_TRANSACTION_VALIDATION in features:
             fields = [key, sponsor_key, protector, others, keys, *terms, simulated]
             name, values = "versioned_prologue", [sender, payer, [0, *fields, _limits(transaction)]]
@@ -127,6 +128,7 @@ class Validation:
         terms = [transaction.gas_unit_price, most, most - used]
         sender, payer = map(list, signers)
         versioned = Feature.VERSIONED_TRANSACTION_VALIDATION in features
+        values: list[Any]
         if versioned:
             fields = [0, statement, *terms, simulated, orderless]
             name, values = "versioned_epilogue", [sender, payer, fields]

@@ -53,9 +53,9 @@ def rehome(resized: set[Slot], unstored: set[Struct], journal: list[Undo]) -> No
     """Find every value in the slots whose contents moved, and check that nothing is amiss."""
     reached: set[Struct] = set()
     for slot in resized:
-        if slot.value is None or not slot.type or not slot.type.holds_structs:
+        if slot.value is None or not slot.type or not slot.type.public.holds_structs:
             continue
-        for value in structs(slot.type, slot.value, []):
+        for value in structs(slot.type.public, slot.value, []):
             home = value._home
             if home is GONE:
                 raise spent(value)

@@ -1,10 +1,14 @@
 """How running bytecode ends badly, beyond the `Fault` and `Refusal` that both engines have."""
 
 from move_emu.engines.bytecode.binary.tokens import ModuleId
-from move_emu.move.errors import Fault, Halt
+from move_emu.move.errors import Fault, Halt, UnsupportedError
 
 MAX_MESSAGE = 1024
 """In bytes, for the message of an abort."""
+
+
+class MissingNativeError(UnsupportedError):
+    """Code called a native function that we do not have."""
 
 
 class MoveAbort(Halt):

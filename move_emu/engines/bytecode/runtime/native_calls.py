@@ -4,18 +4,24 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from move_emu.engines.bytecode import natives
+from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, Runtime
-from move_emu.engines.bytecode.runtime.errors import NativeFault
+from move_emu.engines.bytecode.runtime.errors import MissingNativeError, NativeFault
 from move_emu.engines.bytecode.runtime.routines import Routine
 from move_emu.engines.bytecode.runtime.steps import StepMeter
 from move_emu.engines.bytecode.values.types import RuntimeType
-from move_emu.move.errors import Fault, UnsupportedError
+from move_emu.move.errors import Fault
 
 
 def _declared(routine: Routine) -> Native:
-    native = natives.find(routine.module.id, routine.function.handle.name)
+    module, name = routine.module.id, routine.function.handle.name
+    native = natives.find(module, name)
     if native is None:
-        raise UnsupportedError(f"the native function {routine.name} is not supported.")
+        if not is_special(module[0]):
+            raise routine.module.error(f"{name} is native, as only the framework's may be")
+        known = natives.is_declared_missing(module, name)
+        why = "we leave out its family" if known else "it is newer than this release"
+        raise MissingNativeError(f"the native function {routine.name} is not supported: {why}.")
     return native
 
 

@@ -31,7 +31,7 @@ class _Scope:
     """The inside of a loop, or of the function."""
 
     header: Block | None = None
-    owed: Owed = Owed()
+    owed: Owed = attrs.Factory(Owed)
     """At the top of the loop."""
     ahead: set[int] = attrs.Factory(set)
     """The targets that will be written later in this scope."""

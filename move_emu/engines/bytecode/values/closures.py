@@ -41,7 +41,7 @@ class Closure:
         return zip(self.layouts, self.captured, strict=True)
 
     def abstract_size(self) -> int:
-        return UNIT + sum(kind.abstract_size(value) for kind, value in self._each())  # type: ignore[no-any-return]
+        return UNIT + sum(kind.abstract_size(value) for kind, value in self._each())
 
     def size(self) -> int:
         return len(self.encode())
