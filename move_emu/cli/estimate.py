@@ -17,6 +17,8 @@ from move_emu.chain import OCTAS_PER_APT, networks, schedules
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
+    CodeOption,
+    EngineOption,
     ForkOption,
     JsonOption,
     LetOption,
@@ -55,6 +57,8 @@ def estimate(
         list[str] | None,
         typer.Option(metavar="WHO=APT", help="First give APT to an address or a named account."),
     ] = None,
+    code: CodeOption = None,
+    engine: EngineOption = None,
     network: NetworkOption = None,
     schedule: ScheduleOption = None,
     overrides: SetOption = None,
@@ -73,7 +77,7 @@ def estimate(
     gifts = {who: _octas(amount) for who, amount in pairs("--fund", fund).items()}
     if prelude and not (network or state or fork):
         network = prelude.network
-    options = chain_options(network, schedule, overrides, packages)
+    options = chain_options(network, schedule, overrides, packages, engine, code)
 
     first = open_chain(options, state, fork, at)
     at = first.version if fork else None

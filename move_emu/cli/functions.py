@@ -10,6 +10,8 @@ from move_emu.chain import Chain
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
+    CodeOption,
+    EngineOption,
     ForkOption,
     JsonOption,
     NetworkOption,
@@ -56,6 +58,8 @@ def functions(
         str | None,
         typer.Argument(help="Such as market or 0x1::coin. A package lists only its own modules."),
     ] = None,
+    code: CodeOption = None,
+    engine: EngineOption = None,
     network: NetworkOption = None,
     packages: PackageOption = None,
     state: StateOption = None,
@@ -64,7 +68,8 @@ def functions(
     as_json: JsonOption = False,
 ) -> None:
     """List a chain's modules, or one module's entry functions and views."""
-    chain = open_chain(chain_options(network, packages=packages), state, fork, at)
+    options = chain_options(network, packages=packages, engine=engine, code=code)
+    chain = open_chain(options, state, fork, at)
     named = _named(chain, module) if module else []
     found = named or (_of_package(chain, module) if module else chain.program.modules())
     found = sorted(found, key=lambda each: each.path)

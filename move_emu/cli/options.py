@@ -23,8 +23,8 @@ CodeOption = Annotated[
     typer.Option(
         "--code",
         metavar="PATH",
-        help="Run compiled Move: a .mv file, a folder of them, a node's JSON list of modules, "
-        "or an .mrb bundle. It may be repeated.",
+        help="Run compiled Move: a package's build, a .mv file, a folder of them, "
+        "a node's JSON list of modules, or an .mrb bundle. It may be repeated.",
     ),
 ]
 ScheduleOption = Annotated[

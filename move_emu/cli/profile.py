@@ -13,6 +13,8 @@ from move_emu.api.chain import connector
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
+    CodeOption,
+    EngineOption,
     ForkOption,
     JsonOption,
     LetOption,
@@ -67,6 +69,8 @@ def profile(
         bool,
         typer.Option("--verbose", "-v", "--all", help="Print every call, item and module."),
     ] = False,
+    code: CodeOption = None,
+    engine: EngineOption = None,
     network: NetworkOption = None,
     schedule: ScheduleOption = None,
     overrides: SetOption = None,
@@ -80,10 +84,11 @@ def profile(
     """Show where one step's gas goes: by default, the one with the most execution and IO."""
     if step and line:
         raise InputError("--step and --line each choose a step: use one.")
-    options, chooser = chain_options(network, schedule, overrides, packages), Chooser(step, line)
+    options = chain_options(network, schedule, overrides, packages, engine, code)
+    chooser = Chooser(step, line)
     failures: list[scenario.Unmet] = []
     with (
-        open_outputs(html, folded, inputs=[file, state, schedule]) as (page, stacks),
+        open_outputs(html, folded, inputs=[file, state, schedule, *(code or ())]) as (page, stacks),
         progress("steps") as tick,
     ):
         if is_recording(file):

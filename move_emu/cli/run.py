@@ -12,6 +12,8 @@ from move_emu import scenario
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
+    CodeOption,
+    EngineOption,
     ForkOption,
     JsonOption,
     LetOption,
@@ -35,6 +37,8 @@ _BRIEF_WIDTH = 80
 
 def run(
     file: Annotated[Path, typer.Argument(help="A scenario. `move-emu new FOLDER` writes one.")],
+    code: CodeOption = None,
+    engine: EngineOption = None,
     network: NetworkOption = None,
     schedule: ScheduleOption = None,
     overrides: SetOption = None,
@@ -62,11 +66,12 @@ def run(
     if quiet and (verbose or full):
         raise InputError("-q prints less, and -v and --all print more: use one.")
     detail = Detail.ALL if full else Detail(Detail.BRIEF + verbose - quiet)
-    check_outputs(save, inputs=[file, schedule], state=state)
+    check_outputs(save, inputs=[file, schedule, *(code or ())], state=state)
     loaded = scenario.load(file)
     if not (network or state or fork):
         network = loaded.network
-    chain = open_chain(chain_options(network, schedule, overrides, packages), state, fork, at)
+    options = chain_options(network, schedule, overrides, packages, engine, code)
+    chain = open_chain(options, state, fork, at)
     if not network and loaded.network not in (None, chain.network.name):
         note = f"{file} names {loaded.network}, but runs on this state's {chain.network.name}."
         print(f"warning: {note}", file=sys.stderr)

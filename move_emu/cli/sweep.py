@@ -14,6 +14,8 @@ from move_emu.cli.chains import open_chain
 from move_emu.cli.cluster import JobsOption, SchedulerOption
 from move_emu.cli.options import (
     AtOption,
+    CodeOption,
+    EngineOption,
     ForkOption,
     JsonOption,
     LetOption,
@@ -73,6 +75,8 @@ def sweep(
     log: Annotated[bool, typer.Option("--log", help="Plot on logarithmic axes.")] = False,
     jobs: JobsOption = None,
     scheduler: SchedulerOption = None,
+    code: CodeOption = None,
+    engine: EngineOption = None,
     network: NetworkOption = None,
     schedule: ScheduleOption = None,
     overrides: SetOption = None,
@@ -89,12 +93,13 @@ def sweep(
     if plot and plot.suffix.lower() in (".png", ".jpg", ".jpeg", ".pdf"):
         raise InputError(f"--plot writes SVG: call the file {plot.with_suffix('.svg')}.")
     varied = axes.parse([*(vary or ()), *(more or ())])
-    check_outputs(csv, plot, inputs=[file, state, schedule, *varied.get("schedule", ())])
+    inputs = [file, state, schedule, *varied.get("schedule", ()), *(code or ())]
+    check_outputs(csv, plot, inputs=inputs)
     text = files.read_text(file)
     loaded = scenario.parse(text, str(file))
     if not (network or state or fork):
         network = loaded.network
-    options = chain_options(network, schedule, overrides, packages)
+    options = chain_options(network, schedule, overrides, packages, engine, code)
     points = grid.points(loaded, varied, options, pairs("--let", variables))
     if fork and at is None and not state:
         # The node moves on meanwhile, and every point must start from one state.

@@ -9,7 +9,15 @@ import typer
 
 from move_emu import Chain, InputError
 from move_emu.api.chain import connector
-from move_emu.cli.options import JsonOption, NetworkOption, PackageOption, SetOption, chain_options
+from move_emu.cli.options import (
+    CodeOption,
+    EngineOption,
+    JsonOption,
+    NetworkOption,
+    PackageOption,
+    SetOption,
+    chain_options,
+)
 from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
 from move_emu.formats import files
@@ -75,14 +83,16 @@ def book(
     svg: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Also draw the depth chart.")
     ] = None,
+    code: CodeOption = None,
+    engine: EngineOption = None,
     network: NetworkOption = None,
     overrides: SetOption = None,
     packages: PackageOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Print the depth of an Econia order book, as it stands at the end of FILE."""
-    check_outputs(svg, inputs=[file])
-    options = chain_options(network, overrides=overrides, packages=packages)
+    check_outputs(svg, inputs=[file, *(code or ())])
+    options = chain_options(network, None, overrides, packages, engine, code)
     failures: list[str] = []
     if (first := _first_character(file)) == "[":
         depth = Depth(_from_events(file, market, options), None)
