@@ -5,6 +5,7 @@ import graphlib
 import json
 import lzma
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 
 import attrs
 
@@ -102,6 +103,9 @@ def start(
         raise InputError(NO_FRAMEWORK)
     named = {name: ADDRESS.coerce(address) for name, address in addresses.items()}
     machine = Machine(BytecodeEngine(state, schedule, origin.rules(network.rules), named))
+    for path in code:
+        if not isinstance(path, bytes):
+            machine.program.add_sources(Path(path))
     if is_new:
         initialize(machine, modules)
     return origin, machine

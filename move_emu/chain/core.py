@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, Self, TypedDict, Unpack
 
 import attrs
@@ -158,6 +159,11 @@ class Chain:
         )
         options = {"schedule": self.schedule, "engine": self.engine, **self._code}
         return Chain(self.network.name, origin=origin, **options)
+
+    def add_sources(self, path: str | os.PathLike[str]) -> None:
+        """Use the source maps of a package's folder, or its build, wherever its bytecode runs."""
+        if not self.program.add_sources(Path(path)):
+            raise InputError(f"{path} holds no source maps. Run `aptos move compile` there.")
 
     # Names.
 

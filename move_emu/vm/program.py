@@ -1,6 +1,7 @@
 """The code on one chain, as everything above an engine sees it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, Protocol
 
 import attrs
@@ -76,6 +77,10 @@ class Program(Protocol):
         """A stored resource as a node writes it, or in hex if its type is not known."""
         kind = self.known_type(tag)
         return kind.to_json(kind.decode(data)) if kind else "0x" + data.hex()
+
+    def add_sources(self, path: Path) -> bool:
+        """Take in the source maps of each build at `path`, and say whether there was one."""
+        raise UnsupportedError(f"a source map {NEEDS_BYTECODE}")
 
     def module_abi(self, code: bytes) -> dict[str, Any] | None:
         """How a node describes this bytecode. None if it cannot be read, as ports read none."""

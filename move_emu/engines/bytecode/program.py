@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from move_emu.engines.bytecode import describing
@@ -11,6 +12,7 @@ from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module, read_module, read_script
 from move_emu.engines.bytecode.loader import Loader, check_constraints
 from move_emu.engines.bytecode.running import Runner
+from move_emu.engines.bytecode.sources.library import Sources
 from move_emu.engines.bytecode.values.public import STRING, CompiledStruct, FunctionType
 from move_emu.engines.bytecode.values.tags import to_token
 from move_emu.engines.bytecode.values.types import RuntimeType
@@ -37,6 +39,7 @@ class BytecodeProgram(Program):
         self.releases = {}
         self.settings = {}
         self.foreign_sizes = {}
+        self.sources = Sources()
         self._described: dict[Module, ModuleInfo] = {}
         self._signatures: dict[TypeTag, tuple[Loader, FunctionSignature]] = {}
 
@@ -74,8 +77,13 @@ class BytecodeProgram(Program):
         return self.loader.group(kind.runtime) if isinstance(kind, CompiledStruct) else None
 
     def parameter_names(self, module: Module, function: str) -> tuple[str, ...]:
-        """Bytecode has none."""
-        return ()
+        """Bytecode has none, but its source map has."""
+        return self.sources.of(module).parameter_names(function)
+
+    def add_sources(self, path: Path) -> bool:
+        self._described.clear()
+        self._signatures.clear()
+        return self.sources.add(path)
 
     def _types(self, listed: Iterable[tokens.Token], types: Sequence[TypeTag]) -> list[Type]:
         try:

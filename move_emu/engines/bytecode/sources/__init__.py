@@ -1,0 +1,1 @@
+"""From instructions back to the lines of Move that they were compiled from."""

@@ -1,0 +1,107 @@
+"""Finds maps and sources in the folder `build/<Package>` that the compiler leaves."""
+
+import functools
+import tomllib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from move_emu.engines.bytecode.binary.module import SCRIPT, Module
+from move_emu.engines.bytecode.sources.files import SourceFile
+
+MODULES, SCRIPTS, MAPS = "bytecode_modules", "bytecode_scripts", "source_maps"
+
+
+class Unit(NamedTuple):
+    """A module or a script, as a build holds it."""
+
+    code: bytes
+    path: Path
+    map_path: Path
+    map: bytes | None
+
+
+def _read(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes()
+    except OSError:
+        return None
+
+
+def _by_hash(paths: Iterable[Path]) -> dict[bytes, SourceFile]:
+    """Of files with the same contents, the first."""
+    files = [SourceFile(path, data) for path in paths if (data := _read(path)) is not None]
+    return {file.hash: file for file in reversed(files)}
+
+
+def _written(package: Path) -> Iterator[Path]:
+    """The files that a package's author edits."""
+    for folder in ("sources", "scripts"):
+        yield from sorted((package / folder).rglob("*.move"))
+
+
+def _local_dependencies(package: Path) -> list[Path]:
+    try:
+        listed = tomllib.loads((package / "Move.toml").read_text("utf-8"))["dependencies"]
+        return [(package / each["local"]).resolve() for each in listed.values() if "local" in each]
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return []  # The build has its own copies of their sources.
+
+
+class Build:
+    """The package's own files are read at once, since its next compile will replace them.
+
+    Those of its dependencies, which are large, are read when they are first needed.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._package = folder.parent.parent
+        paths = (
+            path for kind in (MODULES, SCRIPTS) for path in sorted(folder.glob(f"{kind}/*.mv"))
+        )
+        self.units = {unit.code: unit for unit in map(self._unit, paths)}
+        """The package's own, by their bytecode."""
+        copies = sorted(folder.glob("sources/*.move"))
+        self._files = _by_hash([*_written(self._package), *copies])
+
+    def _unit(self, path: Path) -> Unit:
+        _, *within = path.relative_to(self.folder).with_suffix(".mvsm").parts
+        map_path = self.folder.joinpath(MAPS, *within)
+        return Unit(_read(path) or b"", path, map_path, _read(map_path))
+
+    @functools.cached_property
+    def _dependencies(self) -> list[Path]:
+        return sorted(self.folder.glob("bytecode_*/dependencies/*/*.mv"))
+
+    @functools.cached_property
+    def _dependency_files(self) -> dict[bytes, SourceFile]:
+        local = (path for each in _local_dependencies(self._package) for path in _written(each))
+        return _by_hash([*local, *sorted(self.folder.glob("sources/dependencies/*/*.move"))])
+
+    def unit(self, module: Module) -> Unit | None:
+        """The one with the very same bytecode."""
+        if module.data in self.units:
+            return self.units[module.data]
+        if module.id == SCRIPT:
+            paths = (path for path in self._dependencies if path.parents[2].name == SCRIPTS)
+        else:
+            paths = (path for path in self._dependencies if path.stem == module.id[1])
+        return next((unit for unit in map(self._unit, paths) if unit.code == module.data), None)
+
+    def has_namesake(self, module: Module) -> bool:
+        """Whether some version of a module of this name is among the package's own."""
+        return any(unit.path.stem == module.id[1] for unit in self.units.values())
+
+    def file(self, hash_: bytes) -> SourceFile | None:
+        return self._files.get(hash_) or self._dependency_files.get(hash_)
+
+
+def folders(path: Path) -> list[Path]:
+    """The builds that `path` is part of, or holds."""
+    path = path.resolve()
+    for parent in (path, *path.parents[:4]):
+        is_inside = parent == path or path.relative_to(parent).parts[0] in (MODULES, SCRIPTS)
+        if is_inside and (parent / MAPS).is_dir():
+            return [parent]
+    return sorted(found.parent for found in path.rglob(MAPS)) if path.is_dir() else []

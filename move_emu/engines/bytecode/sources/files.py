@@ -1,0 +1,40 @@
+"""A file of Move source, and its lines."""
+
+import bisect
+import functools
+import hashlib
+import re
+from pathlib import Path
+
+import attrs
+
+from move_emu.engines.bytecode.sources.maps import Span
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029]")
+
+
+@attrs.frozen(eq=False, slots=False)
+class SourceFile:
+    path: Path
+    data: bytes = attrs.field(repr=False)
+
+    @property
+    def hash(self) -> bytes:
+        return hashlib.sha256(self.data).digest()
+
+    @functools.cached_property
+    def _ends(self) -> list[int]:
+        return [found.start() for found in re.finditer(b"\n", self.data)]
+
+    @functools.cached_property
+    def lines(self) -> list[str]:
+        """Safe to print: no character in them moves a terminal's cursor."""
+        lines = self.data.decode(errors="replace").removesuffix("\n").split("\n")
+        return [_UNPRINTABLE.sub("\ufffd", line.rstrip()) for line in lines]
+
+    def line_at(self, position: int) -> int:
+        """The number, from 1, of the line that holds this byte."""
+        return min(bisect.bisect_left(self._ends, position) + 1, len(self.lines))
+
+    def __getitem__(self, span: Span) -> bytes:
+        return self.data[span.start : span.end]

@@ -1,0 +1,102 @@
+"""The maps and sources that a chain has been given, and what they say of each module."""
+
+from pathlib import Path
+
+import attrs
+
+from move_emu.engines.bytecode.binary.module import SCRIPT, Module
+from move_emu.engines.bytecode.sources import builds
+from move_emu.engines.bytecode.sources.builds import Build, Unit
+from move_emu.engines.bytecode.sources.files import SourceFile
+from move_emu.engines.bytecode.sources.maps import SourceMap, read_map
+from move_emu.move.bcs import BcsError
+
+_REMEDY = "Run `aptos move compile` again."
+
+
+@attrs.frozen(eq=False)
+class ModuleSource:
+    """What is known of where one module, or script, came from."""
+
+    module: Module
+    build: Build | None = None
+    map: SourceMap | None = None
+    file: SourceFile | None = None
+    note: str = ""
+    """Why a map or a source that should be there is not used."""
+
+    def parameter_names(self, function: str) -> tuple[str, ...]:
+        """Empty if they are not known, or if two are alike, as `_` may be."""
+        if not self.map:
+            return ()
+        names = self.map.functions[self.module.functions[function].index].parameters
+        return names if len(set(names)) == len(names) else ()
+
+
+def _misplaced(module: Module, map_: SourceMap, file: SourceFile) -> str | None:
+    """Why the source shows that the map is not that of `module`."""
+    for name, function in module.functions.items():
+        definition, _, code = map_.functions[function.index]
+        spans = definition, *code.values()
+        if any(span.end > len(file.data) for span in spans if span.file == map_.definition.file):
+            return f"it puts {name} past the end of {file.path.name}"
+        is_written = module.id != SCRIPT and not name.startswith("__") and "$" not in name
+        if is_written and name.encode() not in file[definition]:
+            return f"it puts {name} where {file.path.name} has something else"
+    return None
+
+
+def _read(module: Module, build: Build, unit: Unit) -> ModuleSource:
+    def unmapped(problem: str) -> ModuleSource:
+        return ModuleSource(module, note=f"{unit.map_path} {problem} {_REMEDY}")
+
+    if unit.map is None:
+        return unmapped("cannot be read.")
+    try:
+        map_ = read_map(unit.map)
+    except BcsError as error:
+        return unmapped(f"is damaged: {error}")
+    file = build.file(map_.definition.file)
+    if reason := map_.mismatch(module) or (file and _misplaced(module, map_, file)):
+        return unmapped(f"is not the map of {module}: {reason}.")
+    note = "" if file else f"No file has the source that {unit.path} was compiled from. {_REMEDY}"
+    return ModuleSource(module, build, map_, file, note)
+
+
+class Sources:
+    """A map is used only for the very bytecode that it was built with."""
+
+    def __init__(self) -> None:
+        self.builds: list[Build] = []
+        """The latest first."""
+        self._known: dict[bytes, ModuleSource] = {}
+
+    def add(self, path: Path) -> bool:
+        """Take in each build at `path`, and say whether there was one."""
+        found = [Build(folder) for folder in builds.folders(path)]
+        for build in found:
+            others = (b for b in self.builds if (b.folder, b.units) != (build.folder, build.units))
+            self.builds = [build, *others]
+            self._known.clear()
+        return bool(found)
+
+    def of(self, module: Module) -> ModuleSource:
+        if module.digest not in self._known:
+            self._known[module.digest] = self._find(module)
+        return self._known[module.digest]
+
+    def _find(self, module: Module) -> ModuleSource:
+        owners_first = sorted(self.builds, key=lambda build: module.data not in build.units)
+        found = []
+        for build in owners_first:
+            if unit := build.unit(module):
+                found.append(_read(module, build, unit))
+                if found[-1].file:
+                    return found[-1]
+        if found:
+            return found[0]
+        for build in self.builds:
+            if build.has_namesake(module):
+                note = f"{build.folder} has other bytecode for {module} than the chain has."
+                return ModuleSource(module, note=note)
+        return ModuleSource(module)

@@ -1,0 +1,110 @@
+import hashlib
+import shutil
+
+import pytest
+from compiled import PACKAGES, npm_code
+
+from move_emu import Chain
+from move_emu.engines.bytecode.binary.module import read_module, read_script
+from move_emu.engines.bytecode.sources.library import Sources
+from move_emu.errors import InputError
+
+MODULE = "build/counter/bytecode_modules/counter.mv"
+MAP = "build/counter/source_maps/counter.mvsm"
+COUNTER = read_module((PACKAGES / "counter" / MODULE).read_bytes(), "counter")
+
+
+@pytest.fixture
+def package(tmp_path):
+    return shutil.copytree(PACKAGES / "counter", tmp_path / "counter")
+
+
+def source_of(path, module=COUNTER):
+    sources = Sources()
+    assert sources.add(path)
+    return sources.of(module)
+
+
+@pytest.mark.parametrize("path", sorted(PACKAGES.rglob("*.mv")), ids=lambda path: path.stem)
+def test_each_map_of_our_packages_fits_its_code(path):
+    is_script = path.parent.name == "bytecode_scripts"
+    module = read_script(path.read_bytes()) if is_script else read_module(path.read_bytes(), "")
+    source = source_of(path, module)
+    assert not source.note
+    assert source.file.path.parents[1] == path.parents[3]
+
+
+@pytest.mark.parametrize("within", ["..", ".", "build", "build/counter", MODULE])
+def test_a_build_is_found_from_above_and_from_within(package, within):
+    source = source_of(package / within)
+    assert source.file.path == package / "sources/counter.move"
+    assert source.parameter_names("raise") == ("owner", "by")
+
+
+def test_an_edited_source_gives_way_to_the_copy_in_the_build(package):
+    (package / "sources/counter.move").write_text("// Edited.\n")
+    assert source_of(package).file.path == package / "build/counter/sources/counter.move"
+
+
+def test_a_source_with_another_hash_is_not_used(package):
+    for path in package.rglob("*.move"):
+        path.write_text("\n" + path.read_text())
+    source = source_of(package)
+    assert source.file is None
+    assert "No file has the source" in source.note
+    assert source.parameter_names("raise") == ("owner", "by")
+
+
+def test_a_map_that_is_cut_short_anywhere_gives_a_note(package):
+    data = (package / MAP).read_bytes()
+    for size in range(0, len(data), 97):
+        (package / MAP).write_bytes(data[:size])
+        source = source_of(package)
+        assert source.map is None
+        assert "counter.mvsm is damaged" in source.note
+
+
+def test_the_map_of_another_module_gives_a_note(package):
+    shutil.copy(PACKAGES / "pool/build/pool/source_maps/tokens.mvsm", package / MAP)
+    assert "is not the map of" in source_of(package).note
+
+
+def test_a_map_that_does_not_fit_the_source_gives_a_note(package):
+    path = package / "sources/counter.move"
+    old, new = path.read_bytes(), b"// Moved down.\n" + path.read_bytes()
+    path.write_bytes(new)
+    hashes = (hashlib.sha256(data).digest() for data in (old, new))
+    (package / MAP).write_bytes((package / MAP).read_bytes().replace(*hashes))
+    assert "has something else" in source_of(package).note
+
+
+def test_a_map_is_not_used_for_other_bytecode(package):
+    (package / MODULE).write_bytes(COUNTER.data.replace(b"Raised", b"Lifted"))
+    source = source_of(package)
+    assert source.map is None
+    assert "has other bytecode" in source.note
+
+
+def test_a_dependency_is_read_from_the_build_of_its_user(tmp_path):
+    build = shutil.copytree(PACKAGES / "pool", tmp_path / "pool") / "build/pool"
+    for kind in ("bytecode_modules", "source_maps", "sources"):
+        within = build / kind / "dependencies/counter"
+        shutil.copytree(PACKAGES / "counter/build/counter" / kind, within)
+    assert source_of(build).file.path == build / "sources/dependencies/counter/counter.move"
+    with (tmp_path / "pool/Move.toml").open("a") as manifest:
+        manifest.write('counter = { local = "../counter" }\n')
+    shutil.copytree(PACKAGES / "counter", tmp_path / "counter")
+    assert source_of(build).file.path == tmp_path / "counter/sources/counter.move"
+
+
+def test_a_chain_names_parameters_once_it_has_the_maps(tmp_path):
+    function = f"{COUNTER}::raise"
+    assert list(Chain(code=[npm_code(), PACKAGES / "counter"]).signature(function).parameters) == [
+        "by"
+    ]
+    chain = Chain(code=[npm_code(), COUNTER.data])
+    assert list(chain.signature(function).parameters) == ["arg1"]
+    chain.add_sources(PACKAGES / "counter")
+    assert list(chain.signature(function).parameters) == ["by"]
+    with pytest.raises(InputError, match="holds no source maps"):
+        chain.add_sources(tmp_path)
