@@ -61,7 +61,9 @@ def settle_uncharged(session: Session, changes: dict[Slot, int], bill: Bill, tim
 
 
 def _in_order(bill: Bill) -> list[int]:
-    return [bill[slot][0] for slot in sorted(bill, key=lambda slot: slot.key.order())]
+    """Modules are charged last."""
+    slots = sorted(bill, key=lambda slot: (slot.key.kind == "module", slot.key.order()))
+    return [bill[slot][0] for slot in slots]
 
 
 def describe(changes: dict[Slot, int], bill: Bill) -> list[Write]:

@@ -11,6 +11,7 @@ from move_emu.engines.bytecode.binary.definitions import PUBLIC
 from move_emu.engines.bytecode.binary.module import Module, read_script
 from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.loader import Loader, link_problem
+from move_emu.engines.bytecode.publishing.events import EMIT
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
 from move_emu.engines.bytecode.runtime.features import Feature
@@ -22,8 +23,6 @@ from move_emu.move.errors import Fault, Refusal
 from move_emu.move.tags import TypeTag
 from move_emu.vm.keys import StateKey
 from move_emu.vm.payloads import Payload
-
-_EMIT = (tokens.FRAMEWORK, "event"), "emit"
 
 
 class _Loaded(NamedTuple):
@@ -159,5 +158,5 @@ def _check_script(loader: Loader, script: Module) -> None:
             raise Refusal("LOOKUP_FAILED", f"there is no {module}::{handle.name}.")
         if problem := link_problem(script.id, handle, module, module.functions[handle.name]):
             raise problem
-        if handle[:2] == _EMIT:
+        if handle[:2] == EMIT:
             raise Refusal("INVALID_OPERATION_IN_SCRIPT", "a script cannot emit events.")

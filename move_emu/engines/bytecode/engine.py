@@ -10,6 +10,7 @@ from move_emu.engines.bytecode.calls import Calls
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.multisig import MultisigCall
 from move_emu.engines.bytecode.program import BytecodeProgram
+from move_emu.engines.bytecode.publishing.bundle import Bundle
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime import features
 from move_emu.engines.bytecode.runtime.features import Feature
@@ -64,7 +65,7 @@ class BytecodeEngine:
         session.loaded.clear()
         session.output = trace.output
         session.reads = {} if profiled and not self._stepwise else None
-        runner.stack = []
+        runner.stack, runner.loaders = [], []
         runner.blocks.begin()
         runner.blocks.resume()
         if self._stepwise:
@@ -80,7 +81,8 @@ class BytecodeEngine:
         if session.reads is not None:
             for key in _CONFIGURATION:
                 session.remember(session.state.slot(key))
-            terms = session.meter.schedule, session.rules, self.runner.loader, session.reads
+            loaders = self.runner.loaders = [self.runner.loader]
+            terms = session.meter.schedule, session.rules, loaders, session.reads
             trace.record = functools.partial(_record, *terms, repeat)
 
     def prologue(self, transaction: Transaction, pays: bool) -> None:
@@ -124,6 +126,8 @@ class BytecodeEngine:
             self._calls.entry(multisig.payload(), [signer(multisig.account)])
         else:
             self._calls.entry(transaction.payload, self._senders)
+        if request := self.session.notes.get("code"):
+            Bundle(self.runner, request).publish()
 
     def view(
         self, function: TypeTag, arguments: Sequence[bytes]
@@ -197,14 +201,15 @@ def _caveats(enabled: frozenset[int], transaction: Transaction | None) -> list[s
 def _record(
     schedule: Schedule,
     rules: Rules,
-    loader: Loader,
+    loaders: Sequence[Loader],
     reads: Mapping[Slot, Stored | None],
     repeat: Callable[[Machine], Result],
 ) -> Steps:
     """Run something again under the step meter, on a state of just what it read."""
     state = State()
-    for module in list(loader.modules.values()):
-        state.put(StateKey.module(*module.id), Stored(module.data))
+    for loader in reversed(loaders):
+        for module in list(loader.modules.values()):
+            state.put(StateKey.module(*module.id), Stored(module.data))
     for slot, stored in reads.items():
         state.put(slot.key, stored)
     engine = BytecodeEngine(state, schedule, rules, {})

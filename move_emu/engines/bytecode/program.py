@@ -166,7 +166,7 @@ class BytecodeProgram(Program):
 
     def module_abi(self, code: bytes) -> dict[str, Any] | None:
         try:
-            return abi.describe(self._describe(read_module(code, "a module")))
+            return abi.describe(self._describe(read_module(code, "a module")), phantoms=True)
         except MalformedCodeError:
             return None
 

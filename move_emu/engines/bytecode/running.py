@@ -30,12 +30,15 @@ class Runner:
         self.meter: CodeMeter = self.blocks
         self.stack: list[Place] = []
         """Where each function stood when the last run stopped, outermost first."""
+        self.loaders: list[Loader] = []
+        """Each new loader is added, as one transaction may see the code change."""
         self._code_edits = -1
         self._start_loader()
         sys.setrecursionlimit(max(sys.getrecursionlimit(), PYTHON_FRAMES))
 
     def _start_loader(self) -> None:
         self._loader = Loader(self.session.state, self.session.meter.schedule)
+        self.loaders.append(self._loader)
         self._linkers: dict[CodeMeter, Linker] = {}
 
     @property

@@ -35,7 +35,7 @@ def _request_publish(call: NativeCall) -> Linked:
             allowed.setdefault(address, set()).add(paid(name).decode())
         expected = {paid(name).decode() for (name,) in names}
         allowed.setdefault(destination, set()).update(expected)
-        if "code" in notes or notes.get("initializing"):
+        if "code" in notes:
             raise call.abort(EALREADY_REQUESTED)
         limits = None if deps is None else allowed
         notes["code"] = PublishRequest(destination, bundle, expected, limits)

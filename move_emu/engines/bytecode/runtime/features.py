@@ -15,19 +15,27 @@ FEATURES = StateKey("resource", FRAMEWORK, TypeTag("Features", (), FRAMEWORK, "f
 class Feature(enum.IntEnum):
     """Under aptos-core's names."""
 
+    TREAT_FRIEND_AS_PRIVATE = 2
+    VM_BINARY_FORMAT_V6 = 5
+    RESOURCE_GROUPS = 9
     ED25519_PUBKEY_VALIDATE_RETURN_FALSE_WRONG_LENGTH = 14
     SIGNER_NATIVE_FORMAT_FIX = 25
+    MODULE_EVENT = 26
     EMIT_FEE_STATEMENT = 27
+    SAFER_RESOURCE_GROUPS = 31
+    VM_BINARY_FORMAT_V7 = 40
     ABORT_IF_MULTISIG_PAYLOAD_MISMATCH = 70
     ALLOW_SERIALIZED_SCRIPT_ARGS = 72
     TRANSACTION_SIMULATION_ENHANCEMENT = 78
     ENABLE_CALL_TREE_AND_INSTRUCTION_VM_CACHE = 83
     PERMISSIONED_SIGNER = 84
     ACCOUNT_ABSTRACTION = 85
+    VM_BINARY_FORMAT_V8 = 86
     DERIVABLE_ACCOUNT_ABSTRACTION = 88
     TRANSACTION_PAYLOAD_V2 = 93
     ORDERLESS_TRANSACTIONS = 94
     ENABLE_LAZY_LOADING = 95
+    VM_BINARY_FORMAT_V9 = 102
     VM_BINARY_FORMAT_V10 = 106
     PUBLIC_STRUCT_ENUM_ARGS = 109
     MULTISIG_SCRIPT = 110
@@ -39,6 +47,11 @@ class Feature(enum.IntEnum):
 def _numbers(stored: bytes) -> frozenset[int]:
     bits = int.from_bytes(bcs.Reader(stored).blob(), "little")
     return frozenset(n for n in range(bits.bit_length()) if bits >> n & 1)
+
+
+def newest_format(enabled: frozenset[int]) -> int:
+    """The highest binary format that the chain takes."""
+    return max((n for n in range(6, 11) if Feature[f"VM_BINARY_FORMAT_V{n}"] in enabled), default=5)
 
 
 def read(state: State) -> frozenset[int]:

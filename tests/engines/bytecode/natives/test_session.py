@@ -111,9 +111,7 @@ def test_a_session_may_ask_to_publish_once(bench):
     assert aborted(bench, *again) == (0x30000, None)
     bench.session.begin(metered=False)
     bench(*again)
-    assert bench.session.notes.pop("code").allowed_deps is None
-    bench.session.notes["initializing"] = True
-    assert aborted(bench, *again) == (0x30000, None)
+    assert bench.session.notes["code"].allowed_deps is None
 
 
 def test_permissioned_signers_need_their_feature(bench):

@@ -1,0 +1,157 @@
+"""Checks a module's metadata. Running code forgives faults in it, and publishing does not."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeVar
+
+from move_emu.engines.bytecode.binary import metadata, tokens
+from move_emu.engines.bytecode.binary.definitions import PUBLIC
+from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.binary.tokens import ModuleId
+from move_emu.engines.bytecode.runtime.features import Feature
+from move_emu.move import bcs
+from move_emu.move.address import Address
+from move_emu.move.errors import Refusal
+
+T = TypeVar("T")
+
+SCOPES = "module_", "address", "global"
+"""Who may add a member to a resource group, from the narrowest to the widest."""
+
+_COMPILATION_KEY = b"compilation_metadata"
+_STRUCT_TAG = re.compile(r"0x([0-9a-fA-F]{1,64})::(\w+)::(\w+)", re.ASCII)
+
+
+class Attribute(NamedTuple):
+    owner: str
+    """The struct or the function that has it."""
+    kind: int
+    argument: str
+    """The first, if it has any."""
+
+    @property
+    def group(self) -> tuple[ModuleId, str] | None:
+        """The one that a `resource_group_member` names."""
+        named = _STRUCT_TAG.fullmatch(self.argument)
+        return ((Address.parse(f"0x{named[1]}"), named[2]), named[3]) if named else None
+
+
+class Attributes(NamedTuple):
+    structs: list[Attribute]
+    functions: list[Attribute]
+
+
+def mismatch(detail: str) -> Refusal:
+    return Refusal("CONSTRAINT_NOT_SATISFIED", detail)
+
+
+def _map(reader: bcs.Reader, key: Callable[[], bytes], value: Callable[[], T]) -> dict[bytes, T]:
+    """BCS orders a map by the encodings of its keys."""
+    entries = [(key(), value()) for _ in range(reader.length())]
+    keys = [bcs.blob(name) for name, _ in entries]
+    if keys != sorted(set(keys)):
+        raise bcs.BcsError("the keys of a map are out of order")
+    return dict(entries)
+
+
+def _decode(key: bytes, value: bytes) -> Attributes:
+    def attribute() -> tuple[int, str]:
+        kind, arguments = reader.integer(1), [reader.text() for _ in range(reader.length())]
+        return kind, arguments[0] if arguments else ""
+
+    def table() -> list[Attribute]:
+        owners = _map(
+            reader,
+            lambda: reader.text().encode(),
+            lambda: [attribute() for _ in range(reader.length())],
+        )
+        return [Attribute(name.decode(), *each) for name in owners for each in owners[name]]
+
+    reader = bcs.Reader(value)
+    _map(reader, lambda: bcs.u64(reader.integer(8)), lambda: (reader.text(), reader.text()))
+    found = Attributes(table(), table()) if key == metadata.ATTRIBUTES_KEY else Attributes([], [])
+    reader.finish()
+    return found
+
+
+def _is_unstable(value: bytes) -> bool:
+    """The compiler's and the language's versions follow the flag."""
+    reader = bcs.Reader(value)
+    flag, _, _ = reader.integer(1), reader.text(), reader.text()
+    reader.finish()
+    if flag > 1:
+        raise bcs.BcsError(f"{flag} is not a bool")
+    return bool(flag)
+
+
+def read(module: Module) -> Attributes | None:
+    """None if it has no metadata that can be read. Those of binary format 5 do not count."""
+    values = dict(reversed(module.metadata_entries))
+    key = metadata.ATTRIBUTES_KEY if metadata.ATTRIBUTES_KEY in values else metadata.ERRORS_KEY
+    try:
+        found = _decode(key, values.get(key, b""))
+    except bcs.BcsError:
+        return None
+    return found if module.version > 5 else Attributes([], [])
+
+
+def of_structs(module: Module, kind: int) -> list[Attribute]:
+    found = read(module)
+    return [attribute for attribute in found.structs if attribute.kind == kind] if found else []
+
+
+def check_stable(modules: Iterable[Module]) -> None:
+    for module in modules:
+        try:
+            unstable = _is_unstable(dict(module.metadata_entries).get(_COMPILATION_KEY, b""))
+        except bcs.BcsError:
+            continue
+        if unstable:
+            detail = f"{module} was compiled with unstable features, which mainnet does not take."
+            raise Refusal("UNSTABLE_BYTECODE_REJECTED", detail)
+
+
+def _check_entries(module: Module) -> None:
+    seen = set()
+    for key, value in module.metadata_entries:
+        if key not in (metadata.ERRORS_KEY, metadata.ATTRIBUTES_KEY, _COMPILATION_KEY):
+            raise mismatch(f"{module} has metadata under the unknown key {key!r:.80}.")
+        if (is_compilation := key == _COMPILATION_KEY) in seen:
+            raise mismatch(f"{module} has the same kind of metadata twice.")
+        seen.add(is_compilation)
+        try:
+            _ = _is_unstable(value) if is_compilation else _decode(key, value)
+        except bcs.BcsError as error:
+            raise mismatch(f"the metadata of {module} cannot be read: {error}") from None
+
+
+def _suits_function(module: Module, attribute: Attribute) -> bool:
+    function = module.functions.get(attribute.owner)
+    if function and attribute.kind == metadata.RANDOMNESS:
+        return function.is_entry and function.visibility != PUBLIC
+    is_view = attribute.kind in (metadata.LEGACY_VIEW, metadata.VIEW)
+    return bool(function and is_view and function.handle.results)
+
+
+def _suits_struct(module: Module, attribute: Attribute, enabled: frozenset[int]) -> bool:
+    if attribute.kind == metadata.EVENT:
+        return Feature.MODULE_EVENT in enabled
+    struct = module.structs.get(attribute.owner)
+    if not struct or Feature.RESOURCE_GROUPS not in enabled:
+        return False
+    handle = struct.handle
+    if attribute.kind == metadata.GROUP_MEMBER:
+        return bool(attribute.group and handle.abilities & tokens.KEY)
+    is_empty = not struct.is_enum and [len(only.fields) for only in struct.variants] == [1]
+    is_plain = is_empty and not handle.abilities and not handle.parameters
+    return attribute.kind == metadata.GROUP and attribute.argument in SCOPES and is_plain
+
+
+def check(module: Module, enabled: frozenset[int]) -> None:
+    if Feature.RESOURCE_GROUPS in enabled:
+        _check_entries(module)
+    structs, functions = read(module) or ([], [])
+    unsuited = [each for each in functions if not _suits_function(module, each)]
+    unsuited += [each for each in structs if not _suits_struct(module, each, enabled)]
+    for owner, kind, _ in unsuited:
+        raise mismatch(f"{owner!r:.80} in {module} cannot have an attribute of kind {kind}.")

@@ -1,0 +1,176 @@
+"""Charges for a bundle of modules, checks it, puts it in force, and initializes what is new."""
+
+from collections.abc import Mapping, Sequence
+
+from move_emu.engines.bytecode.binary import tokens
+from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
+from move_emu.engines.bytecode.binary.definitions import PRIVATE
+from move_emu.engines.bytecode.binary.module import Module, read_module
+from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special, module_name
+from move_emu.engines.bytecode.natives.code import PublishRequest
+from move_emu.engines.bytecode.publishing import (
+    attributes,
+    compatibility,
+    complexity,
+    events,
+    groups,
+    linking,
+)
+from move_emu.engines.bytecode.running import Runner
+from move_emu.engines.bytecode.runtime import features
+from move_emu.engines.bytecode.runtime.features import Feature
+from move_emu.engines.bytecode.validation import signer
+from move_emu.engines.bytecode.values.types import module_key
+from move_emu.move.errors import Refusal
+from move_emu.vm.keys import StateKey
+from move_emu.vm.state import Slot
+from move_emu.vm.timed_features import CHAIN_ID, TimedFeature
+
+_INITIALIZER = "init_module"
+_MAINNET = b"\1"
+
+
+def deserialize(code: bytes, origin: str, enabled: frozenset[int]) -> Module:
+    try:
+        module = read_module(code, origin)
+        module.check()
+    except MalformedCodeError as error:
+        raise Refusal("CODE_DESERIALIZATION_ERROR", str(error)) from None
+    if module.version > (newest := features.newest_format(enabled)):
+        detail = (
+            f"{module} has binary format {module.version}, and this chain reads up to {newest}."
+        )
+        raise Refusal("CODE_DESERIALIZATION_ERROR", detail)
+    return module
+
+
+class Bundle:
+    def __init__(self, runner: Runner, request: PublishRequest) -> None:
+        self._runner, self._session, self._request = runner, runner.session, request
+        self._features = runner.session.features
+        self._modules = [
+            deserialize(code, f"module {number} of the package", self._features)
+            for number, code in enumerate(request.bundle, 1)
+        ]
+        self._new: Mapping[ModuleId, Module] = {module.id: module for module in self._modules}
+        self._old = {id_: old for id_ in self._new if (old := self._stored(id_))}
+
+    def publish(self) -> None:
+        modules, enabled = self._modules, self._features
+        self._charge()
+        for module in modules:
+            complexity.check(module)
+        if self._session.state.slot(CHAIN_ID).encode() == _MAINNET:
+            attributes.check_stable(modules)
+        _check_natives(modules)
+        unpublished = self._check_declared()
+        groups.check(modules, self._old, self._load, enabled)
+        for module in modules:
+            events.check(module, self._old.get(module.id))
+        if unpublished:
+            detail = f"the package's metadata lists {min(unpublished)}, but its code does not."
+            raise attributes.mismatch(detail)
+        self._check_replacements()
+        for id_ in sorted(self._new):
+            linking.check(self._new[id_], lambda other: self._new.get(other) or self._find(other))
+        self._write()
+        for module in modules:
+            if module.id not in self._old and _INITIALIZER in module.functions:
+                self._initialize(module)
+
+    def _slot(self, id_: ModuleId) -> Slot:
+        slot = self._session.state.slot(StateKey.module(*id_))
+        self._session.remember(slot)
+        return slot
+
+    def _stored(self, id_: ModuleId) -> Module | None:
+        """Read past the loader, which would have to start afresh if it knew a replaced module."""
+        code = self._slot(id_).value
+        return None if code is None else read_module(code, f"the module {module_name(id_)}")
+
+    def _find(self, id_: ModuleId) -> Module:
+        return self._stored(id_) or self._runner.loader.module(id_)
+
+    def _load(self, id_: ModuleId) -> Module:
+        self._runner.meter.load_module(id_)
+        return self._find(id_)
+
+    def _charge(self) -> None:
+        """For the modules replaced, then the new ones, then those that they use directly."""
+        meter = self._runner.meter
+        for id_ in self._old:
+            meter.load_module(id_)
+        for module in self._modules:
+            if not is_special(module.id[0]):
+                meter.loaded.add(module_key(module.id))
+                meter.charge_dependency(module.id, len(module.data))
+        for module in self._modules:
+            for dependency in module.dependencies:
+                meter.load_module(dependency)
+        for module in self._modules:
+            for friend in module.friends:
+                if friend not in self._new:
+                    detail = f"{module} has the friend {module_name(friend)}, in another package."
+                    raise Refusal("FRIEND_NOT_FOUND_IN_MODULE_BUNDLE", detail)
+
+    def _check_declared(self) -> set[str]:
+        """Hold the code against the package's metadata, and return the modules that it lacks."""
+        expected, allowed = set(self._request.expected_modules), self._request.allowed_deps
+        for module in self._modules:
+            if module.id[1] not in expected:
+                raise attributes.mismatch(f"the package's metadata does not list {module}.")
+            expected.remove(module.id[1])
+            for address, name in module.dependencies:
+                if allowed is not None and allowed.get(address, set()).isdisjoint(("", name)):
+                    used = module_name((address, name))
+                    detail = (
+                        f"{module} uses {used}, which is in none of the package's dependencies."
+                    )
+                    raise attributes.mismatch(detail)
+            attributes.check(module, self._features)
+        return expected
+
+    def _check_replacements(self) -> None:
+        destination = self._request.destination
+        rules = compatibility.Rules(
+            keeps_friends=Feature.TREAT_FRIEND_AS_PRIVATE not in self._features,
+            keeps_entries=TimedFeature.ENTRY_COMPATIBILITY in self._session.timed_features,
+        )
+        for module in self._modules:
+            if module.id[0] != destination:
+                detail = f"{module} cannot be published at {destination.short}."
+                raise Refusal("MODULE_ADDRESS_DOES_NOT_MATCH_SENDER", detail)
+            if old := self._old.get(module.id):
+                compatibility.check(old, module, rules)
+
+    def _write(self) -> None:
+        session, state = self._session, self._session.state
+        # New code decodes again what old code has opened, and must see what that has written.
+        state.forget_encodings(session.written)
+        for module in self._modules:
+            slot = self._slot(module.id)
+            state.assign(slot, "value", module.data)
+            state.assign(slot, "encoded", module.data)
+            session.written.add(slot)
+            session.growth[slot] = len(module.data) - slot.size
+        state.note_code_edit()
+
+    def _initialize(self, module: Module) -> None:
+        function = module.functions[_INITIALIZER]
+        handle = function.handle
+        takes_signer = len(handle.parameters) == 1 and handle.parameters[0] in tokens.SIGNER_TOKENS
+        is_plain = takes_signer and not handle.results and not handle.type_parameters
+        if function.visibility != PRIVATE or not is_plain:
+            detail = (
+                f"{module}::{_INITIALIZER} must be private, take one signer and return nothing."
+            )
+            raise Refusal("INVALID_INIT_MODULE", detail)
+        routine = self._runner.linker.routine(module.id, _INITIALIZER, ())
+        self._runner.run(routine, [signer(self._request.destination)])
+
+
+def _check_natives(modules: Sequence[Module]) -> None:
+    for module in modules:
+        for name, function in module.functions.items():
+            if not function.code and (function.is_entry or not is_special(module.id[0])):
+                raise Refusal("USER_DEFINED_NATIVE_NOT_ALLOWED", f"{module}::{name} is native.")

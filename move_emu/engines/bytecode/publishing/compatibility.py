@@ -1,0 +1,92 @@
+"""Checks that an upgrade keeps all that stored values and other modules rely on."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from move_emu.engines.bytecode.binary.definitions import (
+    FRIEND,
+    MODULE_LOCK,
+    PERSISTENT,
+    PRIVATE,
+    PUBLIC,
+    FunctionDefinition,
+    FunctionHandle,
+    StructHandle,
+)
+from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.binary.tokens import module_name
+from move_emu.move.errors import Refusal
+
+_REACH = PRIVATE, FRIEND, PUBLIC
+
+
+class Rules(NamedTuple):
+    keeps_friends: bool
+    """Friends, and the functions visible to them, must stay."""
+    keeps_entries: bool
+    """An entry function must stay even if it is a friend function."""
+
+
+def _asks_no_more(old: Sequence[int], new: Sequence[int]) -> bool:
+    """Of the abilities of each type parameter."""
+    return len(old) == len(new) and not any(b & ~a for a, b in zip(old, new, strict=True))
+
+
+def keeps_declaration(old: StructHandle, new: StructHandle) -> bool:
+    return (
+        not old.abilities & ~new.abilities
+        and _asks_no_more([p[0] for p in old.parameters], [p[0] for p in new.parameters])
+        and all(b[1] or not a[1] for a, b in zip(old.parameters, new.parameters, strict=True))
+    )
+
+
+def keeps_signature(old: FunctionHandle, new: FunctionHandle) -> bool:
+    is_same = (old.parameters, old.results) == (new.parameters, new.results)
+    return is_same and _asks_no_more(old.type_parameters, new.type_parameters)
+
+
+def keeps_attributes(old: Sequence[tuple[int, int]], new: Sequence[tuple[int, int]]) -> bool:
+    return all(attribute in new or attribute[0] == MODULE_LOCK for attribute in old)
+
+
+def _must_stay(function: FunctionDefinition, rules: Rules) -> bool:
+    if function.visibility == PUBLIC or function.handle.has(PERSISTENT):
+        return True
+    if function.visibility == FRIEND:
+        return rules.keeps_friends or (function.is_entry and rules.keeps_entries)
+    return function.is_entry
+
+
+def _function_problem(old: FunctionDefinition, new: FunctionDefinition | None) -> str | None:
+    if not new:
+        return "is gone"
+    if _REACH.index(new.visibility) < _REACH.index(old.visibility):
+        return "is less visible"
+    if old.is_entry and not new.is_entry:
+        return "is no longer an entry function"
+    if not keeps_attributes(old.handle.attributes, new.handle.attributes):
+        return "has lost an attribute"
+    return None if keeps_signature(old.handle, new.handle) else "has other types"
+
+
+def _problems(old: Module, new: Module, rules: Rules) -> Iterator[str]:
+    for name, before in old.structs.items():
+        after = new.structs.get(name)
+        if not after:
+            yield f"the struct {name} is gone"
+        elif not keeps_declaration(before.handle, after.handle):
+            yield f"the struct {name} has lost an ability or has other type parameters"
+        elif after.variants[: len(before.variants)] != before.variants:
+            yield f"the struct {name} has another layout"
+    for name, function in old.functions.items():
+        problem = _function_problem(function, new.functions.get(name))
+        if problem and _must_stay(function, rules):
+            yield f"the function {name} {problem}"
+    if rules.keeps_friends:
+        gone = (friend for friend in old.friends if friend not in new.friends)
+        yield from (f"{module_name(friend)} is no longer a friend" for friend in gone)
+
+
+def check(old: Module, new: Module, rules: Rules) -> None:
+    if problems := "; ".join(_problems(old, new, rules)):
+        raise Refusal("BACKWARD_INCOMPATIBLE_MODULE_UPDATE", f"in {new}, {problems}.")

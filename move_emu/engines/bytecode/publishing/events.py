@@ -1,0 +1,37 @@
+"""Checks that a module emits only its own #[event] structs, and that they stay events."""
+
+from move_emu.engines.bytecode.binary import metadata, opcodes
+from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
+from move_emu.engines.bytecode.publishing import attributes
+from move_emu.move.errors import Refusal
+
+EMIT = (FRAMEWORK, "event"), "emit"
+
+
+def _invalid(detail: str) -> Refusal:
+    return Refusal("EVENT_METADATA_VALIDATION_ERROR", detail)
+
+
+def _events(module: Module) -> set[str]:
+    names = [attribute.owner for attribute in attributes.of_structs(module, metadata.EVENT)]
+    if len(set(names)) < len(names):
+        raise _invalid(f"{module} marks a struct as an event twice.")
+    return set(names)
+
+
+def check(module: Module, old: Module | None) -> None:
+    events = _events(module)
+    for name, function in module.functions.items():
+        for instruction, operand, _ in function.code:
+            if opcodes.OPERANDS[instruction] != "generic_functions":
+                continue
+            handle, types = module.generic_functions[operand]
+            if handle[:2] != EMIT:
+                continue
+            if not types or types[0][:3] != ("struct", *module.id):
+                raise _invalid(f"{module}::{name} emits what is not a struct of its module.")
+            if types[0][3] not in events:
+                raise _invalid(f"{module}::{name} emits {types[0][3]}, which lacks #[event].")
+    if old and (dropped := _events(old) - events):
+        raise _invalid(f"{module}::{min(dropped)} must stay an event.")
