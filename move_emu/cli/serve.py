@@ -22,6 +22,8 @@ class Clock(enum.StrEnum):
 
 def serve(
     port: PortOption = 8080,
+    code: options.CodeOption = None,
+    engine: options.EngineOption = None,
     network: options.NetworkOption = None,
     state: options.StateOption = None,
     fork: options.ForkOption = None,
@@ -47,7 +49,7 @@ def serve(
     from move_emu.server import Node, create_app
     from move_emu.server.explaining import log
 
-    check_outputs(save, inputs=[scenario, schedule], state=state)
+    check_outputs(save, inputs=[scenario, schedule, *(code or ())], state=state)
     loaded = None
     if scenario:
         from move_emu.scenario import load
@@ -55,7 +57,7 @@ def serve(
         loaded = load(scenario)
         network = network if network or state or fork else loaded.network
     with serving.listen(host, port) as listener:
-        given = options.chain_options(network, schedule, overrides, packages)
+        given = options.chain_options(network, schedule, overrides, packages, engine, code)
         chain = open_chain(given, state, fork, at)
         node = Node(chain, "wall" if clock is Clock.WALL else "manual")
         if loaded and (failures := node.run_scenario(loaded).failures):
@@ -65,7 +67,7 @@ def serve(
         typer.echo(f"{url}/v1")
         typer.echo(
             f"{chain.network.name} (chain id {chain.chain_id}) at version {chain.version}, "
-            f"on the {clock} clock. The faucet is at {url}",
+            f"running {chain.engine} on the {clock} clock. The faucet is at {url}",
             err=True,
         )
         log.setLevel(logging.INFO if verbose else logging.WARNING)

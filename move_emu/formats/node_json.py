@@ -97,7 +97,7 @@ def changes(program: Program, write: Write) -> list[Json]:
     if key.kind == "module":
         if value is None:
             return [{"type": "delete_module", **place, "module": f"{key.owner.short}::{key.name}"}]
-        code = {"bytecode": _hex(value), "abi": program.module_abi(value)}
+        code = {"bytecode": _hex(value), "abi": program.module_abi(value, phantoms=True)}
         return [{"type": "write_module", **place, "data": code}]
     if value is None:
         return [{"type": "delete_resource", **place, "resource": key.name.node_name}]
@@ -111,6 +111,8 @@ def changes(program: Program, write: Write) -> list[Json]:
 def transaction(receipt: Receipt, nonces: bool, recorded: bool = False) -> Json:
     """A committed or simulated transaction."""
     program = receipt.program
+    code = {w.key: w.value for w in receipt.writes if w.key.kind == "module" and w.value}
+    after = program.with_modules(code) if code else program
     return {
         "type": "user_transaction",
         "version": str(receipt.version),
@@ -121,7 +123,7 @@ def transaction(receipt: Receipt, nonces: bool, recorded: bool = False) -> Json:
         "success": receipt.success,
         "vm_status": receipt.outcome.vm_status,
         "accumulator_root_hash": NO_HASH,
-        "changes": [change for write in receipt.writes for change in changes(program, write)],
+        "changes": [change for write in receipt.writes for change in changes(after, write)],
         **request(program, receipt.transaction, nonces, recorded),
         "events": [event.to_json() for event in receipt.events],
         "timestamp": str(receipt.time),

@@ -62,7 +62,8 @@ class StateAt:
         if key == CLOCK and self._is_now:
             return self._chain.state.get(key)
         stored = self._ledger.history.get(key, self.version)
-        return self._placeholder(key) if key.kind == "module" and not stored else stored
+        is_ported = key.kind == "module" and not stored and self._chain.engine == "ports"
+        return self._placeholder(key) if is_ported else stored
 
     def _keys(self, address: Address, *kinds: str) -> list[StateKey]:
         """Those that are known here. A fork's node may have more."""
@@ -142,17 +143,16 @@ class StateAt:
     # Modules.
 
     def _placeholder(self, key: StateKey) -> Stored | None:
-        """For a module that the state does not hold. With no bytecode, it is zeros of its size."""
+        """A port has no bytecode, so it is served as zeros of its module's size."""
         program, place = self._chain.program, (key.owner, str(key.name))
         module, size = program.module_at(*place), program.size(*place)
-        if module and module.bytecode:
-            return Stored(module.bytecode)
         return Stored(bytes(size or 0)) if module or size else None
 
     def modules(self, address: Address) -> dict[str, bytes]:
         chain = self._chain
         found = chain.remote.modules(address) if chain.remote else {}
-        names = {module.name for module in chain.program.modules_at(address)}
+        ported = chain.program.modules_at(address) if chain.engine == "ports" else ()
+        names = {module.name for module in ported}
         names |= {module.name for module in chain.listed_modules if module.address == address}
         held = {str(key.name) for key in self._keys(address, "module")}
         for name in (names - found.keys()) | held:

@@ -14,12 +14,19 @@ _SHORT_OF_GAS = ("MAX_GAS_UNITS_BELOW_MIN_TRANSACTION_GAS_UNITS", "OUT_OF_GAS")
 
 
 def _call(transaction: Transaction) -> str:
-    module, name = transaction.function.module, transaction.function.name
-    return f"{module:.80}::{name:.80} from {transaction.sender} (#{transaction.sequence_number})"
+    function, nonce = transaction.function, transaction.nonce
+    name = f"{function.module:.80}::{function.name:.80}" if function.address else function.name
+    number = f"#{transaction.sequence_number}" if nonce is None else f"nonce {nonce}"
+    return f"{name} from {transaction.sender} ({number})"
 
 
 def refusal(verb: str, transaction: Transaction, reason: object) -> None:
     log.warning("%s %s: %s", verb, _call(transaction), reason)
+
+
+def unverified(transaction: Transaction) -> None:
+    for scheme in transaction.authenticator.unverifiable:
+        refusal("accepted", transaction, f"its {scheme} signature was not verified.")
 
 
 def sponsored_estimate(transaction: Transaction, balance: int, gas: int) -> None:

@@ -11,7 +11,7 @@ CAPACITY = 10_000
 
 def _check_update(old: Transaction, new: Transaction) -> None:
     """As on a node, only the gas price may change, and only upward."""
-    if (old.function, old.arguments) != (new.function, new.arguments):
+    if old.payload != new.payload:
         difference = "a different payload"
     elif old.expiration != new.expiration:
         difference = "a different expiration timestamp"

@@ -94,8 +94,11 @@ class Node:
     # Transactions.
 
     def submit(self, transaction: Transaction) -> None:
-        """Commit it, or hold it until its turn. Raises `ApiError` if a node would reject it."""
-        if not transaction.is_signed():
+        """Commit it, or hold it until its turn. Raises `ApiError` if a node would reject it.
+
+        A chain that runs bytecode takes on trust the signatures that cannot be verified here.
+        """
+        if not transaction.is_signed(trusting=self.chain.engine == "bytecode"):
             explaining.refusal("rejected", transaction, "a signature is missing or wrong.")
             raise errors.rejected("INVALID_SIGNATURE")
         receipt = self.chain.execute(transaction)
@@ -105,6 +108,7 @@ class Node:
             self._release(transaction)
         else:
             raise errors.rejected(receipt.outcome.vm_status)
+        explaining.unverified(transaction)
 
     def _record(self, receipt: Receipt, if_discarded: str) -> bool:
         if not receipt.discarded:
@@ -113,7 +117,9 @@ class Node:
         return not receipt.discarded
 
     def _release(self, committed: Transaction) -> None:
-        """Run the transactions that were waiting for this one."""
+        """Run the transactions that were waiting for this one. None waits for an orderless one."""
+        if committed.nonce is not None:
+            return
         for number in itertools.count(committed.sequence_number + 1):
             if not (transaction := self.mempool.take(committed.sender, number)):
                 return

@@ -7,11 +7,13 @@ from move_emu.chain import Chain
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.formats import signature_json
 from move_emu.move import bcs
-from move_emu.move.address import Address
+from move_emu.move.address import Address, parse_hex
+from move_emu.move.errors import Refusal
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag, read_struct_tag
 from move_emu.move.types import INTEGERS, SIGNER
 from move_emu.server.errors import Malformed
+from move_emu.vm.payloads import NO_BUNDLES, SCRIPT_ARGUMENTS, Payload, Script
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.transaction import Transaction
 
@@ -27,7 +29,11 @@ _PUBLISHING = {
     (FRAMEWORK, "object_code_deployment", "upgrade"),
     (FRAMEWORK, "resource_account", "create_resource_account_and_publish_package"),
 }
-_NO_BYTECODE = "the emulator runs ports of modules, not bytecode."
+_NO_BYTECODE = "this chain runs ports of modules, not bytecode. Start the server with --code."
+_SCRIPT = TypeTag("script")
+_NONCE = "replay_protection_nonce"
+_NO_SEQUENCE_NUMBER = 2**64 - 1
+"""What a node gives an orderless transaction that comes in JSON."""
 
 
 def field(data: object, name: str, kind: type[T]) -> T:
@@ -76,10 +82,9 @@ def struct_tag(chain: Chain, text: str) -> TypeTag:
     return tag
 
 
-def _function(function: TypeTag) -> TypeTag:
-    if (function.address, function.module, function.name) in _PUBLISHING:
-        raise UnsupportedError(f"publishing code is not supported: {_NO_BYTECODE}")
-    return _bounded(function)
+def _typed(chain: Chain, function: TypeTag, data: object) -> TypeTag:
+    names = field(data, "type_arguments", list)[:MAX_TYPE_NODES]
+    return _bounded(function._replace(arguments=tuple(type_tag(chain, name) for name in names)))
 
 
 def json_call(chain: Chain, data: object) -> tuple[TypeTag, tuple[bytes, ...]]:
@@ -87,9 +92,8 @@ def json_call(chain: Chain, data: object) -> tuple[TypeTag, tuple[bytes, ...]]:
     function = struct_tag(chain, field(data, "function", str))
     if function.arguments:
         raise InputError('type arguments belong in "type_arguments", not in "function".')
-    names = field(data, "type_arguments", list)[:MAX_TYPE_NODES]
-    function = _function(function._replace(arguments=tuple(type_tag(chain, n) for n in names)))
-    arguments = field(data, "arguments", list)
+    function, arguments = _typed(chain, function, data), field(data, "arguments", list)
+    _check_supported(chain, function)
     try:
         return function, chain.encode_arguments(function, arguments)
     except NotImplementedError:
@@ -98,22 +102,62 @@ def json_call(chain: Chain, data: object) -> tuple[TypeTag, tuple[bytes, ...]]:
 
 def bcs_view(data: bytes) -> tuple[TypeTag, tuple[bytes, ...]]:
     reader = bcs.Reader(data)
-    function = _function(read_struct_tag(reader))
+    function = _bounded(read_struct_tag(reader))
     arguments = tuple(reader.blob() for _ in range(reader.length()))
     reader.finish()
     return function, arguments
 
 
-def json_unsigned(chain: Chain, data: Any) -> Transaction:
-    payload = field(data, "payload", dict)
-    kind = field(payload, "type", str)
-    if kind in ("script_payload", "module_bundle_payload"):
-        what = "scripts are" if kind == "script_payload" else "publishing code is"
+def _check_supported(chain: Chain, function: TypeTag) -> None:
+    publishes = (function.address, function.module, function.name) in _PUBLISHING
+    if chain.engine == "ports" and (publishes or function == _SCRIPT):
+        what = "publishing code is" if publishes else "scripts are"
         raise UnsupportedError(f"{what} not supported: {_NO_BYTECODE}")
-    if kind != "entry_function_payload":
-        raise UnsupportedError(f"payloads of type {kind!r:.60} are not supported.")
-    if data.get("replay_protection_nonce") is not None:
-        raise UnsupportedError("orderless transactions are not supported.")
+
+
+def _json_script(chain: Chain, data: object) -> Payload:
+    """As on a node, JSON can give a script only the arguments that have a tag of their own."""
+    _check_supported(chain, _SCRIPT)
+    code = parsed(parse_hex, field(field(data, "code", dict), "bytecode", str))
+    function, given = _typed(chain, _SCRIPT, data), field(data, "arguments", list)
+    try:
+        kinds = chain.program.script_argument_types(code, function.arguments)
+    except Refusal as refusal:
+        raise InputError(f"the script: {refusal.detail}") from None
+    if len(kinds) != len(given):
+        raise InputError(f"the script takes {len(kinds)} arguments, not {len(given)}.")
+    arguments = []
+    for number, (kind, value) in enumerate(zip(kinds, given, strict=True)):
+        try:
+            if str(kind) not in SCRIPT_ARGUMENTS:
+                raise InputError(f"JSON cannot give a {kind}. Send the transaction in BCS.")
+            arguments.append(bytes(kind.encode(kind.coerce(value))))
+        except InputError as error:
+            raise InputError(f"the script, argument {number}: {error}") from None
+    return Payload(function, tuple(arguments), Script(code, tuple(map(str, kinds))))
+
+
+def _json_executable(chain: Chain, data: object) -> Payload:
+    kind = field(data, "type", str)
+    if kind == "entry_function_payload":
+        return Payload(*json_call(chain, data))
+    if kind == "script_payload":
+        return _json_script(chain, data)
+    if kind == "module_bundle_payload":
+        raise UnsupportedError(NO_BUNDLES)
+    raise UnsupportedError(f"payloads of type {kind!r:.60} are not supported.")
+
+
+def _json_payload(chain: Chain, data: Mapping[str, object]) -> Payload:
+    if data.get("type") != "multisig_payload":
+        return _json_executable(chain, data)
+    call = data.get("transaction_payload")
+    payload = Payload() if call is None else _json_executable(chain, call)
+    return payload._replace(multisig=parsed(Address.parse, field(data, "multisig_address", str)))
+
+
+def json_unsigned(chain: Chain, data: Any) -> Transaction:
+    payload = _json_payload(chain, field(data, "payload", dict))
     sequence_number, max_gas, price, expiration = (
         number(field(data, name, str), name)
         for name in (
@@ -123,8 +167,18 @@ def json_unsigned(chain: Chain, data: Any) -> Transaction:
             "expiration_timestamp_secs",
         )
     )
-    sender, call = parsed(Address.parse, field(data, "sender", str)), json_call(chain, payload)
-    return Transaction(sender, sequence_number, *call, max_gas, price, expiration, chain.chain_id)
+    if data.get(_NONCE) is not None:
+        payload = payload._replace(nonce=number(field(data, _NONCE, str), _NONCE), config_version=1)
+        sequence_number = _NO_SEQUENCE_NUMBER
+    return Transaction(
+        parsed(Address.parse, field(data, "sender", str)),
+        sequence_number,
+        max_gas_amount=max_gas,
+        gas_unit_price=price,
+        expiration=expiration,
+        chain_id=chain.chain_id,
+        **payload._asdict(),
+    )
 
 
 def json_transaction(chain: Chain, data: object) -> Transaction:
@@ -132,10 +186,14 @@ def json_transaction(chain: Chain, data: object) -> Transaction:
     return unsigned._replace(authenticator=signature_json.from_json(field(data, "signature", dict)))
 
 
-def bcs_transactions(reader: bcs.Reader, count: int) -> list[Transaction]:
+def bcs_transactions(chain: Chain, reader: bcs.Reader, count: int) -> list[Transaction]:
     """Reads to the end."""
     transactions = [Transaction.read(reader) for _ in range(count)]
     reader.finish()
     for transaction in transactions:
-        _function(transaction.function)
+        _check_supported(chain, _bounded(transaction.function))
+        if transaction.script and not transaction.script.code:
+            raise InputError("Script payload bytecode must not be empty")
+        if not (transaction.has_call or transaction.multisig):
+            raise InputError("Empty transaction payload must be a multisig transaction")
     return transactions

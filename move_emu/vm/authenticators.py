@@ -80,16 +80,21 @@ class Authenticator(NamedTuple):
             return prefix + b"\1" + raw + self._addresses() + (fee_payer or self.fee_payer[0])
         return prefix + b"\0" + raw + self._addresses()
 
-    def verifies(self, raw: bytes) -> bool:
+    @property
+    def unverifiable(self) -> list[str]:
+        """The schemes among its signatures that cannot be verified here."""
+        return sorted({name for each in self.signatures for name in each.key_set.unverifiable})
+
+    def verifies(self, raw: bytes, trusting: bool = False) -> bool:
         signers = [self.sender, *(signature for _, signature in self.secondary)]
         if sum(len(signer.key_set.proofs) for signer in signers) > _MAX_SIGNATURES:
             return False
         message = self.message(raw)
-        if self.fee_payer and not self.fee_payer[1].signs(message):
+        if self.fee_payer and not self.fee_payer[1].signs(message, trusting):
             return False
         # Each of the others may sign before it knows who will pay, with 0x0 in that place.
         messages = [message, self.message(raw, ZERO)] if self.fee_payer else [message]
-        return all(any(map(signer.signs, messages)) for signer in signers)
+        return all(any(signer.signs(each, trusting) for each in messages) for signer in signers)
 
 
 def read_authenticator(reader: bcs.Reader) -> Authenticator:

@@ -174,8 +174,16 @@ _VERIFIERS: dict[str, Callable[[bytes, bytes, bytes], bool]] = {
 }
 
 
-def verifies(key: PublicKey, proof: Proof, message: bytes) -> bool:
-    if name := _UNVERIFIABLE.get((key.kind, proof.kind)):
+def unverifiable(key: PublicKey, proof: Proof) -> str | None:
+    """The name of their scheme, if it is one that cannot be verified here."""
+    return _UNVERIFIABLE.get((key.kind, proof.kind))
+
+
+def verifies(key: PublicKey, proof: Proof, message: bytes, trusting: bool = False) -> bool:
+    """If `trusting`, what cannot be verified passes."""
+    if name := unverifiable(key, proof):
+        if trusting:
+            return True
         raise UnsupportedError(
             f"a {name} signature cannot be verified here: only Ed25519 and secp256k1 can, alone "
             "or among several keys. `Chain.execute` and simulations do not verify signatures."

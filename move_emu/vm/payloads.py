@@ -19,6 +19,8 @@ SCRIPT_ARGUMENTS = {
 """The kinds of a script's argument in the order of their variants, with their sizes if fixed."""
 _KINDS = tuple(SCRIPT_ARGUMENTS)
 
+NO_BUNDLES = "the chain no longer takes bundles of modules: call 0x1::code::publish_package_txn."
+
 ENTRY_FUNCTION = 2
 _SCRIPT, _MODULES, _MULTISIG, _CONFIGURED, _ENCRYPTED = 0, 1, 3, 4, 5
 
@@ -156,9 +158,7 @@ def read_payload(reader: bcs.Reader, variant: int) -> Payload:
     if variant == _CONFIGURED:
         return _read_configured(reader)
     if variant == _MODULES:
-        raise UnsupportedError(
-            "the chain no longer takes bundles of modules: call 0x1::code::publish_package_txn."
-        )
+        raise UnsupportedError(NO_BUNDLES)
     if variant == _ENCRYPTED:
         raise _encrypted()
     raise reader.error(f"{variant} is not a kind of payload")

@@ -10,6 +10,7 @@ from move_emu.move.address import Address
 from move_emu.move.errors import UnsupportedError
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
+from move_emu.vm.keys import StateKey
 from move_emu.vm.modules import ModuleInfo
 
 FRAMEWORK = Address.parse("0x1")
@@ -82,7 +83,11 @@ class Program(Protocol):
         """Take in the source maps of each build at `path`, and say whether there was one."""
         raise UnsupportedError(f"a source map {NEEDS_BYTECODE}")
 
-    def module_abi(self, code: bytes) -> dict[str, Any] | None:
+    def with_modules(self, modules: Mapping[StateKey, bytes]) -> "Program":
+        """As if these had been published, to describe what a simulation wrote."""
+        return self
+
+    def module_abi(self, code: bytes, phantoms: bool = False) -> dict[str, Any] | None:
         """How a node describes this bytecode. None if it cannot be read, as ports read none."""
         return None
 

@@ -39,12 +39,18 @@ class KeySet(NamedTuple):
     def signers(self) -> list[int]:
         return [at for at in range(8 * len(self.bitmap)) if self.bitmap[at >> 3] << (at & 7) & 0x80]
 
-    def signs(self, message: bytes) -> bool:
+    @property
+    def unverifiable(self) -> set[str]:
+        """The schemes among its signatures that cannot be verified here."""
+        keys = (self.keys[at] for at in self.signers if at < len(self.keys))
+        return set(filter(None, map(credentials.unverifiable, keys, self.proofs)))
+
+    def signs(self, message: bytes, trusting: bool = False) -> bool:
         signers = self.signers
         if not max(self.threshold, 1) <= len(signers) == len(self.proofs):
             return False
         return signers[-1] < len(self.keys) and all(
-            credentials.verifies(self.keys[at], proof, message)
+            credentials.verifies(self.keys[at], proof, message, trusting)
             for at, proof in zip(signers, self.proofs, strict=True)
         )
 
@@ -126,12 +132,12 @@ class Signature(NamedTuple):
         """Its encoded size. With no key, it counts as plain Ed25519."""
         return ED25519_SIZE if self.scheme in ("ed25519", "none") else len(self.encode())
 
-    def signs(self, message: bytes) -> bool:
+    def signs(self, message: bytes, trusting: bool = False) -> bool:
         """An abstracted account only names the message here: its function is the judge."""
         if abstraction := self.abstraction:
             signed = salt("AASigningData") + b"\0" + bcs.blob(message) + self.public_key
             return abstraction.digest == hashlib.sha3_256(signed).digest()
-        return self.key_set.signs(message)
+        return self.key_set.signs(message, trusting)
 
 
 _VARIANTS = {scheme: bytes([variant]) for variant, scheme in enumerate(SCHEMES)}

@@ -84,12 +84,13 @@ class Transaction(NamedTuple):
     def hash(self) -> bytes:
         return hashlib.sha3_256(salt("Transaction") + b"\0" + self.encode()).digest()
 
-    def is_signed(self) -> bool:
+    def is_signed(self, trusting: bool = False) -> bool:
         """Whether every signature is valid. That the keys are the accounts' is checked later.
 
-        Raises `UnsupportedError` for a passkey, a keyless signature or SLH-DSA.
+        Raises `UnsupportedError` for a passkey, a keyless signature or SLH-DSA, unless it is
+        `trusting` and so takes those as valid.
         """
-        return self.authenticator.verifies(self.raw())
+        return self.authenticator.verifies(self.raw(), trusting)
 
     @classmethod
     def read(cls, reader: bcs.Reader) -> "Transaction":

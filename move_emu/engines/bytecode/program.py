@@ -1,5 +1,6 @@
 """The `Program` of the bytecode engine: the modules in a chain's state."""
 
+import copy
 import functools
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -21,8 +22,10 @@ from move_emu.move.errors import Fault, InputError, Refusal
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm import abi
+from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.modules import ModuleInfo
 from move_emu.vm.program import FRAMEWORK, FunctionSignature, Program
+from move_emu.vm.state import State
 
 NAMES = {
     **dict.fromkeys(("framework", "std", "aptos_std", "aptos_framework"), FRAMEWORK),
@@ -35,6 +38,8 @@ NAMES = {
 class BytecodeProgram(Program):
     def __init__(self, runner: Runner, addresses: Mapping[str, Address]) -> None:
         self._runner = runner
+        self._loader: Loader | None = None
+        """In place of the runner's, for code that is not in force."""
         self.addresses = {**NAMES, **addresses}
         self.releases = {}
         self.settings = {}
@@ -45,7 +50,16 @@ class BytecodeProgram(Program):
 
     @property
     def loader(self) -> Loader:
-        return self._runner.loader
+        return self._loader or self._runner.loader
+
+    def with_modules(self, modules: Mapping[StateKey, bytes]) -> Program:
+        state = self.loader.state
+        if all(state.slot(key).value == code for key, code in modules.items()):
+            return self
+        overlaid = State(lambda key: Stored(modules[key]) if key in modules else state.get(key))
+        program = copy.copy(self)
+        program._loader = Loader(overlaid, self._runner.session.meter.schedule)
+        return program
 
     def runtime_type(self, tag: TypeTag) -> RuntimeType:
         try:
@@ -164,9 +178,9 @@ class BytecodeProgram(Program):
         found = self.loader.find((address, module))
         return len(found.data) if found else None
 
-    def module_abi(self, code: bytes) -> dict[str, Any] | None:
+    def module_abi(self, code: bytes, phantoms: bool = False) -> dict[str, Any] | None:
         try:
-            return abi.describe(self._describe(read_module(code, "a module")), phantoms=True)
+            return abi.describe(self._describe(read_module(code, "a module")), phantoms)
         except MalformedCodeError:
             return None
 

@@ -9,6 +9,7 @@ from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.engines.bytecode.validation import signer
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault, Refusal
+from move_emu.vm.credentials import SLH_DSA
 from move_emu.vm.signatures import Signature
 from move_emu.vm.transaction import Transaction
 
@@ -17,7 +18,7 @@ _UNCHECKED = {
     "keyless": "a keyless proof",
     "federated_keyless": "a keyless proof",
     "secp256r1_ecdsa": "a passkey's signature",
-    "slh_dsa_sha2_128s": "an SLH-DSA signature",
+    SLH_DSA: "an SLH-DSA signature",
 }
 
 

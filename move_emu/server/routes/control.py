@@ -17,6 +17,7 @@ from move_emu.vm.receipt import Receipt
 def _status(call: Call) -> Json:
     return {
         "network": call.chain.network.name,
+        "engine": call.chain.engine,
         "schedule": call.chain.schedule.name,
         "packages": {name: str(at) for name, at in call.chain.program.addresses.items()},
         "clock": call.node.clock,

@@ -11,9 +11,13 @@ from move_emu.vm.keys import StateKey
 
 
 def _json(call: Call, name: str, code: bytes) -> Json:
-    module = call.chain.program.module_at(call.address(), name)
-    described = {"abi": abi.describe(module)} if module else {}
-    return {"bytecode": "0x" + code.hex(), **described}
+    program = call.chain.program
+    if call.chain.engine == "bytecode":  # The code may be of an earlier version.
+        described = program.module_abi(code)
+    else:
+        module = program.module_at(call.address(), name)
+        described = abi.describe(module) if module else None
+    return {"bytecode": "0x" + code.hex(), **({"abi": described} if described else {})}
 
 
 def _module(call: Call) -> object:

@@ -1,5 +1,7 @@
 """Submitting and simulating transactions."""
 
+from collections.abc import Iterable
+
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.move import bcs
 from move_emu.move.address import Address
@@ -14,14 +16,21 @@ MAX_BATCH = 100
 
 def _read(call: Call) -> Transaction:
     if call.sends_bcs:
-        return wire.bcs_transactions(bcs.Reader(call.body), 1)[0]
+        return wire.bcs_transactions(call.chain, bcs.Reader(call.body), 1)[0]
     return wire.json_transaction(call.chain, call.json())
+
+
+def _unverified(transactions: Iterable[Transaction]) -> dict[str, str]:
+    """A header that names the schemes whose signatures were taken on trust."""
+    schemes = {name for each in transactions for name in each.authenticator.unverifiable}
+    return {"x-move-emu-unverified": ", ".join(sorted(schemes))} if schemes else {}
 
 
 def _submit(call: Call) -> Reply:
     transaction = _read(call)
     call.node.submit(transaction)
-    return Reply(b"" if call.wants_bcs else rendering.pending(call, transaction), 202)
+    body = b"" if call.wants_bcs else rendering.pending(call, transaction)
+    return Reply(body, 202, _unverified([transaction]))
 
 
 def _batch_size(count: int) -> int:
@@ -33,7 +42,7 @@ def _batch_size(count: int) -> int:
 def _read_batch(call: Call) -> list[Transaction]:
     if call.sends_bcs:
         reader = bcs.Reader(call.body)
-        return wire.bcs_transactions(reader, _batch_size(reader.length()))
+        return wire.bcs_transactions(call.chain, reader, _batch_size(reader.length()))
     listed = call.json()
     if not isinstance(listed, list):
         raise errors.Malformed("a batch is a JSON list of transactions.")
@@ -54,10 +63,12 @@ def _batch(call: Call) -> Reply:
     if failures and len(failures) == len(transactions):
         raise InputError("All transactions submitted were invalid.")
     status = 206 if failures else 202
+    headers = _unverified(each for at, each in enumerate(transactions) if at not in failures)
     if call.wants_bcs:
-        return Reply(bcs.sequence(e.encode() + bcs.u64(at) for at, e in failures.items()), status)
+        encoded = bcs.sequence(error.encode() + bcs.u64(at) for at, error in failures.items())
+        return Reply(encoded, status, headers)
     listed = [{"error": e.to_json(), "transaction_index": at} for at, e in failures.items()]
-    return Reply({"transaction_failures": listed}, status)
+    return Reply({"transaction_failures": listed}, status, headers)
 
 
 def _is_known_to_be_signed(transaction: Transaction) -> bool:
