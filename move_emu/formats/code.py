@@ -13,7 +13,10 @@ from move_emu.move import bcs
 from move_emu.move.address import parse_hex
 
 Code = str | os.PathLike[str] | bytes
-"""A `.mv` file, a folder of them, a node's JSON list of modules, an `.mrb` bundle, or a module."""
+"""A `.mv` file, a folder of them, a node's JSON list of modules, an `.mrb` bundle, or a module.
+
+A folder with no `.mv` file is read for JSON lists.
+"""
 
 _KINDS = "a .mv file, a folder of them, a node's JSON list of modules, or an .mrb bundle"
 
@@ -68,6 +71,7 @@ def modules_in(code: Code) -> list[Module]:
     if path.is_dir():
         found = (p for p in sorted(path.rglob("*.mv")) if p.parent.name != "bytecode_scripts")
         modules = [read_module(_read(file), str(file)) for file in found]
+        modules = modules or [m for file in sorted(path.glob("*.json")) for m in modules_in(file)]
     elif path.suffix.lower() == ".mv" or _read(path).startswith(MAGIC):
         modules = [read_module(_read(path), str(path))]
     elif path.suffix.lower() == ".move":

@@ -5,6 +5,7 @@ skipped, unless MOVE_EMU_REQUIRE_SDKS is 1.
 """
 
 import contextlib
+import fcntl
 import os
 import re
 import shutil
@@ -13,6 +14,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from compiled import PACKAGES, npm_code
 
 CLIENTS = Path(__file__).parent / "clients"
 
@@ -32,14 +34,17 @@ def _environment(name, install):
     caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     cache = Path(os.environ.get("MOVE_EMU_SDK_CACHE") or caches / "move-emu" / "test-sdks")
     folder = cache / re.sub(r"[^\w.]+", "-", name)
-    if not (folder / "installed").exists():
-        try:
-            shutil.rmtree(folder, ignore_errors=True)
-            folder.mkdir(parents=True)
-            install(folder)
-        except (OSError, subprocess.TimeoutExpired) as error:
-            _unavailable(f"cannot install {name}: {error}")
-        (folder / "installed").touch()
+    try:
+        cache.mkdir(parents=True, exist_ok=True)
+        with open(f"{folder}.lock", "w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)  # Two tests may want it at once.
+            if not (folder / "installed").exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir()
+                install(folder)
+                (folder / "installed").touch()
+    except (OSError, subprocess.TimeoutExpired) as error:
+        _unavailable(f"cannot install {name}: {error}")
     return folder
 
 
@@ -54,13 +59,18 @@ def _python(minor):
     raise OSError(f"there is no Python 3.{minor} here")
 
 
-def _trade(node, *command):
-    packages = node.get("/emu").json()["packages"]
+def _run(node, *command):
     direct = {name: value for name, value in os.environ.items() if "proxy" not in name.lower()}
     direct["PYTHONDONTWRITEBYTECODE"] = "1"
-    printed = _output(*command, node.url, packages["econia"], packages["faucet"], env=direct)
-    assert printed.endswith("traded\n")
+    printed = _output(*command, env=direct)
     assert "Traceback" not in node.log.read_text()
+    return printed
+
+
+def _trade(node, *command):
+    packages = node.get("/emu").json()["packages"]
+    printed = _run(node, *command, node.url, packages["econia"], packages["faucet"])
+    assert printed.endswith("traded\n")
 
 
 @pytest.mark.parametrize(
@@ -80,7 +90,9 @@ def test_a_python_sdk_trades(serve, requirement, minor, client):
     _trade(serve(), python, CLIENTS / client)
 
 
-def test_the_typescript_sdk_trades(serve):
+def _typescript(client, scratch):
+    """The command that runs one of our clients beside the SDK."""
+
     def install(folder):
         (folder / "package.json").write_text('{"private": true}')
         packages = ["@aptos-labs/ts-sdk@7"]
@@ -94,4 +106,17 @@ def test_the_typescript_sdk_trades(serve):
         return bundled / "bin/node" if bundled.exists() else "node"
 
     folder = _environment("ts-sdk-7", install)
-    _trade(serve(), node_in(folder), shutil.copy(CLIENTS / "ts_client.mjs", folder))
+    for name in (client, "ts_connection.mjs"):
+        shutil.copy(CLIENTS / name, scratch)
+    (scratch / "node_modules").symlink_to(folder / "node_modules")
+    return node_in(folder), scratch / client
+
+
+def test_the_typescript_sdk_trades(serve, tmp_path):
+    _trade(serve(), *_typescript("ts_client.mjs", tmp_path))
+
+
+def test_the_typescript_sdk_publishes_and_uses_the_real_framework(serve, tmp_path):
+    node = serve("--code", npm_code())
+    client = _typescript("ts_publisher.mjs", tmp_path)
+    assert _run(node, *client, node.url, PACKAGES).endswith("done\n")

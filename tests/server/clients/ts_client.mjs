@@ -1,42 +1,19 @@
 // Trades through npm's @aptos-labs/ts-sdk. Run as: node ts_client.mjs NODE_URL ECONIA FAUCET
 import assert from "node:assert/strict";
-import net from "node:net";
-import { Account, Aptos, AptosConfig, Network, SigningSchemeInput } from "@aptos-labs/ts-sdk";
+import { Account, SigningSchemeInput } from "@aptos-labs/ts-sdk";
+import { aptos, call, connections, finish, prepare, send } from "./ts_connection.mjs";
 
 const [url, econia, coins] = process.argv.slice(2);
-const server = new URL(url);
 const APT = "0x1::aptos_coin::AptosCoin";
 const PAIR = [`${coins}::example_apt::ExampleAPT`, `${coins}::example_usdc::ExampleUSDC`];
 const [ASK, BID] = [true, false];
 
-// A connection to anything but our server fails before it is made.
-let connections = 0;
-const connect = net.Socket.prototype.connect;
-net.Socket.prototype.connect = function (...given) {
-  const { host, port } = given.flat()[0];
-  assert.equal(`${host}:${port}`, server.host);
-  connections += 1;
-  return connect.apply(this, given);
-};
-
-// With Network.CUSTOM, an endpoint that is not given is an error and not a public default.
-const endpoints = { fullnode: url, faucet: server.origin, indexer: `${url}/graphql` };
-const aptos = new Aptos(new AptosConfig({ network: Network.CUSTOM, ...endpoints }));
-const { build, simulate, submit } = aptos.transaction;
+const { simulate, submit } = aptos.transaction;
 
 const ace = Account.generate();
 const bee = Account.generate({ scheme: SigningSchemeInput.Ed25519, legacy: false });
-const call = (name, typeArguments, ...functionArguments) => ({
-  function: name,
-  typeArguments,
-  functionArguments,
-});
 const view = async (name, ...values) =>
   (await aptos.view({ payload: call(`${econia}::${name}`, [], ...values) }))[0];
-const finish = async (pending) => aptos.waitForTransaction({ transactionHash: (await pending).hash });
-const prepare = (signer, data, more) => build.simple({ sender: signer.accountAddress, data, ...more });
-const send = async (signer, data) =>
-  finish(aptos.signAndSubmitTransaction({ signer, transaction: await prepare(signer, data) }));
 const order = (side, size) =>
   call(`${econia}::market::place_limit_order_user_entry`, PAIR, 1, econia, side, size, 725, 0, 0);
 
@@ -85,5 +62,7 @@ assert.equal(await aptos.getBalance({ accountAddress: guest.accountAddress, asse
 
 const other = Account.generate({ scheme: SigningSchemeInput.Secp256k1Ecdsa });
 await assert.rejects(send(other, mint), /INSUFFICIENT_BALANCE_FOR_TRANSACTION_FEE/);
+await aptos.fundAccount({ accountAddress: other.accountAddress, amount: 1e11 });
+assert.equal((await send(other, mint)).signature.public_key.type, "secp256k1_ecdsa");
 assert.ok(connections > 0);
 console.log("traded");
