@@ -70,7 +70,13 @@ class Estimate:
 
 def estimate_transaction(chain: Chain, transaction: Transaction) -> Estimate:
     """The transaction's own `max_gas_amount` does not limit the search."""
+    with chain.debug.muted():
+        found = _search(chain, transaction)
+    chain.debug.show(found.receipt.debug_output)
+    return found
 
+
+def _search(chain: Chain, transaction: Transaction) -> Estimate:
     @functools.cache
     def attempt(max_gas: int) -> Receipt:
         return chain.execute(transaction._replace(max_gas_amount=max_gas), commit=False)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import attrs
 
+from move_emu.chain.debug import DebugOutput
 from move_emu.chain.genesis import VERSION
 from move_emu.chain.networks import DATA, Network
 from move_emu.chain.origin import PROLOGUE, Origin
@@ -64,7 +65,9 @@ def install(state: State, modules: Iterable[Module]) -> None:
         state.put(key, Stored(module.data, held.deposit if held else None))
 
 
-def initialize(machine: Machine, modules: Mapping[ModuleId, Module]) -> None:
+def initialize(
+    machine: Machine, engine: BytecodeEngine, modules: Mapping[ModuleId, Module]
+) -> None:
     """Run each `init_module` outside the framework for free, dependencies first."""
     own = {id_: module for id_, module in modules.items() if not is_special(id_[0])}
     needs = {id_: [d for d in module.dependencies if d in own] for id_, module in own.items()}
@@ -78,6 +81,7 @@ def initialize(machine: Machine, modules: Mapping[ModuleId, Module]) -> None:
             stand_in = Transaction(address, _UNREACHED + number, TypeTag("genesis"), (), 0, 0, 0, 0)
             machine.session.identify(stand_in)
             machine.run_system(TypeTag("init_module", (), address, name), [], address)
+            DebugOutput().show(engine.session.output)
 
 
 def start(
@@ -102,10 +106,11 @@ def start(
     if not origin.source and state.slot(PROLOGUE).value is None:
         raise InputError(NO_FRAMEWORK)
     named = {name: ADDRESS.coerce(address) for name, address in addresses.items()}
-    machine = Machine(BytecodeEngine(state, schedule, origin.rules(network.rules), named))
+    engine = BytecodeEngine(state, schedule, origin.rules(network.rules), named)
+    machine = Machine(engine)
     for path in code:
         if not isinstance(path, bytes):
             machine.program.add_sources(Path(path))
     if is_new:
-        initialize(machine, modules)
+        initialize(machine, engine, modules)
     return origin, machine

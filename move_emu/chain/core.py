@@ -10,6 +10,7 @@ import attrs
 
 from move_emu.chain import genesis, networks, schedules
 from move_emu.chain.accounts import Account
+from move_emu.chain.debug import DebugOutput
 from move_emu.chain.origin import PROLOGUE, Origin
 from move_emu.engines.ports.declare import Package
 from move_emu.engines.ports.engine import PortEngine
@@ -143,6 +144,7 @@ class Chain:
         """The ledger version: each committed transaction adds one."""
         self.accounts: dict[str, Account] = {}
         """Those that have been asked for by name."""
+        self.debug = DebugOutput()
         self._tags: dict[str, TypeTag] = {}
 
     def __repr__(self) -> str:
@@ -289,6 +291,7 @@ class Chain:
         """
         receipt = self._machine.execute(transaction, self.version + 1, commit, writes, index)
         receipt.chain_caveats = self.caveats
+        self.debug.show(receipt.trace.output)
         if commit and not receipt.discarded:
             self.version += 1
         return receipt
@@ -304,6 +307,7 @@ class Chain:
         """The same, from BCS arguments."""
         result = self._machine.view(function, arguments, max_gas)
         result.chain_caveats = self.caveats
+        self.debug.show(result.trace.output)
         return result
 
     def view(self, function: Name, *arguments: object) -> Any:

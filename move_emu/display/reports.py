@@ -8,12 +8,15 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+import attrs
+
 from move_emu.chain import Chain
 from move_emu.gas.meter import Gas
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.vm.events import Event
 from move_emu.vm.receipt import Outcome, Receipt, ViewResult
+from move_emu.vm.stack import Frame, stack_text
 
 APT_DECIMALS = 8
 WIDTH = 100
@@ -203,12 +206,27 @@ def event_names(receipt: Receipt, names: Names = _NO_NAMES) -> list[str]:
     return [printable(name) + f" x{count:,}" * (count > 1) for name, count in counts.items()]
 
 
+def stack_lines(result: Receipt | ViewResult) -> list[str]:
+    """Never wrapped, so that a terminal can follow each `file:line`."""
+    return [printable(line.expandtabs(4)) for line in stack_text(result.stack).split("\n") if line]
+
+
+def place_text(result: Receipt | ViewResult) -> str:
+    """The innermost line that it failed on, such as `at pool.move:61: assert!(..);`."""
+    known = (frame for frame in reversed(result.stack) if frame.path and not frame.inlined)
+    return next((f"at {frame.place}: {frame.text}" for frame in known), "")
+
+
+def _frame_json(frame: Frame) -> dict[str, Any]:
+    return attrs.asdict(frame) | {"path": frame.path and str(frame.path)}
+
+
 def receipt_text(
     result: Receipt | ViewResult, names: Names = _NO_NAMES, width: int = WIDTH, brief: bool = False
 ) -> str:
     """The outcome, gas by part, cost and events. With `brief`, long lists are cut short."""
     indent = " " * 8
-    lines = wrap(_headline(result), width, "", indent)
+    lines = wrap(_headline(result), width, "", indent) + stack_lines(result)
     if isinstance(result, Receipt):
         lines += _gas_lines(result.gas, width)
     lines += wrap(result.caveat, width, "inexact ", indent)
@@ -240,6 +258,8 @@ def receipt_json(result: Receipt | ViewResult) -> dict[str, Any]:
         "gas": {name: float(units) for name, units in gas_parts(result.gas).items()},
         "caveat": result.caveat or None,
     }
+    if stack := result.stack:
+        data["stack"] = list(map(_frame_json, stack))
     if isinstance(result, ViewResult):
         return data | {"result": result.to_json() if result.success else None}
     return data | {

@@ -54,7 +54,9 @@ class JsonOutput:
             "gas_used": self._total.gas,
             "net_cost": self._total.net_cost,
             "expectations": run.expectations,
-            "failures": [attrs.asdict(unmet) for unmet in run.failures],
+            "failures": [
+                attrs.asdict(unmet, filter=lambda _, v: v != ()) for unmet in run.failures
+            ],
         }
         self._stream.write(json.dumps(summary).removesuffix("}"))
         for name, spool in self._lists.items():

@@ -133,6 +133,7 @@ class TextOutput:
         self._row(step, outcome.split()[0], result.gas_used, cost, result.success)
         if not result.success:
             self._write(self._wrap(outcome), _YELLOW)
+            self._write(self._wrap(reports.place_text(result)), _DIM)
         elif isinstance(result, Receipt):
             self._write(self._events(result), _DIM)
         else:
@@ -197,6 +198,7 @@ class TextOutput:
             self._hidden = None
         place = f"{unmet.file}:{unmet.line}: {reports.shorten(unmet.text, 600)}"
         self._write(self._wrap(place, "FAIL") + self._wrap(unmet.message), _RED)
+        self._write([" " * _MARGIN + line for line in unmet.stack])
         if any(status in unmet.message for status in reports.PENNILESS):
             self._write(self._wrap("To give the sender APT, write `fund NAME with 1 APT` first."))
         self._write([""])

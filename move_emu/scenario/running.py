@@ -48,9 +48,12 @@ class Unmet:
     line: int
     text: str
     message: str
+    stack: tuple[str, ...] = ()
+    """The lines of the Move stack of a view that failed within an expression."""
 
     def __str__(self) -> str:
-        return reports.printable(f"{self.file}:{self.line}: {self.text}: {self.message}")
+        place = reports.printable(f"{self.file}:{self.line}: {self.text}: {self.message}")
+        return "\n".join([place, *self.stack])
 
 
 @attrs.frozen
@@ -127,7 +130,7 @@ class _Runner:
                 with span.blame():
                     self._perform(statement)
             except values.Absent as absent:
-                self._fail(span, str(absent))
+                self._fail(span, str(absent), absent.stack)
                 if not isinstance(statement.action, syntax.Expectation):
                     raise _Stop from None
 
@@ -137,8 +140,8 @@ class _Runner:
             self._fail(*self._unexpected)
             raise _Stop
 
-    def _fail(self, span: Span, message: str) -> None:
-        unmet = Unmet(span.source.name, span.line, span.text, message)
+    def _fail(self, span: Span, message: str, stack: tuple[str, ...] = ()) -> None:
+        unmet = Unmet(span.source.name, span.line, span.text, message, stack)
         self.run.failures.append(unmet)
         if self.on_failure:
             self.on_failure(unmet)

@@ -56,7 +56,7 @@ def event_fields(event: Event) -> dict[str, object]:
 
 def _returned(view: ViewResult) -> object:
     if not view.success:
-        raise Absent(f"{view.function.name} failed: {view.outcome}")
+        raise Absent(f"{view.function.name} failed: {view.outcome}", reports.stack_lines(view))
     found = view.values
     return found[0] if len(found) == 1 else found
 

@@ -2,7 +2,7 @@
 
 import decimal
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -229,6 +229,10 @@ def compare(left: object, symbol: str, right: object) -> bool:
 
 class Absent(Exception):
     """The chain did not give what the scenario reads. That fails the run, and is not bad input."""
+
+    def __init__(self, message: str, stack: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.stack = tuple(stack)
 
 
 def select(value: object, key: object) -> object:

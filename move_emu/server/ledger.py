@@ -114,4 +114,5 @@ class Ledger:
         """The whole receipt of a committed transaction, from the state that it first ran on."""
         chain = self._past.at(receipt.version - 1)
         chain.time = receipt.time
-        return chain.execute(receipt.transaction, commit=False)
+        with chain.debug.muted():
+            return chain.execute(receipt.transaction, commit=False)

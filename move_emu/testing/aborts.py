@@ -3,7 +3,7 @@
 from move_emu.errors import suggest
 from move_emu.move.address import Address
 from move_emu.vm.modules import ModuleInfo
-from move_emu.vm.receipt import Result
+from move_emu.vm.receipt import Failure, Result
 
 
 def assert_aborted(result: Result, reason: str | int) -> None:
@@ -21,7 +21,8 @@ def assert_aborted(result: Result, reason: str | int) -> None:
         matches = f"::{found}".endswith(f"::{reason}")
     if not matches:
         hint = _misspelling(result, reason) if isinstance(reason, str) else ""
-        raise AssertionError(f"expected {reason}, but it failed with {found}.{hint}\n{outcome}")
+        problem = f"expected {reason}, but it failed with {found}.{hint}"
+        raise AssertionError(f"{problem}\n{Failure(result)}")
 
 
 def _home(result: Result) -> ModuleInfo | None:

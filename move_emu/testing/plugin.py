@@ -63,11 +63,13 @@ def pytest_configure(config: pytest.Config) -> None:
 
 def _isolation(config: pytest.Config) -> "Isolation":
     from move_emu.testing.isolation import Isolation
+    from move_emu.testing.stacks import Stacks
 
     plugins = config.pluginmanager
     isolation: Isolation | None = plugins.get_plugin(_ISOLATION)
     if isolation is None:
         plugins.register(isolation := Isolation(), _ISOLATION)
+        plugins.register(Stacks(isolation))
     return isolation
 
 

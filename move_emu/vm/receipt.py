@@ -14,6 +14,7 @@ from move_emu.move.types import Type
 from move_emu.vm.events import Event
 from move_emu.vm.keys import StateKey
 from move_emu.vm.program import Program
+from move_emu.vm.stack import Frame, stack_text
 from move_emu.vm.transaction import Transaction
 
 Status = Literal[
@@ -47,6 +48,13 @@ SUCCESS = Outcome("Success", "Executed successfully")
 class Trace(Protocol):
     """An engine's record of what it ran."""
 
+    @property
+    def output(self) -> Sequence[str]:
+        """What it printed through `0x1::debug`."""
+
+    def frames(self) -> list[Frame]:
+        """Where each function stood when it failed, outermost first."""
+
     def call_tree(self) -> calltree.Node: ...
 
     def unpriced(self) -> list[str]: ...
@@ -57,6 +65,11 @@ class Trace(Protocol):
 
 class NoTrace:
     """Stands in for a trace that was dropped to save memory."""
+
+    output = ()
+
+    def frames(self) -> list[Frame]:
+        return []
 
     def call_tree(self) -> calltree.Node:
         return calltree.Node("root", "")
@@ -75,6 +88,10 @@ class Failure(Exception):
         super().__init__(str(result.outcome))
         self.result = result
         self.outcome = result.outcome
+        self.stack = result.stack
+
+    def __str__(self) -> str:
+        return "\n".join(filter(None, [str(self.outcome), stack_text(self.stack)]))
 
 
 @attrs.define
@@ -110,6 +127,16 @@ class Result:
     @property
     def gas_used(self) -> int:
         return self.gas.used
+
+    @property
+    def stack(self) -> list[Frame]:
+        """Where each Move function stood when bytecode failed, outermost first."""
+        return [] if self.success else self.trace.frames()
+
+    @property
+    def debug_output(self) -> list[str]:
+        """What bytecode printed through `0x1::debug`."""
+        return list(self.trace.output)
 
     @property
     def unpriced(self) -> list[str]:

@@ -8,7 +8,8 @@ import move_emu.cli.options
 import move_emu.modules.econia.testing.strategies
 import move_emu.recordings.reading
 import move_emu.testing.gas_report
-import move_emu.testing.gas_snapshot  # noqa: F401
+import move_emu.testing.gas_snapshot
+import move_emu.testing.stacks  # noqa: F401
 from move_emu import Chain
 
 PAY = """

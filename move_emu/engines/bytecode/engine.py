@@ -50,7 +50,7 @@ class BytecodeEngine:
         self.records_steps = not self.runner.passes.blocks
         """Run everything under the step meter, as when every run's steps will be asked for."""
         self._calls, self._validation = Calls(self.runner), Validation(self.runner)
-        self._trace = BytecodeTrace()
+        self._trace = BytecodeTrace(self.program)
         self._stepwise = False
         self._senders: list[Any] = []
         self._payer: Any = None
@@ -58,7 +58,7 @@ class BytecodeEngine:
 
     def begin(self, stepwise: bool, profiled: bool) -> BytecodeTrace:
         session, runner = self.session, self.runner
-        trace = self._trace = BytecodeTrace()
+        trace = self._trace = BytecodeTrace(self.program)
         runner.meter = runner.blocks
         self._stepwise, self._multisig = stepwise or self.records_steps, None
         session.features = features.read(session.state)

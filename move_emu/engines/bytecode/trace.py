@@ -2,17 +2,21 @@
 
 from collections.abc import Callable
 
+from move_emu.engines.bytecode.program import BytecodeProgram
 from move_emu.engines.bytecode.runtime.routines import Place
 from move_emu.engines.bytecode.runtime.steps import Steps
+from move_emu.engines.bytecode.sources.frames import frames
 from move_emu.gas import calltree
 from move_emu.move.errors import InputError
 from move_emu.vm.receipt import Outcome
+from move_emu.vm.stack import Frame
 
 
 class BytecodeTrace:
     """The fast meter records nothing. So a trace keeps what was read, to run it again if asked."""
 
-    def __init__(self) -> None:
+    def __init__(self, program: BytecodeProgram) -> None:
+        self.program = program
         self.stack: list[Place] = []
         """After a failure, where each function stood, outermost first."""
         self.output: list[str] = []
@@ -28,6 +32,9 @@ class BytecodeTrace:
                 raise InputError("this was run with writes=False, so it cannot be profiled.")
             self.recorded, self.record = self.record(), None
         return self.recorded
+
+    def frames(self) -> list[Frame]:
+        return list(frames(self.stack, self.program.sources, self.program.addresses))
 
     def call_tree(self) -> calltree.Node:
         return self.steps().tree

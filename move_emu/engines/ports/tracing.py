@@ -13,6 +13,7 @@ from move_emu.gas import calltree
 from move_emu.gas.meter import Meter
 from move_emu.move.errors import Refusal
 from move_emu.vm.receipt import Outcome
+from move_emu.vm.stack import Frame as StackFrame
 
 LONG_TRACE = 2000
 """Loops ask whether gas is left once the trace has grown by this much."""
@@ -32,9 +33,14 @@ class Settlement(NamedTuple):
 class PortTrace:
     """What a transaction ran. Nothing is built from it until it is asked for."""
 
+    output = ()
+
     def __init__(self, table: InstructionTable) -> None:
         self.table = table
         self.settlements: list[Settlement] = []
+
+    def frames(self) -> list[StackFrame]:
+        return []
 
     def call_tree(self) -> calltree.Node:
         root = calltree.Node("root", "")

@@ -93,6 +93,10 @@ class Build:
         """Whether some version of a module of this name is among the package's own."""
         return any(unit.path.stem == module.id[1] for unit in self.units.values())
 
+    def owns(self, file: SourceFile) -> bool:
+        """Whether it is the package's own, and not a dependency's."""
+        return file.hash in self._files
+
     def file(self, hash_: bytes) -> SourceFile | None:
         return self._files.get(hash_) or self._dependency_files.get(hash_)
 

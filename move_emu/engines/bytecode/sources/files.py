@@ -8,6 +8,7 @@ from pathlib import Path
 
 import attrs
 
+from move_emu.engines.bytecode.sources import outline
 from move_emu.engines.bytecode.sources.maps import Span
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029]")
@@ -18,7 +19,11 @@ class SourceFile:
     path: Path
     data: bytes = attrs.field(repr=False)
 
-    @property
+    @functools.cached_property
+    def bare(self) -> bytes:
+        return outline.bare(self.data)
+
+    @functools.cached_property
     def hash(self) -> bytes:
         return hashlib.sha256(self.data).digest()
 

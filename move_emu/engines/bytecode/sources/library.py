@@ -5,9 +5,10 @@ from pathlib import Path
 import attrs
 
 from move_emu.engines.bytecode.binary.module import SCRIPT, Module
-from move_emu.engines.bytecode.sources import builds
+from move_emu.engines.bytecode.sources import builds, lines
 from move_emu.engines.bytecode.sources.builds import Build, Unit
 from move_emu.engines.bytecode.sources.files import SourceFile
+from move_emu.engines.bytecode.sources.lines import Lines, Origin
 from move_emu.engines.bytecode.sources.maps import SourceMap, read_map
 from move_emu.move.bcs import BcsError
 
@@ -24,6 +25,24 @@ class ModuleSource:
     file: SourceFile | None = None
     note: str = ""
     """Why a map or a source that should be there is not used."""
+    _origins: dict[str, list[Origin]] = attrs.field(factory=dict, init=False)
+
+    def origins(self, function: str) -> list[Origin]:
+        """By offset. Empty if there is no source for it."""
+        if self.build and self.map and function not in self._origins:
+            definition = self.module.functions[function]
+            mapped = self.map.functions[definition.index]
+            self._origins[function] = lines.origins(
+                self.module, definition, mapped, self.build.file
+            )
+        return self._origins.get(function, [])
+
+    def counted_on(self, origin: Origin) -> Lines:
+        """Inlined code counts on its own line, unless a package took it from a dependency."""
+        if not (origin.inline and self.build):
+            return origin.own
+        is_borrowed = self.build.owns(origin.own.file) and not self.build.owns(origin.inline.file)
+        return origin.own if is_borrowed else origin.inline
 
     def parameter_names(self, function: str) -> tuple[str, ...]:
         """Empty if they are not known, or if two are alike, as `_` may be."""
@@ -40,7 +59,7 @@ def _misplaced(module: Module, map_: SourceMap, file: SourceFile) -> str | None:
         spans = definition, *code.values()
         if any(span.end > len(file.data) for span in spans if span.file == map_.definition.file):
             return f"it puts {name} past the end of {file.path.name}"
-        is_written = module.id != SCRIPT and not name.startswith("__") and "$" not in name
+        is_written = not (module.id == SCRIPT or lines.is_lambda(name) or lines.is_generated(name))
         if is_written and name.encode() not in file[definition]:
             return f"it puts {name} where {file.path.name} has something else"
     return None

@@ -1,0 +1,47 @@
+"""Turns the instructions at which code stopped into frames that a person can read."""
+
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
+
+import attrs
+
+from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.binary.tokens import is_special
+from move_emu.engines.bytecode.runtime.routines import Place
+from move_emu.engines.bytecode.sources.library import Sources
+from move_emu.engines.bytecode.sources.lines import Lines
+from move_emu.move.address import Address
+from move_emu.vm.stack import Frame
+
+_MOST_LINES = 4
+
+
+def module_path(module: Module, addresses: Mapping[str, Address]) -> str:
+    """By its package's name, if it has one and is not in the framework."""
+    address, name = module.id
+    named = (package for package, at in addresses.items() if at == address and not is_special(at))
+    return next((f"{package}::{name}" for package in named), str(module))
+
+
+def _at(frame: Frame, lines: Lines | None) -> Frame:
+    if not lines:
+        return frame
+    file, first, last = lines
+    shown = textwrap.dedent("\n".join(file.lines[first - 1 : last])).split("\n")
+    text = "\n".join(shown if len(shown) <= _MOST_LINES else [shown[0], "...", shown[-1]])
+    last_line = last if last > first else None
+    return attrs.evolve(frame, path=file.path, line=first, last_line=last_line, text=text)
+
+
+def frames(
+    stack: Iterable[Place], sources: Sources, addresses: Mapping[str, Address]
+) -> Iterator[Frame]:
+    for module, function, offset in stack:
+        source = sources.of(module)
+        frame = Frame(f"{module_path(module, addresses)}::{function}", offset, note=source.note)
+        if not (origins := source.origins(function)):
+            yield frame
+            continue
+        yield _at(frame, origins[offset].own)
+        if origins[offset].is_inlined:
+            yield _at(attrs.evolve(frame, inlined=True), origins[offset].inline)

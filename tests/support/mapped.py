@@ -1,0 +1,61 @@
+"""Chains that run our packages with their source maps, and ways to vary those."""
+
+import hashlib
+import re
+import shutil
+import struct
+
+from compiled import PACKAGES, npm_code
+
+from move_emu import Chain
+from move_emu.chain.accounts import Account
+
+NAMES = ("counter", "lab", "pool")
+ADDRESSES = {name: Account.named(name).address for name in NAMES}
+
+
+def chain_with(*code):
+    """Each is a path, a module's bytes, or the name of one of our packages."""
+    paths = [PACKAGES / each if each in NAMES else each for each in code]
+    chain = Chain(code=[npm_code(), *paths], addresses=ADDRESSES)
+    chain.fund("ace", 10**12)
+    return chain
+
+
+def options(*packages):
+    """The same, for a command."""
+    code = (word for path in (npm_code(), *packages) for word in ("--code", path))
+    named = (f"--package={name}={address}" for name, address in ADDRESSES.items())
+    return [*code, *named]
+
+
+def copy(name, folder):
+    return shutil.copytree(PACKAGES / name, folder / name)
+
+
+def rewrite(package, source, change):
+    """Edit a source file without changing its code, and move the maps' ranges as a compile would.
+
+    `change` must turn any start of the file into a start of the new one.
+    """
+    old = (package / source).read_bytes()
+    new = change(old)
+
+    def moved(found):
+        ends = (len(change(old[:end])) for end in struct.unpack("<II", found[1]))
+        return hashlib.sha256(new).digest() + struct.pack("<II", *ends)
+
+    spans = re.compile(re.escape(hashlib.sha256(old).digest()) + b"(.{8})", re.DOTALL)
+    for path in package.rglob("*.mvsm"):
+        path.write_bytes(spans.sub(moved, path.read_bytes()))
+    (package / source).write_bytes(new)
+
+
+def supply_inline_source(package, module, folder):
+    """Stand in for the framework's file that `module` inlines code from: line N is `line N`."""
+    path = package / f"build/{package.name}/source_maps/{module}.mvsm"
+    text = "".join(f"line {number}".ljust(39) + "\n" for number in range(1, 999)).encode()
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "inline.move").write_bytes(text)
+    found = re.compile(b"\xf1\x1c\x04.{29}", re.DOTALL)  # The hash of math64.move.
+    path.write_bytes(found.sub(lambda _: hashlib.sha256(text).digest(), path.read_bytes()))
