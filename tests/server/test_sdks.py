@@ -36,7 +36,7 @@ def _environment(name, install):
     folder = cache / re.sub(r"[^\w.]+", "-", name)
     try:
         cache.mkdir(parents=True, exist_ok=True)
-        with open(f"{folder}.lock", "w") as lock:
+        with Path(f"{folder}.lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)  # Two tests may want it at once.
             if not (folder / "installed").exists():
                 shutil.rmtree(folder, ignore_errors=True)
