@@ -88,6 +88,8 @@ class DepositPricing:
     ) -> tuple[int, int, int, Deposit | None]:
         """IO gas, fee, refund and the deposit afterwards, for an item of size `old`, then `new`."""
         deposit = deposit or NO_DEPOSIT
+        if old >= new >= 0:
+            return self._slot_write + self._byte_write * (key_size + new), 0, 0, deposit
         if new == ABSENT:
             gas = self._slot_write + self._byte_write * key_size
             return gas, 0, deposit.slot + deposit.bytes, deposit
@@ -96,7 +98,7 @@ class DepositPricing:
         if old == ABSENT:
             deposit = Deposit(self._slot_fee, self._byte_fee * size, time)
             return gas, deposit.slot + deposit.bytes, 0, deposit
-        if new > old and (fee := growth_deposit(new - old, size, deposit.bytes, self._byte_fee)):
+        if fee := growth_deposit(new - old, size, deposit.bytes, self._byte_fee):
             return gas, fee, 0, deposit._replace(bytes=deposit.bytes + fee)
         return gas, 0, 0, deposit
 

@@ -73,6 +73,10 @@ class Reader:
         return Address(self.take(32))
 
     def length(self) -> int:
+        data, offset = self.data, self.offset
+        if offset < len(data) and data[offset] < 0x80:
+            self.offset = offset + 1
+            return data[offset]
         count = 0
         for shift in (0, 7, 14, 21, 28):
             byte = self.take(1)[0]

@@ -2,12 +2,13 @@
 
 import functools
 import itertools
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from move_emu.move.address import Address
 from move_emu.move.errors import InputError, suggest
-from move_emu.move.tags import ABILITIES, MAX_DEPTH, PRIMITIVES, TypeTag, function_tag
+from move_emu.move.tags import ABILITIES, IDENTIFIER, MAX_DEPTH, PRIMITIVES, TypeTag, function_tag
 
 if TYPE_CHECKING:
     import lark
@@ -30,6 +31,7 @@ _GRAMMAR = r"""
     NAME: /[A-Za-z][A-Za-z0-9_]*|_[A-Za-z0-9_]+/
     %ignore /\s+/
 """
+_PATH = re.compile(rf"(0x[0-9a-f]{{1,64}})::({IDENTIFIER.pattern})::({IDENTIFIER.pattern})")
 
 
 @functools.cache
@@ -44,14 +46,42 @@ def _too_deep() -> InputError:
 
 
 @functools.lru_cache(maxsize=1024)
-def _tree(text: str) -> Any:
-    import lark
+def _as_a_node_spells(text: str) -> TypeTag | None:
+    """Loading the parser is a tenth of start-up, so the usual spelling is read without it."""
+    if text in PRIMITIVES:
+        return TypeTag(text)
+    path, bracket, rest = text.partition("<")
+    found = _PATH.fullmatch(path)
+    if not found or (bracket and not rest.endswith(">")):
+        return None
+    arguments, pending = [], ""
+    for piece in rest[:-1].split(", ") if bracket else ():
+        pending += piece
+        if pending.count("<") != pending.count(">"):
+            pending += ", "
+        elif argument := _as_a_node_spells(pending):
+            arguments.append(argument)
+            pending = ""
+        else:
+            return None
+    if pending:
+        return None
+    return TypeTag(found[3], tuple(arguments), Address.parse(found[1]), found[2])
 
+
+@functools.lru_cache(maxsize=1024)
+def _check_size(text: str) -> None:
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"a type may be at most {MAX_CHARACTERS} characters long.")
     steps = ((character == "<") - (character == ">") for character in text)
     if max(itertools.accumulate(steps), default=0) > MAX_DEPTH:
         raise _too_deep()
+
+
+@functools.lru_cache(maxsize=1024)
+def _tree(text: str) -> Any:
+    import lark
+
     try:
         return _parser().parse(text)
     except lark.UnexpectedInput as error:
@@ -65,7 +95,8 @@ def parse_tag(text: str, packages: Mapping[str, Address] | None = None) -> TypeT
     """Read a type, or a function with its type arguments. `packages` names addresses."""
     if not isinstance(text, str):
         raise InputError(f"{text!r:.80} is not the name of a type.")
-    return _build(_tree(text), packages or {})
+    _check_size(text)
+    return _as_a_node_spells(text) or _build(_tree(text), packages or {})
 
 
 def _build_function(tree: Any, packages: Mapping[str, Address], depth: int) -> TypeTag:

@@ -6,6 +6,7 @@ from move_emu.gas import pricing
 from move_emu.gas.schedule import Schedule
 from move_emu.move import bcs
 from move_emu.move.errors import Refusal
+from move_emu.vm import credentials
 from move_emu.vm.payloads import HigherLimits, Script
 from move_emu.vm.transaction import Transaction
 
@@ -61,6 +62,10 @@ def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int, bool], i
     min_price = schedule["txn.min_price_per_gas_unit"]
     max_price = schedule["txn.max_price_per_gas_unit"]
     scale = schedule["txn.gas_unit_scaling_factor"]
+    surcharges = {
+        "keyless": schedule.prices.get("txn.keyless.base", 0),
+        credentials.SLH_DSA: schedule.prices.get("txn.slh_dsa_sha2_128s.base", 0),
+    }
 
     def check(transaction: Transaction, size: int, account_fee: int, is_approved: bool) -> int:
         gas, price, most = transaction.max_gas_amount, transaction.gas_unit_price, max_size
@@ -72,10 +77,8 @@ def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int, bool], i
         if gas > max_gas:
             raise Refusal("MAX_GAS_UNITS_EXCEEDS_MAX_GAS_UNITS_BOUND", f"the most is {max_gas}")
         intrinsic = pricing.intrinsic_gas(schedule, size)
-        if transaction.authenticator.is_keyless:
-            intrinsic += schedule.prices.get("txn.keyless.base", 0)
-        if transaction.authenticator.is_slh_dsa:
-            intrinsic += schedule.prices.get("txn.slh_dsa_sha2_128s.base", 0)
+        for kind in transaction.authenticator.proof_kinds:
+            intrinsic += surcharges.get(kind, 0)
         if gas * scale < intrinsic:
             raise Refusal(_TOO_LITTLE_GAS, f"the least is {pricing.ceil_div(intrinsic, scale)}")
         if price < min_price:

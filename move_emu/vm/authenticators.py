@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from move_emu.move import bcs
 from move_emu.move.address import ZERO, Address
-from move_emu.vm import credentials, signatures
+from move_emu.vm import signatures
 from move_emu.vm.keys import salt
 from move_emu.vm.signatures import Signature
 
@@ -28,25 +28,17 @@ class Authenticator(NamedTuple):
         others = (*self.secondary, self.fee_payer) if self.fee_payer else self.secondary
         return [self.sender, *(signature for _, signature in others)]
 
-    def _has_proof(self, kind: str) -> bool:
+    @property
+    def proof_kinds(self) -> set[str]:
+        """The kinds of signature that the parties made with a single key or a multi-key."""
         if self.sender.scheme in ("ed25519", "none") and not (self.secondary or self.fee_payer):
-            return False
-        return any(
-            proof.kind == kind
+            return set()
+        return {
+            proof.kind
             for signature in self.signatures
             if signature.scheme in ("single_key", "multi_key")
             for proof in signature.key_set.proofs
-        )
-
-    @property
-    def is_keyless(self) -> bool:
-        """Whether any party signed by logging in with an OpenID provider, which costs gas."""
-        return self._has_proof("keyless")
-
-    @property
-    def is_slh_dsa(self) -> bool:
-        """Whether any party signed with the post-quantum SLH-DSA, which costs gas."""
-        return self._has_proof(credentials.SLH_DSA)
+        }
 
     def _addresses(self) -> bytes:
         return bcs.length(len(self.secondary)) + b"".join(a for a, _ in self.secondary)

@@ -171,24 +171,28 @@ class _FunctionCache:
 
     def __init__(self) -> None:
         self._encodings: dict[TypeTag, bytes] = {}
-        self._by_length: dict[int, dict[bytes, TypeTag]] = {}
+        self._by_name: dict[bytes, dict[bytes, TypeTag]] = {}
+        """By the encoding up to the type arguments, and then by all of it."""
 
     def encode(self, function: TypeTag) -> bytes:
         encoded = self._encodings.get(function)
         if encoded is None:
             if len(self._encodings) >= self.LIMIT:
-                self._encodings, self._by_length = {}, {}
+                self._encodings, self._by_name = {}, {}
             encoded = self._encodings[function] = function.encode_struct()
-            alike = self._by_length.get(len(encoded), {})
-            self._by_length = self._by_length | {len(encoded): alike | {encoded: function}}
+            name = function._replace(arguments=()).encode_struct()[:-1]
+            self._by_name[name] = self._by_name.get(name, {}) | {encoded: function}
         return encoded
 
     def read(self, reader: bcs.Reader) -> TypeTag:
-        # No encoding is the start of another, so a match at any length is the match.
+        # No encoding is the start of another, so any match is the match. A name of 128 bytes
+        # or more is not found here, as its length takes a second byte.
         data, start = reader.data, reader.offset
-        for length, functions in self._by_length.items():
-            if function := functions.get(data[start : start + length]):
-                reader.offset += length
+        name = start + 33 + sum(data[start + 32 : start + 33])
+        end = name + 1 + sum(data[name : name + 1])
+        for encoded, function in self._by_name.get(data[start:end], {}).items():
+            if data.startswith(encoded, start):
+                reader.offset += len(encoded)
                 return function
         function = read_struct_tag(reader)
         self.encode(function)

@@ -130,8 +130,7 @@ class Session:
     def finish(self) -> dict[Slot, int]:
         """Update sizes, and return the old size of each item written."""
         state = self.state
-        changes = {slot.group or slot: (slot.group or slot).size for slot in self.written}
-        state.forget_encodings(self.written.union(changes))
+        changes = state.note_changed(self.written)
         sizes = self.new_sizes()
         for slot, size in sizes.items():
             if size != slot.size:

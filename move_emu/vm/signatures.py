@@ -165,6 +165,10 @@ def _read_abstract_data(reader: bcs.Reader) -> tuple[bytes, bytes, bytes | None]
 
 
 def read_ed25519(reader: bcs.Reader) -> Signature:
+    data = reader.data[reader.offset : reader.offset + 98]
+    if len(data) == 98 and data[0] == 32 and data[33] == 64:  # Or else find out what is wrong.
+        reader.offset += 98
+        return Signature("ed25519", data[1:33], data[34:])
     key = credentials.read_sized(reader, (32,), "Ed25519")
     return Signature("ed25519", key, credentials.read_sized(reader, (64,), "Ed25519"))
 

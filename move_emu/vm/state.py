@@ -25,6 +25,7 @@ class Slot:
     __slots__ = (
         "deposit",
         "encoded",
+        "encoder",
         "group",
         "key",
         "key_size",
@@ -44,6 +45,8 @@ class Slot:
         self.type: Codec | None = None
         self.encoded: bytes | None = None
         """The BCS of the value as of the last finished session, if anything has needed it."""
+        self.encoder: Callable[[Slot], bytes] | None = None
+        """A faster way to encode the value than its type's, if the engine has one."""
         self.key_type: Type | None = None
         self.size = ABSENT
         """In bytes, as of the last finished session."""
@@ -63,7 +66,7 @@ class Slot:
         elif self.value is None or self.type is None:
             return self.value  # type: ignore[no-any-return]
         else:
-            self.encoded = self.type.encode(self.value)
+            self.encoded = self.encoder(self) if self.encoder else self.type.encode(self.value)
         return self.encoded
 
     def group_size(self) -> int:
@@ -127,12 +130,19 @@ class State:
         self.journal.append((_SETTERS[name], slot, getattr(slot, name)))
         setattr(slot, name, value)
 
-    def forget_encodings(self, slots: Iterable[Slot]) -> None:
-        """Their values have changed."""
-        log, restore = self.journal.append, _SETTERS["encoded"]
+    def note_changed(self, slots: Iterable[Slot]) -> dict[Slot, int]:
+        """Drop the encodings of slots whose values have changed. Returns each item's old size."""
+        log, restore, sizes = self.journal.append, _SETTERS["encoded"], {}
         for slot in slots:
             log((restore, slot, slot.encoded))
             slot.encoded = None
+            if group := slot.group:
+                log((restore, group, group.encoded))
+                group.encoded = None
+                sizes[group] = group.size
+            else:
+                sizes[slot] = slot.size
+        return sizes
 
     def note_code_edit(self) -> None:
         self.journal.append((State._count_code_edits, self, 1))

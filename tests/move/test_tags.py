@@ -28,6 +28,21 @@ def nested(depth, inner="u8"):
     return "vector<" * depth + inner + ">" * depth
 
 
+@pytest.mark.parametrize("text", [COIN, f"0x1::m::Pair<0xa::m::Pair<u8, {COIN}>, bool>"])
+def test_a_type_is_read_the_same_with_or_without_the_parser(text):
+    def read(spelling):
+        try:
+            return parse_tag(spelling)
+        except InputError:
+            return None
+
+    assert read(text)
+    for start in range(len(text)):
+        for changed in (text[:start] + new + text[start + 1 :] for new in ("", "<", ">", ", ")):
+            # A leading space is not how a node spells a type, and so goes to the parser.
+            assert read(changed) == read(" " + changed), changed
+
+
 @pytest.mark.parametrize(
     "text",
     ["0xcafe", "0XCAFE", "0x0cafe", " 0xCafe\xa0", "0x" + "cafe".zfill(64), "cafe".zfill(64)],

@@ -13,7 +13,7 @@ from move_emu import Address, Chain, InputError, Transaction, UnsupportedError
 from move_emu.formats import node_json, signature_json
 from move_emu.move.bcs import blob
 from move_emu.move.tags import TypeTag
-from move_emu.vm import session_ids
+from move_emu.vm import credentials, session_ids
 from move_emu.vm.payloads import HigherLimits
 
 LINES = Path(__file__).with_name("envelopes.jsonl").read_text().splitlines()
@@ -127,7 +127,8 @@ def test_a_payload_that_cannot_run_is_named(payload, what):
 def test_a_scheme_that_cannot_be_verified_decodes_and_says_so(name):
     transaction = decode(raw() + b"\4" + UNVERIFIABLE[name])
     signed = transaction.authenticator
-    assert (signed.is_keyless, signed.is_slh_dsa) == ("keyless" in name, name == "SLH-DSA")
+    costly = [kind in signed.proof_kinds for kind in ("keyless", credentials.SLH_DSA)]
+    assert costly == ["keyless" in name, name == "SLH-DSA"]
     assert signature_json.from_json(signature_json.to_json(signed)) == signed
     with pytest.raises(UnsupportedError, match=f"a {name.split(',')[0]} signature cannot"):
         transaction.is_signed()

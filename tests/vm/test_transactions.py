@@ -169,7 +169,10 @@ def test_a_valid_signature_by_another_key_is_discarded(chain, party):
         ({"script": Script(b"code"), "arguments": ()}, "a script"),
         ({"multisig": BEE.address}, "a multisig transaction"),
         ({"nonce": 0}, "an orderless transaction"),
-        ({"limits": HigherLimits(0, None, 200, 200)}, "a request for higher limits"),
+        (
+            {"limits": HigherLimits(0, None, 200, 200), "gas_unit_price": 1000},
+            "a request for higher limits",
+        ),
         ({"authenticator": Authenticator(sender=Signature("abstract"))}, "an abstracted account"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

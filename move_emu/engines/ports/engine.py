@@ -41,9 +41,11 @@ def _needs_bytecode(transaction: Transaction) -> str:
         return "an orderless transaction"
     if transaction.limits:
         return "a request for higher limits"
-    for signature in transaction.authenticator.signatures:
-        if signature.scheme == "abstract":
-            return "an abstracted account"
+    authenticator = transaction.authenticator
+    if authenticator.kind != "ed25519" and any(
+        signature.scheme == "abstract" for signature in authenticator.signatures
+    ):
+        return "an abstracted account"
     return ""
 
 

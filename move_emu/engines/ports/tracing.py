@@ -115,7 +115,7 @@ class Tracer:
             charges += itertools.starmap(self.pricer.unwind, calls.open_points(charges))
         code = sum(map(_cost, charges))
         dependencies = modules = module_bytes = 0
-        for once in set().union(*filter(None, map(_once, charges))):
+        for once in set().union(*map(_once, set(filter(_once, charges)))):
             if once.module:
                 dependencies += once.cost
                 modules += 1

@@ -2,9 +2,10 @@
 
 Each is journalled and counted in the item's size, at a cost that depends only on what changed. A
 value that leaves an item leaves as a copy, since later changes to it are not journalled.
+
+Every entry in the journal is a container's `__setitem__`, a place in it, and what was there.
 """
 
-import operator
 from typing import Any
 
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
@@ -45,21 +46,22 @@ class Edits:
 
     def push(self, root: Slot, vector: Any, element: Any) -> None:
         count, kind = len(vector), self._kind
-        self._log((operator.delitem, vector, -1))
+        self._log((vector.__setitem__, slice(count, None), ()))
         prefix = length_size(count + 1) - length_size(count)
         self._grow(root, prefix + (kind.shape.size or kind.size(element)))
         vector.append(element)
 
     def pop(self, root: Slot, vector: Any) -> Any:
         element, kind = vector.pop(), self._kind
-        self._log((type(vector).append, vector, element))
+        self._log((vector.__setitem__, slice(len(vector), None), (element,)))
         prefix = length_size(len(vector)) - length_size(len(vector) + 1)
         self._grow(root, prefix - (kind.shape.size or kind.size(element)))
         return kind.clone(element)
 
     def swap(self, root: Slot, vector: Any, first: int, second: int) -> None:
-        _swap(vector, (first, second))
-        self._log((_swap, vector, (first, second)))
+        vector[first], vector[second] = vector[second], vector[first]
+        self._log((vector.__setitem__, first, vector[second]))
+        self._log((vector.__setitem__, second, vector[first]))
         self._grow(root, 0)
 
     def splice(self, root: Slot, vector: Any, start: int, stop: int, elements: Any) -> Any:
@@ -75,8 +77,3 @@ class Edits:
         self._grow(root, growth)
         vector[start:stop] = elements
         return list(map(kind.clone, old)) if kind.is_container else old
-
-
-def _swap(vector: Any, places: tuple[int, int]) -> None:
-    first, second = places
-    vector[first], vector[second] = vector[second], vector[first]

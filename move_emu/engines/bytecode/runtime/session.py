@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from move_emu.engines.bytecode.runtime.large_items import LARGE, LargeItems
 from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ABSENT
 from move_emu.move import bcs
@@ -26,11 +27,15 @@ class BytecodeSession(Session):
         """What the transaction found in each item that it read, if it may be run again."""
         self.output: list[str] = []
         """What the transaction has printed through `0x1::debug`."""
+        self._large = LargeItems(state.journal)
+        self._start = 0
+        """Where in the journal the session began."""
 
     def begin(self, metered: bool) -> None:
         super().begin(metered)
         self.growth.clear()
         self.notes.clear()
+        self._start = len(self.state.journal)
 
     def remember(self, slot: Slot) -> None:
         """Note a read that does not go through `first_touch`."""
@@ -41,6 +46,7 @@ class BytecodeSession(Session):
 
     def open(self, slot: Slot, kind: Any) -> Any:
         if slot.type is not kind:
+            slot.encoder = None
             data = slot.encode()
             try:
                 value = None if data is None else kind.decode(data)
@@ -54,9 +60,12 @@ class BytecodeSession(Session):
         return slot.value
 
     def first_touch(self, slot: Slot, kind: Any) -> int:
+        if slot.size >= LARGE:
+            self.open(slot, kind)
+            slot.encoder = self._large.encode
         if self.reads is not None:
             self.remember(slot)
-        return super().first_touch(slot, kind)
+        return Session.first_touch(self, slot, kind)
 
     def replace(self, slot: Slot, value: Any) -> None:
         """Store or delete a whole item, which must be open."""
@@ -71,6 +80,10 @@ class BytecodeSession(Session):
         value = kind.clone(slot.value)
         self.replace(slot, None)
         return value
+
+    def finish(self) -> dict[Slot, int]:
+        self._large.note_edits(self._start)
+        return super().finish()
 
     def new_sizes(self) -> dict[Slot, int]:
         return {slot: slot.size + growth for slot, growth in self.growth.items()}
