@@ -1,0 +1,144 @@
+"""The server on a chain that runs bytecode."""
+
+import json
+import logging
+
+import pytest
+import recorded
+from assembling import Function, assemble
+from compiled import PACKAGES, npm_code
+from publishers import ACE, SHOP, publication
+
+from move_emu import Chain
+from move_emu.formats import node_json
+from move_emu.move import bcs
+from move_emu.vm.authenticators import Authenticator, Signature
+from move_emu.vm.transaction import Transaction
+
+SCRIPT = PACKAGES / "lab/build/lab/bytecode_scripts/split.mv"
+UNVERIFIED = "x-move-emu-unverified"
+
+
+@pytest.fixture
+def api(connect):
+    api = connect(Chain(code=[npm_code()]))
+    api.fund("ace", 10**12)
+    return api
+
+
+def as_json(api, transaction):
+    return node_json.request(api.chain.program, transaction, True)
+
+
+def as_served(node):
+    """A recording names a single sender's scheme where a node does not."""
+    if node["signature"]["type"] in ("single_key_signature", "multi_key_signature"):
+        return node | {"signature": node["signature"] | {"type": "single_sender"}}
+    return node
+
+
+@pytest.mark.parametrize("name", ["envelopes", "publishing", "framework"])
+def test_recordings_return_what_the_real_node_did(connect, name):
+    """Then views and profiles are asked for from the end of the history."""
+    api = connect(Chain.load(recorded.path("bytecode-npm", name), code=[npm_code()]))
+    views, gas = [], {}
+    for step in recorded.read("bytecode-npm", name)[1:]:
+        api.http.post("/emu/time", json={"microseconds": step["time"]}).raise_for_status()
+        if step["kind"] == "view":
+            views.append((api.chain.version, step))
+        elif step["kind"] == "submit" and "discarded" not in step:
+            found = api.commit(Transaction.decode(bytes.fromhex(step["signed"][2:])))
+            expected = as_served(step["node"])
+            for shown in (found, expected):
+                shown["changes"].sort(key=json.dumps)
+            assert found == expected
+            gas[found["version"]] = int(found["gas_used"])
+    for version, step in views[::-1]:
+        answer = api.http.post(f"/v1/view?ledger_version={version}", json=step["request"])
+        assert answer.json() == step["result"] if "result" in step else answer.status_code == 400
+    for version, used in list(gas.items())[::-3]:
+        assert api.http.get(f"/emu/profiles/by_version/{version}").json()["gas_used"] == used
+
+
+def test_each_payload_is_read_from_json(connect):
+    api, kinds = connect(Chain.load(recorded.path("bytecode-npm", "envelopes"), code=[npm_code()])), set()
+    for step in recorded.read("bytecode-npm", "envelopes")[1:]:
+        if step["kind"] == "submit" and "discarded" not in step:
+            api.http.post("/emu/time", json={"microseconds": step["time"]})
+            signed = bytes.fromhex(step["signed"][2:])
+            if step["node"]["success"] and not Transaction.decode(signed).config_version:
+                answer = api.http.post("/v1/transactions", json=as_served(step["node"]))
+                assert answer.status_code == 202, answer.text
+                assert answer.json()["payload"] == step["node"]["payload"]
+                kinds.add(step["node"]["payload"]["type"])
+            else:
+                api.post(signed).raise_for_status()
+    assert kinds == {"entry_function_payload", "script_payload", "multisig_payload"}
+
+
+def test_orderless_transactions_leave_the_queue_alone(api):
+    ace, soon = api.chain.account("ace"), api.chain.time // 10**6 + 30
+    waiting = api.signed(sequence_number=1)
+    assert api.post(waiting).status_code == 202
+    first = ace.sign(api.unsigned(expiration=soon)._replace(nonce=1))
+    assert api.commit(first)["success"]
+    assert "NONCE_ALREADY_USED" in api.post(first).text
+    second = ace.sign(first._replace(nonce=2, sequence_number=2**64 - 1))
+    request = as_json(api, second) | {"sequence_number": "0"}
+    assert api.http.post("/v1/transactions", json=request).json()["hash"] == request["hash"]
+    assert api.find(waiting).json()["type"] == "pending_transaction"
+    api.commit(api.signed())
+    assert api.find(waiting).json()["success"]
+    assert len(api.get(f"/accounts/{ACE}/transactions")) == 2
+    assert len(api.get(f"/accounts/{ACE}/transaction_summaries")) == 4
+
+
+def test_each_version_has_its_own_bytecode_and_abi(api):
+    ace, start, route = api.chain.account("ace"), api.chain.version, f"/accounts/{ACE}/module"
+    snapshot = api.http.post("/emu/snapshots").json()["id"]
+    codes = [assemble(SHOP, *map(Function, names)) for names in ("f", "fg")]
+    for code in codes:
+        assert api.commit(ace.sign(publication(api.chain, code)))["success"]
+    assert api.get(route + "s", ledger_version=start) == []
+    assert api.http.get(f"/v1{route}/shop?ledger_version={start}").status_code == 404
+    for count, code in enumerate(codes, 1):
+        (found,) = api.get(route + "s", ledger_version=start + count)
+        assert len(found["abi"]["exposed_functions"]) == count
+        assert api.bcs(route + "/shop", ledger_version=start + count) == code
+    api.http.post(f"/emu/snapshots/{snapshot}/revert").raise_for_status()
+    assert api.get(route + "s") == []
+
+
+def test_a_signature_that_cannot_be_verified_is_named(api, caplog):
+    proof = b"\0" + bcs.blob(bytes(64)) + bcs.blob(b"") * 2
+    passkey = Signature("single_key", bytes(65), proof, "secp256r1_ecdsa", "web_authn")
+    address = api.chain.impersonate("0x" + passkey.authentication_key.hex()).address
+    api.fund(address)
+    sent = api.unsigned(address)._replace(authenticator=Authenticator("single_sender", passkey))
+    assert api.simulate(sent)["success"]
+
+    forged = ACE, api.signed().authenticator.sender
+    sponsored = sent._replace(authenticator=Authenticator("fee_payer", passkey, (), forged))
+    assert "INVALID_SIGNATURE" in api.post(sponsored).text
+    with caplog.at_level(logging.WARNING, "move_emu.server"):
+        assert api.post(sent).headers[UNVERIFIED] == "passkey"
+    assert "its passkey signature was not verified" in caplog.text
+    assert api.find(sent).json()["success"]
+    assert UNVERIFIED not in api.post(api.signed()).headers
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"code": {"bytecode": "0x00"}}, "is not compiled Move"),
+        ({"arguments": []}, "takes 4 arguments, not 0"),
+        ({"arguments": ["0x1", "0x2", "many", "0x"]}, "argument 2"),
+        ({"type_arguments": ["0x5::no::Coin"]}, "there is no module 0x5::no"),
+    ],
+)
+def test_a_bad_script_in_json_is_refused_in_words(api, changes, words):
+    code = {"bytecode": "0x" + SCRIPT.read_bytes().hex()}
+    payload = {"type": "script_payload", "code": code, "type_arguments": [], "arguments": []}
+    request = as_json(api, api.signed()) | {"payload": payload | changes}
+    answer = api.http.post("/v1/transactions", json=request)
+    assert (answer.status_code, words in answer.text) == (400, True)
