@@ -6,9 +6,9 @@ from fuzzing import mutations
 
 from move_emu import Chain, InputError, Transaction
 from move_emu.formats import items, node_bcs
-from move_emu.formats.status_bcs import status_codes
 from move_emu.formats.system_transactions import SystemTransaction
 from move_emu.move import bcs
+from move_emu.vm import statuses
 
 
 def real(name, steps=None):
@@ -28,7 +28,7 @@ def test_a_nodes_page_is_read_and_written_back(name):
         if status.status == "MoveAbort":
             assert status.code == int(outcome["code"])
         if status.status == "MiscellaneousError":
-            assert status.code == status_codes()[outcome["code"]]
+            assert status.code == statuses.numbers()[outcome["code"]]
         assert [change.key for change in found.changes] == list(map(items.read_key, step["writes"]))
         assert [e.tag.node_name for e in found.events] == [
             e["type"] for e in step["node"]["events"]

@@ -4,8 +4,8 @@ import pytest
 
 from move_emu import Chain, Transaction
 from move_emu.formats import node_bcs
-from move_emu.formats.status_bcs import status_codes
 from move_emu.move import bcs
+from move_emu.vm import statuses
 
 IN_BCS = {
     "content-type": "application/x.aptos.signed_transaction+bcs",
@@ -25,7 +25,7 @@ def test_a_simulation_in_bcs_is_one_transaction(api):
         found = node_bcs.decode_found(b"\0" + reader.content)
         assert (found.version, found.gas_used) == (api.chain.version, int(expected["gas_used"]))
         assert (found.status.status == "Success") == expected["success"] == (not terms)
-    assert found.status.code == status_codes()["GAS_UNIT_PRICE_BELOW_MIN_BOUND"] == 15
+    assert found.status.code == statuses.numbers()["GAS_UNIT_PRICE_BELOW_MIN_BOUND"] == 15
 
 
 def test_every_route_gives_a_transaction_the_same_bytes(api):

@@ -51,6 +51,8 @@ def test_recordings_return_what_the_real_node_did(connect, name):
             expected = as_served(step["node"])
             for shown in (found, expected):
                 shown["changes"].sort(key=json.dumps)
+            if expected["vm_status"].endswith("): "):  # Recordings drop the framework's comments.
+                found["vm_status"] = found["vm_status"][: len(expected["vm_status"])]
             assert found == expected
             gas[found["version"]] = int(found["gas_used"])
     for version, step in views[::-1]:
@@ -61,12 +63,14 @@ def test_recordings_return_what_the_real_node_did(connect, name):
 
 
 def test_each_payload_is_read_from_json(connect):
-    api, kinds = connect(Chain.load(recorded.path("bytecode-npm", "envelopes"), code=[npm_code()])), set()
+    api = connect(Chain.load(recorded.path("bytecode-npm", "envelopes"), code=[npm_code()]))
+    kinds = set()
     for step in recorded.read("bytecode-npm", "envelopes")[1:]:
         if step["kind"] == "submit" and "discarded" not in step:
             api.http.post("/emu/time", json={"microseconds": step["time"]})
-            signed = bytes.fromhex(step["signed"][2:])
-            if step["node"]["success"] and not Transaction.decode(signed).config_version:
+            signed = Transaction.decode(bytes.fromhex(step["signed"][2:]))
+            only_bcs = signed.config_version or "serialized" in getattr(signed.script, "kinds", ())
+            if step["node"]["success"] and not only_bcs:
                 answer = api.http.post("/v1/transactions", json=as_served(step["node"]))
                 assert answer.status_code == 202, answer.text
                 assert answer.json()["payload"] == step["node"]["payload"]
