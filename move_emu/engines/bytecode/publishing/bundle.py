@@ -146,7 +146,7 @@ class Bundle:
     def _write(self) -> None:
         session, state = self._session, self._session.state
         # New code decodes again what old code has opened, and must see what that has written.
-        state.forget_encodings(session.written)
+        state.note_changed(session.written)
         for module in self._modules:
             slot = self._slot(module.id)
             state.assign(slot, "value", module.data)
