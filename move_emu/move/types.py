@@ -315,6 +315,20 @@ def make_signer(address: Address) -> Signer:
 class _Signer(Type):
     name, abilities, python = "signer", DROP, Signer
 
+    def read(self, reader: bcs.Reader) -> Signer:
+        """A view may return one. A signer with limited permissions has a second address."""
+        addresses = [reader.address() for _ in range(1 + reader.variant(2, "signer"))]
+        return make_signer(addresses[0])
+
+    def coerce(self, value: object) -> NoReturn:
+        raise InputError("a signer cannot be given as a value.")
+
+    def to_json(self, value: Signer) -> str:
+        return value.address.short
+
+    def to_python(self, value: Signer) -> Address:
+        return value.address
+
 
 BOOL, ADDRESS, BYTES, STRING, SIGNER = _Bool(), _Address(), Bytes(), String(), _Signer()
 INTEGERS = {bits: Integer(bits) for bits in (8, 16, 32, 64, 128, 256)}

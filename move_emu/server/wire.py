@@ -11,7 +11,7 @@ from move_emu.move.address import Address, parse_hex
 from move_emu.move.errors import Refusal
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag, read_struct_tag
-from move_emu.move.types import INTEGERS, SIGNER
+from move_emu.move.types import INTEGERS
 from move_emu.server.errors import Malformed
 from move_emu.vm.payloads import NO_BUNDLES, SCRIPT_ARGUMENTS, Payload, Script
 from move_emu.vm.program import FRAMEWORK
@@ -94,10 +94,7 @@ def json_call(chain: Chain, data: object) -> tuple[TypeTag, tuple[bytes, ...]]:
         raise InputError('type arguments belong in "type_arguments", not in "function".')
     function, arguments = _typed(chain, function, data), field(data, "arguments", list)
     _check_supported(chain, function)
-    try:
-        return function, chain.encode_arguments(function, arguments)
-    except NotImplementedError:
-        raise InputError(f"an argument of {function.name} holds a {SIGNER}.") from None
+    return function, chain.encode_arguments(function, arguments)
 
 
 def bcs_view(data: bytes) -> tuple[TypeTag, tuple[bytes, ...]]:

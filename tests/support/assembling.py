@@ -106,7 +106,7 @@ class _Writer:
         elif table == "generic_functions":
             encoded = self.add(0x04, self.function(operand) + self.signature(more))
         elif table == "signatures":
-            encoded = self.signature(operand)
+            encoded = self.signature(operand) + (b"" if more is None else bcs.u64(more))
         elif table in ("plain_structs", "fields", "variants"):
             encoded = bytes([self.defined.index(operand)])
             if table != "plain_structs":
