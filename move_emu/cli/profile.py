@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import IO, Annotated, Any
 
 import typer
 
@@ -30,7 +30,7 @@ from move_emu.cli.outputs import open_outputs
 from move_emu.cli.progress import progress
 from move_emu.display import reports
 from move_emu.errors import InputError
-from move_emu.profiles import text
+from move_emu.profiles import Profile, text
 from move_emu.profiles.choosing import Chooser
 from move_emu.recordings.reading import Recording, is_recording
 
@@ -45,6 +45,29 @@ def _replay(
             tick()
             if chooser.count == chooser.step or (chooser.line and step.line >= chooser.line):
                 return
+
+
+def _write(found: Profile, place: str, page: IO[str] | None, stacks: IO[str] | None) -> None:
+    if page:
+        page.write(found.html(reports.printable(place)))
+    if stacks:
+        stacks.write(found.folded())
+
+
+def _print(
+    found: Profile, place: str, written: list[Path | None], verbose: bool, depth: int | None
+) -> None:
+    print(reports.printable(place))
+    notes = [reports.printable(f"Wrote {path}") for path in written if path]
+    if verbose or depth:
+        print(text.render(found, depth))
+    elif notes:
+        print(text.summary(found))
+    else:
+        print(text.brief(found))
+        notes = ["For every call, item and module, add -v. For a flame graph, --html FILE."]
+    if notes:
+        print("", *notes, sep="\n")
 
 
 def profile(
@@ -117,24 +140,11 @@ def profile(
                 keep_steps=False,
             ).failures
         chosen = chooser.choice(file)
-        place = reports.printable(f"{file}:{chosen.line}, step {chosen.step}")
-        if page:
-            page.write(chosen.profile.html(place))
-        if stacks:
-            stacks.write(chosen.profile.folded())
+        place = f"{file}:{chosen.line}, step {chosen.step}"
+        _write(chosen.profile, place, page, stacks)
     if as_json:
         print(json.dumps({"step": chosen.step, "line": chosen.line, **chosen.profile.to_json()}))
     else:
-        print(place)
-        notes = [reports.printable(f"Wrote {path}") for path in (html, folded) if path]
-        if verbose or depth:
-            print(text.render(chosen.profile, depth))
-        elif notes:
-            print(text.summary(chosen.profile))
-        else:
-            print(text.brief(chosen.profile))
-            notes = ["For every call, item and module, add -v. For a flame graph, --html FILE."]
-        if notes:
-            print("", *notes, sep="\n")
+        _print(chosen.profile, place, [html, folded], verbose, depth)
     if failures:
         raise typer.Exit(1)

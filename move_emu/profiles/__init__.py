@@ -1,6 +1,6 @@
 """Where the gas of one transaction or view went. See docs/profiles.md."""
 
 from move_emu.profiles.building import Profile, profile
-from move_emu.profiles.model import Dependency, Function, Item, Node
+from move_emu.profiles.model import Dependency, Function, Item, Line, Node
 
-__all__ = ["Dependency", "Function", "Item", "Node", "Profile", "profile"]
+__all__ = ["Dependency", "Function", "Item", "Line", "Node", "Profile", "profile"]

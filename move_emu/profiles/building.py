@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping
 import attrs
 
 from move_emu.chain.accounts import Account
+from move_emu.engines.bytecode.trace import BytecodeTrace
 from move_emu.gas import calltree, pricing
 from move_emu.gas.meter import Gas
 from move_emu.profiles import page, text
 from move_emu.profiles.ledger import Ledger, readable
+from move_emu.profiles.lines import LineGas
 from move_emu.profiles.model import Breakdown, Dependency, Function, Item, Kind, Node
 from move_emu.vm.program import Program
 from move_emu.vm.receipt import Receipt, ViewResult
@@ -29,12 +31,11 @@ class Profile(Breakdown):
 
 
 class _Calls:
-    """Merges repeated calls, and takes the module loads out from among them."""
+    """Merges repeated calls, and leaves out the module loads among them."""
 
     def __init__(self, program: Program, ledger: Ledger) -> None:
         self._program = program
         self._ledger = ledger
-        self.dependencies: list[Dependency] = []
         self.parts: collections.Counter[str] = collections.Counter()
 
     def merge(self, callers: Iterable[calltree.Node]) -> list[Node]:
@@ -42,9 +43,6 @@ class _Calls:
         alike: dict[tuple[Kind, str, str], list[calltree.Node]] = collections.defaultdict(list)
         for node in (child for caller in callers for child in caller.children):
             match node.kind:
-                case "dependency":
-                    module = readable(self._program, node.name)
-                    self.dependencies.append(Dependency(module, node.size, node.gas))
                 case "read":
                     self.parts["reads"] += node.gas
                     kind = self._ledger.read(node.item, node.size, node.gas)
@@ -129,8 +127,14 @@ def profile(result: Receipt | ViewResult, accounts: Mapping[str, Account] | None
     gas, program = result.gas, result.program
     ledger = Ledger(program)
     calls = _Calls(program, ledger)
-    code = calls.merge([result.call_tree()])
-    loads = (Node("dependency", load.module, load.gas) for load in calls.dependencies)
+    called = result.call_tree()
+    code = calls.merge([called])
+    dependencies = [
+        Dependency(readable(program, node.name), node.size, node.gas)
+        for node in called.walk()
+        if node.kind == "dependency"
+    ]
+    loads = (Node("dependency", load.module, load.gas) for load in dependencies)
     nodes = [Node("intrinsic", "intrinsic", gas.intrinsic), _group("dependencies", loads), *code]
     if isinstance(result, Receipt):
         function, price = result.transaction.function, result.transaction.gas_unit_price
@@ -141,7 +145,7 @@ def profile(result: Receipt | ViewResult, accounts: Mapping[str, Account] | None
     root = "view" if price is None else "transaction"
     tree = Node("group", root, children=[node for node in nodes if node.total])
     addresses = {name: account.address for name, account in (accounts or {}).items()}
-    return Profile(
+    found = Profile(
         function=readable(program, function),
         status=result.outcome.status,
         vm_status=readable(program, result.outcome),
@@ -164,7 +168,11 @@ def profile(result: Receipt | ViewResult, accounts: Mapping[str, Account] | None
         tree=tree,
         functions=_functions(tree),
         items=list(ledger.items.values()),
-        dependencies=calls.dependencies,
+        dependencies=dependencies,
         resource_reads=gas.read_io,
         names={str(address): name for name, address in (program.addresses | addresses).items()},
     )
+    if not isinstance(trace := result.trace, BytecodeTrace):
+        return found
+    by_line = LineGas(trace.steps(), trace.program.sources, program)
+    return attrs.evolve(found, lines=by_line.lines, notes=[*by_line.notes], sources=by_line.files)

@@ -61,6 +61,31 @@ class Function:
 
 
 @attrs.define
+class Line:
+    """A line of one function's source. Where there is no source, one instruction."""
+
+    function: str
+    framework: bool
+    file: str | None = None
+    line: int | None = None
+    last_line: int | None = None
+    """Later than `line` for inlined code that any of several lines may have called."""
+    offset: int | None = None
+    """Set where `file` is not."""
+    text: str = ""
+    runs: int = 0
+    """Of the instruction that ran most."""
+    own: int = 0
+    """For its instructions and the types that they create. Adds up to its function's `own`."""
+    natives: int = 0
+    reads: int = 0
+    loads: int = 0
+    """For the natives, reads and module loads that it caused with no function in between."""
+    total: int = 0
+    """With what it called and read, and no module loads. Adds up to its function's `total`."""
+
+
+@attrs.define
 class Item:
     """A resource, resource group or table item that was read or written."""
 
@@ -118,9 +143,21 @@ class Breakdown:
     """By address: the names of packages and accounts."""
     resource_reads: int = 0
     """The part of `parts["reads"]` that is IO. The chain counts a table's reads as execution."""
+    lines: list[Line] = attrs.Factory(list)
+    """Of bytecode, the costliest first."""
+    notes: list[str] = attrs.Factory(list)
+    """Why a source map or a source is not used."""
+    sources: dict[str, list[str]] = attrs.field(factory=dict, repr=False)
+    """The text of each file that `lines` names."""
+
+    @property
+    def code(self) -> int:
+        """The gas of all functions, natives and reads."""
+        return sum(self.parts[p] for p in ("instructions", "type_creation", "natives", "reads"))
 
     def to_json(self) -> dict[str, Any]:
-        fields = attrs.asdict(self, filter=attrs.filters.exclude("tree", "resource_reads"))
+        left_out = attrs.filters.exclude("tree", "resource_reads", "sources")
+        fields = attrs.asdict(self, filter=left_out)
         return {"format": FORMAT, **fields, "tree": self.tree.to_json()}
 
     def folded(self) -> str:

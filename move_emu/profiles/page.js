@@ -116,7 +116,7 @@ function sortBy(heading) {
   heading.setAttribute("aria-sort", descending ? "descending" : "ascending");
 }
 
-for (const heading of document.querySelectorAll("th")) heading.onclick = () => sortBy(heading);
+for (const heading of document.querySelectorAll("th:has(button)")) heading.onclick = () => sortBy(heading);
 withFee.parentElement.hidden = !fee;
 withFee.onchange = reset;
 search.oninput = window.onresize = () => draw(zoom);

@@ -7,9 +7,11 @@ import string
 from html import escape
 from importlib import resources
 
-from move_emu.profiles import tables
+from move_emu.profiles import listing, tables
 from move_emu.profiles.model import Breakdown
 from move_emu.profiles.tables import Cell, Table
+
+_COSTLIEST_LINES = 15
 
 
 def _asset(name: str) -> str:
@@ -24,7 +26,8 @@ def _allow(source: str) -> str:
 def _cell(cell: Cell) -> str:
     number = "" if cell.number is None else f' class="number" data-value="{cell.number}"'
     detail = f' title="{escape(cell.detail)}"' if cell.detail else ""
-    return f"<td{number}{detail}>{escape(cell.text)}</td>"
+    text = f'<a href="#{cell.anchor}">{escape(cell.text)}</a>' if cell.anchor else escape(cell.text)
+    return f"<td{number}{detail}>{text}</td>"
 
 
 def _table(name: str, table: Table) -> str:
@@ -53,6 +56,8 @@ def render(profile: Breakdown, place: str) -> str:
         place=escape(place),
         parts=_table("parts", tables.parts(profile)),
         dependencies=_table("dependencies", tables.dependencies(profile)),
+        lines=_table("lines", tables.costliest_lines(profile, _COSTLIEST_LINES)),
+        source=listing.render(profile),
         items=_table("items", tables.items(profile)),
         functions=_table("functions", tables.functions(profile)),
         data=data.replace("<", "\\u003c"),

@@ -3,14 +3,24 @@
 import json
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
-from move_emu.profiles.model import Breakdown, Item
+from move_emu.profiles.model import Breakdown, Item, Line
+from move_emu.vm.stack import short_path
 
 _LONG_HEX = re.compile(r"(0x[0-9a-f]{4})[0-9a-f]{12,}([0-9a-f]{4})")
 _QUALIFIER = re.compile(r"\w+::\w+::")
 _KEY_WIDTH = 40
 _CODE = "instructions", "type_creation", "natives"
+_TEXT_WIDTH = 64
+
+LINE_FIGURES = "Total gas", "Own gas", "Natives", "Reads", "Loads", "Runs"
+LINE_LEGEND = (
+    "Own gas is that of a line's instructions. Natives, reads and module loads are those that it "
+    "caused directly. The total has all that it called, and no module loads."
+)
+INLINED = "(inline functions that these lines call)"
 
 
 class Cell(NamedTuple):
@@ -19,6 +29,8 @@ class Cell(NamedTuple):
     """What it sorts by, if not by its text."""
     detail: str = ""
     """What `text` leaves out."""
+    anchor: str = ""
+    """The place in the page that it leads to."""
 
 
 class Table(NamedTuple):
@@ -57,7 +69,7 @@ def summary(profile: Breakdown) -> list[str]:
     if profile.storage_refund:
         cost += f", less a refund of {profile.storage_refund:,}"
     lines = [f"{profile.vm_status}.", f"{cost}."]
-    return lines + [f"Not exact: {profile.caveat}."] * bool(profile.caveat)
+    return lines + [f"Not exact: {profile.caveat}."] * bool(profile.caveat) + profile.notes
 
 
 def _parts(profile: Breakdown) -> list[tuple[int, str, int]]:
@@ -101,6 +113,44 @@ def functions(profile: Breakdown) -> Table:
         for function in profile.functions
     ]
     return Table("Functions", ("Function", "Calls", "Own gas", "Total gas"), rows)
+
+
+def path(file: str) -> str:
+    return short_path(Path(file))
+
+
+def anchor(profile: Breakdown, file: str, first: int | None, last: int | None) -> str:
+    return f"line-{list(profile.sources).index(file)}-{first}-{last}"
+
+
+def line_figures(profile: Breakdown, lines: Sequence[Line]) -> list[Cell]:
+    """Under `LINE_FIGURES`, for these lines together."""
+    parts = "total", "own", "natives", "reads", "loads"
+    sums = [gas(profile, sum(getattr(line, part) for line in lines)) for part in parts]
+    return [*sums, _count(max((line.runs for line in lines), default=0))]
+
+
+def _line(profile: Breakdown, line: Line) -> list[Cell]:
+    function = line.function.partition("::")[2] or line.function
+    if not line.file:
+        return [Cell(f"{function}@{line.offset}", detail=line.function), Cell(line.text)]
+    place = f"{Path(line.file).name}:{line.line}" + f"-{line.last_line}" * (not line.text)
+    text = line.text if len(line.text) <= _TEXT_WIDTH else f"{line.text[: _TEXT_WIDTH - 2]}.."
+    link = anchor(profile, line.file, line.line, line.last_line)
+    return [Cell(place, None, line.function, link), Cell(text or INLINED, detail=line.text)]
+
+
+def costliest_lines(profile: Breakdown, most: int | None) -> Table:
+    """Those that the user can change: outside the framework and with source, if any are."""
+    lines = [line for line in profile.lines if not line.framework] or profile.lines
+    lines = [line for line in lines if line.file] or lines
+    rows = [[*line_figures(profile, [line]), *_line(profile, line)] for line in lines[:most]]
+    has_source = any(line.file for line in lines)
+    headings = *LINE_FIGURES, *(("Line", "Source") if has_source else ("Offset", "Instruction"))
+    title = f"Costliest {'lines' if has_source else 'instructions'}"
+    title += f": {len(rows)} of {len(lines):,}" * (len(rows) < len(lines))
+    used = [n for n in range(len(headings)) if any(row[n].text for row in rows)]
+    return Table(title, tuple(headings[n] for n in used), [[row[n] for n in used] for row in rows])
 
 
 def _place(profile: Breakdown, item: Item) -> Cell:

@@ -8,6 +8,7 @@ from move_emu.profiles.model import Breakdown, Node
 from move_emu.profiles.tables import Cell, Table
 
 _HEAVIEST_CALLS = 28
+_COSTLIEST_LINES = 10
 
 Path = Sequence[Node]
 
@@ -36,8 +37,8 @@ def _sections(profile: Breakdown, *shown: Table) -> str:
 
 
 def summary(profile: Breakdown) -> str:
-    """The outcome, the cost, and the gas by part."""
-    return _sections(profile)
+    """The outcome, the cost, the gas by part, and the costliest lines."""
+    return _sections(profile, tables.costliest_lines(profile, _COSTLIEST_LINES))
 
 
 def brief(profile: Breakdown) -> str:
@@ -46,11 +47,13 @@ def brief(profile: Breakdown) -> str:
     # A caller is never lighter than its callee and comes before it, so what is kept is a tree.
     kept = sorted(range(len(paths)), key=lambda index: -paths[index][-1].total)[:_HEAVIEST_CALLS]
     title = "Call tree" + f": the {len(kept)} heaviest of {len(paths):,}" * (len(kept) < len(paths))
-    return _sections(profile, _tree(profile, title, (paths[index] for index in sorted(kept))))
+    tree = _tree(profile, title, (paths[index] for index in sorted(kept)))
+    return _sections(profile, tree, tables.costliest_lines(profile, _COSTLIEST_LINES))
 
 
 def render(profile: Breakdown, depth: int | None) -> str:
     """Everything, with the tree cut off below `depth`."""
     paths = (path for path in profile.tree.walk() if depth is None or len(path) <= depth + 1)
     tree = _tree(profile, "Call tree", paths)
-    return _sections(profile, tree, tables.items(profile), tables.dependencies(profile))
+    lines = tables.costliest_lines(profile, None if depth is None else _COSTLIEST_LINES)
+    return _sections(profile, tree, lines, tables.items(profile), tables.dependencies(profile))

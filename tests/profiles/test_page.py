@@ -1,6 +1,7 @@
 """The page, in a real browser."""
 
 import attrs
+import mapped
 import pytest
 from harness import funded
 
@@ -100,3 +101,24 @@ def test_markup_in_names_stays_text(show, fill):
 def test_a_discarded_transaction_has_a_page_too(show):
     receipt = funded().submit("ace", "0x1::aptos_account::transfer", "bee", 1, sequence_number=9)
     assert "SEQUENCE_NUMBER_TOO_NEW" in show(profile(receipt)).each("header p")[0]
+
+
+def test_source_is_annotated_and_stays_text(show, tmp_path):
+    package = mapped.copy("counter", tmp_path / "<i>")
+    ending = ' // </td><img src=x> &amp; $title "é"\n'
+    mapped.rewrite(package, "sources/counter.move", lambda t: t.replace(b"\n", ending.encode()))
+    found = profile(mapped.chain_with(package).submit("ace", "counter::counter::raise", 1))
+    page = show(found)
+    assert page.each("img, i") == []
+    text = (package / "sources/counter.move").read_text("utf-8")
+    assert page.each(".source tbody td:last-child") == text.splitlines()
+    own = sum(page.each(".source tbody td:nth-child(2)", "+e.textContent"))
+    [function] = (each for each in found.functions if each.name == "counter::counter::raise")
+    assert own == pytest.approx(function.own / found.scale, abs=0.004)
+    page.click("#lines tbody tr:first-child a")
+    assert page.each(".source :target th") == ["18"]
+
+
+def test_deep_recursion_has_a_page(show):
+    receipt = mapped.chain_with("lab").submit("ace", "lab::limits::recurse", 1000)
+    assert len(show(profile(receipt)).each("#flame .function")) > 500

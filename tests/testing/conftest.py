@@ -3,6 +3,7 @@
 import pytest
 
 # pytester forgets the modules that a run imported. Ours must stay the same for the tests around it.
+import move_emu.chain.compiled
 import move_emu.cli.chains
 import move_emu.cli.options
 import move_emu.modules.econia.testing.strategies
@@ -19,9 +20,14 @@ def pay(chain, to="bee"):
 """
 
 
-@pytest.fixture
-def project(pytester):
+@pytest.fixture(scope="session")
+def ports():
+    """Imported before pytester notes which modules there are."""
     Chain()
+
+
+@pytest.fixture
+def project(ports, pytester):
     pytester.makeini("[pytest]\npythonpath = .")
     pytester.makepyfile(paying=PAY)
     return pytester

@@ -1,0 +1,76 @@
+"""Gas by line of source."""
+
+import mapped
+import pytest
+from compiled import PACKAGES
+from in_process import move_emu
+
+from move_emu.profiles import profile
+
+RAISE = "ace", "counter::counter::raise", 1
+
+
+def by_line(found, function):
+    return {(line.line, line.last_line): line for line in found.lines if line.function == function}
+
+
+@pytest.fixture(scope="module")
+def lab():
+    return mapped.chain_with("lab")
+
+
+def test_reads_and_calls_are_at_the_lines_that_cause_them():
+    found = profile(mapped.chain_with("counter").submit(*RAISE))
+    lines = {first: line for (first, _), line in by_line(found, RAISE[1]).items()}
+    assert sorted(lines) == [16, 17, 18, 19, 20, 21, 22]
+    assert [number for number, line in lines.items() if line.reads] == [18]
+    [emit] = (function for function in found.functions if function.name == "0x1::event::emit")
+    assert lines[22].total == lines[22].own + emit.total
+    assert lines[22].text.startswith("event::emit(")
+
+
+def test_a_module_load_is_at_the_call_that_needs_it(lab):
+    found = profile(lab.submit("ace", "lab::limits::spin", 1))
+    [line] = (line for line in found.lines if line.loads)
+    assert (line.line, line.loads) == (21, found.dependencies[1].gas)
+
+
+def test_a_loop_counts_its_runs(lab):
+    lines = by_line(profile(lab.run_view("lab::numbers::collatz", 27)), "lab::numbers::collatz")
+    assert [lines[n, n].runs for n in (272, 273, 276)] == [1, 112, 111]
+
+
+def test_recursion_counts_once(lab):
+    found = profile(lab.submit("ace", "lab::limits::recurse", 1000))
+    [line] = by_line(found, "lab::limits::descend").values()
+    assert (line.runs, line.total) == (1001, line.own)
+
+
+def test_code_inlined_from_a_dependency_is_at_its_call(lab):
+    found = profile(lab.submit("ace", "lab::values::vectors", 9, [1, 2, 3, 4], 0, 0))
+    lines = by_line(found, "lab::values::vectors")
+    assert lines[72, 72].runs == 5
+    assert max(lines.values(), key=lambda line: line.own) is lines[72, 72]
+
+
+def test_code_inlined_from_the_package_itself_is_on_its_own_lines(tmp_path):
+    package = mapped.copy("lab", tmp_path)
+    mapped.supply_inline_source(package, "numbers", package / "sources")
+    found = profile(mapped.chain_with(package).submit("ace", "lab::numbers::library", 9, 6))
+    inlined = {line.function for line in found.lines if str(line.file).endswith("inline.move")}
+    assert inlined == {"lab::numbers::library"}
+
+
+def test_without_maps_gas_is_by_instruction():
+    chain = mapped.chain_with(next(PACKAGES.glob("counter/**/counter.mv")).read_bytes())
+    text = profile(chain.submit(*RAISE)).text(depth=1)
+    assert "counter::raise@4 " in text.partition("Costliest instructions")[2].split("\n")[2]
+
+
+def test_the_command_prints_the_costliest_line_first(tmp_path):
+    path = tmp_path / "a.scenario"
+    path.write_text("account ace\nfund ace with 1 APT\nace: counter::counter::raise(1)\n")
+    arguments = "profile", path, *mapped.options(PACKAGES / "counter")
+    first = move_emu(*arguments).out.partition("Costliest lines")[2].split("\n")[2]
+    assert "counter.move:18  if (!exists<Counter>(at))" in first
+    assert any(line["line"] == 18 for line in move_emu(*arguments, "--json").json()["lines"])
