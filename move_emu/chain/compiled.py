@@ -27,7 +27,7 @@ from move_emu.move.types import ADDRESS
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.listed_modules import ListedModule
 from move_emu.vm.machine import Machine
-from move_emu.vm.state import State
+from move_emu.vm.state import Source, State
 from move_emu.vm.transaction import Transaction
 
 NO_FRAMEWORK = (
@@ -84,6 +84,18 @@ def initialize(
             DebugOutput().show(engine.session.output)
 
 
+def _filled(source: Source, dependencies: Mapping[ModuleId, Module]) -> Source:
+    """A build's copy of a dependency, such as the framework, never hides the deployed one."""
+    spare = {StateKey.module(*id_): Stored(module.data) for id_, module in dependencies.items()}
+    return (lambda key: source(key) or spare.get(key)) if spare else source
+
+
+def _undeployed(state: State, modules: Mapping[ModuleId, Module]) -> dict[ModuleId, Module]:
+    """Those outside the framework that a fork lacks. Asking also finds the others' deposits."""
+    own = {id_: module for id_, module in modules.items() if not is_special(id_[0])}
+    return {id_: module for id_, module in own.items() if not state.get(StateKey.module(*id_))}
+
+
 def start(
     network: Network,
     schedule: Schedule,
@@ -95,13 +107,17 @@ def start(
     if not network.rules.deposits:
         raise InputError(f"bytecode runs on the rules of aptos-1.45, not those of {network.name}.")
     is_new, origin = origin is None, origin or Origin(genesis(), VERSION)
-    modules = {}
+    modules: dict[ModuleId, Module] = {}
     if origin.listed_modules:
         found = find_listed(origin.listed_modules, code)
         origin = attrs.evolve(origin, items=[*origin.items, *found], listed_modules=())
+    elif origin.source:
+        modules, dependencies = code_files.own_and_dependencies(code)
+        origin = attrs.evolve(origin, source=_filled(origin.source, dependencies))
     else:
         modules = code_files.by_name(code)
     state = origin.state()
+    fresh = modules if is_new else _undeployed(state, modules) if origin.remote else {}
     install(state, modules.values())
     if not origin.source and state.slot(PROLOGUE).value is None:
         raise InputError(NO_FRAMEWORK)
@@ -111,6 +127,5 @@ def start(
     for path in code:
         if not isinstance(path, bytes):
             machine.program.add_sources(Path(path))
-    if is_new:
-        initialize(machine, engine, modules)
+    initialize(machine, engine, fresh)
     return origin, machine

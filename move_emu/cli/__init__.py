@@ -21,6 +21,7 @@ COMMANDS = {
     "sweep": "move_emu.cli.sweep:sweep",
     "replay": "move_emu.cli.replay:replay",
     "diff": "move_emu.cli.diff:diff",
+    "code": "move_emu.cli.code:code",
     "serve": "move_emu.cli.serve:serve",
     "schedules": "move_emu.cli.schedules:schedules",
     "calibrate": "move_emu.cli.calibrate:calibrate",
@@ -57,7 +58,11 @@ def build(wanted: str | None = None) -> typer.Typer:
     app.callback()(_root)
     for name, target in commands.items():
         if name == wanted or wanted not in commands:
-            app.command(name)(pkgutil.resolve_name(target))
+            command = pkgutil.resolve_name(target)
+            if isinstance(command, typer.Typer):
+                app.add_typer(command, name=name)
+            else:
+                app.command(name)(command)
     return app
 
 

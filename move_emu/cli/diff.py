@@ -12,18 +12,15 @@ import typer
 
 from move_emu.cli import options
 from move_emu.cli.cluster import JobsOption, SchedulerOption
-from move_emu.cli.outputs import open_outputs
+from move_emu.cli.outputs import Inputs, open_outputs
 from move_emu.cli.progress import progress
-from move_emu.display import columns, reports
 from move_emu.errors import InputError
-from move_emu.remote import diffing, endpoints, selecting
+from move_emu.remote import diffing, endpoints, reporting, selecting, what_if
 from move_emu.remote.batches import Job
-from move_emu.remote.checking import Verdict
 from move_emu.remote.node import Json, Node
 from move_emu.remote.recording import Recorder
-
-_SHOWN_FIELDS = 20
-_SHOWN_SKIPS = 20
+from move_emu.remote.tally import Tally
+from move_emu.remote.verdicts import Verdict
 
 Report = Callable[[Verdict], None]
 
@@ -64,6 +61,13 @@ def diff(
     variables: options.LetOption = None,
     network: options.NetworkOption = None,
     packages: options.PackageOption = None,
+    engine: options.EngineOption = None,
+    code: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="PATH", help="What if these modules replaced the deployed ones?"),
+    ] = None,
+    schedule: options.ScheduleOption = None,
+    overrides: options.SetOption = None,
     jobs: JobsOption = None,
     scheduler: SchedulerOption = None,
     strict: Annotated[
@@ -80,11 +84,17 @@ def diff(
     if file and (jobs or scheduler or (record and not submit)):
         raise InputError("with a scenario, --record needs --submit, and there are no workers.")
     endpoint = endpoints.find(node)
-    given = options.chain_options(network, packages=packages)
-    tally = diffing.Tally()
+    given = options.chain_options(network, schedule, overrides, packages, engine, code)
+    if (proposal := what_if.Proposal.of(given)) and file:
+        raise InputError("--code, --schedule and --set replay history, and go with no scenario.")
+    if code and engine == "ports":
+        raise InputError("--code is bytecode, which --engine ports does not run.")
+    tally = Tally(is_what_if=bool(proposal))
     more: Json = {}
     key_files = [top / ".aptos/config.yaml" for top in (Path(), *Path.cwd().parents, Path.home())]
-    with _reporter(tally, record, [file, config, *key_files], as_json) as report:
+    with _reporter(
+        tally, record, [file, config, schedule, *(code or ()), *key_files], as_json
+    ) as report:
         if file:
             from move_emu.cli.trial import run_trial
 
@@ -95,11 +105,16 @@ def diff(
             tally.requests = more.pop("requests")
         else:
             source = Node(endpoint)
-            ledger, chosen, total = selecting.select(source, first, last, digest, account)
+            if digest is not None:
+                archive, chosen, listed, total = selecting.one(source, given, digest, None)
+            else:
+                selection = selecting.several(source, given, first, last, account)
+                archive, chosen, listed, total = selection
+            actual = {name: v for name, v in chosen.items() if name not in what_if.OPTIONS}
             unbounded = account is not None and first is None
-            job = Job(endpoint, ledger.chain_id, given, bool(record), follows_pruner=unbounded)
+            job = Job(endpoint, archive.history, actual, bool(record), unbounded, proposal)
             with progress("transactions", total) as tick:
-                for verdict in diffing.verdicts(job, chosen, tally, jobs, scheduler):
+                for verdict in diffing.verdicts(job, listed, tally, jobs, scheduler):
                     report(verdict)
                     tick()
             tally.requests += source.requests
@@ -107,7 +122,7 @@ def diff(
     if as_json:
         print(json.dumps(tally.to_json() | more))
     elif submit or not file:
-        print(_summary(tally, more.get("missing", 0)))
+        print(reporting.summary(tally, more.get("missing", 0)))
     if not tally.compared and strict and not more.get("failures"):
         raise InputError("nothing was compared, which --strict does not allow.")
     if not tally.compared and not file:
@@ -117,9 +132,7 @@ def diff(
 
 
 @contextlib.contextmanager
-def _reporter(
-    tally: diffing.Tally, record: Path | None, inputs: list[Path | None], as_json: bool
-) -> Iterator[Report]:
+def _reporter(tally: Tally, record: Path | None, inputs: Inputs, as_json: bool) -> Iterator[Report]:
     with (
         open_outputs(record, inputs=inputs) as (out,),
         tempfile.TemporaryFile("w+", encoding="utf-8") as spool,
@@ -128,35 +141,11 @@ def _reporter(
 
         def report(verdict: Verdict) -> None:
             tally.add(verdict)
-            if verdict.differences:
-                print(_described(verdict), file=sys.stderr if as_json else sys.stdout)
+            if verdict.differences or verdict.changed:
+                print(reporting.described(verdict), file=sys.stderr if as_json else sys.stdout)
             if verdict.step:
                 recorder.add(verdict.step)
 
         yield report
         if out:
             recorder.save(out)
-
-
-def _described(verdict: Verdict) -> str:
-    lines = [f"version {verdict.version}: {verdict.subject}"]
-    lines += [f"  {difference}" for difference in verdict.differences[:_SHOWN_FIELDS]]
-    if (hidden := len(verdict.differences) - _SHOWN_FIELDS) > 0:
-        lines.append(f"  and {hidden:,} more fields, which --json lists")
-    lines += [f"  note: {verdict.caveat}"] * bool(verdict.caveat)
-    return "\n".join(map(reports.printable, lines))
-
-
-def _summary(tally: diffing.Tally, missing: int) -> str:
-    lines = []
-    if tally.skipped:
-        rows = [
-            (f"{count:,}", subject, reports.shorten(tally.reasons[subject], 100))
-            for subject, count in tally.skipped.most_common(_SHOWN_SKIPS)
-        ]
-        lines.append(columns.align(["skipped", "function or kind", "why"], rows, right=[0]))
-    if missing:
-        lines.append(f"The node did not list {missing:,} of the versions.")
-    lines.append(f"Requests to the node: {tally.requests:,}.")
-    counts = f"{tally.compared:,} compared, {tally.skipped.total():,} skipped"
-    return "\n".join([*lines, f"{counts}, {tally.differences:,} with differences."])

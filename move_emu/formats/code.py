@@ -88,6 +88,20 @@ def by_digest(code: Iterable[Code]) -> dict[bytes, Module]:
     return {module.digest: module for each in code for module in modules_in(each)}
 
 
+def own_and_dependencies(
+    code: Iterable[Code],
+) -> tuple[dict[ModuleId, Module], dict[ModuleId, Module]]:
+    """Apart from the rest, those that a package's build holds only because it depends on them."""
+    own: dict[ModuleId, Module] = {}
+    dependencies: dict[ModuleId, Module] = {}
+    for each in code:
+        for id_, module in by_name([each]).items():
+            inside = not isinstance(each, bytes) and Path(module.origin).is_relative_to(each)
+            parts = Path(module.origin).relative_to(os.fsdecode(each)).parts if inside else ()
+            (dependencies if "dependencies" in parts else own)[id_] = module
+    return own, dependencies
+
+
 def by_name(code: Iterable[Code]) -> dict[ModuleId, Module]:
     """Where two paths have the same module, the later one's is taken."""
     chosen: dict[ModuleId, Module] = {}

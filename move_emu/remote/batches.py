@@ -1,5 +1,6 @@
 """The unit of a diff's work, which one worker does and an interruption cannot split."""
 
+import functools
 import hashlib
 import itertools
 import json
@@ -12,36 +13,40 @@ import attrs
 from move_emu.engines.ports import packages
 from move_emu.errors import UnsupportedError
 from move_emu.recordings.differences import Difference
-from move_emu.remote import rebuilding
-from move_emu.remote.caching import CachedHistory
-from move_emu.remote.checking import Checker, Verdict
-from move_emu.remote.endpoints import Endpoint, chain_options
+from move_emu.remote.archive import Archive
+from move_emu.remote.checking import Checker, obstacle
+from move_emu.remote.endpoints import Endpoint
 from move_emu.remote.mirroring import read_schedule
-from move_emu.remote.node import Json, Node
-from move_emu.remote.queries import ReadAt
+from move_emu.remote.node import Node
+from move_emu.remote.pages import Entry
 from move_emu.remote.refusals import Pruned
+from move_emu.remote.verdicts import Cause, Verdict
+from move_emu.remote.what_if import Proposal
 
 SIZE = 100
 
 _PRUNED = "the node pruned the state before it while the diff ran"
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Job:
     endpoint: Endpoint
-    chain_id: int
+    history: str
+    """See `archive.identify`."""
     options: Mapping[str, Any]
-    """Those of `Chain`."""
+    """Those of `Chain`, with the engine."""
     record: bool
     follows_pruner: bool = False
     """Whether to skip what is pruned while the diff runs, where it would otherwise stop."""
+    proposal: Proposal | None = None
 
-    def digest(self, *more: object) -> str:
+    @functools.cached_property
+    def name(self) -> str:
+        """The same for two runs whose verdicts must be the same."""
         installed = [(package.name, package.release) for package in packages.installed()]
-        facts = self.endpoint.url, self.chain_id, self.options, self.record
         installed.append(("move-emu", metadata.version("move-emu")))
-        text = json.dumps([facts, installed, more], sort_keys=True, default=repr)
-        return hashlib.sha256(text.encode()).hexdigest()
+        facts = self.history, self.options, self.record, self.proposal, installed
+        return hashlib.sha256(json.dumps(facts, sort_keys=True, default=repr).encode()).hexdigest()
 
 
 @attrs.define
@@ -49,83 +54,110 @@ class Checked:
     digest: str
     verdicts: list[Verdict]
     warnings: list[str]
+    loaded: list[str] = attrs.Factory(list)
+    """The modules of a what-if that were needed."""
     requests: int = 0
     """Those that this run made for it."""
 
     def dump(self) -> str:
-        return json.dumps([[attrs.astuple(v, recurse=False) for v in self.verdicts], self.warnings])
+        rows = [attrs.astuple(verdict, recurse=False) for verdict in self.verdicts]
+        return json.dumps([rows, self.warnings, self.loaded])
 
     @staticmethod
     def parse(digest: str, text: str) -> "Checked":
-        rows, warnings = json.loads(text)
+        rows, *rest = json.loads(text)
         verdicts = [Verdict(*row) for row in rows]
         for verdict in verdicts:
             verdict.differences = [Difference(*fields) for fields in verdict.differences]
-        return Checked(digest, verdicts, warnings)
+            verdict.changes = [Difference(*fields) for fields in verdict.changes]
+        return Checked(digest, verdicts, *rest)
 
 
-def cut(transactions: Iterable[Json]) -> Iterator[list[Json]]:
+def cut(transactions: Iterable[Entry]) -> Iterator[list[Entry]]:
     remaining = iter(transactions)
     while batch := list(itertools.islice(remaining, SIZE)):
         yield batch
 
 
-def check(job: Job, task: Checked | tuple[str, list[Json]]) -> Checked:
-    """A task is a batch with its digest, or one that an interrupted run already did."""
-    if isinstance(task, Checked):
-        return task
-    digest, batch = task
-    done = Checked(digest, [], [])
-    runnable = []
-    for found in batch:
-        if reason := rebuilding.obstacle(found):
-            done.verdicts.append(Verdict.unreplayed(found, reason))
-        else:
-            runnable.append(found)
-    if runnable:
-        node = Node(job.endpoint)
-        _replay_held(job, CachedHistory(node, job.chain_id, runnable).read, runnable, done)
-        done.requests = node.requests
-    done.verdicts.sort(key=lambda verdict: verdict.version)
-    return done
+def digest_of(batch: list[Entry]) -> str:
+    return hashlib.sha256(repr([entry.version for entry in batch]).encode()).hexdigest()
 
 
-def _replay_held(job: Job, read: ReadAt, batch: list[Json], done: Checked) -> None:
-    while batch:
-        try:
-            _replay(job, read, batch, done)
-        except Pruned as pruned:
-            checked = {verdict.version for verdict in done.verdicts}
-            batch = [found for found in batch if int(found["version"]) not in checked]
-            lost = [found for found in batch if int(found["version"]) <= pruned.oldest]
-            if not (job.follows_pruner and lost):
-                raise
-            done.verdicts += [Verdict.unreplayed(found, _PRUNED) for found in lost]
-            batch = batch[len(lost) :]
-        else:
+class Worker:
+    """Checks batches. Given them in order, it carries what it knows of the state to the next.
+
+    One that is sent to another process has not been called yet, and so starts afresh.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._checker: Checker | None = None
+
+    @functools.cached_property
+    def _archive(self) -> Archive:
+        return Archive(Node(self._job.endpoint), self._job.history)
+
+    def __call__(self, task: Checked | list[Entry]) -> Checked:
+        """A task is a batch, or one that an interrupted run already did."""
+        if isinstance(task, Checked):
+            return task
+        done, before = Checked(digest_of(task), [], []), self._archive.node.requests
+        self._replay_held(task, done)
+        done.requests = self._archive.node.requests - before
+        done.verdicts.sort(key=lambda verdict: verdict.version)
+        return done
+
+    def _replay_held(self, batch: list[Entry], done: Checked) -> None:
+        while batch:
+            try:
+                self._replay(batch, done)
+            except Pruned as pruned:
+                checked = {verdict.version for verdict in done.verdicts}
+                batch = [entry for entry in batch if entry.version not in checked]
+                lost = [entry for entry in batch if entry.version <= pruned.oldest]
+                if not (self._job.follows_pruner and lost):
+                    raise
+                done.verdicts += [Verdict.skip(entry, Cause.PRUNED, _PRUNED) for entry in lost]
+                batch = batch[len(lost) :]
+            else:
+                return
+
+    def _replay(self, batch: list[Entry], done: Checked) -> None:
+        """If prices or ports change within the batch, each half is done again on its own."""
+        job, checker, self._checker = self._job, self._checker, None
+        versions = [entry.version - 1 for entry in batch if not obstacle(entry)]
+        if not (versions or checker):
+            done.verdicts += filter(None, map(obstacle, batch))
             return
-
-
-def _replay(job: Job, read: ReadAt, batch: list[Json], done: Checked) -> None:
-    """If prices or code change within the batch, each half is done again on its own."""
-    first, last = (int(found["version"]) - 1 for found in (batch[0], batch[-1]))
-    try:
-        checker = Checker(read, chain_options(job.chain_id, job.options), first)
-    except UnsupportedError as error:
-        verdicts, warnings = [Verdict.unreplayed(found, str(error)) for found in batch], []
-        unchanged = _feature_version(read, first) == _feature_version(read, last)
-    else:
-        verdicts = [checker.check(found, job.record)[0] for found in batch]
-        warnings = [*checker.mirror.warnings(), *(f"{text}." for text in checker.chain.caveats)]
-        unchanged = first == last or (checker.holds_at(first) and checker.holds_at(last))
-    if unchanged:
+        if checker and versions and not checker.holds_at(versions[-1]):
+            checker = None
+        try:
+            checker = checker or Checker(
+                self._archive, job.options, versions[0], job.record, job.proposal
+            )
+        except UnsupportedError as error:
+            if self._feature_version(versions[0]) != self._feature_version(versions[-1]):
+                self._halve(batch, done)
+                return
+            done.verdicts += [
+                obstacle(entry) or Verdict.skip(entry, Cause.NOT_MODELLED, str(error))
+                for entry in batch
+            ]
+            return
+        verdicts = [verdict for verdict, _ in checker.check_all(batch)]
+        if len(versions) > 1 and not checker.holds_at(versions[-1]):
+            self._halve(batch, done)
+            return
         done.verdicts += verdicts
-        done.warnings += warnings
-    else:
+        done.warnings += checker.warnings()
+        done.loaded += sorted(checker.what_if.loaded) if checker.what_if else []
+        # Ports are chosen by the sizes of modules, and that choice is not followed from here on.
+        self._checker = checker if checker.chain.engine == "bytecode" else None
+
+    def _halve(self, batch: list[Entry], done: Checked) -> None:
         middle = len(batch) // 2
-        _replay(job, read, batch[:middle], done)
-        _replay(job, read, batch[middle:], done)
+        self._replay(batch[:middle], done)
+        self._replay(batch[middle:], done)
 
-
-def _feature_version(read: ReadAt, version: int) -> int:
-    return read_schedule(lambda query: read(query, version)).feature_version
+    def _feature_version(self, version: int) -> int:
+        return read_schedule(lambda query: self._archive.read(query, version)).feature_version

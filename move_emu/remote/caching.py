@@ -1,43 +1,15 @@
-"""Keeps a node's answers on disk, and never mixes those of two chains."""
+"""Keeps a fork's answers on disk, and never mixes those of two chains."""
 
 import functools
 import hashlib
 import json
-from collections.abc import Iterable
 
 from move_emu.errors import InputError
+from move_emu.remote import archive
 from move_emu.remote.database import Database
 from move_emu.remote.endpoints import Endpoint
-from move_emu.remote.node import Json, Ledger, Node, proof_of
+from move_emu.remote.node import Ledger, Node, proof_of
 from move_emu.remote.queries import Query
-
-
-class CachedHistory:
-    """The state around some committed transactions.
-
-    Each answer is kept under a digest of the transaction next to its version, as the node has just
-    given it. So a chain that was reset or reverted does not get the old one's answers.
-    """
-
-    def __init__(self, node: Node, chain_id: int, transactions: Iterable[Json]) -> None:
-        self._node = node
-        self._database = Database()
-        self._witnesses: dict[int, str] = {}
-        for found in transactions:
-            text = json.dumps([node.endpoint.url, chain_id, found], sort_keys=True)
-            version, digest = int(found["version"]), hashlib.sha256(text.encode()).hexdigest()
-            self._witnesses[version - 1] = self._witnesses[version] = digest
-
-    def read(self, query: Query, version: int) -> bytes | None:
-        place = self._witnesses[version], str(version), query.name
-        statement = "SELECT body FROM reads WHERE witness = ? AND version = ? AND query = ?"
-        body: bytes | None
-        if rows := self._database.run(statement, *place):
-            body = rows[0][0]
-        else:
-            body = self._node.read(query, version)
-            self._database.run("INSERT OR REPLACE INTO reads VALUES (?, ?, ?, ?)", *place, body)
-        return body
 
 
 class CachedState:
@@ -57,6 +29,9 @@ class CachedState:
         self.latest_time = ledger.time if ledger else 0
         """The node's time, if `version` is its latest by default."""
         self._id, self._chain_id, self._proof = self._entry()
+        rows = self._database.run("SELECT history FROM fork_histories WHERE fork = ?", self._id)
+        self.history: str = rows[0][0] if rows else ""
+        """See `archive.identify`. The chain's modules are kept under it, for every version."""
         if ledger:
             self._connect(ledger)
 
@@ -96,20 +71,24 @@ class CachedState:
         if rows := self._database.run(statement, self._id, name):
             body = rows[0][0]
         else:
-            if not self._connected:
-                self._connect(self._node.ledger())
-            body = self._node.read(query, self.version)
+            body = self.ask(query)
             statement = "INSERT OR REPLACE INTO answers SELECT id, ?, ? FROM forks WHERE id = ?"
             self._database.run(statement, name, body, self._id)
         if not self._connected:
             self._used[query] = body
         return body
 
+    def ask(self, query: Query) -> bytes | None:
+        """Past the cache."""
+        if not self._connected:
+            self._connect(self._node.ledger())
+        return self._node.read(query, self.version)
+
     def _connect(self, ledger: Ledger) -> None:
         """Drop what is cached unless it is of the chain that the node serves now."""
         node, run = self._node, self._database.run
         node.ledger_holding(self.version, ledger=ledger)
-        proof = proof_of(node.by_version(self.version))
+        proof = proof_of(found := node.by_version(self.version))
         same = (self._chain_id, self._proof) == (ledger.chain_id, proof)
         if not (same and (proof or self._still_true(self._answers()))):
             run("DELETE FROM forks WHERE id = ?", self._id)
@@ -124,6 +103,9 @@ class CachedState:
             self._id, self._chain_id, self._proof = self._entry()[0], ledger.chain_id, proof
             for query, body in self._used.items():
                 run("INSERT OR IGNORE INTO answers VALUES (?, ?, ?)", self._id, query.name, body)
+        self.history = archive.identify(node, ledger, self.version, found)
+        if self._id is not None:
+            run("REPLACE INTO fork_histories VALUES (?, ?)", self._id, self.history)
         self._connected = True
 
     def _answers(self) -> dict[Query, bytes | None]:

@@ -1,182 +1,255 @@
 """Replays one of a node's transactions on the state just before it, and compares."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from move_emu.chain.remote import NodeError
+from move_emu.engines.bytecode.runtime.errors import MissingNativeError
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.formats import items
+from move_emu.formats.node_bcs import Committed
 from move_emu.move import bcs
-from move_emu.recordings import header, results
-from move_emu.recordings.comparing import compare
+from move_emu.recordings import header
 from move_emu.recordings.differences import Difference
-from move_emu.remote import rebuilding
+from move_emu.remote import comparing, comparing_json, positions, rebuilding
+from move_emu.remote.archive import Archive
 from move_emu.remote.mirroring import Mirror
 from move_emu.remote.node import Json
-from move_emu.remote.queries import Query, ReadAt
-from move_emu.vm.keys import StateKey, Stored
+from move_emu.remote.pages import Entry
+from move_emu.remote.queries import Query
+from move_emu.remote.timeline import Items, Timeline
+from move_emu.remote.verdicts import Cause, Verdict
+from move_emu.remote.what_if import Proposal, WhatIf
+from move_emu.vm.keys import Stored
 from move_emu.vm.machine import CLOCK
 from move_emu.vm.receipt import Receipt
+from move_emu.vm.transaction import Transaction
 
-_EFFECTS = ("success", "vm_status", "gas_used", "events", "changes")
 _UNRESOLVED = ("LINKER_ERROR", "FUNCTION_RESOLUTION_FAILURE", "TYPE_RESOLUTION_FAILURE")
 
 
-@attrs.define
-class Verdict:
-    """It is plain data, to pass between processes and to be kept until a diff is finished."""
-
-    version: int
-    subject: str
-    skipped: str = ""
-    """The reason, if it was not compared."""
-    differences: list[Difference] = attrs.Factory(list)
-    caveat: str = ""
-    """Why our gas may be inexact."""
-    step: Json | None = None
-    """For a recording: the step, with every item that it read and that we wrote."""
-
-    @staticmethod
-    def unreplayed(found: Json, reason: str) -> "Verdict":
-        return Verdict(int(found["version"]), rebuilding.subject(found), reason)
+@attrs.frozen
+class _Replay:
+    receipt: Receipt
+    differences: list[Difference]
+    results: Json
+    """The chain's, for a recording."""
+    wrote: list[Json]
+    after: Items | None = None
+    """All that the transaction changed, where that is known and its write set is not at hand."""
+    index: int = positions.DEFAULT
+    note: str = ""
 
 
-def effects(found: Json) -> Json:
-    return {name: found.get(name) for name in _EFFECTS}
-
-
-def _by_field(found: list[Difference]) -> list[Difference]:
-    """Under short names. Where the node's JSON shows a write to differ, its bytes add nothing."""
-    if any(difference.field.startswith("node.changes") for difference in found):
-        found = [difference for difference in found if not difference.field.startswith("writes")]
-    return [
-        d._replace(field=d.field.replace("node.changes", "writes").removeprefix("node."))
-        for d in found
-    ]
+def obstacle(entry: Entry) -> Verdict | None:
+    """Its verdict, if it is plain without any state that it cannot be replayed."""
+    if not entry.is_users:
+        return Verdict.skip(entry, Cause.NOT_A_USERS, "not a user's transaction")
+    if entry.unreadable:
+        return Verdict.skip(entry, Cause.NOT_MODELLED, entry.unreadable)
+    if entry.time is None:
+        return Verdict.skip(entry, Cause.NOT_MODELLED, "the node's JSON has no timestamp")
+    if entry.found and (reason := rebuilding.obstacle(entry.found)):
+        return Verdict.skip(entry, Cause.NO_PORT, reason)
+    return None
 
 
 class Checker:
-    """A chain that can be moved to any of a node's versions at which its `mirror` holds."""
+    """A chain that can be moved to any of a node's versions at which its `mirror` holds.
 
-    def __init__(self, read: ReadAt, options: Mapping[str, Any], version: int) -> None:
-        self._read_at = read
-        self._version = version
+    `options` are those of `Chain`, and name the engine. `record` asks for each verdict's `step`.
+    """
+
+    def __init__(
+        self,
+        archive: Archive,
+        options: Mapping[str, Any],
+        version: int,
+        record: bool = False,
+        proposal: Proposal | None = None,
+    ) -> None:
+        self._archive, self.record = archive, record
         self._basis: dict[Query, bytes | None] = {}
         """What the mirror was built from."""
-        self._known: dict[StateKey, Stored | None] = {}
-        """The items at the present version that need not be asked for again."""
-        self._read: dict[StateKey, Stored | None] = {}
-        self.mirror = Mirror(self._ask_for_mirror, options)
-        self.chain = self.mirror.chain(self._item, version)
+        self._timeline = timeline = Timeline(archive, version)
+        self.mirror = Mirror(self._read_for_mirror, timeline.modules, options)
+        timeline.fetch = self.mirror.item
+        self.chain = self.mirror.chain(timeline.item, version)
+        self.what_if = proposal and WhatIf(proposal, self.mirror, timeline.item, version)
+        timeline.states = [self.chain.state, *([self.what_if.chain.state] if self.what_if else [])]
 
-    def _ask(self, query: Query) -> bytes | None:
-        return self._read_at(query, self._version)
-
-    def _ask_for_mirror(self, query: Query) -> bytes | None:
-        answer = self._basis[query] = self._ask(query)
+    def _read_for_mirror(self, query: Query) -> bytes | None:
+        answer = self._basis[query] = self._timeline.read(query)
         return answer
 
     def holds_at(self, version: int) -> bool:
-        """Whether the prices and the code there are those that we have been using."""
-        return all(self._read_at(query, version) == body for query, body in self._basis.items())
+        """Whether the prices and the ports there are those that we have been using."""
+        basis = (item for item in self._basis.items() if not item[0].key)
+        return all(self._archive.read(query, version) == body for query, body in basis)
 
-    def _item(self, key: StateKey) -> Stored | None:
-        if key not in self._known:
-            self._known[key] = self.mirror.item(self._ask, key)
-        self._read[key] = self._known[key]
-        return self._known[key]
+    def warnings(self) -> list[str]:
+        caveats = (f"{text}." for text in self.chain.caveats)
+        return [
+            *self.mirror.warnings(),
+            *caveats,
+            *(self.what_if.warnings() if self.what_if else ()),
+        ]
 
     def move_to(self, version: int) -> None:
         """Drop all that has run here, and read the node's state at `version` from now on."""
-        if version != self._version:
-            self._known = {}
-        self._read = {}
-        self._version = self.chain.version = version
-        self.chain.state.forget()
+        self._timeline.move_to(version)
+        self.chain.version = version
 
-    def check(self, found: Json, record: bool = False) -> tuple[Verdict, Receipt | None]:
-        """The receipt is ours, where the transaction could be run."""
-        verdict = Verdict.unreplayed(found, "")
-        self.move_to(verdict.version - 1)
+    def check_all(self, entries: Sequence[Entry]) -> Iterator[tuple[Verdict, Receipt | None]]:
+        """In order. The receipt is ours, where the transaction could be run."""
+        timeline, foreseen = self._timeline, 0
+        timeline.horizon = entries[-1].version - 1
+        for place, entry in enumerate(entries):
+            skipped = obstacle(entry)
+            if not skipped and timeline.version != entry.version - 1:
+                timeline.move_to(entry.version - 1)
+            if not skipped and place >= foreseen:
+                run = list(_unbroken(entries[place:]))
+                foreseen = place + len(run)
+                if self.mirror.has_raw_state:
+                    timeline.foresee(
+                        (isinstance(c.transaction, Transaction), c.changes) for c in run
+                    )
+            verdict, replay = (skipped, None) if skipped else self._check(entry)
+            if timeline.version == entry.version - 1:
+                self._advance(entry, replay)
+            yield verdict, replay.receipt if replay else None
+
+    def _advance(self, entry: Entry, replay: _Replay | None) -> None:
+        if entry.committed:
+            changes = entry.committed.changes
+            after = {
+                c.key: None if c.value is None else Stored(c.value, c.deposit) for c in changes
+            }
+            self._timeline.advance(after, after if entry.is_users else ())
+        elif replay and replay.after and not replay.differences:
+            self._timeline.advance(replay.after, replay.after)
+
+    def _check(self, entry: Entry) -> tuple[Verdict, _Replay | None]:
+        verdict = Verdict(entry.version, entry.subject)
         try:
-            receipt = self._run(found)
+            replay = self._replay(entry)
         except NodeError:
             raise
+        except MissingNativeError as error:
+            return Verdict.skip(entry, Cause.MISSING_NATIVE, str(error)), None
         except UnsupportedError as error:
-            return Verdict.unreplayed(found, str(error)), None
+            cause = Cause.NO_PORT if entry.found else Cause.NOT_MODELLED
+            return Verdict.skip(entry, cause, str(error)), None
         except InputError as error:
-            verdict.differences = [Difference("vm_status", found.get("vm_status"), str(error))]
+            verdict.differences = [Difference("vm_status", _status(entry), str(error))]
             return verdict, None
-        if receipt.outcome.name in _UNRESOLVED and receipt.outcome.name not in str(
-            found.get("vm_status")
-        ):
-            return Verdict.unreplayed(found, receipt.outcome.detail), None
-        verdict.caveat = receipt.caveat
-        if receipt.discarded:
-            status = found.get("vm_status"), f"discarded: {receipt.outcome}"
-            verdict.differences = [Difference("vm_status", *status)]
-        recorded, after = self._recorded(found, receipt)
-        if not receipt.discarded:
-            verdict.differences = self.compare(recorded, receipt)
-        if record:
-            verdict.step = self._step(found, receipt, recorded)
-        if after and not verdict.differences:
-            # We know all that it changed, so the next version needs few requests.
-            self._known |= after
-            self._version = verdict.version
-        return verdict, receipt
+        receipt = replay.receipt
+        verdict.differences = replay.differences
+        verdict.caveat = "; ".join(filter(None, [receipt.caveat, replay.note]))
+        if self.record:
+            verdict.step = self._step(replay)
+        if self.what_if and not receipt.discarded:
+            self.what_if.judge(verdict, receipt, replay.index)
+        return verdict, replay
 
-    def compare(self, recorded: Json, receipt: Receipt) -> list[Difference]:
-        ours = results.to_json(receipt, self.chain.network.rules, recorded)
-        try:
-            return _by_field(compare(recorded, ours, receipt))
-        except InputError as error:
-            return [Difference("writes", f"unreadable: {error}", None)]
-
-    def _run(self, found: Json) -> Receipt:
-        time = str(found.get("timestamp"))
-        if not time.isdecimal() or int(time) >> 64:
-            raise UnsupportedError("the node's JSON has no timestamp")
-        self._known[CLOCK] = Stored(bcs.u64(int(time)))
+    def _prepare(self, entry: Entry) -> None:
+        assert entry.time is not None
+        self._timeline.put({CLOCK: Stored(bcs.u64(entry.time))})
+        self.chain.version = entry.version - 1
         self.chain.caveats = self.mirror.caveats(self.chain)
-        return self.chain.execute(rebuilding.transaction(self.chain, found))
 
-    def _recorded(
-        self, found: Json, receipt: Receipt
-    ) -> tuple[Json, dict[StateKey, Stored | None]]:
-        """The chain's results, and the items that we wrote as the node has them afterward.
+    def _replay(self, entry: Entry) -> _Replay:
+        self._prepare(entry)
+        if not (committed := entry.committed):
+            assert entry.found
+            return self._from_json(entry.found)
+        index = positions.from_digest(committed.hashes.auxiliary_info)
+        replay = self._from_bcs(committed, positions.DEFAULT if index is None else index)
+        is_proven = any(committed.hashes.accumulator)
+        if replay.differences and self._timeline.is_derived and not is_proven:
+            # Such a node is no real one, and may change its state outside any transaction.
+            self._timeline.move_to(entry.version - 1)
+            return self._replay(entry)
+        return (
+            self._find_index(committed, replay) if replay.differences and index is None else replay
+        )
 
-        Only those show deposits, and the bytes of what the JSON decodes.
-        """
-        recorded: Json = {"node": effects(found)}
-        if not self.mirror.has_raw_state or receipt.discarded:
-            return recorded, {}
-        after, recorded["writes"] = {}, []
-        for key in (write.key for write in receipt.writes):
-            old = self._item(key)
-            new = after[key] = self.mirror.item(lambda q: self._read_at(q, receipt.version), key)
-            if latest := new or old:
-                op = "modify" if new and old else "create" if new else "delete"
-                item = items.item_json(key, latest) | {"op": op}
-                recorded["writes"].append(item if new else item | {"value": None})
-        return recorded, after
+    def _from_bcs(self, committed: Committed, index: int) -> _Replay:
+        assert isinstance(committed.transaction, Transaction)
+        deposits = self.mirror.has_raw_state
+        with self.chain.snapshot():
+            receipt = self.chain.execute(committed.transaction, index=index)
+            found = comparing.compare(committed, receipt, deposits)
+            results = comparing.recorded(committed, receipt, deposits) if self.record else {}
+            return _Replay(receipt, found, results, self._wrote(receipt), index=index)
 
-    def _step(self, found: Json, receipt: Receipt, recorded: Json) -> Json:
+    def _find_index(self, committed: Committed, first: _Replay) -> _Replay:
+        """For a transaction that differs, where the ledger has no hash of its index."""
+        if self._from_bcs(committed, first.index + 1).differences == first.differences:
+            return first
+        if (told := positions.from_node(self._archive, committed.version)) is not None:
+            return self._from_bcs(committed, told)
+        unknown = "it depends on its index in its block, which the node does not give"
+        for index in positions.TRIED:
+            if not (replay := self._from_bcs(committed, index)).differences:
+                return attrs.evolve(replay, note=f"{unknown}: {index} was found by trying")
+        return attrs.evolve(first, note=f"{unknown}, and none below {len(positions.TRIED)} fits")
+
+    def _from_json(self, found: Json) -> _Replay:
+        with self.chain.snapshot():
+            receipt = self.chain.execute(rebuilding.transaction(self.chain, found))
+            wrote = self._wrote(receipt)
+        outcome, status = receipt.outcome, found.get("vm_status")
+        if outcome.name in _UNRESOLVED and outcome.name not in str(status):
+            raise UnsupportedError(outcome.detail)
+        recorded, after = {"node": comparing_json.effects(found)}, None
+        if receipt.discarded:
+            differences = [Difference("vm_status", status, f"discarded: {outcome}")]
+        else:
+            if self.mirror.has_raw_state:
+                before = {write.key: self._timeline.item(write.key) for write in receipt.writes}
+                after = {
+                    key: self.mirror.item(lambda q: self._archive.read(q, receipt.version), key)
+                    for key in before
+                }
+                recorded |= comparing_json.writes(before, after)
+            differences = comparing_json.compare(recorded, receipt, self.chain.network.rules)
+        results = comparing_json.recorded(found, receipt, recorded) if self.record else {}
+        return _Replay(receipt, differences, results, wrote, after)
+
+    def _wrote(self, receipt: Receipt) -> list[Json]:
+        keys = [write.key for write in receipt.writes] if self.record else []
+        return [items.item_json(key, self.chain.state.get(key)) for key in keys]
+
+    def _step(self, replay: _Replay) -> Json:
         """A recording's step, with what `Recorder` needs to make it self-contained."""
-        verbatim = rebuilding.is_verbatim(receipt.transaction, found)
-        kept = ("type", "version", "sender", "sequence_number", "timestamp", *["hash"] * verbatim)
-        gas_used = str(found.get("gas_used"))
+        receipt, described = replay.receipt, header.from_chain(self.chain, ())
+        news = self._timeline.take_news(write.key for write in receipt.writes)
         return {
             "kind": "submit",
             "time": receipt.time,
             "version": receipt.version,
+            **({"index": replay.index} if replay.index != positions.DEFAULT else {}),
             "signed": "0x" + receipt.transaction.encode().hex(),
-            "gas_used": int(gas_used) if gas_used.isdecimal() else gas_used,
-            **recorded,
-            "node": {name: found.get(name) for name in kept} | recorded["node"],
-            "header": header.from_chain(self.chain, ()),
-            "read": [items.item_json(*item) for item in self._read.items()],
-            "wrote": [items.item_json(w.key, self.chain.state.get(w.key)) for w in receipt.writes],
+            **replay.results,
+            "header": described,
+            "read": [items.item_json(*item) for item in news.items()],
+            "wrote": replay.wrote,
         }
+
+
+def _status(entry: Entry) -> object:
+    if entry.committed:
+        return comparing.status_text(entry.committed.status)
+    return (entry.found or {}).get("vm_status")
+
+
+def _unbroken(entries: Sequence[Entry]) -> Iterator[Committed]:
+    """From the first, for as long as no version's write set is missing."""
+    for version, entry in enumerate(entries, entries[0].version):
+        if entry.version != version or not entry.committed:
+            return
+        yield entry.committed

@@ -4,6 +4,7 @@ import logging
 import os
 import sqlite3
 import sys
+import threading
 import weakref
 from pathlib import Path
 from typing import Any
@@ -29,10 +30,20 @@ _SCHEMA = f"""
     CREATE TABLE IF NOT EXISTS batches (
         diff TEXT, digest TEXT, verdicts TEXT, PRIMARY KEY (diff, digest)
     );
+    CREATE TABLE IF NOT EXISTS histories (
+        node TEXT PRIMARY KEY, name TEXT, chain INTEGER, version TEXT, witness TEXT
+    );
+    CREATE TABLE IF NOT EXISTS fork_histories (fork INTEGER PRIMARY KEY, history TEXT);
+    CREATE TABLE IF NOT EXISTS modules (
+        history TEXT, stamp TEXT, module TEXT, digest TEXT, deposit TEXT,
+        PRIMARY KEY (history, stamp, module)
+    );
+    CREATE TABLE IF NOT EXISTS bytecode (digest TEXT PRIMARY KEY, body BLOB);
     PRAGMA user_version = {FORMAT};
 """
 
 log = logging.getLogger("move_emu")
+_given_up: set[Path] = set()
 
 
 def folder() -> Path:
@@ -49,6 +60,7 @@ class Database:
     def __init__(self) -> None:
         self.path = folder() / "nodes.sqlite"
         self._connection: sqlite3.Connection | None = None
+        self._lock = threading.Lock()
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             connection = sqlite3.connect(
@@ -64,6 +76,9 @@ class Database:
 
     def _give_up(self, error: Exception) -> None:
         self._connection = None
+        if self.path in _given_up:
+            return
+        _given_up.add(self.path)
         log.warning(
             "warning: going on without the cache %s: %s. Delete it, or set %s to another folder.",
             *(self.path, getattr(error, "strerror", error), FOLDER_VARIABLE),
@@ -71,8 +86,9 @@ class Database:
 
     def run(self, statement: str, *values: object) -> list[Any]:
         try:
-            if self._connection:
-                return self._connection.execute(statement, values).fetchall()
+            with self._lock:
+                if self._connection:
+                    return self._connection.execute(statement, values).fetchall()
         except sqlite3.Error as error:
             self._give_up(error)
         return []

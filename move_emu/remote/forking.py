@@ -1,25 +1,24 @@
 """`fork`: a chain that reads a node's state as it needs it."""
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
 from move_emu.chain import Chain, schedules
+from move_emu.chain.origin import PROLOGUE
 from move_emu.chain.remote import Bookmark, NodeError
 from move_emu.errors import InputError
 from move_emu.formats import files
-from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag
-from move_emu.remote import endpoints, queries
+from move_emu.remote import endpoints, engines, modules, queries
 from move_emu.remote.caching import CachedState
 from move_emu.remote.database import log
 from move_emu.remote.endpoints import Endpoint
 from move_emu.remote.mirroring import Mirror
-from move_emu.remote.queries import Query
 from move_emu.vm.keys import StateKey, Stored, split_group
 from move_emu.vm.machine import CLOCK
 
@@ -30,7 +29,11 @@ class Fork:
     def __init__(self, endpoint: Endpoint, version: int | None, options: Mapping[str, Any]) -> None:
         self.state = CachedState(endpoint, version)
         chain_id, proof = self.state.identity()
-        self.mirror = Mirror(self.state.read, endpoints.chain_options(chain_id, options))
+        read = self.state.read
+        self._modules = modules.Modules(read, self.state.ask, lambda: self.state.history)
+        chosen = endpoints.chain_options(chain_id, options)
+        chosen["engine"] = engines.choose(read, self._modules, chosen)
+        self.mirror = Mirror(read, self._modules, chosen)
         clock = self.item(CLOCK)
         time = int.from_bytes(clock.value, "little") if clock else 0
         private = endpoint.is_private
@@ -42,23 +45,15 @@ class Fork:
         return self.state.requests
 
     def item(self, key: StateKey) -> Stored | None:
+        if key.kind == "module":
+            return self._modules.get(key)
         return self.mirror.item(self.state.read, key)
 
     def module_size(self, address: Address, name: str) -> int | None:
         return self.mirror.module_size(address, name)
 
-    def _pages(self, query: Query) -> Iterator[bytes]:
-        reader = bcs.Reader(self.state.read(query) or b"")
-        while reader.offset < len(reader.data):
-            yield reader.blob()
-
     def modules(self, address: Address) -> dict[str, bytes]:
-        found = {}
-        for page in map(bcs.Reader, self._pages(queries.listing(address, "modules"))):
-            for _ in range(page.length()):
-                name = page.text().rpartition("::")[2]
-                found[name] = page.blob()
-        return found
+        return modules.listed(self.state.read, address)
 
     def resource(self, address: Address, tag: TypeTag, binary: bool) -> Any:
         body = self.state.read(queries.resource(address, tag, binary))
@@ -66,7 +61,7 @@ class Fork:
 
     def resources(self, address: Address, binary: bool) -> dict[TypeTag, Any]:
         found: dict[TypeTag, Any] = {}
-        for page in self._pages(queries.listing(address, "resources", binary)):
+        for page in queries.pages(self.state.read(queries.listing(address, "resources", binary))):
             found |= split_group(page) if binary else _by_type(_json(page))
         return found
 
@@ -152,6 +147,9 @@ def fork(url: str, version: int | None = None, **options: Any) -> Chain:
         version = schedules.whole_number(version, "the version to fork at")
     remote = Fork(endpoints.find(url), version, options)
     chain = remote.mirror.chain(remote.item, remote.state.version, remote)
+    # By this module a saved fork is known to run bytecode.
+    if chain.engine == "bytecode" and not chain.state.get(PROLOGUE):
+        raise InputError("the node serves no bytecode, and --code does not hold the framework.")
     # Our own server's clock moves on between transactions.
     chain.time = max(chain.time, remote.state.latest_time)
     chain.caveats = remote.mirror.caveats(chain)

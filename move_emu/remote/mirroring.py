@@ -7,6 +7,8 @@ from typing import Any
 
 from move_emu.chain import Chain, Origin, networks, schedules
 from move_emu.chain.remote import Remote
+from move_emu.engines.bytecode.binary.metadata import GROUP_MEMBER
+from move_emu.engines.bytecode.binary.module import read_module
 from move_emu.engines.ports import packages
 from move_emu.engines.ports.declare import Package
 from move_emu.errors import InputError, UnsupportedError
@@ -16,14 +18,14 @@ from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.remote import queries
+from move_emu.remote.modules import Modules
 from move_emu.remote.queries import Read
-from move_emu.vm.keys import StateKey, Stored, join_group
+from move_emu.vm.keys import StateKey, Stored, join_group, split_group
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.state import Source
 
 _EPOCH, _DAY = date(1970, 1, 1), 86_400 * 10**6
 _SCHEDULE = TypeTag("GasScheduleV2", (), FRAMEWORK, "gas_schedule")
-_ALWAYS_THERE = StateKey("resource", FRAMEWORK, TypeTag("ChainId", (), FRAMEWORK, "chain_id"))
 
 
 def read_schedule(read: Read) -> Schedule:
@@ -45,48 +47,56 @@ def _parse_schedule(body: bytes) -> Schedule:
     return schedule
 
 
-class Mirror:
-    """What a node's chain is made of. It holds until a package is published or prices change.
+def network_of(schedule: Schedule, name: str | None) -> networks.Network:
+    """The one whose rules a node with this schedule has, or `name` if that can take its place."""
+    version = schedule.feature_version
+    network = networks.for_feature_version(version)
+    if not network or version < network.oldest_forked:
+        oldest = networks.find(networks.DEFAULT).oldest_forked
+        raise UnsupportedError(
+            f"rules before feature version {oldest} are not modelled, and the node's is "
+            f"{version} at this ledger version."
+        )
+    if not name:
+        return network
+    wanted = networks.find(name)
+    if wanted.releases["framework"] != network.releases["framework"]:
+        raise InputError(f"the node is of {network.name}, whose framework {name} does not have.")
+    return wanted
 
-    `options` are those of `Chain`, and take the place of what the node says.
+
+class Mirror:
+    """What a node's chain is made of. It holds until prices change, or a package with a port.
+
+    `options` are those of `Chain`. They name the engine, and take the place of what the node says.
     """
 
-    def __init__(self, read: Read, options: Mapping[str, Any]) -> None:
-        self._read = read
+    def __init__(self, read: Read, modules: Modules, options: Mapping[str, Any]) -> None:
+        self._read, self._modules = read, modules
         self._sizes: dict[tuple[Address, str], int | None] = {}
         self.schedule = read_schedule(read)
-        self.network = self._network(options.get("network"))
-        self.has_raw_state = bool(read(queries.raw_value(_ALWAYS_THERE)._replace(optional=True)))
+        self.network = network_of(self.schedule, options.get("network"))
+        self.has_raw_state = queries.has_raw_state(read)
         self._options = {"schedule": self.schedule, **options, "network": self.network.name}
+        self._packages: list[tuple[Package, Address]] = []
+        self._runs_bytecode = options["engine"] == "bytecode"
+        if self._runs_bytecode:  # A package's name means the same as it would on ports.
+            usual = packages.choose(self.network.releases, {}, ())
+            names = {package.name: address for package, address in usual}
+            self._options["addresses"] = names | options["addresses"]
+        else:
+            self._choose_ports(options)
+
+    def _choose_ports(self, options: Mapping[str, Any]) -> None:
         extra = self._options["packages"] = tuple(options.get("packages", ()))
         given = dict(options.get("releases", {}))
-        self._packages = packages.choose(
-            {**self.network.releases, **given}, options["addresses"], extra
-        )
+        chosen = packages.choose({**self.network.releases, **given}, options["addresses"], extra)
         fixed = {*given, *(package.name for package in extra)}
         self._packages = [
             (package if package.name in fixed else self._nearest(package, address), address)
-            for package, address in self._packages
+            for package, address in chosen
         ]
         self._options["releases"] = {package.name: package.release for package, _ in self._packages}
-
-    def _network(self, name: str | None) -> networks.Network:
-        version = self.schedule.feature_version
-        network = networks.for_feature_version(version)
-        if not network or version < network.oldest_forked:
-            oldest = networks.find(networks.DEFAULT).oldest_forked
-            raise UnsupportedError(
-                f"rules before feature version {oldest} are not modelled, and the node's is "
-                f"{version} at this ledger version."
-            )
-        if not name:
-            return network
-        wanted = networks.find(name)
-        if wanted.releases["framework"] != network.releases["framework"]:
-            raise InputError(
-                f"the node is of {network.name}, whose framework {name} does not have."
-            )
-        return wanted
 
     def module_size(self, address: Address, name: str) -> int | None:
         if (address, name) not in self._sizes:
@@ -163,20 +173,24 @@ class Mirror:
             found.append("the node gives no storage deposits, so fees and refunds are estimates")
         return tuple(found)
 
-    def chain(self, source: Source, version: int, remote: Remote | None = None) -> Chain:
+    def chain(
+        self, source: Source, version: int, remote: Remote | None = None, **options: Any
+    ) -> Chain:
         origin = Origin((), version, source, module_sizes=self.module_size, remote=remote)
-        return Chain(**self._options, origin=origin)
+        return Chain(**self._options | options, origin=origin)
 
     def item(self, read: Read, key: StateKey) -> Stored | None:
+        """Anything but a module."""
         if self.has_raw_state:
             body = read(queries.raw_value(key))
             return None if body is None else state_bcs.decode_stored(body)
         if isinstance(key.name, bytes):
             value = read(queries.table_item(key.owner, key.name))
-        elif key.kind == "module":
-            value = read(queries.module(key.owner, key.name.name))
         elif key.kind == "resource":
             value = read(queries.resource(key.owner, key.name))
+        elif self._runs_bytecode:
+            members = self._listed_members(read, key.owner, key.name)
+            value = join_group(members) if members else None
         else:
             found = {tag: read(queries.resource(key.owner, tag)) for tag in self._members(key.name)}
             members = {tag: data for tag, data in found.items() if data is not None}
@@ -184,6 +198,19 @@ class Mirror:
         if value is None:
             return None
         return Stored(value, self._deposit(key, value) if self.estimates_deposits else None)
+
+    def _listed_members(self, read: Read, owner: Address, group: TypeTag) -> dict[TypeTag, bytes]:
+        """A listing shows a group's members as resources. Their modules say which they are."""
+        members = {}
+        for page in queries.pages(read(queries.listing(owner, "resources"))):
+            for tag, value in split_group(page).items():
+                assert tag.address
+                if code := self._modules.get(StateKey.module(tag.address, tag.module)):
+                    structs = read_module(code.value, f"the module of {tag.path}").metadata.structs
+                    named = structs.get(tag.name, {}).get(GROUP_MEMBER)
+                    if named and named[0].endswith(f"::{group.module}::{group.name}"):
+                        members[tag] = value
+        return members
 
     def _members(self, group: TypeTag) -> Iterator[TypeTag]:
         """The types with a port that are stored in `group`."""

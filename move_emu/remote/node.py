@@ -2,26 +2,23 @@
 
 import re
 import time
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import httpx
 
 from move_emu.chain.remote import NodeError
 from move_emu.move import bcs
-from move_emu.move.address import Address
-from move_emu.remote import queries, refusals
+from move_emu.remote import refusals
 from move_emu.remote.endpoints import Endpoint
 from move_emu.remote.queries import Query
 from move_emu.remote.refusals import Pruned
 from move_emu.remote.transport import KEY_VARIABLE, Transport
-from move_emu.vm.machine import ACCOUNT
 from move_emu.vm.transaction import Transaction
 
 Json = dict[str, Any]
 
 BCS = "application/x-bcs"
-PAGE = 100
-"""The most transactions that a node gives at once, by default."""
 
 _ABSENT = {
     f"{thing}_not_found"
@@ -47,6 +44,27 @@ class Ledger(NamedTuple):
         """A version whose transaction and earlier state will still be held a little later."""
         margin = min((self.version - self.oldest) // 1000, _PRUNER_MARGIN)
         return min(self.oldest + 1 + margin, self.version)
+
+
+class Route(NamedTuple):
+    """A request for transactions."""
+
+    path: str
+    query: Mapping[str, int]
+    wanted: str
+    """What it asks for, in words."""
+    needs: int = 0
+    """The version that the node must have reached."""
+    instead: str = ""
+    """The advice if the route is closed."""
+
+    @staticmethod
+    def by_version(version: int) -> "Route":
+        return Route(f"/transactions/by_version/{version}", {}, f"version {version}", version)
+
+    @property
+    def is_listing(self) -> bool:
+        return bool(self.query)
 
 
 class Rejection(NodeError):
@@ -120,7 +138,8 @@ class Node:
             advice += f" Its Retry-After is {response.headers['Retry-After']}."
         raise self.error(f"answered {status} for {wanted}: {message}.{advice}".rstrip())
 
-    def _json(self, path: str, wanted: str, needs: int = 0, instead: str = "", **query: int) -> Any:
+    def _json(self, route: Route) -> Any:
+        path, query, wanted, needs, instead = route
         response = self._transport.send("GET", path, query, needs)
         try:
             return None if self._body(response, wanted, instead) is None else response.json()
@@ -130,7 +149,7 @@ class Node:
             raise self.error(f"did not give JSON for {wanted}. Is it an Aptos node?") from None
 
     def ledger(self) -> Ledger:
-        info = self._json("", "its ledger")
+        info = self._json(Route("", {}, "its ledger"))
         try:
             names = "chain_id", "ledger_version", "oldest_ledger_version", "ledger_timestamp"
             ledger = Ledger(*(int(info[name]) for name in names))
@@ -154,15 +173,21 @@ class Node:
             raise self.pruned(f"version {first}", ledger)
         return ledger
 
-    def read(self, query: Query, version: int) -> bytes | None:
+    def read(self, query: Query, version: int, patient: bool = True) -> bytes | None:
         """The answer to `query` as of `version`, or None if there is no such item."""
         if query.paged:
             pages = self._listing(query, version)
-            return b"".join(map(bcs.blob, pages))
+            return None if pages is None else b"".join(map(bcs.blob, pages))
+        return self.ask(query, {"ledger_version": version}, version, patient)
+
+    def ask(
+        self, query: Query, parameters: Mapping[str, int], version: int, patient: bool = True
+    ) -> bytes | None:
         response = self._transport.send(
             "POST" if query.key else "GET",
             query.path,
-            {"ledger_version": version},
+            parameters,
+            patient=patient,
             headers=_accept(query),
             json={"key": query.key} if query.key else None,
         )
@@ -180,45 +205,46 @@ class Node:
             raise self.error(f"did not answer {query.path} in BCS.")
         return body
 
-    def sequence_number(self, address: Address, version: int) -> int:
-        """How many transactions an account had sent by `version`."""
-        reader = bcs.Reader(self.read(queries.resource(address, ACCOUNT), version) or bytes(9))
-        reader.blob()
-        return reader.integer(8)
-
     def _committed(self, found: Any) -> Json:
         if not isinstance(found, dict) or not str(found.get("version")).isdecimal():
             raise self.error("gave a transaction that has no version.")
         return found
 
-    def _page(self, page: Any, wanted: str) -> list[Json]:
+    def page(self, route: Route) -> list[Json]:
+        page = self._json(route)
+        if page is not None and not route.is_listing:
+            page = [page]
         if not isinstance(page, list | None):
-            raise self.error(f"did not give a list for {wanted}.")
+            raise self.error(f"did not give a list for {route.wanted}.")
         return [self._committed(found) for found in page or ()]
 
-    def transactions(self, start: int, limit: int) -> list[Json]:
-        """One page, which may be shorter than `limit`."""
-        wanted = f"version {start}"
-        page = self._json("/transactions", wanted, start, start=start, limit=min(limit, PAGE))
-        return self._page(page, wanted)
-
-    def sent_by(self, address: str, start: int, last: int) -> list[Json]:
-        """One page, from the sequence number `start`, of a ledger that has the version `last`."""
-        path, wanted = f"/accounts/{address}/transactions", f"the transactions of {address}"
-        instead = "In place of --account, give --hash, or --from and --to, or another node."
-        return self._page(self._json(path, wanted, last, instead, start=start, limit=PAGE), wanted)
+    def page_in_bcs(self, route: Route) -> bytes:
+        """A sequence of committed transactions, though the route be for one."""
+        path, query, wanted, needs, instead = route
+        response = self._transport.send("GET", path, query, needs, headers={"Accept": BCS})
+        closed = response.is_error and refusals.reason(response).code == "bcs_not_supported"
+        body = None if closed else self._body(response, wanted, instead)
+        if closed or (body and BCS not in response.headers.get("Content-Type", "")):
+            raise self.error(
+                f"does not give {wanted} in BCS, as bytecode needs. Try --engine ports."
+            )
+        if not body:
+            return b"\0"
+        return body if route.is_listing else b"\1" + body[1:]
 
     def by_version(self, version: int) -> Json | None:
-        found = self._json(f"/transactions/by_version/{version}", f"version {version}", version)
-        return None if found is None else self._committed(found)
+        return next(iter(self.page(Route.by_version(version))), None)
 
-    def _listing(self, query: Query, version: int) -> list[bytes]:
+    def _listing(self, query: Query, version: int) -> list[bytes] | None:
         """Every page of an account's resources or modules."""
         pages: dict[str, bytes] = {}
         wanted, cursor = f"{query.path} at version {version}", ""
         while cursor not in pages:
             asked = {"ledger_version": version} | ({"start": cursor} if cursor else {})
             response = self._transport.send("GET", query.path, asked, headers=_accept(query))
+            closed = response.status_code in _CLOSED and not refusals.is_passing(response, version)
+            if query.optional and (closed or refusals.lacks_indexer(response)):
+                return None
             body = self._body(response, wanted, "Ask for each by its name, or fork another node.")
             if body is None:
                 return []
@@ -232,7 +258,7 @@ class Node:
     def by_hash(self, digest: bytes) -> Json | None:
         """None unless it is committed."""
         name = f"0x{digest.hex()}"
-        found = self._json(f"/transactions/by_hash/{name}", f"the transaction {name}")
+        found = self._json(Route(f"/transactions/by_hash/{name}", {}, f"the transaction {name}"))
         if found is None or (
             isinstance(found, dict) and found.get("type") == "pending_transaction"
         ):

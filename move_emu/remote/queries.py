@@ -1,13 +1,15 @@
 """Requests for state, as plain data that a cache can keep and repeat."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 from urllib.parse import quote
 
+from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.vm.keys import StateKey
+from move_emu.vm.timed_features import CHAIN_ID
 
 
 class Query(NamedTuple):
@@ -28,12 +30,14 @@ class Query(NamedTuple):
 
 Read = Callable[[Query], bytes | None]
 """Answers as of one version. None means that there is no such item."""
-ReadAt = Callable[[Query, int], bytes | None]
-"""The same, as of any version."""
 
 
 def raw_value(key: StateKey) -> Query:
     return Query("/experimental/state_values/raw", "0x" + key.encode().hex())
+
+
+def has_raw_state(read: Read) -> bool:
+    return bool(read(raw_value(CHAIN_ID)._replace(optional=True)))
 
 
 def resource(address: Address, tag: TypeTag, binary: bool = True) -> Query:
@@ -43,6 +47,13 @@ def resource(address: Address, tag: TypeTag, binary: bool = True) -> Query:
 
 def listing(address: Address, kind: Literal["resources", "modules"], binary: bool = True) -> Query:
     return Query(f"/accounts/{address}/{kind}", binary=binary, paged=True)
+
+
+def pages(answer: bytes | None) -> Iterator[bytes]:
+    """Those in the answer to a `listing`."""
+    reader = bcs.Reader(answer or b"")
+    while reader.offset < len(reader.data):
+        yield reader.blob()
 
 
 def table_item(handle: Address, key: bytes) -> Query:

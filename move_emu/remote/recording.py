@@ -50,7 +50,7 @@ class Recorder:
         resized = any(
             sizes.setdefault(n, size) != size for n, size in latest["module_sizes"].items()
         )
-        if resized or any(self._header[name] != latest[name] for name in _FIXED):
+        if resized or any(self._header.get(name) != latest.get(name) for name in _FIXED):
             raise InputError(
                 f"the chain's prices or code change just before version {version}, and a recording "
                 "holds one set of each. Record the versions before it and from it separately."

@@ -8,10 +8,12 @@ from move_emu.chain.accounts import Account
 from move_emu.errors import InputError
 from move_emu.move.address import Address
 from move_emu.recordings.differences import Difference
-from move_emu.remote import keys
-from move_emu.remote.checking import Checker, Verdict, effects
+from move_emu.remote import comparing_json, keys, selecting
+from move_emu.remote.archive import Archive
+from move_emu.remote.checking import Checker
 from move_emu.remote.endpoints import Endpoint, chain_options, presets
 from move_emu.remote.node import Node, Rejection
+from move_emu.remote.verdicts import Verdict
 from move_emu.vm.receipt import Receipt
 from move_emu.vm.transaction import Transaction
 
@@ -33,9 +35,10 @@ class Trial:
         ledger = self._node.ledger()
         if ledger.chain_id == mainnet.chain_id:
             raise InputError(_MAINNET)
-        self._checker = Checker(
-            self._node.read, chain_options(ledger.chain_id, options), ledger.version
-        )
+        archive, known = Archive(self._node, ""), chain_options(ledger.chain_id, options)
+        chosen = selecting.Selection(archive, selecting.with_engine(archive, known, ledger.version))
+        self._pages = chosen.pages
+        self._checker = Checker(archive, chosen.options, ledger.version)
         self.warnings = list(self._checker.mirror.warnings())
         self.chain = self._checker.chain
         if self.chain.chain_id == mainnet.chain_id:
@@ -90,15 +93,16 @@ class Trial:
         def execute(transaction: Transaction, commit: bool) -> Receipt:
             if not commit:
                 return self.chain.execute(transaction, commit=False)
-            verdict, receipt = self._send(self._signed(transaction), record)
+            verdict, receipt = self._send(self._signed(transaction))
             report(verdict)
             self._catch_up(verdict.version)
             return receipt
 
+        self._checker.record = record
         self._catch_up()
         return scenario.run(loaded, self.chain, execute=execute, live=True, **hooks)
 
-    def _send(self, transaction: Transaction, record: bool) -> tuple[Verdict, Receipt]:
+    def _send(self, transaction: Transaction) -> tuple[Verdict, Receipt]:
         predicted = self.chain.execute(transaction, commit=False)
         if predicted.outcome.name == "SEQUENCE_NUMBER_TOO_NEW":
             raise InputError("a node would hold this transaction, and run it at some later time.")
@@ -110,10 +114,16 @@ class Trial:
                 status = str(rejection), predicted.outcome.vm_status
                 verdict.differences = [Difference("vm_status", *status)]
             return verdict, predicted
-        verdict, replayed = self._checker.check(found, record)
+        version = int(found["version"])
+        if not (entry := self._pages.by_version(version, found)):
+            raise self._node.error(f"gives version {version} in JSON, but not in BCS.")
+        self._checker.move_to(version - 1)
+        ((verdict, replayed),) = self._checker.check_all([entry])
         if not verdict.differences and not verdict.skipped:
             # A write set holds what others change all the time, such as the supply of APT.
-            foreseen = {name: v for name, v in effects(found).items() if name != "changes"}
-            verdict.differences = self._checker.compare({"node": foreseen}, predicted)
+            foreseen = {"node": comparing_json.effects(found)}
+            del foreseen["node"]["changes"]
+            rules = self.chain.network.rules
+            verdict.differences = comparing_json.compare(foreseen, predicted, rules)
             verdict.caveat = _OVERTAKEN if verdict.differences else verdict.caveat
         return verdict, replayed or predicted

@@ -3,6 +3,7 @@
 import email.utils
 import os
 import random
+import threading
 import time
 import weakref
 from collections.abc import Mapping
@@ -85,6 +86,7 @@ class Transport:
         self.endpoint = endpoint
         self.requests = 0
         """How many were sent, retries included."""
+        self._counting = threading.Lock()
         key = os.environ.get(KEY_VARIABLE, "").strip() if endpoint.gets_key else ""
         if not (key.isascii() and key.isprintable()):
             raise InputError(f"{KEY_VARIABLE} has characters that no API key has.")
@@ -109,17 +111,26 @@ class Transport:
         return NodeError(self.describe(problem))
 
     def send(
-        self, method: str, path: str, query: Mapping[str, Any], needs: int = 0, **more: Any
+        self,
+        method: str,
+        path: str,
+        query: Mapping[str, Any],
+        needs: int = 0,
+        patient: bool = True,
+        **more: Any,
     ) -> httpx.Response:
         """The first answer that is not worth retrying, or the last one if patience runs out.
 
         An answer from a node that has not reached the version `needs` is worth retrying.
+        Unless it is `patient`, it raises where it would wait.
         """
         waited, attempts = {False: 0.0, True: 0.0}, 0
         while True:
             response = self._connect(method, path, params={**self._query, **query}, **more)
             if not refusals.is_passing(response, needs):
                 return response
+            if not patient:
+                raise self.error(f"answered {response.status_code}.")
             told = _retry_after(response) if attempts < _OBEDIENT_ATTEMPTS else None
             wait = _backoff(attempts) if told is None else told
             limited = response.status_code == 429 or told is not None
@@ -145,7 +156,8 @@ class Transport:
         for attempt in range(CONNECTION_ATTEMPTS):
             if attempt:
                 time.sleep(_backoff(attempt - 1))
-            self.requests += 1
+            with self._counting:
+                self.requests += 1
             try:
                 return self._client.request(method, self._base + path, **request)
             except httpx.TimeoutException:

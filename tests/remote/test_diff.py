@@ -242,14 +242,14 @@ def test_an_interrupted_diff_asks_for_nothing_twice(node, lines, monkeypatch):
     assert min(asked) == FIRST + 12
 
 
-def test_requests_are_counted_and_a_second_run_reads_no_state(node, lines):
+def test_requests_are_counted_and_a_second_run_only_identifies_the_node(node, lines):
     server = node(lines, throttle=9)
     first = diff(server)[1]
     assert first["requests"] == len(server.requests) * 9 // 8
     server.RequestHandlerClass.throttle = 0
     server.requests.clear()
     assert diff(server)[1] == first | {"requests": 2}
-    assert [parts[1:] for parts, _ in server.requests] == [[], ["transactions"]]
+    assert [parts[1:] for parts, _ in server.requests] == [[], ["transactions", "by_version", "1044"]]
     assert "Requests to the node: 2." in move_emu("diff", "--node", server.url, "--from", FIRST).out
 
 
@@ -266,7 +266,8 @@ def test_workers_change_nothing(node, lines, monkeypatch, tmp_path):
     server, one, two = node(lines), tmp_path / "one", tmp_path / "two"
     alone = diff(server, "--from", FIRST, "--record", one)[1]
     monkeypatch.setenv("MOVE_EMU_CACHE", str(tmp_path / "cache"))
-    assert diff(server, "--from", FIRST, "--record", two, "--jobs", 2)[1] == alone
+    together = diff(server, "--from", FIRST, "--record", two, "--jobs", 2)[1]
+    assert together == alone | {"requests": together["requests"]}
     assert (alone["differences"], one.read_text()) == (1, two.read_text())
 
 

@@ -1,0 +1,50 @@
+"""`move-emu code`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from move_emu.cli import options
+from move_emu.display import columns, reports
+from move_emu.formats import files
+from move_emu.move.address import Address
+
+code = typer.Typer(help="Work with compiled modules.", no_args_is_help=True)
+
+
+@code.command()
+def pull(
+    node: Annotated[str, typer.Option(metavar="URL", help="A URL, testnet or mainnet.")],
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to put the .mv files.")],
+    addresses: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[ADDRESS]...", help="Addresses, or a known name such as econia."),
+    ] = None,
+    at: Annotated[
+        int | None, typer.Option(metavar="VERSION", min=0, help="By default, the latest.")
+    ] = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Save the framework, other packages, and all that they depend on, for use with --code."""
+    from move_emu.remote import caching, endpoints, pulling  # The HTTP client is slow to import.
+
+    state = caching.CachedState(endpoints.find(node), at)
+    names = endpoints.chain_options(state.identity()[0], {})["addresses"]
+    wanted = [Address.parse(names.get(text, text)) for text in addresses or ()]
+    files.make_folder(out)
+    pulled = pulling.pull(state.read, wanted)
+    pulling.save(pulled, out)
+    if as_json:
+        listed = {at.short: [module.id[1] for module in found] for at, found in pulled.items()}
+        facts = {"version": state.version, "requests": state.requests, "modules": listed}
+        print(json.dumps({"format": 1, **facts}))
+        return
+    rows = [
+        (f"{len(found):,}", f"{sum(len(module.data) for module in found):,}", address.short)
+        for address, found in pulled.items()
+    ]
+    print(columns.align(("Modules", "Bytes", "Address"), rows, {0, 1}))
+    print(reports.printable(f"Wrote {out}, as of version {state.version}."))
+    print(f"Requests to the node: {state.requests:,}.")

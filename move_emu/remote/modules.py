@@ -1,0 +1,92 @@
+"""Reads modules from a node, and keeps each by its digest.
+
+Publishing always changes the `PackageRegistry` at the modules' address. So one look at that shows
+whether the modules that were fetched at another version still hold.
+"""
+
+import hashlib
+import json
+from collections.abc import Callable
+
+from move_emu.formats import state_bcs
+from move_emu.gas.pricing import Deposit
+from move_emu.move import bcs
+from move_emu.move.address import Address
+from move_emu.move.tags import TypeTag
+from move_emu.remote import queries
+from move_emu.remote.database import Database
+from move_emu.remote.queries import Read
+from move_emu.vm.keys import StateKey, Stored
+from move_emu.vm.program import FRAMEWORK
+
+REGISTRY = TypeTag("PackageRegistry", (), FRAMEWORK, "code")
+
+
+def stamp(registry: bytes | None) -> str:
+    """Stands for all the code at an address. Empty where there is no registry to go by."""
+    return hashlib.sha256(registry).hexdigest() if registry else ""
+
+
+def listed(read: Read, address: Address) -> dict[str, bytes]:
+    """Every module at an address, by name."""
+    found = {}
+    for page in map(bcs.Reader, queries.pages(read(queries.listing(address, "modules")))):
+        for _ in range(page.length()):
+            name = page.text().rpartition("::")[2]
+            found[name] = page.blob()
+    return found
+
+
+class Modules:
+    """Those at one version. To move it to another, correct `stamps`.
+
+    `read` may keep its answers, and `ask` does not. `history` names the chain: see `archive`.
+    """
+
+    def __init__(self, read: Read, ask: Read, history: Callable[[], str]) -> None:
+        self._read, self._ask, self._history = read, ask, history
+        self._database = Database()
+        self._held: dict[tuple[str, StateKey], Stored | None] = {}
+        self._has_raw_state: bool | None = None
+        self.stamps: dict[Address, str] = {}
+
+    def get(self, key: StateKey) -> Stored | None:
+        if key.owner not in self.stamps:
+            self.stamps[key.owner] = stamp(self._read(queries.resource(key.owner, REGISTRY)))
+        if not (current := self.stamps[key.owner]):
+            return self._fetch(self._read, key)
+        if (current, key) not in self._held:
+            self._held[current, key] = self._shared(current, key)
+        return self._held[current, key]
+
+    def _shared(self, current: str, key: StateKey) -> Stored | None:
+        if not self._history():
+            return self._fetch(self._read, key)
+        statement = (
+            "SELECT body, deposit FROM modules LEFT JOIN bytecode USING (digest) "
+            "WHERE history = ? AND stamp = ? AND module = ?"
+        )
+        for body, text in self._database.run(statement, self._history(), current, str(key)):
+            deposit = json.loads(text)
+            return Stored(body, deposit and Deposit(*deposit)) if body else None
+        self.keep(current, key, stored := self._fetch(self._ask, key))
+        return stored
+
+    def keep(self, current: str, key: StateKey, stored: Stored | None) -> None:
+        """Note what a module is under the stamp `current`."""
+        self._held[current, key] = stored
+        if current and (history := self._history()):
+            run, digest = self._database.run, stored and hashlib.sha3_256(stored.value).hexdigest()
+            if stored:
+                run("INSERT OR IGNORE INTO bytecode VALUES (?, ?)", digest, stored.value)
+            row = history, current, str(key), digest, json.dumps(stored and stored.deposit)
+            run("REPLACE INTO modules VALUES (?, ?, ?, ?, ?)", *row)
+
+    def _fetch(self, read: Read, key: StateKey) -> Stored | None:
+        if self._has_raw_state is None:
+            self._has_raw_state = queries.has_raw_state(self._read)
+        if self._has_raw_state:
+            body = read(queries.raw_value(key))
+            return None if body is None else state_bcs.decode_stored(body)
+        body = read(queries.module(key.owner, str(key.name)))
+        return Stored(body) if body else None

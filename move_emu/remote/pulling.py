@@ -1,0 +1,81 @@
+"""Saves a node's modules as files, for use with no node."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from move_emu.chain.remote import NodeError
+from move_emu.engines.bytecode.binary.module import Module, read_module
+from move_emu.errors import InputError
+from move_emu.formats import files
+from move_emu.move import bcs
+from move_emu.move.address import Address
+from move_emu.move.tags import IDENTIFIER
+from move_emu.remote import modules, queries
+from move_emu.remote.queries import Read
+
+FRAMEWORK = tuple(map(Address.parse, ("0x1", "0x3", "0x4")))
+
+
+def _registered(registry: bytes) -> list[str]:
+    """The names of the modules in a `PackageRegistry`."""
+
+    def skip_extension() -> None:
+        reader.option(lambda inner: (inner.blob(), inner.blob()))
+
+    reader, names = bcs.Reader(registry), []
+    for _ in range(reader.length()):
+        reader.blob(), reader.take(1 + 8), reader.blob(), reader.blob()
+        for _ in range(reader.length()):
+            names.append(reader.text())
+            reader.blob(), reader.blob()  # Its source and its source map.
+            skip_extension()
+        for _ in range(reader.length()):  # Each dependency.
+            reader.address(), reader.blob()
+        skip_extension()
+    return names
+
+
+def _at(read: Read, address: Address) -> list[Module]:
+    """A node with no indexer cannot list modules. Each is then asked for by its name."""
+    listing = queries.listing(address, "modules")._replace(optional=True)
+    found: dict[str, bytes | None] = {**modules.listed(lambda _: read(listing), address)}
+    if not found:
+        names = _registered(read(queries.resource(address, modules.REGISTRY)) or b"\0")
+        found = {name: read(queries.module(address, name)) for name in names}
+    parsed = []
+    for name, code in found.items():
+        place = f"the node's module {address.short}::{name:.80}"
+        if not code:
+            raise NodeError(f"{place} is registered, but the node does not serve it.")
+        module = read_module(code, place)
+        if module.id != (address, name) or not IDENTIFIER.fullmatch(name):
+            raise module.error(f"it calls itself {module}")
+        parsed.append(module)
+    return parsed
+
+
+def pull(read: Read, addresses: Iterable[Address]) -> dict[Address, list[Module]]:
+    """The modules of the framework, of `addresses`, and of every address that those depend on."""
+    required = [FRAMEWORK[0], *addresses]
+    pending, pulled = [*required, *FRAMEWORK], {}
+    for address in pending:
+        if address not in pulled:
+            pulled[address] = _at(read, address)
+            if not pulled[address] and address in required:
+                raise InputError(f"the node has no bytecode at {address.short}.")
+            pending += {Address(at) for module in pulled[address] for at, _ in module.dependencies}
+    return {address: found for address, found in sorted(pulled.items()) if found}
+
+
+def save(pulled: dict[Address, list[Module]], folder: Path) -> None:
+    """As `ADDRESS/NAME.mv`."""
+    for address, found in pulled.items():
+        files.make_folder(folder / address.short)
+        for module in found:
+            path = folder / address.short / f"{module.id[1]}.mv"
+            draft = path.with_suffix(".tmp")
+            try:
+                draft.write_bytes(module.data)
+                draft.replace(path)
+            except OSError as error:
+                raise InputError(f"{path}: cannot write it: {error.strerror}.") from None
