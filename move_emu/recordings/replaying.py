@@ -46,6 +46,7 @@ def replay(
         recording = stack.enter_context(Recording(path))
         chain = recording.chain(**options)
         rules = chain.network.rules
+        exact = chain.engine == "bytecode" and recording.header["format"] > 1
         if out := write and stack.enter_context(files.write_atomically(write)):
             out.write(header.dump(header.under_options(recording.header, chain)))
         for step in recording:
@@ -64,7 +65,7 @@ def replay(
                 if out:
                     out.write(header.dump({k: data[k] for k in results.INPUTS if k in data} | ours))
                 try:
-                    found = compare(data, ours, result)
+                    found = compare(data, ours, result, exact)
                 except InputError as error:
                     raise InputError(f"{step.place}: {error}") from None
                 summary.compared += bool(held)

@@ -1,0 +1,191 @@
+"""Reads Move assembly, a text form of bytecode for tests. `assembler.py` writes it as binary.
+
+    module 0xa::shapes                       or `script`; `extern module` only declares
+    friend 0xa::other
+    error 7 ETOO_BIG It is too big.
+    struct Box<1> has copy drop {item: T0, label: vector<u8>}
+    enum Shape has drop {Dot {}, Square {side: u64}}
+    public view fun area<1>(shape: &Shape): (u64)
+        let total: u64, scale: fn(u64)(u64)+copy+drop
+        again: CopyLoc shape; ImmBorrowVariantField Shape.Square.side; ReadRef; BrTrue again
+        Call other::double<u64>; PackClosure area<T0> 0b1; VecPack u64 3; LdConst vector<u8> 0x0100
+
+Instructions have aptos-core's names, and gain `Generic` when they have type arguments. Types are
+held as the engine's tokens. A module can be named without its address.
+"""
+
+import re
+
+import attrs
+
+from move_emu.engines.bytecode.binary.opcodes import OPERANDS
+from move_emu.move.address import Address
+
+ABILITIES = {"copy": 1, "drop": 2, "store": 4, "key": 8}
+_WORD = re.compile(r"-?[\w$]+(?:::[\w$]+)*|&mut\b|\S")
+
+
+@attrs.define
+class Struct:
+    name: str
+    generics: int
+    abilities: int
+    is_enum: bool
+    variants: dict
+    """The types of the fields by name, for each variant. A plain struct has the one variant ''."""
+    marks: list
+
+
+@attrs.define
+class Function:
+    name: str
+    generics: int
+    marks: list
+    """Of `public`, `friend`, `entry`, `native`, `view`, `persistent` and `module_lock`."""
+    parameters: list
+    results: list
+    locals: dict
+    """Their types by name, the parameters first."""
+    labels: dict = attrs.Factory(dict)
+    code: list = attrs.Factory(list)
+    """Each instruction is its name, and then its operands."""
+
+
+@attrs.define
+class Unit:
+    """A module, or with no `id` a script."""
+
+    id: tuple | None
+    is_extern: bool
+    structs: dict = attrs.Factory(dict)
+    functions: dict = attrs.Factory(dict)
+    friends: list = attrs.Factory(list)
+    errors: list = attrs.Factory(list)
+
+
+def _module_id(path):
+    address, name = path.split("::")
+    return Address.parse(address), name
+
+
+class _Line:
+    def __init__(self, text, unit, modules):
+        self.words, self.unit, self.modules = _WORD.findall(text)[::-1], unit, modules
+
+    def next(self):
+        return self.words.pop()
+
+    def skip(self, word):
+        return bool(self.words) and self.words[-1] == word and self.words.pop()
+
+    def listed(self, opening, closing, read):
+        found = []
+        if self.skip(opening):
+            while not self.skip(closing):
+                found.append(read())
+                self.skip(",")
+        return found
+
+    def member(self):
+        """A struct or a function: its module, its name and its type arguments."""
+        path, _, name = self.next().rpartition("::")
+        home = _module_id(path) if "::" in path else self.modules[path] if path else self.unit.id
+        return home, name, tuple(self.listed("<", ">", self.type))
+
+    def type(self):
+        word = self.words[-1]
+        if self.skip("&") or self.skip("&mut"):
+            return word, self.type()
+        if self.skip("vector"):
+            return word, *self.listed("<", ">", self.type)
+        if self.skip("fn"):
+            parameters, results, abilities = *(self.types() for _ in range(2)), 0
+            while self.skip("+"):
+                abilities |= ABILITIES[self.next()]
+            return "function", parameters, results, abilities
+        if re.fullmatch(r"T\d+", word):
+            return "parameter", int(self.next()[1:])
+        if re.fullmatch(r"[ui]\d+|bool|address|signer", word):
+            return self.next()
+        home, name, arguments = self.member()
+        return "struct", *home, name, arguments
+
+    def types(self):
+        return tuple(self.listed("(", ")", self.type))
+
+    def field(self):
+        name, _ = self.next(), self.next()
+        return name, self.type()
+
+    def fields(self):
+        return dict(self.listed("{", "}", self.field))
+
+    def heading(self):
+        return self.next(), sum(self.listed("<", ">", lambda: int(self.next())))
+
+    def struct(self, marks, is_enum):
+        heading, abilities = self.heading(), 0
+        if self.skip("has"):
+            while self.words[-1] in ABILITIES:
+                abilities |= ABILITIES[self.next()]
+        if is_enum:
+            variants = dict(self.listed("{", "}", lambda: (self.next(), self.fields())))
+        else:
+            variants = {"": self.fields()}
+        return Struct(*heading, abilities, is_enum, variants, marks)
+
+    def function(self, marks):
+        heading, named = self.heading(), dict(self.listed("(", ")", self.field))
+        self.skip(":")
+        return Function(*heading, marks, tuple(named.values()), self.types(), named)
+
+    def instruction(self):
+        name = self.next()
+        table = OPERANDS[name]
+        if table in ("local", "offset"):
+            return name, self.next()
+        if table == "constants":
+            return name, self.type(), bytes.fromhex(self.next()[2:])
+        if table.endswith("s"):
+            operands = [self.type()] if table == "signatures" else list(self.member())
+            while self.skip("."):
+                operands.append(self.next())
+                while self.skip("|"):
+                    operands[-1] += f"|{self.next()}"
+            return name, *operands, *(int(word, 0) for word in self.words if word[0].isdigit())
+        return (name, int(self.next(), 0)) if table else (name,)
+
+
+def parse(text):
+    """The modules and scripts of `text`, in order."""
+    modules = {id_[1]: id_ for id_ in map(_module_id, re.findall(r"\bmodule (\w+::\w+)", text))}
+    units, function = [], None
+    for source in filter(None, map(str.strip, re.split("[\n;]", text))):
+        unit, words = units[-1] if units else None, source.split()
+        line = _Line(source, unit, modules)
+        kind = next((word for word in words if word in ("struct", "enum", "fun")), None)
+        if words[0] in ("module", "extern", "script"):
+            units.append(Unit(_module_id(words[-1]) if words[1:] else None, words[0] == "extern"))
+        elif words[0] == "error":
+            unit.errors.append((int(words[1], 0), words[2], " ".join(words[3:])))
+        elif kind:
+            marks = list(iter(line.next, kind))
+            if kind == "fun":
+                function = line.function(marks)
+                unit.functions[function.name] = function
+            else:
+                struct = line.struct(marks, kind == "enum")
+                unit.structs[struct.name] = struct
+        elif words[0] == "friend":
+            unit.friends.append(_module_id(words[1]))
+        elif line.skip("let"):
+            while line.words:
+                function.locals.update([line.field()])
+                line.skip(",")
+        else:
+            while line.words[-2:-1] == [":"]:
+                function.labels[line.next()] = len(function.code)
+                line.next()
+            if line.words:
+                function.code.append(line.instruction())
+    return units
