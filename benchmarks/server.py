@@ -1,4 +1,7 @@
-"""Eight clients send transfers to `move-emu serve` at once. None may be lost or repeated."""
+"""Eight clients send transfers to `move-emu serve` at once. None may be lost or repeated.
+
+Any arguments, such as `--code PATH`, go to the server.
+"""
 
 import random
 import subprocess
@@ -74,7 +77,7 @@ def transactions_per_second(url: str, count: int = 10_000, clients: int = 8) -> 
 
 
 def main() -> None:
-    command = [sys.executable, "-m", "move_emu", "serve", "--port", "0"]
+    command = [sys.executable, "-m", "move_emu", "serve", "--port", "0", *sys.argv[1:]]
     started = time.perf_counter()
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True

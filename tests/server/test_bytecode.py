@@ -12,6 +12,7 @@ from publishers import ACE, SHOP, publication
 from move_emu import Chain
 from move_emu.formats import node_json
 from move_emu.move import bcs
+from move_emu.server.calls import BCS
 from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.transaction import Transaction
 
@@ -146,3 +147,16 @@ def test_a_bad_script_in_json_is_refused_in_words(api, changes, words):
     request = as_json(api, api.signed()) | {"payload": payload | changes}
     answer = api.http.post("/v1/transactions", json=request)
     assert (answer.status_code, words in answer.text) == (400, True)
+
+
+def test_a_saved_state_serves_its_modules_with_no_code_given(serve, tmp_path):
+    state, code = tmp_path / "state.json", assemble(SHOP, Function("f"))
+    first = serve("--code", npm_code(), "--save", state, "--clock", "manual")
+    first.post("/fund", json={"address": str(ACE)}).raise_for_status()
+    chain = Chain(code=[npm_code()])
+    signed = chain.account("ace").sign(publication(chain, code)).encode()
+    first.post("/v1/transactions", content=signed, headers={"content-type": BCS}).raise_for_status()
+    first.post("/emu/save").raise_for_status()
+    second = serve("--state", state)
+    assert second.get("/emu").json()["engine"] == "bytecode"
+    assert second.get(f"/v1/accounts/{ACE}/module/shop").json()["bytecode"] == "0x" + code.hex()

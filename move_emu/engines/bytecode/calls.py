@@ -6,17 +6,19 @@ from typing import Any, NamedTuple
 from move_emu.engines.bytecode import arguments
 from move_emu.engines.bytecode.arguments import BAD_SIGNATURE
 from move_emu.engines.bytecode.binary import metadata, tokens
-from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.definitions import PUBLIC
 from move_emu.engines.bytecode.binary.module import Module, read_script
 from move_emu.engines.bytecode.binary.tokens import ModuleId
-from move_emu.engines.bytecode.loader import Loader, link_problem
+from move_emu.engines.bytecode.loader import Loader
+from move_emu.engines.bytecode.publishing import attributes, linking
+from move_emu.engines.bytecode.publishing.bundle import deserialize
 from move_emu.engines.bytecode.publishing.events import EMIT
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
 from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.engines.bytecode.runtime.linker import Linker
 from move_emu.engines.bytecode.runtime.routines import Routine
+from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.engines.bytecode.values.tags import to_token
 from move_emu.engines.bytecode.values.types import RuntimeType, module_key
 from move_emu.move.errors import Fault, Refusal
@@ -61,10 +63,10 @@ class Calls:
             charge(id_ := (function.address, function.module))
             module, name = linker.loader.function(id_, function.name)[0], function.name
         else:
-            module, name = _read_script(script), "main"
+            module, name = deserialize(lambda: read_script(script), self._session.features), "main"
             for dependency in module.dependencies:
                 charge(dependency)
-            _check_script(linker.loader, module)
+            _check_script(self._session, linker.loader, module)
         types = tuple(map(to_token, function.arguments))
         for token in types:
             linker.loader.checked_type(token, charge)
@@ -142,21 +144,8 @@ class Calls:
         return results
 
 
-def _read_script(code: bytes) -> Module:
-    try:
-        script = read_script(code)
-        script.check()
-    except MalformedCodeError as error:
-        raise Refusal("CODE_DESERIALIZATION_ERROR", str(error)) from None
-    return script
-
-
-def _check_script(loader: Loader, script: Module) -> None:
-    for handle in script.function_handles:
-        module = loader.module(handle.module)
-        if handle.name not in module.functions:
-            raise Refusal("LOOKUP_FAILED", f"there is no {module}::{handle.name}.")
-        if problem := link_problem(script.id, handle, module, module.functions[handle.name]):
-            raise problem
-        if handle[:2] == EMIT:
-            raise Refusal("INVALID_OPERATION_IN_SCRIPT", "a script cannot emit events.")
+def _check_script(session: BytecodeSession, loader: Loader, script: Module) -> None:
+    linking.check(script, loader.module)
+    attributes.check_stable([script], session.state)
+    if any(handle[:2] == EMIT for handle in script.function_handles):
+        raise Refusal("INVALID_OPERATION_IN_SCRIPT", "a script cannot emit events.")

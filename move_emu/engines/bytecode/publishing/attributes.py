@@ -12,12 +12,15 @@ from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import Refusal
+from move_emu.vm.state import State
+from move_emu.vm.timed_features import CHAIN_ID
 
 T = TypeVar("T")
 
 SCOPES = "module_", "address", "global"
 """Who may add a member to a resource group, from the narrowest to the widest."""
 
+_MAINNET = b"\1"
 _COMPILATION_KEY = b"compilation_metadata"
 _STRUCT_TAG = re.compile(r"0x([0-9a-fA-F]{1,64})::(\w+)::(\w+)", re.ASCII)
 
@@ -100,7 +103,9 @@ def of_structs(module: Module, kind: int) -> list[Attribute]:
     return [attribute for attribute in found.structs if attribute.kind == kind] if found else []
 
 
-def check_stable(modules: Iterable[Module]) -> None:
+def check_stable(modules: Iterable[Module], state: State) -> None:
+    if state.slot(CHAIN_ID).encode() != _MAINNET:
+        return
     for module in modules:
         try:
             unstable = _is_unstable(dict(module.metadata_entries).get(_COMPILATION_KEY, b""))

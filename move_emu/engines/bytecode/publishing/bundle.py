@@ -1,6 +1,7 @@
 """Charges for a bundle of modules, checks it, puts it in force, and initializes what is new."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
@@ -24,15 +25,15 @@ from move_emu.engines.bytecode.values.types import module_key
 from move_emu.move.errors import Refusal
 from move_emu.vm.keys import StateKey
 from move_emu.vm.state import Slot
-from move_emu.vm.timed_features import CHAIN_ID, TimedFeature
+from move_emu.vm.timed_features import TimedFeature
 
 _INITIALIZER = "init_module"
-_MAINNET = b"\1"
 
 
-def deserialize(code: bytes, origin: str, enabled: frozenset[int]) -> Module:
+def deserialize(read: Callable[[], Module], enabled: frozenset[int]) -> Module:
+    """A module or a script that a transaction brings."""
     try:
-        module = read_module(code, origin)
+        module = read()
         module.check()
     except MalformedCodeError as error:
         raise Refusal("CODE_DESERIALIZATION_ERROR", str(error)) from None
@@ -49,7 +50,9 @@ class Bundle:
         self._runner, self._session, self._request = runner, runner.session, request
         self._features = runner.session.features
         self._modules = [
-            deserialize(code, f"module {number} of the package", self._features)
+            deserialize(
+                partial(read_module, code, f"module {number} of the package"), self._features
+            )
             for number, code in enumerate(request.bundle, 1)
         ]
         self._new: Mapping[ModuleId, Module] = {module.id: module for module in self._modules}
@@ -60,8 +63,7 @@ class Bundle:
         self._charge()
         for module in modules:
             complexity.check(module)
-        if self._session.state.slot(CHAIN_ID).encode() == _MAINNET:
-            attributes.check_stable(modules)
+        attributes.check_stable(modules, self._session.state)
         _check_natives(modules)
         unpublished = self._check_declared()
         groups.check(modules, self._old, self._load, enabled)
