@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from move_emu.api.chain import Chain
     from move_emu.api.estimates import Estimate
+    from move_emu.api.packages import Package
     from move_emu.chain import OCTAS_PER_APT, Snapshot
     from move_emu.chain.accounts import Account
     from move_emu.errors import InputError, SafetyError, UnsupportedError
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "OCTAS_PER_APT", "Account", "Address", "Chain", "Estimate", "Event", "Failure", "Gas",
-    "InputError", "Outcome", "Receipt", "SafetyError", "Snapshot", "Transaction",
+    "InputError", "Outcome", "Package", "Receipt", "SafetyError", "Snapshot", "Transaction",
     "UnsupportedError", "ViewResult", "Write",
 ]  # fmt: skip
 
@@ -36,6 +37,7 @@ _HOMES = {
     "chain": ("OCTAS_PER_APT", "Snapshot"),
     "errors": ("InputError", "SafetyError", "UnsupportedError"),
     "api.estimates": ("Estimate",),
+    "api.packages": ("Package",),
     "gas.meter": ("Gas",),
     "move.address": ("Address",),
     "vm.events": ("Event",),

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any, Self, Unpack
+from typing import Any, Self
 
 from move_emu import chain as core
 from move_emu.api.estimates import Estimate, estimate_transaction
-from move_emu.chain import Name, Terms, Who
+from move_emu.api.packages import Package
+from move_emu.chain import Name, Who
 from move_emu.chain.remote import Bookmark, Connect, Remote
 from move_emu.errors import InputError
 from move_emu.recordings import header
@@ -31,11 +32,22 @@ class Chain(core.Chain):
     `releases` are by package name. `packages` adds ports that are not installed.
     """
 
-    def estimate(
-        self, sender: Who, function: Name, *arguments: object, **terms: Unpack[Terms]
-    ) -> Estimate:
+    def estimate(self, sender: Who, function: Name, *arguments: object, **terms: Any) -> Estimate:
         """What the call would cost, and the smallest `max_gas` with which it succeeds."""
         return estimate_transaction(self, self.transaction(sender, function, *arguments, **terms))
+
+    def publish(self, path: str | os.PathLike[str], **terms: Any) -> Package:
+        """Publish or upgrade a compiled package, or raise `Failure`. See docs/packages.md.
+
+        `path` is its folder, its build, or the JSON of `aptos move build-publish-payload`.
+        """
+        from move_emu.formats import builds  # Slow to import, and most ports never need it.
+
+        __tracebackhide__ = True
+        compiled = builds.read_package(path)
+        receipt = self.execute(self.publishing(compiled, **terms)).check()
+        modules = [module.id[1] for module in compiled.modules]
+        return Package(self, compiled.name, receipt, modules, list(compiled.scripts))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a state file. A path that ends in `.xz` is compressed."""

@@ -6,11 +6,10 @@ from move_emu.chain.core import (
     DEFAULT_MAX_GAS,
     OCTAS_PER_APT,
     Chain,
-    Name,
     Snapshot,
     Terms,
-    Who,
 )
+from move_emu.chain.names import Name, Who
 from move_emu.chain.origin import Origin
 
 __all__ = [

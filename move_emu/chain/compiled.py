@@ -1,14 +1,15 @@
 """Sets up a chain that runs bytecode: its first state, and the modules in it."""
 
 import functools
-import graphlib
 import json
 import lzma
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import attrs
 
+from move_emu.chain import networks, schedules
 from move_emu.chain.debug import DebugOutput
 from move_emu.chain.genesis import VERSION
 from move_emu.chain.networks import DATA, Network
@@ -18,7 +19,9 @@ from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special
 from move_emu.engines.bytecode.engine import BytecodeEngine
 from move_emu.errors import InputError
 from move_emu.formats import code as code_files
-from move_emu.formats import items
+from move_emu.formats import files, items
+from move_emu.formats.builds.package import in_order
+from move_emu.formats.builds.reading import named_addresses
 from move_emu.formats.code import Code
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
@@ -27,12 +30,16 @@ from move_emu.move.types import ADDRESS
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.listed_modules import ListedModule
 from move_emu.vm.machine import Machine
+from move_emu.vm.program import Program
 from move_emu.vm.state import Source, State
 from move_emu.vm.transaction import Transaction
 
+FRAMEWORK_VARIABLE = "MOVE_EMU_FRAMEWORK"
+"""Names the framework's bytecode, for a chain that is given none."""
 NO_FRAMEWORK = (
-    "the bytecode engine needs the framework's bytecode, which we may not ship. Give it with "
-    "--code or Chain(code=[...]): a package's build folder holds it, after `aptos move compile`."
+    "the bytecode engine needs the framework's bytecode, which we may not ship. Publish a "
+    "package, whose build holds it after `aptos move compile`. Or give it with --code, "
+    f"Chain(code=[...]) or ${FRAMEWORK_VARIABLE}."
 )
 _UNREACHED = 2**63
 """A sequence number that no account can have."""
@@ -65,23 +72,65 @@ def install(state: State, modules: Iterable[Module]) -> None:
         state.put(key, Stored(module.data, held.deposit if held else None))
 
 
-def initialize(
-    machine: Machine, engine: BytecodeEngine, modules: Mapping[ModuleId, Module]
-) -> None:
-    """Run each `init_module` outside the framework for free, dependencies first."""
-    own = {id_: module for id_, module in modules.items() if not is_special(id_[0])}
-    needs = {id_: [d for d in module.dependencies if d in own] for id_, module in own.items()}
-    try:
-        order = list(graphlib.TopologicalSorter(needs).static_order())
-    except graphlib.CycleError as error:
-        raise InputError(f"{own[error.args[1][0]]} depends on itself, as no module may.") from None
-    for number, (address, name) in enumerate(order):
-        if "init_module" in own[address, name].functions:
-            # Table handles derive from the transaction, so each call is given one of its own.
-            stand_in = Transaction(address, _UNREACHED + number, TypeTag("genesis"), (), 0, 0, 0, 0)
-            machine.session.identify(stand_in)
-            machine.run_system(TypeTag("init_module", (), address, name), [], address)
-            DebugOutput().show(engine.session.output)
+def install_default_framework(state: State) -> bool:
+    """Fill in the framework from where the environment says. False if that gives none."""
+    if path := os.environ.get(FRAMEWORK_VARIABLE):
+        try:
+            found = code_files.by_name([path])
+        except InputError as error:
+            raise InputError(f"${FRAMEWORK_VARIABLE}: {error}") from None
+        lacking = (id_ for id_ in found if not state.get(StateKey.module(*id_)))
+        install(state, [found[id_] for id_ in lacking if is_special(id_[0])])
+    return state.get(PROLOGUE) is not None
+
+
+def to_initialize(modules: Iterable[Module]) -> list[Module]:
+    """Those outside the framework that have an `init_module`, dependencies first."""
+    own = in_order(module for module in modules if not is_special(module.id[0]))
+    return [module for module in own if "init_module" in module.functions]
+
+
+def initialize(machine: Machine, module: Module) -> None:
+    """Run its `init_module` for free."""
+    address, name = module.id
+    # Table handles derive from the transaction, so each call is given one of its own.
+    number = _UNREACHED + int.from_bytes(module.digest[:7])
+    machine.session.identify(Transaction(address, number, TypeTag("genesis"), (), 0, 0, 0, 0))
+    machine.run_system(TypeTag("init_module", (), address, name), [], address)
+    assert isinstance(machine.engine, BytecodeEngine)
+    DebugOutput().show(machine.engine.session.output)
+
+
+def _completed(origin: Origin) -> Origin:
+    """A state that ports made has only those of the framework's items that ports read."""
+    held = {key for key, _ in origin.items}
+    own = (item for item in genesis() if item[0].kind == "table" or is_special(item[0].owner))
+    return attrs.evolve(origin, items=[*(i for i in own if i[0] not in held), *origin.items])
+
+
+def _well_known(state: State) -> dict[str, Address]:
+    """The names of mainnet's packages, where the state has code at their addresses."""
+    owners = {slot.key.owner for slot in state.slots.values() if slot.key.kind == "module"}
+    named = files.read_json(DATA / "presets.json")["mainnet"]["addresses"].items()
+    return {name: address for name, text in named if (address := Address.parse(text)) in owners}
+
+
+def _names_in(paths: Iterable[Path]) -> dict[str, Address]:
+    return {name: address for path in paths for name, address in named_addresses(path).items()}
+
+
+def describe(paths: Sequence[Path], addresses: Mapping[str, Address | str]) -> Program:
+    """A program of this code alone, which need not hold the framework. It is only to be listed."""
+    install(state := State(), code_files.by_name(paths).values())
+    named = {**_well_known(state), **_names_in(paths), **addresses}
+    network = networks.find(networks.DEFAULT)
+    terms = schedules.find(network.schedule), network.rules
+    program = BytecodeEngine(
+        state, *terms, {n: ADDRESS.coerce(a) for n, a in named.items()}
+    ).program
+    for path in paths:
+        program.add_sources(path)
+    return program
 
 
 def _filled(source: Source, dependencies: Mapping[ModuleId, Module]) -> Source:
@@ -103,11 +152,16 @@ def start(
     code: Sequence[Code],
     addresses: Mapping[str, Address | str],
 ) -> tuple[Origin, Machine]:
-    """With no `origin`, a new chain, on which `code` has been published."""
+    """With no `origin`, a new chain, on which `code` has been published.
+
+    Given no code, it may lack the framework until a package brings it.
+    """
     if not network.rules.deposits:
         raise InputError(f"bytecode runs on the rules of aptos-1.45, not those of {network.name}.")
     is_new, origin = origin is None, origin or Origin(genesis(), VERSION)
+    paths = [Path(path) for path in code if not isinstance(path, bytes)]
     modules: dict[ModuleId, Module] = {}
+    named = {} if origin.listed_modules else _names_in(paths)
     if origin.listed_modules:
         found = find_listed(origin.listed_modules, code)
         origin = attrs.evolve(origin, items=[*origin.items, *found], listed_modules=())
@@ -116,16 +170,19 @@ def start(
         origin = attrs.evolve(origin, source=_filled(origin.source, dependencies))
     else:
         modules = code_files.by_name(code)
+    if not (is_new or origin.source or origin.has_framework):
+        origin = _completed(origin)
     state = origin.state()
     fresh = modules if is_new else _undeployed(state, modules) if origin.remote else {}
     install(state, modules.values())
-    if not origin.source and state.slot(PROLOGUE).value is None:
+    is_ready = origin.source or state.get(PROLOGUE) or install_default_framework(state)
+    if code and not is_ready:
         raise InputError(NO_FRAMEWORK)
-    named = {name: ADDRESS.coerce(address) for name, address in addresses.items()}
-    engine = BytecodeEngine(state, schedule, origin.rules(network.rules), named)
-    machine = Machine(engine)
-    for path in code:
-        if not isinstance(path, bytes):
-            machine.program.add_sources(Path(path))
-    initialize(machine, engine, fresh)
+    named |= {name: ADDRESS.coerce(address) for name, address in addresses.items()}
+    named |= {name: a for name, a in _well_known(state).items() if name not in named}
+    machine = Machine(BytecodeEngine(state, schedule, origin.rules(network.rules), named))
+    for path in paths:
+        machine.program.add_sources(path)
+    for module in to_initialize(fresh.values()):
+        initialize(machine, module)
     return origin, machine

@@ -1,21 +1,21 @@
 """`Chain`: one emulated chain, and the few verbs that everything else is built on."""
 
+import contextlib
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Self, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Self, TypedDict
 
 import attrs
 
-from move_emu.chain import genesis, networks, schedules
+from move_emu.chain import arguments as fitting
+from move_emu.chain import assets, genesis, networks, ported, schedules
 from move_emu.chain.accounts import Account
 from move_emu.chain.debug import DebugOutput
+from move_emu.chain.names import Name, Naming, Who
 from move_emu.chain.origin import PROLOGUE, Origin
 from move_emu.engines.ports.declare import Package
-from move_emu.engines.ports.engine import PortEngine
-from move_emu.engines.ports.packages import choose
-from move_emu.engines.ports.program import PortProgram
 from move_emu.engines.ports.tables import InstructionTable
 from move_emu.errors import InputError, suggest
 from move_emu.gas import curves
@@ -23,30 +23,40 @@ from move_emu.gas.schedule import Schedule
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import Refusal
-from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import ADDRESS, INTEGERS, KEY, Type
 from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import STORAGE_GAS, VIEW_GAS, Machine
-from move_emu.vm.program import FRAMEWORK, FunctionSignature, Program
+from move_emu.vm.payloads import SCRIPT_ARGUMENTS, Script
+from move_emu.vm.program import FRAMEWORK, Program
 from move_emu.vm.receipt import Receipt, ViewResult
 from move_emu.vm.state import Mark, Source
 from move_emu.vm.transaction import Transaction
 
+if TYPE_CHECKING:
+    from move_emu.formats.builds import CompiledPackage
+
 OCTAS_PER_APT = 10**8
 ENGINES = ("ports", "bytecode")
 DEFAULT_MAX_GAS = 200_000
+PUBLISHING_MAX_GAS = 2_000_000
+"""The default for a call that publishes, which pays to store every byte of the code."""
 DEFAULT_GAS_PRICE = 100
 DEFAULT_LIFETIME = 600
 """The seconds until a transaction expires."""
 
-Who = Account | Address | str
-"""An account, an address, or a string that holds an address or the name of an account."""
+_PORTS_ONLY = "packages and settings are for ports, and this chain runs bytecode."
+PUBLISH = TypeTag("publish_package_txn", (), FRAMEWORK, "code")
+_PUBLISHERS = {
+    ("code", PUBLISH.name),
+    ("object_code_deployment", "publish"),
+    ("object_code_deployment", "upgrade"),
+    ("resource_account", "create_resource_account_and_publish_package"),
+}
+
 Code = str | os.PathLike[str] | bytes
 """Compiled modules: a path, as `--code` takes one, or the bytes of one module."""
-Name = TypeTag | str
-"""A type or a function. A string may name a package for its address: `econia::market::Order`."""
 
 
 class Terms(TypedDict, total=False):
@@ -69,6 +79,8 @@ class Snapshot:
     _chain: "Chain" = attrs.field(repr=False)
     _mark: Mark = attrs.field(repr=False)
     version: int
+    _machine: Machine = attrs.field(repr=False)
+    _addresses: dict[str, Address] = attrs.field(repr=False)
 
     def __enter__(self) -> Self:
         return self
@@ -77,7 +89,20 @@ class Snapshot:
         self._chain.revert(self)
 
 
-class Chain:
+@attrs.frozen
+class _Start:
+    """What a chain that started on ports needs, to start again on bytecode."""
+
+    engine: str | None
+    version: int
+    time: int | None
+    """None unless the chain is new."""
+    addresses: dict[str, Address | str]
+    has_own_ports: bool
+    funded: dict[tuple[Address, assets.Asset], None] = attrs.Factory(dict)
+
+
+class Chain(Naming):
     """The core of a chain. `move_emu.Chain` adds to it, and describes the options."""
 
     def __init__(
@@ -103,160 +128,178 @@ class Chain:
         self.schedule = schedule.override(prices) if prices else schedule
         self.network.check(self.schedule)
         paths = [code] if isinstance(code, str | bytes | os.PathLike) else list(code)
-        self.engine = engine or ("bytecode" if paths or _has_framework(origin) else "ports")
+        has_code = paths or (origin and origin.has_framework)
+        self.engine = engine or ("bytecode" if has_code else "ports")
         """What runs its Move code: `ports` or `bytecode`."""
+        is_new, addresses = origin is None, dict(addresses or {})
+        self._ports: dict[str, Any] = {}
+        """The options that give another chain the same ports."""
         if self.engine == "bytecode":
             from move_emu.chain import compiled  # Slow to import, and most ports never need it.
 
             if packages or settings:
-                raise InputError(
-                    "packages and settings are for ports, and this chain runs bytecode."
-                )
-            origin, self._machine = compiled.start(
-                self.network, self.schedule, origin, paths, addresses or {}
-            )
-            self._code: dict[str, Any] = {"addresses": self._machine.program.addresses}
-            """The options that give another chain the same code."""
+                raise InputError(_PORTS_ONLY)
+            origin, machine = compiled.start(self.network, self.schedule, origin, paths, addresses)
         else:
-            wanted = {**self.network.releases, **(releases or {})}
-            chosen = tuple(choose(wanted, addresses or {}, packages))
-            sizes = origin.module_sizes if origin else None
-            ports = PortProgram(chosen, dict(settings or {}), sizes)
-            if ports.addresses["framework"] != FRAMEWORK:
-                raise InputError("the framework is always at 0x1.")
-            self._code = {
-                "addresses": ports.addresses,
-                "releases": ports.releases,
-                "packages": tuple(ports.packages.values()),
-                "settings": ports.settings,
-                "table": table,
-            }
-            origin = origin or Origin(genesis.build(self.network, chosen), genesis.VERSION)
-            rules, table = origin.rules(self.network.rules), table or self.network.table()
-            self._machine = Machine(PortEngine(origin.state(), self.schedule, rules, ports, table))
-        self.program: Program = self._machine.program
-        self.state = self._machine.state
+            code_options = addresses, releases or {}, packages, settings or {}, table
+            origin, machine, self._ports = ported.start(
+                self.network, self.schedule, origin, *code_options
+            )
+        super().__init__()
+        self._first = self._machine = machine
+        self.program: Program = machine.program
+        self.state = machine.state
+        time = machine.time if is_new else None
+        self._start = _Start(engine, origin.version, time, addresses, bool(packages or settings))
+        self._publication: tuple[tuple[bytes, ...], tuple[str, ...]] = (), ()
+        """The arguments of the latest transaction that `publishing` built, and its caveats."""
         self._module_sizes, self.remote = origin.module_sizes, origin.remote
         self.listed_modules, self.unsigned_size = origin.listed_modules, origin.unsigned_size
         self.caveats = origin.caveats
         """Why no result of this chain can be called exact. Each result carries them."""
         self.version = origin.version
         """The ledger version: each committed transaction adds one."""
-        self.accounts: dict[str, Account] = {}
-        """Those that have been asked for by name."""
         self.debug = DebugOutput()
-        self._tags: dict[str, TypeTag] = {}
 
     def __repr__(self) -> str:
         return f"<Chain {self.network.name} at version {self.version}>"
 
-    def with_source(self, source: Source) -> "Chain":
-        """Another chain with the same rules, prices and code, whose state is read from `source`."""
-        origin = Origin(
-            source=source,
+    def _origin(self, **given: Any) -> Origin:
+        return Origin(
             module_sizes=self._module_sizes,
             listed_modules=self.listed_modules,
             unsigned_size=self.unsigned_size,
             caveats=self.caveats,
+            **given,
         )
-        options = {"schedule": self.schedule, "engine": self.engine, **self._code}
-        return Chain(self.network.name, origin=origin, **options)
+
+    def with_source(self, source: Source) -> "Chain":
+        """Another chain with the same rules, prices and code, whose state is read from `source`."""
+        return Chain(
+            self.network.name,
+            schedule=self.schedule,
+            addresses=self.program.addresses,
+            origin=self._origin(source=source),
+            engine=self.engine,
+            **(self._ports if self.engine == "ports" else {}),
+        )
+
+    # Packages.
+
+    def _run_on(self, machine: Machine, engine: str) -> None:
+        self._machine, self.engine = machine, engine
+        self.program, self.state = machine.program, machine.state
+        self._tags.clear()
+
+    def _leave_ports(self) -> list[tuple[Address, int]]:
+        """A new chain starts again, so this returns the APT to give back. Any other carries on."""
+        from move_emu.chain import compiled
+
+        start, origin, addresses = self._start, None, self._start.addresses
+        if start.engine or start.has_own_ports:
+            reason = "was told to run ports" if start.engine else "has ports or settings of its own"
+            raise InputError(f"a package runs on the bytecode engine, and this chain {reason}.")
+        held = [(who, a, assets.balance(self.view, who, a)) for who, a in start.funded]
+        if start.time is None:
+            origin = self._origin(items=list(self.state.known()), source=self.state.source)
+            addresses = dict(self.program.addresses)
+        elif self.version != start.version or any(n and a != genesis.APT for _, a, n in held):
+            raise InputError(
+                "a package runs on the bytecode engine, and this chain has already run ports. "
+                "Publish before anything but funding with APT, or use another chain."
+            )
+        _, machine = compiled.start(self.network, self.schedule, origin, (), addresses)
+        if self.time != start.time:
+            machine.time = self.time
+        self._run_on(machine, "bytecode")
+        return [(who, amount) for who, _, amount in held if amount and not origin]
+
+    def prepare(self, package: "CompiledPackage") -> None:
+        """Take a package's framework, names, scripts and source maps, without publishing it."""
+        from move_emu.chain import publishing
+
+        with self._undone_on_error():
+            gifts = self._leave_ports() if self.engine == "ports" else []
+            publishing.install_framework(self.state, package)
+            for who, amount in gifts:
+                self.fund(who, amount)
+        self._name_addresses({**self.program.addresses, **package.addresses})
+        self.program.add_sources(package.path)
+        home = package.modules[0].id[0] if package.modules else None
+        self.scripts = {**self.scripts, **{(home, n): c for n, c in package.scripts.items()}}
+
+    def publishing(self, package: "CompiledPackage", **terms: Any) -> Transaction:
+        """Build the transaction that publishes it, once its dependencies and gas are in place."""
+        from move_emu.chain import publishing
+
+        with self._undone_on_error():
+            self.prepare(package)
+            code = [module.data for module in package.modules]
+            sent = self.transaction(package.address, PUBLISH, package.serialized, code, **terms)
+            caveats = [*publishing.install_dependencies(self._machine, package)]
+            limit = self.schedule["txn.max_transaction_size_in_bytes"]
+            caveats += publishing.caveats(package, sent.signed_size, limit)
+            fee = min(sent.max_gas_amount * sent.gas_unit_price, 2**63)
+            if (lacking := fee - self.balance(sent.gas_payer)) > 0:
+                self.fund(sent.gas_payer, lacking)
+        self._publication = sent.arguments, tuple(caveats)
+        return sent
+
+    @contextlib.contextmanager
+    def _undone_on_error(self) -> Iterator[None]:
+        before = self.snapshot()
+        try:
+            yield
+        except BaseException:
+            self.revert(before)
+            raise
+
+    def check_framework(self) -> None:
+        """Only a chain that was asked for bytecode, and given none, can lack it."""
+        if self.engine == "bytecode" and not self.state.get(PROLOGUE):
+            from move_emu.chain import compiled
+
+            raise InputError(compiled.NO_FRAMEWORK)
+
+    def _unknown(self, refusal: Refusal) -> InputError:
+        self.check_framework()
+        return super()._unknown(refusal)
 
     def add_sources(self, path: str | os.PathLike[str]) -> None:
         """Use the source maps of a package's folder, or its build, wherever its bytecode runs."""
         if not self.program.add_sources(Path(path)):
             raise InputError(f"{path} holds no source maps. Run `aptos move compile` there.")
 
-    # Names.
-
-    def account(self, name: str) -> Account:
-        """The account of this name, which is the same on every chain. A package's name is one."""
-        if name not in self.accounts:
-            account = Account.named(name)
-            address = self.program.addresses.get(name, account.address)
-            self.accounts[name] = attrs.evolve(account, address=address)
-        return self.accounts[name]
-
-    def impersonate(self, address: Address | str, name: str = "") -> Account:
-        """An account at any address, which `name` then stands for. No key is needed to send."""
-        account = Account(ADDRESS.coerce(address), name)
-        if name:
-            self.accounts[name] = account
-        return account
-
-    def address(self, who: Who) -> Address:
-        if isinstance(who, str) and who.isidentifier() and len(who) < 64:
-            who = self.account(who)
-        address: Address = ADDRESS.coerce(who)
-        return address
-
-    def tag(self, name: Name) -> TypeTag:
-        if isinstance(name, TypeTag):
-            return name
-        if name not in self._tags:
-            self._tags[name] = parse_tag(str(name), self.program.addresses)
-        return self._tags[name]
-
-    def type(self, name: Name) -> Type:
-        try:
-            return self.program.type(self.tag(name))
-        except Refusal as refusal:
-            raise InputError(refusal.detail) from None
-
-    def signature(self, function: Name) -> FunctionSignature:
-        """A function's parameters and results, under the type arguments in its name."""
-        tag = self.tag(function)
-        if not tag.address:
-            raise InputError(f"{tag} is not a function: write package::module::function.")
-        try:
-            return self.program.signature(tag)
-        except Refusal as refusal:
-            raise InputError(refusal.detail) from None
-
-    def encode_arguments(self, function: Name, arguments: Sequence[object]) -> tuple[bytes, ...]:
-        """BCS, from Python values or a node's JSON. An account's name stands for its address."""
-        parameters, name = self.signature(function).parameters, self.tag(function).name
-        if len(arguments) != len(parameters):
-            listed = ", ".join(f"{parameter}: {kind}" for parameter, kind in parameters.items())
-            raise InputError(
-                f"{name} takes {len(parameters)} arguments ({listed}), not {len(arguments)}."
-            )
-        encoded = []
-        for (parameter, kind), value in zip(parameters.items(), arguments, strict=True):
-            if isinstance(value, str) and (kind is ADDRESS or getattr(kind, "is_object", False)):
-                known = value in self.accounts or value in self.program.addresses
-                value = self.account(value) if known else value
-            try:
-                encoded.append(bytes(kind.encode(kind.coerce(value))))
-            except InputError as error:
-                raise InputError(f"{name}, argument {parameter}: {error}") from None
-        return tuple(encoded)
-
     # Transactions.
 
     def transaction(
-        self, sender: Who, function: Name, *arguments: object, **terms: Unpack[Terms]
+        self, sender: Who, function: Name, *arguments: object, **terms: Any
     ) -> Transaction:
-        """Build an unsigned transaction, with the sender's next sequence number."""
-        for option in terms.keys() - Terms.__optional_keys__:
-            raise InputError(
-                f"there is no option {option}.{suggest(option, Terms.__optional_keys__)}"
-            )
+        """Build an unsigned transaction, with the sender's next sequence number.
+
+        `terms` are those of `Terms`, and any of the function's arguments by name.
+        """
+        tag = self.tag(function)
+        parameters, options = self.signature(tag).parameters, Terms.__optional_keys__
+        if not terms.keys() <= options or len(arguments) < len(parameters):
+            given, terms = fitting.by_name(tag.name, parameters, arguments, terms, options)
+            arguments = tuple(given)
         address, sponsor = self.address(sender), terms.get("sponsor")
         others = tuple((self.address(other), Signature()) for other in terms.get("signers", ()))
         payer = None if sponsor is None else (self.address(sponsor), Signature())
         numbers = {
             "sequence_number": terms.get("sequence_number", self.sequence_number(address)),
-            "max_gas": terms.get("max_gas", DEFAULT_MAX_GAS),
+            "max_gas": terms.get("max_gas", self._default_max_gas(tag)),
             "gas_price": terms.get("gas_price", DEFAULT_GAS_PRICE),
             "expiration": terms.get("expiration", self.time // 10**6 + DEFAULT_LIFETIME),
         }
         sequence_number, max_gas, gas_price, expiration = map(_u64, numbers, numbers.values())
+        code = self._script(tag)
         return Transaction(
             address,
             sequence_number,
-            self.tag(function),
-            self.encode_arguments(function, arguments),
+            TypeTag("script", tag.arguments) if code else tag,
+            self.encode_arguments(tag, arguments),
             max_gas,
             gas_price,
             expiration,
@@ -267,17 +310,19 @@ class Chain:
                 others,
                 payer,
             ),
+            Script(code, tuple(map(_script_kind, parameters.values()))) if code else None,
         )
 
-    def submit(
-        self, sender: Who, function: Name, *arguments: object, **terms: Unpack[Terms]
-    ) -> Receipt:
+    def _default_max_gas(self, function: TypeTag) -> int:
+        if (function.module, function.name) in _PUBLISHERS and function.address == FRAMEWORK:
+            return min(PUBLISHING_MAX_GAS, self.schedule["txn.maximum_number_of_gas_units"])
+        return DEFAULT_MAX_GAS
+
+    def submit(self, sender: Who, function: Name, *arguments: object, **terms: Any) -> Receipt:
         """Run an entry function and commit it. A failure is a receipt too: see `Receipt.check`."""
         return self.execute(self.transaction(sender, function, *arguments, **terms))
 
-    def simulate(
-        self, sender: Who, function: Name, *arguments: object, **terms: Unpack[Terms]
-    ) -> Receipt:
+    def simulate(self, sender: Who, function: Name, *arguments: object, **terms: Any) -> Receipt:
         """What `submit` would return, with the chain left as it is."""
         return self.execute(self.transaction(sender, function, *arguments, **terms), commit=False)
 
@@ -289,15 +334,22 @@ class Chain:
         Without `writes` it is faster, and the receipt has no write set. `index` is its place in
         its block, which only code that asks for a unique counter can tell.
         """
-        receipt = self._machine.execute(transaction, self.version + 1, commit, writes, index)
-        receipt.chain_caveats = self.caveats
+        machine, (arguments, caveats) = self._machine, self._publication
+        machine.any_size = is_ours = bool(caveats) and transaction.arguments is arguments
+        receipt = machine.execute(transaction, self.version + 1, commit, writes, index)
+        receipt.chain_caveats = self.caveats + caveats if is_ours else self.caveats
         self.debug.show(receipt.trace.output)
         if commit and not receipt.discarded:
             self.version += 1
         return receipt
 
-    def run_view(self, function: Name, *arguments: object, max_gas: int = VIEW_GAS) -> ViewResult:
+    def run_view(
+        self, function: Name, *arguments: object, max_gas: int = VIEW_GAS, **named: object
+    ) -> ViewResult:
         """Run a view function, and return its gas along with its values or its failure."""
+        if named:
+            name, parameters = self.tag(function).name, self.signature(function).parameters
+            arguments = tuple(fitting.by_name(name, parameters, arguments, named)[0])
         encoded = self.encode_arguments(function, arguments)
         return self.execute_view(self.tag(function), encoded, max_gas)
 
@@ -310,29 +362,42 @@ class Chain:
         self.debug.show(result.trace.output)
         return result
 
-    def view(self, function: Name, *arguments: object) -> Any:
+    def view(self, function: Name, *arguments: object, **named: Any) -> Any:
         """What a view function returns, as plain Python values. Raises `Failure` if it fails."""
-        return self.run_view(function, *arguments).value
+        return self.run_view(function, *arguments, **named).value
 
     # State.
 
-    def fund(self, who: Who, amount: int, coin: Name = genesis.APT) -> Account:
-        """Give an account `amount` subunits of any coin, for free and outside any transaction."""
-        address, tag = self.address(who), self.tag(coin)
-        self.type(tag)
-        if not self.view(TypeTag("is_coin_initialized", (tag,), FRAMEWORK, "coin")):
-            raise InputError(f"{tag} is not a coin: nothing has initialized it.")
-        self._machine.fund(address, _u64("the amount", amount), tag)
+    def _asset(self, coin: Name | Who) -> assets.Asset:
+        if isinstance(coin, TypeTag) or (isinstance(coin, str) and "::" in coin):
+            self.type(coin)
+            return self.tag(coin)
+        if coin == "APT":
+            return genesis.APT
+        place = coin.get("inner") if isinstance(coin, Mapping) else coin
+        if isinstance(place, str) and place.isidentifier() and len(place) < 64:
+            if place not in self.accounts and place not in self.program.addresses:
+                raise InputError(f"{place} is not a coin's type, or a fungible asset's address.")
+            place = self.account(place)
+        self.check_framework()
+        return assets.at(self._machine, ADDRESS.coerce(place))
+
+    def fund(self, who: Who, amount: int, coin: Name | Who = genesis.APT) -> Account:
+        """Give an account `amount` subunits, for free and outside any transaction.
+
+        `coin` is the type of any coin, or the address of any fungible asset.
+        """
+        address, asset = self.address(who), self._asset(coin)
+        assets.mint(self._machine, self.view, address, _u64("the amount", amount), asset)
+        if self.engine == "ports":
+            self._start.funded[address, asset] = None
         if isinstance(who, str) and who in self.accounts:
             return self.accounts[who]
         return who if isinstance(who, Account) else Account(address)
 
-    def balance(self, who: Who, coin: Name = genesis.APT) -> int:
-        """In subunits. Zero for an account that has never held the coin."""
-        types, address = (self.tag(coin),), self.address(who)
-        if not self.view(TypeTag("is_account_registered", types, FRAMEWORK, "coin"), address):
-            return 0
-        return int(self.view(TypeTag("balance", types, FRAMEWORK, "coin"), address))
+    def balance(self, who: Who, coin: Name | Who = genesis.APT) -> int:
+        """In subunits. Zero for an account that has never held the coin or the asset."""
+        return assets.balance(self.view, self.address(who), self._asset(coin))
 
     def sequence_number(self, who: Who) -> int:
         return self._machine.sequence_number(self.address(who))
@@ -344,6 +409,12 @@ class Chain:
             raise InputError(f"{self.tag(name)} is not a resource.")
         stored = self._machine.resource_slot(self.address(who), self.tag(name)).encode()
         return None if stored is None else kind.to_python(kind.decode(stored))
+
+    def holders(self, name: Name) -> list[Address]:
+        """The accounts and objects that hold this resource. A fork knows those it has read."""
+        self.type(name)
+        text, slots = str(self.tag(name)), self.state.slots.items()
+        return sorted(s.key.owner for (_, held), s in slots if held == text and s.value is not None)
 
     def table_item(
         self, handle: Address | str, key_type: Name, value_type: Name, key: object
@@ -387,16 +458,23 @@ class Chain:
 
     def snapshot(self) -> Snapshot:
         """It costs nothing to take. While one is alive, the chain remembers how to undo."""
-        return Snapshot(self, self.state.mark(), self.version)
+        return Snapshot(
+            self, self.state.mark(), self.version, self._machine, self.program.addresses
+        )
 
     def revert(self, snapshot: Snapshot) -> None:
         """Go back to `snapshot`, which can be used again. Those taken after it cannot."""
-        self.state.revert(snapshot._mark)
+        is_before = snapshot._machine is self._first is not self._machine  # Before it left ports.
+        (self._first if is_before else self).state.revert(snapshot._mark)
+        if is_before:
+            self._run_on(self._first, "ports")
+        if snapshot._addresses is not self.program.addresses:
+            self._name_addresses(snapshot._addresses)
         self.version = snapshot.version
 
 
-def _has_framework(origin: Origin | None) -> bool:
-    return origin is not None and any(key == PROLOGUE and item for key, item in origin.items)
+def _script_kind(kind: Type) -> str:
+    return str(kind) if str(kind) in SCRIPT_ARGUMENTS else "serialized"
 
 
 def _u64(what: str, value: object) -> int:

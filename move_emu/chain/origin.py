@@ -33,6 +33,11 @@ class Origin:
     """The node that `source` reads, if it is one."""
     caveats: tuple[str, ...] = ()
 
+    @property
+    def has_framework(self) -> bool:
+        """Whether the framework's bytecode is among the items."""
+        return any(key == PROLOGUE and item for key, item in self.items)
+
     def state(self) -> State:
         state = State(self.source)
         for key, stored in self.items:

@@ -46,7 +46,7 @@ def estimate(
         typer.Argument(
             metavar="[SCENARIO] CALL",
             help="A scenario to run first, and a call as a scenario has it: "
-            "'ace: aptos_account::transfer(@0xb0b, 1 APT)'.",
+            "'ace: aptos_account::transfer(@0xb0b, 1 APT)', or 'publish \"PATH\"'.",
         ),
     ],
     compare: Annotated[
@@ -104,7 +104,7 @@ def estimate(
 
 def _prelude_and_call(given: list[str]) -> tuple[scenario.Scenario | None, str]:
     *paths, call = given
-    if len(paths) > 1 or "(" not in call:
+    if len(paths) > 1 or not ("(" in call or call.lstrip().startswith("publish ")):
         raise InputError(
             "end with one call, in quotes: "
             "move-emu estimate [SCENARIO] 'ace: aptos_account::transfer(@0xb0b, 1 APT)'"
@@ -149,6 +149,8 @@ def _estimate_on(
     gifts: dict[str, int],
     call: str,
 ) -> Estimate:
+    if prelude:
+        scenario.prepare(prelude, chain)
     for who, octas in gifts.items():
         chain.fund(who.removeprefix("@"), octas)
     done = scenario.empty(chain)

@@ -56,7 +56,8 @@ def check_outputs(*paths: Path | None, inputs: Inputs, state: Path | None = None
 
     `state` is an input that the command saves again, which it may if the file is only a state.
     """
-    read = {_identity(path): path for path in inputs if path}
+    parts = (part for path in inputs if path for part in files.package_parts(Path(path)))
+    read = {_identity(path): path for path in parts}
     written: dict[object, Path] = {}
     for path in filter(None, paths):
         _check_writable(path)

@@ -66,8 +66,8 @@ def run(
     if quiet and (verbose or full):
         raise InputError("-q prints less, and -v and --all print more: use one.")
     detail = Detail.ALL if full else Detail(Detail.BRIEF + verbose - quiet)
-    check_outputs(save, inputs=[file, schedule, *(code or ())], state=state)
     loaded = scenario.load(file)
+    check_outputs(save, inputs=[file, schedule, *(code or ()), *loaded.inputs], state=state)
     if not (network or state or fork):
         network = loaded.network
     options = chain_options(network, schedule, overrides, packages, engine, code)

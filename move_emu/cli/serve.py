@@ -52,13 +52,16 @@ def serve(
     check_outputs(save, inputs=[scenario, schedule, *(code or ())], state=state)
     loaded = None
     if scenario:
-        from move_emu.scenario import load
+        from move_emu.scenario import load, prepare
 
         loaded = load(scenario)
         network = network if network or state or fork else loaded.network
     with serving.listen(host, port) as listener:
         given = options.chain_options(network, schedule, overrides, packages, engine, code)
         chain = open_chain(given, state, fork, at)
+        if loaded:
+            prepare(loaded, chain)
+        chain.check_framework()
         node = Node(chain, "wall" if clock is Clock.WALL else "manual")
         if loaded and (failures := node.run_scenario(loaded).failures):
             print(*failures, sep="\n", file=sys.stderr)

@@ -94,18 +94,21 @@ def sweep(
         raise InputError(f"--plot writes SVG: call the file {plot.with_suffix('.svg')}.")
     varied = axes.parse([*(vary or ()), *(more or ())])
     inputs = [file, state, schedule, *varied.get("schedule", ()), *(code or ())]
-    check_outputs(csv, plot, inputs=inputs)
     text = files.read_text(file)
-    loaded = scenario.parse(text, str(file))
+    loaded = scenario.parse(text, str(file), file.parent)
+    check_outputs(csv, plot, inputs=[*inputs, *loaded.inputs])
     if not (network or state or fork):
         network = loaded.network
+    code = code and [path.absolute() for path in code]  # A worker may be in another folder.
     options = chain_options(network, schedule, overrides, packages, engine, code)
     points = grid.points(loaded, varied, options, pairs("--let", variables))
     if fork and at is None and not state:
         # The node moves on meanwhile, and every point must start from one state.
         at = open_chain(points[0].options, state, fork).version
     opener = functools.partial(open_chain, state=state and state.absolute(), fork=fork, at=at)
-    rows = _measure(Experiment(str(file), text, line, opener), points, jobs, scheduler)
+    rows = _measure(
+        Experiment(str(file), text, line, opener, loaded.folder), points, jobs, scheduler
+    )
     # The rows come first, so that a disk that has filled meanwhile does not cost them.
     print(json.dumps(output.to_json(varied, rows)) if as_json else output.table(varied, rows))
     sys.stdout.flush()

@@ -13,6 +13,7 @@ import attrs
 from move_emu.chain import Chain
 from move_emu.gas.meter import Gas
 from move_emu.move.address import Address
+from move_emu.move.structs import VARIANT
 from move_emu.move.tags import TypeTag
 from move_emu.vm.events import Event
 from move_emu.vm.receipt import Outcome, Receipt, ViewResult
@@ -75,7 +76,7 @@ def short_type(tag: TypeTag) -> str:
 
 def address_names(chain: Chain) -> dict[Address, str]:
     """The names of a chain's packages and accounts, by address."""
-    names = {address: name for name, address in chain.program.addresses.items()}
+    names = {address: name for name, address in reversed(chain.program.addresses.items())}
     return names | {account.address: name for name, account in chain.accounts.items()}
 
 
@@ -93,8 +94,11 @@ def value_text(value: object, names: Names = _NO_NAMES, whole_addresses: bool = 
     if isinstance(value, dict):
         if list(value) == _TYPE_INFO:
             return b"::".join([value["module_name"], value["struct_name"]]).decode(errors="replace")
-        fields = (f"{k}: {value_text(v, names, whole_addresses)}" for k, v in value.items())
-        return f"{{{', '.join(fields)}}}"
+        shown = ((k, v) for k, v in value.items() if k != VARIANT)
+        fields = ", ".join(f"{k}: {value_text(v, names, whole_addresses)}" for k, v in shown)
+        if VARIANT in value:
+            return f"{value[VARIANT]}" + f" {{{fields}}}" * bool(fields)
+        return f"{{{fields}}}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(value_text(v, names, whole_addresses) for v in value)}]"
     if isinstance(value, bytes):
@@ -189,7 +193,8 @@ def _event_lines(event: Event, names: Names, width: int) -> list[str]:
             f"@{short_address(event.account, names)}, creation {event.creation_number}, "
             f"sequence {event.sequence_number}"
         )
-    fields = value_text(event.data, names, whole_addresses=False)[1:-1]
+    fields = value_text(event.data, names, whole_addresses=False)
+    fields = fields[1:-1] if fields.startswith("{") else fields
     title = printable(f"event   {short_type(event.tag)} ({place})")
     return [title, *wrap(fields, width, " " * 10, " " * 10)]
 

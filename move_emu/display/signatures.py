@@ -13,12 +13,12 @@ _SIGNERS = ("signer", "&signer")
 _QUALIFIER = re.compile(r"0x[0-9a-f]+::\w+::")
 
 
-def _callable(module: ModuleInfo) -> list[FunctionInfo]:
+def callable_in(module: ModuleInfo) -> list[FunctionInfo]:
     functions = (module.functions[name] for name in sorted(module.functions))
     return [function for function in functions if function.is_entry or function.is_view]
 
 
-def _parameters(function: FunctionInfo) -> Iterator[tuple[str | None, str]]:
+def supplied(function: FunctionInfo) -> Iterator[tuple[str | None, str]]:
     """The name, if it is known, and the type of each that a caller supplies."""
     names = function.parameter_names or (None,) * len(function.parameters)
     pairs = zip(names, function.parameters, strict=True)
@@ -37,7 +37,7 @@ def modules_json(modules: Iterable[ModuleInfo]) -> dict[str, Any]:
             "is_view": function.is_view,
             "type_parameters": len(function.type_parameters),
             "signers": _signers(function),
-            "parameters": [{"name": name, "type": kind} for name, kind in _parameters(function)],
+            "parameters": [{"name": name, "type": kind} for name, kind in supplied(function)],
             "returns": function.returns,
         }
 
@@ -46,7 +46,7 @@ def modules_json(modules: Iterable[ModuleInfo]) -> dict[str, Any]:
             "package": module.package,
             "address": str(module.address),
             "name": module.name,
-            "functions": list(map(function_json, _callable(module))),
+            "functions": list(map(function_json, callable_in(module))),
         }
         for module in modules
     ]
@@ -57,7 +57,7 @@ def modules_table(modules: Iterable[ModuleInfo]) -> str:
     """How many entry functions and views each has. Those with neither are only named."""
     rows, others = [], []
     for module in modules:
-        if functions := _callable(module):
+        if functions := callable_in(module):
             counts = sum(f.is_entry for f in functions), sum(f.is_view for f in functions)
             rows.append((module.path, *map(str, counts), reports.short_address(module.address)))
         else:
@@ -67,9 +67,9 @@ def modules_table(modules: Iterable[ModuleInfo]) -> str:
     return "\n\n".join(filter(None, [table * bool(rows), "\n".join(rest)]))
 
 
-def _signature(function: FunctionInfo) -> str:
+def signature(function: FunctionInfo) -> str:
     generics = ", ".join(f"T{index}" for index in range(len(function.type_parameters)))
-    parameters = (f"{name}: {kind}" if name else kind for name, kind in _parameters(function))
+    parameters = (f"{name}: {kind}" if name else kind for name, kind in supplied(function))
     text = function.name + f"<{generics}>" * bool(generics) + f"({', '.join(parameters)})"
     if returns := ", ".join(function.returns):
         text += f": ({returns})" if len(function.returns) > 1 else f": {returns}"
@@ -80,7 +80,7 @@ def _signature(function: FunctionInfo) -> str:
 
 def module_text(module: ModuleInfo, width: int) -> str:
     """Its functions as a scenario calls them: the sender is not among the parameters."""
-    functions = _callable(module)
+    functions = callable_in(module)
     lines = [reports.printable(f"{module.path}, at {module.address.short}")]
     entries, views = [f for f in functions if f.is_entry], [f for f in functions if f.is_view]
     for title, listed in (
@@ -89,5 +89,5 @@ def module_text(module: ModuleInfo, width: int) -> str:
     ):
         lines += ["", reports.printable(title)] * bool(listed)
         for function in listed:
-            lines += reports.wrap(_signature(function), width, "  ", "      ")
+            lines += reports.wrap(signature(function), width, "  ", "      ")
     return "\n".join(lines if functions else [*lines, "It has no entry functions or views."])

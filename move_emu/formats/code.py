@@ -8,45 +8,23 @@ from move_emu.engines.bytecode.binary.module import Module, read_module
 from move_emu.engines.bytecode.binary.tables import MAGIC
 from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.errors import InputError
-from move_emu.formats import files
+from move_emu.formats import files, package_metadata
+from move_emu.formats.builds import folders, reading
+from move_emu.formats.builds.folders import read_bytes
 from move_emu.move import bcs
 from move_emu.move.address import parse_hex
 
 Code = str | os.PathLike[str] | bytes
-"""A `.mv` file, a folder of them, a node's JSON list of modules, an `.mrb` bundle, or a module.
+"""A path to one of `_KINDS`, or the bytes of a module."""
 
-A folder with no `.mv` file is read for JSON lists.
-"""
-
-_KINDS = "a .mv file, a folder of them, a node's JSON list of modules, or an .mrb bundle"
-
-
-def _read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}.") from None
-
-
-def _skip_extension(reader: bcs.Reader) -> None:
-    reader.option(lambda inner: (inner.blob(), inner.blob()))
-
-
-def _skip_package_metadata(reader: bcs.Reader) -> None:
-    reader.blob(), reader.take(1 + 8), reader.blob(), reader.blob()
-    for _ in range(reader.length()):  # Each module's name, source and source map.
-        reader.blob(), reader.blob(), reader.blob()
-        _skip_extension(reader)
-    for _ in range(reader.length()):  # Each dependency.
-        reader.address(), reader.blob()
-    _skip_extension(reader)
+_KINDS = "a build, a .mv file, a folder of them, a node's JSON list of modules, or an .mrb bundle"
 
 
 def _bundled(path: Path) -> list[bytes]:
-    reader, modules = bcs.Reader(_read(path)), []
+    reader, modules = bcs.Reader(read_bytes(path)), []
     try:
         for _ in range(reader.length()):
-            _skip_package_metadata(reader)
+            package_metadata.read(reader)
             modules += [reader.blob() for _ in range(reader.length())]
     except bcs.BcsError as error:
         raise InputError(f"{path} is not a release bundle: {error}") from None
@@ -55,6 +33,9 @@ def _bundled(path: Path) -> list[bytes]:
 
 def _listed(path: Path) -> Iterator[bytes]:
     data = files.read_json(path)
+    if reading.is_payload(data):
+        yield from (module.data for module in reading.read_package(path).modules)
+        return
     for number, entry in enumerate(data if isinstance(data, list) else [data], 1):
         if not isinstance(entry, dict) or "bytecode" not in entry:
             raise InputError(f'{path}: module {number} has no "bytecode". Give {_KINDS}.')
@@ -68,12 +49,13 @@ def modules_in(code: Code) -> list[Module]:
     if isinstance(code, bytes):
         return [read_module(code, "a module given as bytes")]
     path = Path(code)
-    if path.is_dir():
-        found = (p for p in sorted(path.rglob("*.mv")) if p.parent.name != "bytecode_scripts")
-        modules = [read_module(_read(file), str(file)) for file in found]
-        modules = modules or [m for file in sorted(path.glob("*.json")) for m in modules_in(file)]
-    elif path.suffix.lower() == ".mv" or _read(path).startswith(MAGIC):
-        modules = [read_module(_read(path), str(path))]
+    if os.path.isdir(path):  # noqa: PTH112 - Unlike Path's, it takes any name.
+        is_package = folders.is_package(path)
+        modules = [
+            *reading.modules_under(folders.find_build(path) if is_package else path).values()
+        ]
+    elif path.suffix.lower() == ".mv" or read_bytes(path).startswith(MAGIC):
+        modules = [read_module(read_bytes(path), str(path))]
     elif path.suffix.lower() == ".move":
         raise InputError(f"{path} is source code. Run `aptos move compile`, and give its build.")
     else:

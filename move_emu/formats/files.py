@@ -30,8 +30,8 @@ _MARKS = (
 )
 _STRING_OR_SLIP = re.compile(r'("(?:[^"\\]|\\.)*+")|,(?=\s*[}\]])|[^\S\n]')
 _STATEMENT = re.compile(
-    r"(format|network|use|account|fund|let|simulate|view|advance|utilization|print|repeat|if) "
-    r"|@?\w+ *: *\w+(::|\()"
+    r"(format|network|use|account|fund|let|publish|simulate|view|advance|utilization|print"
+    r"|repeat|if) |@?\w+ *: *\w+(::|\()"
 )
 
 StrPath = str | os.PathLike[str]
@@ -148,6 +148,14 @@ def check_format(found: object, newest: int, place: str) -> None:
             f"{place}: format {found} is newer than this release reads ({newest}). "
             "Upgrade move-emu."
         )
+
+
+def package_parts(path: Path) -> list[Path]:
+    """What is read of `path`. A Move package's folder also holds other files, such as results."""
+    is_package = os.path.isfile(path / "Move.toml")  # noqa: PTH113 - It takes any name.
+    return (
+        [path / p for p in ("Move.toml", "sources", "scripts", "build")] if is_package else [path]
+    )
 
 
 def make_folder(path: StrPath) -> None:

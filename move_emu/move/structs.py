@@ -4,6 +4,9 @@ from collections.abc import Mapping
 
 from move_emu.move.types import Type
 
+VARIANT = "__variant__"
+"""The key under which a node's JSON, and our Python values, name an enum's variant."""
+
 
 class StructType(Type):
     """A struct under its type arguments. Each engine has a subclass, which holds the values.
@@ -14,6 +17,10 @@ class StructType(Type):
 
     fields: Mapping[str, Type]
     """By their names in Move, in the order of declaration."""
+    is_enum = False
+    """Then it has no `fields`, and its values name their variant under the key `VARIANT`."""
+    variants: Mapping[str, Mapping[str, Type]]
+    """The fields of each, if it is an enum."""
     is_option = False
     """It is `0x1::option::Option`."""
     is_object = False

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from move_emu.chain.genesis import APT
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
-from move_emu.move.structs import StructType
+from move_emu.move.structs import VARIANT, StructType
 from move_emu.move.types import (
     ADDRESS,
     INTEGERS,
@@ -56,8 +56,6 @@ def takes_address(kind: Type) -> bool:
 
 def convert(value: object, kind: Type, unit: UnitOf) -> object:
     """`value` as `Chain` takes an argument of this type."""
-    if isinstance(value, dict) and isinstance(kind, StructType) and kind.is_object:
-        value = value.get("inner")  # As a view returns one.
     if takes_address(kind):
         return values.address(value)
     if isinstance(kind, Integer):
@@ -65,6 +63,12 @@ def convert(value: object, kind: Type, unit: UnitOf) -> object:
         return kind.coerce(values.whole(value, None if is_bare else unit(values.unit_of(value))))
     if isinstance(kind, StructType) and kind.is_option:
         return None if value is None else convert(value, kind.arguments[0], unit)
+    if isinstance(value, dict) and isinstance(kind, StructType):
+        fields = kind.variants.get(str(value.get(VARIANT)), {}) if kind.is_enum else kind.fields
+        value = {
+            name: convert(held, fields[name], lambda _: None) if name in fields else held
+            for name, held in value.items()
+        }
     if isinstance(value, list) and isinstance(kind, Bytes | Vector):
         return [convert(element, kind.arguments[0], unit) for element in value]
     if isinstance(kind, String) and isinstance(value, bytes) and not isinstance(value, Address):

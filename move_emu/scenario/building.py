@@ -7,20 +7,20 @@ import lark
 from lark import Token
 
 from move_emu.move.address import Address, parse_hex
-from move_emu.move.types import INTEGERS
+from move_emu.move.types import PRIMITIVES, Integer, SignedInteger
 from move_emu.scenario import syntax
 from move_emu.scenario.source import Mistake, located
 from move_emu.scenario.syntax import Action, Call, Field, Literal, Name, Node
 from move_emu.scenario.values import Hex, Pointed, checked
 
-STATEMENTS = (
+_STATEMENTS = (
     *("format", "network", "use", "account", "fund", "let", "simulate", "view", "advance"),
     *("utilization", "print", "repeat", "if", "else", "expect"),
 )
-_RESERVED = {*STATEMENTS, "with", "as", "success", "abort", "discard", "failure", "no", "event"}
+_RESERVED = {*_STATEMENTS, "with", "as", "success", "abort", "discard", "failure", "no", "event"}
 _RESERVED |= {"true", "false", "none"}
 _MAX_DIGITS = 160
-_INTEGERS = {kind.name: kind for kind in INTEGERS.values()}
+_INTEGERS = {name: kind for name, kind in PRIMITIVES.items() if isinstance(kind, Integer)}
 _ESCAPES = {b"n": b"\n", b"r": b"\r", b"t": b"\t", b"0": b"\0", b"\\": b"\\", b'"': b'"'}
 
 
@@ -54,6 +54,14 @@ def _unescape(token: Token, body: str) -> bytes:
     return re.sub(rb"\\(?:x([0-9a-fA-F]{2})|(.))", replace, body.encode(errors="surrogatepass"))
 
 
+def _path(token: Token) -> str:
+    """It has no escapes, so that a backslash can part folders."""
+    text = token[1:-1].replace("\\", "/")
+    if token[0] != '"' or not text or "\0" in text:
+        raise Mistake(_at(token), 'write a path in quotes, such as "." or "../pool".')
+    return text
+
+
 @lark.v_args(inline=True)
 class Builder(lark.Transformer[Token, object]):
     # Values.
@@ -61,10 +69,10 @@ class Builder(lark.Transformer[Token, object]):
     def number(self, token: Token) -> Node:
         if len(token) > _MAX_DIGITS:
             raise Mistake(_at(token), "this number has too many digits.")
-        digits, _, bits = token.partition("u")
+        digits, *suffix = re.split("(?=[ui])", token)
         with located(_at(token)):
             value = checked(Pointed(digits) if "." in digits else int(digits.rstrip("_")))
-        return _typed(Literal(_at(token), value), bits and f"u{bits}")
+        return _typed(Literal(_at(token), value), "".join(suffix))
 
     def hex(self, token: Token) -> Node:
         digits, _, bits = token.replace("_", "").partition("u")
@@ -109,6 +117,9 @@ class Builder(lark.Transformer[Token, object]):
     def field(self, name: Token, value: Node) -> Field:
         return Field(_at(name), _word(name), value)
 
+    def struct(self, name: Name, fields: tuple[Field, ...]) -> Node:
+        return syntax.Struct(name.at, name, fields)
+
     def index(self, _: Token, index: Node) -> Node:
         return index
 
@@ -120,6 +131,9 @@ class Builder(lark.Transformer[Token, object]):
         return syntax.Quantity(number.at, number, unit)
 
     def unary(self, operator: Token, operand: Node) -> Node:
+        match operand:
+            case syntax.Cast(value=Literal() as number, type=SignedInteger()) if operator == "-":
+                return syntax.Cast(_at(operator), self.unary(operator, number), operand.type)
         return syntax.Unary(_at(operator), str(operator), operand)
 
     def sum(self, first: Node, *rest: Token | Node) -> Node:
@@ -166,6 +180,14 @@ class Builder(lark.Transformer[Token, object]):
 
     def use(self, target: Name, alias: Token | None) -> Action:
         return syntax.Use(target, _new_name(alias) if alias else target.text.split("::")[-1])
+
+    def use_script(self, path: Token, alias: Token) -> Action:
+        return syntax.UseScript(_at(path), _path(path), _new_name(alias))
+
+    def publish(
+        self, simulate: Token | None, path: Token, terms: tuple[Field, ...] | None
+    ) -> Action:
+        return syntax.Publish(bool(simulate), _at(path), _path(path), terms or ())
 
     def accounts(self, *names: Token) -> Action:
         return syntax.Accounts(tuple(map(_new_name, names)))

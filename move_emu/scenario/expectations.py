@@ -2,6 +2,7 @@
 
 from move_emu.display import reports
 from move_emu.errors import InputError, suggest
+from move_emu.move.structs import VARIANT
 from move_emu.scenario import syntax, values
 from move_emu.scenario.scope import Scope, event_fields
 from move_emu.scenario.source import Mistake, located
@@ -70,7 +71,8 @@ def _named(scope: Scope, name: Name, fields: tuple[syntax.Field, ...]) -> list[t
     known = {"account", "creation_number", "sequence_number"}
     for module in modules:
         if struct in module.structs:
-            known |= module.structs[struct].fields.keys()
+            info = module.structs[struct]
+            known.update(info.fields, *info.variants.values(), [VARIANT] * bool(info.variants))
     for field in fields:
         if field.name not in known:
             hint = suggest(field.name, known)

@@ -33,7 +33,17 @@ def _named(chain: Chain, prefix: object, number: object) -> Account:
     return chain.account(f"{prefix}{values.whole(number)}")
 
 
-_BUILT_IN: dict[str, Function] = {"len": _length, "named": _named}
+def _object_address(chain: Chain, creator: object, seed: object) -> object:
+    if not isinstance(seed, bytes | str):
+        raise InputError(f'expected a seed such as "GOLD" or x"01", not {values.show(seed)}.')
+    return chain.object_address(values.address(creator), seed)
+
+
+_BUILT_IN: dict[str, Function] = {
+    "len": _length,
+    "named": _named,
+    "object_address": _object_address,
+}
 
 
 @functools.cache

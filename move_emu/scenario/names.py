@@ -5,17 +5,19 @@ import difflib
 import functools
 from collections.abc import Callable, Collection
 
-from move_emu.chain import Chain
+from move_emu.chain import Chain, assets
 from move_emu.chain.genesis import APT
+from move_emu.chain.names import SCRIPTS
 from move_emu.engines.ports import packages
 from move_emu.errors import InputError, UnsupportedError, suggest
 from move_emu.move.address import Address
 from move_emu.move.tags import PRIMITIVES, TypeTag
 from move_emu.scenario.source import Mistake, located
 from move_emu.scenario.syntax import Name
+from move_emu.scenario.units import asset_tag
 from move_emu.scenario.values import Coin
 from move_emu.vm.modules import ModuleInfo
-from move_emu.vm.program import FRAMEWORK, NEEDS_BYTECODE
+from move_emu.vm.program import FRAMEWORK, NEEDS_BYTECODE, Program
 
 _FRAMEWORK_NAMES = ("std", "aptos_std", "aptos_framework")
 _NEAR = 0.8
@@ -40,11 +42,22 @@ def package_addresses(chain: Chain) -> dict[str, Address]:
 class Names:
     def __init__(self, chain: Chain) -> None:
         self._chain = chain
-        self._program = chain.program
-        self.packages = package_addresses(chain)
         self.aliases = {"APT": APT}
         self._used: dict[str, ModuleInfo] = {}
         self._coins: dict[tuple[TypeTag, str], Coin] = {}
+        self.packages = package_addresses(chain)
+
+    @property
+    def _program(self) -> Program:
+        return self._chain.program
+
+    def refresh(self) -> None:
+        """After code has been published."""
+        self.packages = package_addresses(self._chain)
+        for name in ("all_constants", "all_structs"):
+            vars(self).pop(name, None)
+        for alias, module in self._used.items():
+            self._used[alias] = self._program.module_at(module.address, module.name) or module
 
     def use(self, target: Name, alias: str) -> None:
         owner, *rest = target.text.split("::")
@@ -56,7 +69,7 @@ class Names:
                 return
         tag = self.tag(target)
         module = self.home(tag)
-        if not module or tag.name not in _items(module):
+        if tag.module != SCRIPTS and (not module or tag.name not in _items(module)):
             try:
                 self._chain.type(tag)  # On a fork, it may be a type with no port.
             except InputError as error:
@@ -78,7 +91,7 @@ class Names:
             hints = (
                 f" To put it on the chain, give --package {name}={package.release}."
                 for package in packages.installed()
-                if package.name == name
+                if package.name == name and self._chain.engine == "ports"
             )
             hint = next(hints, suggest(name, self.packages))
             raise InputError(f"there is no package {name}.{hint}")
@@ -112,6 +125,9 @@ class Names:
         *owner, module, name = text.split("::")
         if owner:
             return TypeTag(name, (), self._package(owner[0]), module)
+        if module == SCRIPTS:
+            homes = [home for home, script in self._chain.scripts if script == name]
+            return TypeTag(name, (), homes[-1] if homes else FRAMEWORK, module)
         home = self._module(module, name, members)
         return TypeTag(name, (), home.address, home.name)
 
@@ -179,6 +195,13 @@ class Names:
                 raise Mistake(name.at, f"{name.text} is not a coin: nothing has initialized it.")
             self._coins[tag, name.text] = Coin(tag, name.text, view.value)
         return self._coins[tag, name.text]
+
+    def asset(self, name: str, address: Address) -> Coin:
+        """The fungible asset whose address the variable `name` holds."""
+        self._chain.balance(address, address)  # It says if there is none.
+        metadata = self._chain.resource(address, assets.METADATA)
+        tag = APT if address == assets.APT_METADATA else asset_tag(address, metadata["symbol"])
+        return Coin(tag, name, metadata["decimals"])
 
     def qualified_constant(self, text: str) -> tuple[ModuleInfo, int]:
         tag = self._path(text, _constants)

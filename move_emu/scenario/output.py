@@ -1,6 +1,7 @@
 """What `move-emu run` prints as text. It keeps no receipts in memory."""
 
 import enum
+import re
 from collections.abc import Callable
 from decimal import Decimal
 from typing import IO
@@ -108,6 +109,8 @@ class TextOutput:
             sender = reports.short_address(result.transaction.sender, self._names)
             who = "simulate " * (step.kind == "simulation") + reports.printable(sender) + ":"
         tag = result.transaction.function if isinstance(result, Receipt) else result.function
+        if not tag.address or re.match(r'(simulate +)?publish *"', step.text):
+            return reports.shorten(reports.printable(step.text.partition("(")[0]), room)
         whole = f"{who} {tag.module}::{tag.name}"
         return whole if len(whole) <= room else reports.shorten(f"{who} {tag.name}", room)
 

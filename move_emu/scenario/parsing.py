@@ -14,7 +14,7 @@ from move_emu.chain import networks
 from move_emu.errors import InputError
 from move_emu.formats import files
 from move_emu.scenario import syntax
-from move_emu.scenario.building import STATEMENTS, Builder
+from move_emu.scenario.building import Builder
 from move_emu.scenario.source import MAX_NESTING, STRING, Mistake, Source, Span, located, split
 from move_emu.scenario.syntax import Node, Scenario, Statement
 
@@ -29,6 +29,7 @@ _FORMS = {
     "fund": "fund ace, bee with 100 APT",
     "let": "let NAME = VALUE",
     "simulate": f"simulate {_SEND}",
+    "publish": 'publish "PATH"',
     "view": "view module::function<Types>(arguments)",
     "advance": "advance 10 seconds",
     "utilization": "utilization 0.5",
@@ -47,7 +48,7 @@ _SLIPS = {
 """By what stands where reading stopped."""
 _LANGUAGES = {
     ".py": "Python, not a scenario. Run it with python or pytest.",
-    ".move": "Move, not a scenario. Compile it, and give its build folder to --code.",
+    ".move": "Move, not a scenario. Compile its package, and `publish` that in a scenario.",
 }
 
 
@@ -87,8 +88,8 @@ def _advice(code: str, at: int, is_statement: bool) -> str:
 def _check_keyword(code: str) -> None:
     """Of a statement that did not parse."""
     word = re.split(r"\W", code, maxsplit=1)[0]
-    close = difflib.get_close_matches(word.lower(), STATEMENTS, n=1, cutoff=0.7)
-    if close and word not in STATEMENTS and not re.match(r"\w+ *:", code):
+    close = difflib.get_close_matches(word.lower(), _FORMS, n=1, cutoff=0.7)
+    if close and word not in _FORMS and not re.match(r"\w+ *:", code):
         raise Mistake(0, f"there is no statement {word}. Did you mean {close[0]}?")
 
 
@@ -131,10 +132,10 @@ def parse_value(name: str, text: str) -> tuple[Span, Node]:
     return span, _read(span, "value")
 
 
-def parse_send(name: str, text: str) -> tuple[Span, syntax.Send]:
+def parse_send(name: str, text: str) -> tuple[Span, syntax.Send | syntax.Publish]:
     span = _only(name, text)
     action = _read(span, "statement")
-    if not isinstance(action, syntax.Send):
+    if not isinstance(action, syntax.Send | syntax.Publish):
         raise span.error(0, f"this is not a transaction. Write: {_SEND}")
     return span, action
 
@@ -150,8 +151,11 @@ def _header(span: Span, header: syntax.Header) -> str:
     return text
 
 
-def parse(text: str, name: str = "<scenario>") -> Scenario:
-    """Read a scenario from a string. `name` stands for its file in messages."""
+def parse(text: str, name: str = "<scenario>", folder: files.StrPath = ".") -> Scenario:
+    """Read a scenario from a string.
+
+    `name` stands for its file in messages, and its paths start from `folder`.
+    """
     if re.match(r'\s*\{\s*"', text):
         raise InputError(
             f"{name}: this is JSON, not a scenario. For a recording, use `move-emu replay`. "
@@ -184,14 +188,14 @@ def parse(text: str, name: str = "<scenario>") -> Scenario:
         closed = blocks.pop() if span.end == "}" else None
     if not top:
         raise InputError(f"{name}: the scenario is empty.")
-    return Scenario(name, headers.get("network"), top)
+    return Scenario(name, headers.get("network"), top, Path(folder).absolute())
 
 
 def load(path: files.StrPath) -> Scenario:
     """Read a scenario file. Its names are checked as it runs, since they depend on the chain."""
     text = files.read_text(path)
     try:
-        return parse(text, str(path))
+        return parse(text, str(path), Path(path).parent)
     except InputError:
         if language := _LANGUAGES.get(Path(path).suffix):
             raise InputError(f"{path}: this is {language}") from None

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from pathlib import Path
 from typing import Literal
 
 import attrs
@@ -13,6 +14,7 @@ from move_emu.errors import InputError
 from move_emu.move.address import Address
 from move_emu.scenario import expectations, parsing, syntax, units, values
 from move_emu.scenario.overrides import Overrides
+from move_emu.scenario.packages import Packages
 from move_emu.scenario.scope import Scope
 from move_emu.scenario.source import Mistake, Span, located
 from move_emu.scenario.syntax import Scenario, Statement
@@ -90,6 +92,11 @@ class Run:
         span, send = parsing.parse_send("the call", text)
         try:
             with span.blame():
+                if isinstance(send, syntax.Publish):
+                    terms = self._scope.terms(send.terms)
+                    return Packages(self.chain, Path()).transaction(send, False, terms)
+                with located(0):
+                    self.chain.check_framework()
                 return self._scope.transaction(send)
         except values.Absent as absent:
             raise span.error(0, f"{absent}.") from None
@@ -109,6 +116,7 @@ class _Runner:
     run: Run
     scope: Scope
     overrides: Overrides
+    packages: Packages
     execute: Execute
     on_step: Callable[[Step], None] | None
     on_failure: Callable[[Unmet], None] | None
@@ -156,6 +164,17 @@ class _Runner:
                 with located(action.call.at):
                     receipt = self.execute(transaction, not simulated)
                 self._record(span, "simulation" if simulated else "transaction", receipt)
+            case syntax.Publish(simulated=simulated):
+                transaction = self.packages.transaction(
+                    action, self.live, scope.terms(action.terms)
+                )
+                with located(action.at):
+                    receipt = self.execute(transaction, not simulated)
+                scope.names.refresh()
+                self._record(span, "simulation" if simulated else "transaction", receipt)
+            case syntax.UseScript(at=at, path=path, alias=alias):
+                with located(at):
+                    scope.names.aliases[alias] = chain.script(self.packages.path(path))
             case syntax.View(call=call):
                 self._record(span, "view", scope.run_view(call))
             case syntax.Expectation():
@@ -230,8 +249,8 @@ class _Runner:
     def _provide(self, address: Address, amount: values.Amount) -> None:
         chain, wanted = self.scope.chain, amount.subunits
         if not self.live:
-            chain.fund(address, wanted, amount.coin.tag)
-        elif (held := chain.balance(address, amount.coin.tag)) < wanted:
+            chain.fund(address, wanted, amount.coin.asset)
+        elif (held := chain.balance(address, amount.coin.asset)) < wanted:
             who = reports.short_address(address, reports.address_names(chain))
             raise InputError(
                 f"on a node, `fund` only checks the balance, and {who} ({address}) "
@@ -290,11 +309,14 @@ def run(
     `live` allows only what a real node does: `fund` checks balances, and time cannot be set.
     """
     overrides = Overrides(scenario, variables or {})
+    packages = Packages(chain, scenario.folder)
+    packages.prepare(scenario)
+    chain.check_framework()
     scope = Scope(chain)
     done = Run(scope)
     execute = execute or (lambda transaction, commit: chain.execute(transaction, commit=commit))
     runner = _Runner(
-        done, scope, overrides, execute, on_step, on_failure, on_print, keep_steps, live
+        done, scope, overrides, packages, execute, on_step, on_failure, on_print, keep_steps, live
     )
     with contextlib.suppress(_Stop):
         runner.block(scenario._statements)

@@ -3,7 +3,7 @@
 import difflib
 import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -14,7 +14,7 @@ from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import STRING
-from move_emu.scenario import arguments, functions, syntax, units, values
+from move_emu.scenario import arguments, functions, literals, syntax, units, values
 from move_emu.scenario.names import Names
 from move_emu.scenario.source import Mistake, located
 from move_emu.scenario.syntax import Call, Name, Node
@@ -27,7 +27,7 @@ from move_emu.vm.transaction import Transaction
 SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
 _APT = Coin(APT, "APT", reports.APT_DECIMALS)
 _WORDS = {"true": True, "false": False, "none": None}
-_READERS = ("balance", "resource")
+_READERS = ("balance", "resource", "holders")
 _CONSTRUCTORS = {"option::none": 0, "option::some": 1, "string::utf8": 1}
 """Move's ways to write an Option and a String, with how many arguments each takes."""
 _FIGURES: dict[str, Callable[["Scope"], object]] = {
@@ -51,7 +51,7 @@ def event_fields(event: Event) -> dict[str, object]:
         "creation_number": event.creation_number,
         "sequence_number": event.sequence_number,
     }
-    return place | dict(event.data)
+    return place | (data if isinstance(data := event.data, dict) else {"value": data})
 
 
 def _returned(view: ViewResult) -> object:
@@ -147,6 +147,10 @@ class Scope:
                 return values.vector([self.evaluate(element) for element in elements])
             case Call():
                 return self._call(node)
+            case syntax.Struct(type=name, fields=fields):
+                return self._struct(
+                    name.text, literals.layouts(self.chain.program, name.text), fields
+                )
             case syntax.Quantity(number=number, unit=unit):
                 return self._quantity(self.evaluate(number), unit)
             case syntax.Unary(operator="!", operand=operand):
@@ -174,6 +178,8 @@ class Scope:
                 return known[name]
         if name in _FIGURES:
             return _FIGURES[name](self)
+        if "::" in name and (choices := self._variants(name)):
+            return self._struct(name, choices, ())
         if "::" in name:
             return names.qualified_constant(name)[1]
         if (constant := names.constant(name, self.near)) is not None:
@@ -190,6 +196,23 @@ class Scope:
         hint = f" Did you mean {close[0]}?" if close else ""
         raise InputError(f"{name} is not defined.{hint} Declare it with `account` or `let`.")
 
+    def _variants(self, name: str) -> list[literals.Layout]:
+        """An enum's name is capitalized, and so it is told at once from a module's."""
+        is_likely = name.split("::")[-2][0].isupper()
+        return literals.layouts(self.chain.program, name) if is_likely else []
+
+    def _struct(self, name: str, choices: list[literals.Layout], nodes: Sequence[Node]) -> object:
+        given = [self.evaluate(node) for node in nodes if not isinstance(node, syntax.Field)]
+        named = {n.name: self.evaluate(n.value) for n in nodes if isinstance(n, syntax.Field)}
+        return literals.build(name, choices, given, named)
+
+    def _coin(self, name: Name) -> Coin:
+        """A coin's type, or a variable that holds the address of a fungible asset."""
+        if name.text in self.variables and name.text not in self.names.aliases:
+            with located(name.at):
+                return self.names.asset(name.text, values.address(self.variables[name.text]))
+        return self.names.coin(name) if self.names.tag(name) != APT else _APT
+
     def _quantity(self, number: object, unit: Name) -> object:
         if values.unit_of(number):
             raise InputError(f"{values.show(number)} has a unit already.")
@@ -199,17 +222,18 @@ class Scope:
             return units.Measure(int(total), units.SECONDS) if total == int(total) else total
         if unit.text == "octas":
             return Amount(values.whole(number), _APT)
-        if "::" not in unit.text and unit.text not in self.names.aliases:
+        if "::" not in unit.text and unit.text not in {*self.names.aliases, *self.variables}:
             hint = self.names.hint(unit.text, ["octas", *(f"{name}s" for name in SECONDS)])
             raise Mistake(unit.at, f"{unit.text} is not a coin or a unit of time.{hint}")
         nominal: int | Decimal = values.number(number)
-        coin = self.names.coin(unit) if self.names.tag(unit) != APT else _APT
-        return Amount.of(nominal, coin)
+        return Amount.of(nominal, self._coin(unit))
 
     def _call(self, call: Call) -> object:
         name = call.function.text
         if (short := re.sub(r"^(std|0x0*1)::", "", name)) in _CONSTRUCTORS:
             return self._construct(short, call)
+        if "::" in name and (choices := self._variants(name)):
+            return self._struct(name, choices, call.arguments)
         if "::" in name or name in self.names.aliases:
             near = self.near
             view = self.run_view(call)
@@ -237,13 +261,17 @@ class Scope:
 
     def _read(self, call: Call) -> object:
         name, types, given = call.function.text, call.function.types, call.arguments
+        if name == "holders":
+            if len(types) != 1 or given:
+                raise InputError("write holders<Type>().")
+            return self.chain.holders(self.names.type(types[0]))
         if len(types) != 1 or len(given) != 1 or isinstance(given[0], syntax.Field):
             raise InputError(f"write {name}<Type>(account).")
         owner = self.address(given[0])
         if name == "resource":
             return self.chain.resource(owner, self.names.type(types[0]))
-        coin = self.names.coin(types[0])
-        return Amount(self.chain.balance(owner, coin.tag), coin)
+        coin = self._coin(types[0])
+        return Amount(self.chain.balance(owner, coin.asset), coin)
 
     def _bind(self, call: Call) -> tuple[TypeTag, list[object]]:
         """A Move function and its arguments, with its module's constants first in scope."""
@@ -286,13 +314,17 @@ class Scope:
         signature = self.chain.signature(tag)
         if signature.is_view and not signature.is_entry:
             raise Mistake(send.call.at, f"{tag.name} is a view function: write `view` before it.")
-        terms: dict[str, Any] = {}
-        for term in send.terms:
+        terms = self.terms(send.terms)
+        with located(send.call.at):
+            return self.chain.transaction(sender, tag, *bound, **terms)
+
+    def terms(self, given: Sequence[syntax.Field]) -> dict[str, Any]:
+        terms = {}
+        for term in given:
             if term.name not in Terms.__optional_keys__:
                 hint = suggest(term.name, Terms.__optional_keys__)
                 raise Mistake(term.at, f"there is no option {term.name}.{hint}")
             if term.name in ("sponsor", "signers"):
                 self._check_account(term.value)
             terms[term.name] = self.evaluate(term.value, arguments.term_reader(term.name))
-        with located(send.call.at):
-            return self.chain.transaction(sender, tag, *bound, **terms)
+        return terms

@@ -1,6 +1,7 @@
 """A parsed scenario. `at` is a node's offset in the code of its statement."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import attrs
 
@@ -69,6 +70,14 @@ class Call(Node):
 
 
 @attrs.frozen
+class Struct(Node):
+    """`Point { x: 1, y: 2 }`, or the same for a variant of an enum."""
+
+    type: Name
+    fields: tuple[Field, ...]
+
+
+@attrs.frozen
 class Access(Node):
     """`value.name[index]`, where each key is a literal name or an index."""
 
@@ -121,6 +130,13 @@ class Use(Action):
 
 
 @attrs.frozen
+class UseScript(Action):
+    at: int
+    path: str
+    alias: str
+
+
+@attrs.frozen
 class Accounts(Action):
     names: tuple[str, ...]
     address: Node | None = None
@@ -143,6 +159,14 @@ class Send(Action):
     simulated: bool
     sender: Node
     call: Call
+    terms: tuple[Field, ...]
+
+
+@attrs.frozen
+class Publish(Action):
+    simulated: bool
+    at: int
+    path: str
     terms: tuple[Field, ...]
 
 
@@ -216,6 +240,22 @@ class Scenario:
     network: str | None
     """The one that the file names."""
     _statements: Sequence[Statement] = attrs.field(repr=False)
+    folder: Path = attrs.field(factory=Path, repr=False)
+    """What its paths start from."""
+
+    @property
+    def publishes(self) -> Iterator[tuple[Statement, Publish, bool]]:
+        """Each `publish`, and whether it is outside every block."""
+        for top in self._statements:
+            for statement in _walk([top]):
+                if isinstance(statement.action, Publish):
+                    yield statement, statement.action, statement is top
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The packages and scripts that it reads."""
+        actions = (statement.action for statement in _walk(self._statements))
+        return [self.folder / a.path for a in actions if isinstance(a, Publish | UseScript)]
 
     @property
     def variables(self) -> list[str]:

@@ -9,6 +9,7 @@ from typing import Self
 import attrs
 
 from move_emu.chain import Chain
+from move_emu.chain.assets import APT_METADATA
 from move_emu.chain.genesis import APT
 from move_emu.errors import InputError
 from move_emu.move.address import Address
@@ -17,7 +18,7 @@ from move_emu.move.tags import TypeTag
 GROUP = "move_emu.scenario_units"
 """Entry points, each a `Rule`."""
 
-_APT_METADATA = Address.parse("0xa")
+_MOVERS = ("coin", "aptos_account", "primary_fungible_store")
 
 
 @attrs.frozen
@@ -43,6 +44,15 @@ class Unit:
 SECONDS = Unit("seconds")
 GAS_UNITS = Unit("gas units")
 PLAIN = Unit("a plain number")
+
+
+def asset_tag(address: Address, symbol: str) -> TypeTag:
+    """Stands for a fungible asset among coins. It has no module, as every coin has."""
+    return TypeTag(symbol, (), address)
+
+
+def asset_address(tag: TypeTag) -> Address | None:
+    return None if tag.module else tag.address
 
 
 def amount_of(*coins: TypeTag) -> Unit:
@@ -110,6 +120,11 @@ def _by_convention(call: Call, parameter: str, given: Unit | None) -> Unit | Non
     """From the parameter's name and the coins among the call's type arguments."""
     if parameter.rpartition("_")[2] in ("id", "ids", "count", "decimals", "index"):
         return PLAIN
+    if asset := given and given.coins and asset_address(given.coins[0]):
+        # The framework moves another asset than APT only if it is given its address.
+        is_ours = call.function.address == APT.address and call.function.module in _MOVERS
+        named = (v.get("inner") if isinstance(v, dict) else v for v in call.arguments.values())
+        return Unit("an amount of another asset") if is_ours and asset not in named else None
     is_amount = parameter in ("amount", "amounts")
     if not is_amount and not (given and given.coins):
         return None
@@ -118,7 +133,7 @@ def _by_convention(call: Call, parameter: str, given: Unit | None) -> Unit | Non
     if call.function.address != APT.address:
         return None
     # The framework moves APT, unless it is given the address of another asset's metadata.
-    if call.arguments.get("metadata", _APT_METADATA) in (_APT_METADATA, 0xA):
+    if call.arguments.get("metadata", APT_METADATA) in (APT_METADATA, 0xA):
         return amount_of(APT)
     return Unit("subunits of that asset") if given and APT in given.coins else None
 

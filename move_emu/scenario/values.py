@@ -11,6 +11,7 @@ import attrs
 from move_emu.display import reports
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
+from move_emu.move.structs import VARIANT
 from move_emu.move.tags import TypeTag
 from move_emu.scenario import units
 from move_emu.scenario.source import MAX_NESTING
@@ -56,9 +57,15 @@ class Events(list[Any]):
 @attrs.frozen
 class Coin:
     tag: TypeTag
+    """For a fungible asset, one that `units.asset_tag` made."""
     symbol: str = attrs.field(eq=False)
     """What the scenario calls it."""
     decimals: int
+
+    @property
+    def asset(self) -> TypeTag | Address:
+        """As `Chain.fund` takes it."""
+        return units.asset_address(self.tag) or self.tag
 
 
 @attrs.frozen
@@ -152,6 +159,8 @@ def truth(value: object) -> bool:
 
 
 def address(value: object) -> Address:
+    if isinstance(value, dict) and list(value) == ["inner"]:  # An object, as a view returns one.
+        value = value["inner"]
     if isinstance(value, Hex):
         return Address(value.to_bytes(32))
     if not isinstance(value, Address | str):
@@ -212,7 +221,10 @@ def _equal(left: object, right: object) -> bool:
         return address(left) == address(right)
     if isinstance(left, list | bytes) and isinstance(right, list | bytes):
         return len(left) == len(right) and all(map(_equal, left, right))
-    if type(left) is type(right) and isinstance(left, bool | str | dict):
+    if isinstance(left, dict) and isinstance(right, dict):
+        is_alike = left.keys() == right.keys() and left.get(VARIANT) == right.get(VARIANT)
+        return is_alike and all(_equal(left[name], right[name]) for name in left)
+    if type(left) is type(right) and isinstance(left, bool | str):
         return left == right
     if any(isinstance(value, bool | str | dict | list | bytes) for value in (left, right)):
         raise InputError(f"{show(left)} and {show(right)} are of different types.")

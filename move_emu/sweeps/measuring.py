@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Literal
 
 import attrs
@@ -57,6 +58,8 @@ class Experiment:
     line: int | None
     """Measure the steps that start here, and not all that commit."""
     open_chain: Callable[[dict[str, Any]], Chain]
+    folder: Path = Path()
+    """Where its packages are. Those a worker does read from its own disk."""
 
     def measure(self, point: Point) -> Row:
         figures, caveat = Figures(), ""
@@ -70,7 +73,7 @@ class Experiment:
         try:
             chain = self.open_chain(point.options)
             failures = scenario.run(
-                _parse(self.text, self.name),
+                _parse(self.text, self.name, self.folder),
                 chain,
                 variables=point.variables,
                 on_step=on_step,

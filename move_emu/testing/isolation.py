@@ -28,10 +28,10 @@ class Checkpoint:
         self._chain = chain
         self._snapshot = chain.snapshot()
         self._accounts = dict(chain.accounts)
-        self._changes = len(chain.state.journal)
+        self._changes = chain.state, len(chain.state.journal)
 
     def is_past(self) -> bool:
-        return len(self._chain.state.journal) != self._changes
+        return (self._chain.state, len(self._chain.state.journal)) != self._changes
 
     def restore(self) -> bool:
         """False if the chain has been reverted to before this point, which is then lost."""

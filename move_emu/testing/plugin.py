@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
+    from move_emu.api.packages import Package
     from move_emu.testing.isolation import Isolation
     from move_emu.testing.observed import ObservedChain
 
@@ -19,6 +20,20 @@ _ISOLATION = "move_emu_isolation"
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     add = parser.getgroup("move-emu", "Aptos Move emulator").addoption
+    add(
+        "--move-code",
+        metavar="PATH",
+        type=Path,
+        action="append",
+        help="Run compiled Move, as `move-emu run --code` does.",
+    )
+    add("--move-engine", metavar="ports|bytecode", help="What runs the Move code.")
+    add(
+        "--move-publish",
+        metavar="PATH",
+        type=Path,
+        help="What the `package` fixture publishes. By default, the package that the tests are in.",
+    )
     add("--move-network", metavar="NAME", help="aptos-1.45 (the default), aptos-1.4 or aptos-1.2.")
     add("--move-schedule", metavar="NAME|FILE", help="Gas prices: see `move-emu schedules`.")
     add("--move-set", metavar="NAME=N", action="append", help="Override a price or a setting.")
@@ -85,9 +100,15 @@ def move_options(pytestconfig: pytest.Config) -> dict[str, Any]:
     from move_emu.errors import InputError
 
     given = pytestconfig.option
+    code = [pytestconfig.invocation_params.dir / path for path in given.move_code or ()]
     try:
         return chain_options(
-            given.move_network, given.move_schedule, given.move_set, given.move_package
+            given.move_network,
+            given.move_schedule,
+            given.move_set,
+            given.move_package,
+            given.move_engine,
+            code,
         )
     except InputError as error:
         raise _bad_input(error) from None
@@ -112,5 +133,36 @@ def chain(move_options: dict[str, Any], pytestconfig: pytest.Config) -> Iterator
     isolation.chain = None
 
 
-def _bad_input(error: Exception) -> BaseException:
-    return pytest.fail.Exception(f"cannot make the chain: {error}", pytrace=False)
+@pytest.fixture(scope="session")
+def package_path(request: pytest.FixtureRequest) -> Path:
+    """What `package` publishes: --move-publish, or the Move package that the tests are in."""
+    from move_emu.formats.builds.folders import find_manifest
+
+    config = request.config
+    if given := config.option.move_publish:
+        return Path(config.invocation_params.dir, given)
+    users = {i.path for i in request.session.items if "package" in getattr(i, "fixturenames", ())}
+    found = {find_manifest(path) or find_manifest(config.rootpath) for path in users}
+    if len(found) != 1 or not (folder := found.pop()):
+        raise _bad_input(
+            "the tests are not in the folder of one Move package. "
+            "Give --move-publish PATH, or override the fixture package_path.",
+            "choose a package",
+        )
+    return folder
+
+
+@pytest.fixture(scope="session")
+def package(chain: "ObservedChain", package_path: Path) -> "Package":
+    """Your Move package, published once. Each test starts from just after that."""
+    from move_emu.errors import InputError
+    from move_emu.vm.receipt import Failure
+
+    try:
+        return chain.publish(package_path)
+    except (InputError, Failure) as error:
+        raise _bad_input(error, "publish the package") from None
+
+
+def _bad_input(error: object, action: str = "make the chain") -> BaseException:
+    return pytest.fail.Exception(f"cannot {action}: {error}", pytrace=False)

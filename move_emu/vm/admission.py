@@ -52,7 +52,7 @@ def _check_higher_limits(limits: HigherLimits, price: int, schedule: Schedule) -
         raise Refusal("HIGH_LIMIT_TXN_GAS_UNIT_PRICE_BELOW_MIN_BOUND", f"the least is {least}")
 
 
-def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int, bool], int]:
+def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int, bool, bool], int]:
     """Makes the check of a transaction's size and gas terms, which returns its intrinsic gas.
 
     That includes what the two costly kinds of signature add.
@@ -67,12 +67,14 @@ def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int, bool], i
         credentials.SLH_DSA: schedule.prices.get("txn.slh_dsa_sha2_128s.base", 0),
     }
 
-    def check(transaction: Transaction, size: int, account_fee: int, is_approved: bool) -> int:
+    def check(
+        transaction: Transaction, size: int, account_fee: int, is_approved: bool, any_size: bool
+    ) -> int:
         gas, price, most = transaction.max_gas_amount, transaction.gas_unit_price, max_size
         if is_approved and transaction.script:
             governance = schedule["txn.max_transaction_size_in_bytes.gov"]
             most = min(governance, max_size + len(transaction.script.code))
-        if size > most:
+        if size > most and not any_size:
             raise Refusal("EXCEEDED_MAX_TRANSACTION_SIZE", f"{size} bytes are over {most}")
         if gas > max_gas:
             raise Refusal("MAX_GAS_UNITS_EXCEEDS_MAX_GAS_UNITS_BOUND", f"the most is {max_gas}")

@@ -54,6 +54,8 @@ class Machine:
         self.session = session = engine.session
         self.state, self.meter, self.rules = session.state, session.meter, session.rules
         self._check_gas = admission.gas_checker(self.meter.schedule)
+        self.any_size = False
+        """Admit a transaction over the limit of size, as for a package that needs several."""
         self._required: dict[str, Slot] = {}
         self._storage_gas = b""
         if self.rules.deposits:
@@ -213,7 +215,7 @@ class Machine:
         elif limits:
             self.meter.allow_more(limits.execution, limits.io)
         account_fee = self.session.pricing.new_account_fee() if new_account else 0
-        intrinsic = self._check_gas(transaction, size, account_fee, is_approved)
+        intrinsic = self._check_gas(transaction, size, account_fee, is_approved, self.any_size)
         self.session.begin(metered=False)
         self.session.identify(transaction, "prologue")
         self.engine.prologue(transaction, pays)

@@ -11,7 +11,7 @@ from move_emu.move.errors import UnsupportedError
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm.keys import StateKey
-from move_emu.vm.modules import ModuleInfo
+from move_emu.vm.modules import FunctionInfo, ModuleInfo
 
 FRAMEWORK = Address.parse("0x1")
 NEEDS_BYTECODE = (
@@ -94,6 +94,12 @@ class Program(Protocol):
     def script_abi(self, code: bytes) -> dict[str, Any] | None:
         """The same, for a script's `main`."""
         return None
+
+    def script_signature(self, code: bytes, types: Sequence[TypeTag]) -> FunctionSignature:
+        raise UnsupportedError(f"a script {NEEDS_BYTECODE}")
+
+    def script_info(self, code: bytes) -> FunctionInfo:
+        raise UnsupportedError(f"a script {NEEDS_BYTECODE}")
 
     def script_argument_types(self, code: bytes, types: Sequence[TypeTag]) -> list[Type]:
         """The types of a script's parameters but for its signers, under these type arguments."""

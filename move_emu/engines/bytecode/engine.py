@@ -181,7 +181,8 @@ class BytecodeEngine:
         routine = self.runner.linker.routine(
             (function.address, function.module), function.name, types
         )
-        kinds = [kind for kind in routine.parameters if kind.token not in SIGNER_TOKENS]
+        supplied = [kind for kind in routine.parameters if kind.token not in SIGNER_TOKENS]
+        kinds = [kind.inner if kind.kind == "&" else kind for kind in supplied]
         values = [signer(signer_of)] if signer_of else []
         for kind, argument in zip(kinds, arguments, strict=True):
             values.append(kind.decode(kind.public.encode(kind.public.coerce(argument))))
@@ -214,6 +215,8 @@ def _record(
         state.put(slot.key, stored)
     engine = BytecodeEngine(state, schedule, rules, {})
     engine.records_steps = True
-    trace = repeat(Machine(engine)).trace
+    machine = Machine(engine)
+    machine.any_size = True  # It has been admitted once.
+    trace = repeat(machine).trace
     assert isinstance(trace, BytecodeTrace)
     return trace.steps()

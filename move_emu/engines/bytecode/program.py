@@ -23,7 +23,7 @@ from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm import abi
 from move_emu.vm.keys import StateKey, Stored
-from move_emu.vm.modules import ModuleInfo
+from move_emu.vm.modules import FunctionInfo, ModuleInfo
 from move_emu.vm.program import FRAMEWORK, FunctionSignature, Program
 from move_emu.vm.state import State
 
@@ -153,6 +153,13 @@ class BytecodeProgram(Program):
 
     def script_argument_types(self, code: bytes, types: Sequence[TypeTag]) -> list[Type]:
         return self._supplied(read_script(code).functions["main"], types)
+
+    def script_signature(self, code: bytes, types: Sequence[TypeTag]) -> FunctionSignature:
+        return self.signature_in(read_script(code), "main", types)
+
+    def script_info(self, code: bytes) -> FunctionInfo:
+        script = read_script(code)
+        return describing.function(script, "main", self.parameter_names(script, "main"))
 
     def _describe(self, module: Module) -> ModuleInfo:
         address = module.id[0]

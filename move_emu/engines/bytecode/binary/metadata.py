@@ -56,6 +56,30 @@ def decode(key: bytes, value: bytes) -> Metadata:
     return Metadata(errors, *attributes)
 
 
+def _map(entries: Iterable[bytes]) -> bytes:
+    """BCS sorts a map by the bytes of its keys."""
+    return bcs.sequence(sorted(entries))
+
+
+def _encode_attributes(listed: dict[str, Attributes]) -> bytes:
+    def one(kind: int, arguments: tuple[str, ...]) -> bytes:
+        return bytes([kind]) + bcs.sequence(bcs.blob(text.encode()) for text in arguments)
+
+    return _map(
+        bcs.blob(name.encode()) + bcs.sequence(one(*each) for each in attributes.items())
+        for name, attributes in listed.items()
+    )
+
+
+def encode(notes: Metadata) -> bytes:
+    """The value under `ATTRIBUTES_KEY`."""
+    errors = _map(
+        bcs.u64(code) + bcs.blob(name.encode()) + bcs.blob(description.encode())
+        for code, (name, description) in notes.errors.items()
+    )
+    return errors + _encode_attributes(notes.structs) + _encode_attributes(notes.functions)
+
+
 def find(entries: Iterable[tuple[bytes, bytes]]) -> Metadata:
     """As in the VM, metadata that cannot be read counts as none."""
     values = dict(entries)

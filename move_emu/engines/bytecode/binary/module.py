@@ -3,7 +3,7 @@
 import functools
 import itertools
 
-from move_emu.engines.bytecode.binary import opcodes, tokens
+from move_emu.engines.bytecode.binary import metadata, opcodes, tokens
 from move_emu.engines.bytecode.binary.cursor import Cursor, MalformedCodeError
 from move_emu.engines.bytecode.binary.definitions import (
     FRIEND,
@@ -18,6 +18,7 @@ from move_emu.engines.bytecode.binary.definitions import (
 from move_emu.engines.bytecode.binary.opcodes import Instruction
 from move_emu.engines.bytecode.binary.tables import Tables
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
+from move_emu.move import bcs
 from move_emu.move.address import Address
 
 SCRIPT: ModuleId = Address(b"\xff" * 32), "<script>"
@@ -26,6 +27,8 @@ SCRIPT: ModuleId = Address(b"\xff" * 32), "<script>"
 _NATIVE, _ENTRY = 2, 4
 _NATIVE_STRUCT, _STRUCT, _ENUM = 1, 2, 3
 _MAX_VARIANTS = 127
+_METADATA = 0x10
+_NOTES = metadata.ERRORS_KEY, metadata.ATTRIBUTES_KEY
 
 
 class Module(Tables):
@@ -186,6 +189,24 @@ class Module(Tables):
         """Read every table now, so that whatever is malformed is found now."""
         for table in ("id", "friends", "metadata", "functions", *opcodes.TABLES):
             getattr(self, table)
+
+    @property
+    def has_notes(self) -> bool:
+        """Whether it has the Aptos compiler's metadata, which a build's dependencies lack."""
+        return any(key in _NOTES for key, _ in self.metadata_entries)
+
+    def with_notes(self, notes: bytes | None) -> "Module":
+        """The same code, with `notes` as that metadata, or with none."""
+        entries = [entry for entry in self.metadata_entries if entry[0] not in _NOTES]
+        entries += [(metadata.ATTRIBUTES_KEY, notes)] if notes else []
+        tables = {kind: self.data[start:end] for kind, (start, end) in self._spans.items()}
+        tables[_METADATA] = b"".join(bcs.blob(key) + bcs.blob(value) for key, value in entries)
+        listed, body = [], b""
+        for kind, table in tables.items():
+            listed += [bytes([kind]) + bcs.length(len(body)) + bcs.length(len(table))] * bool(table)
+            body += table
+        data = self.data[:8] + bcs.sequence(listed) + body + self.data[self._end :]
+        return read_module(data, self.origin)
 
 
 class Script(Module):

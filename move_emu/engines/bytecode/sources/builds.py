@@ -87,7 +87,11 @@ class Build:
             paths = (path for path in self._dependencies if path.parents[2].name == SCRIPTS)
         else:
             paths = (path for path in self._dependencies if path.stem == module.id[1])
-        return next((unit for unit in map(self._unit, paths) if unit.code == module.data), None)
+        # A dependency is built without the Aptos compiler's notes, which it has on a chain.
+        forms = (
+            (module.data,) if module.id == SCRIPT else (module.data, module.with_notes(None).data)
+        )
+        return next((unit for unit in map(self._unit, paths) if unit.code in forms), None)
 
     def has_namesake(self, module: Module) -> bool:
         """Whether some version of a module of this name is among the package's own."""

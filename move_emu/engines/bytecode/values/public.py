@@ -10,11 +10,8 @@ from move_emu.engines.bytecode.values.tags import to_tag
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move import bcs
 from move_emu.move.errors import InputError, suggest
-from move_emu.move.structs import StructType
+from move_emu.move.structs import VARIANT, StructType
 from move_emu.move.types import ADDRESS, BYTES, PRIMITIVES, Ability, String, Type, vector_of
-
-VARIANT = "__variant__"
-"""The key under which a node's JSON, and our Python values, name an enum's variant."""
 
 
 class CompiledStruct(StructType):
@@ -35,12 +32,12 @@ class CompiledStruct(StructType):
         return Ability(self.runtime.ability_bits)
 
     @functools.cached_property
-    def is_enum(self) -> bool:
+    def is_enum(self) -> bool:  # type: ignore[override]
         """An Option is shown as a vector of at most one value, which has the same bytes."""
         return not self.is_option and self.runtime.is_enum
 
     @functools.cached_property
-    def variants(self) -> dict[str, dict[str, Type]]:
+    def variants(self) -> dict[str, dict[str, Type]]:  # type: ignore[override]
         """The fields of each, by name. A captured struct has no names, so it gets numbers."""
         runtime = self.runtime
         if self.is_option:

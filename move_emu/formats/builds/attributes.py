@@ -1,0 +1,104 @@
+"""Gives a dependency's bytecode the notes that it has on a chain.
+
+The compiler notes views, events, resource groups and error constants only in the package that it
+was asked to build. The framework cannot run without them, so they are read from the sources that
+the build keeps beside the bytecode.
+"""
+
+import functools
+import re
+from collections.abc import Callable
+
+from move_emu.engines.bytecode.binary import metadata
+from move_emu.engines.bytecode.binary.metadata import Attributes, ErrorConstant, Metadata
+from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
+
+FindGroup = Callable[[str, str], str]
+"""From a module's name, which may be empty, and a struct's, the struct's whole name."""
+
+_PIECE = re.compile(
+    r"""///(?!/)(?P<doc>[^\n]*) | /\*\*(?![*/])(?P<block>.*?)\*/ | //[^\n]* | /\*.*?\*/
+    | "(?:[^"\\]|\\.)*" | \#\[(?P<attributes>[^\]]*)\]
+    | \b(?=[mfsec])(?: module\s+(?:\w+\s*::\s*)?(?P<module>\w+)(?=\s*\{)
+        | (?P<keyword>fun|struct|enum)\s+(?P<name>\w+)
+        | const\s+(?P<constant>\w+)\s*:\s*\w+\s*=\s*(?P<value>[\w\s]*+(?=;))? )
+    | (?P<end>[;}])""",
+    re.VERBOSE | re.S,
+)
+_ATTRIBUTE = re.compile(r"(\w+)\s*(?:\(\s*(?:\w+\s*=\s*)?([^)]*?)\s*\))?")
+_NUMBER = re.compile(r"\s*(0x[0-9a-fA-F_]{1,80}|[0-9][0-9_]{0,80})(?:u[0-9]+)?\s*")
+_ON_FUNCTIONS = {"view": metadata.VIEW, "randomness": metadata.RANDOMNESS}
+_ON_STRUCTS = {
+    "resource_group": metadata.GROUP,
+    "resource_group_member": metadata.GROUP_MEMBER,
+    "event": metadata.EVENT,
+}
+
+
+@functools.lru_cache(1024)
+def _declarations(source: str, module: str) -> list[tuple[re.Match[str], str, dict[str, str]]]:
+    """Each function, struct and constant of `module`, with its comment and its attributes."""
+    inside, comment, marks = False, list[str](), ""
+    found = []
+    for piece in _PIECE.finditer(source):
+        kind = piece.lastgroup
+        if kind in ("doc", "block"):
+            comment.append(piece[kind].removesuffix("\r"))
+        elif kind == "attributes":
+            marks += "," + piece[kind]
+        elif kind:
+            if kind == "module":
+                inside = piece[kind] == module
+            elif inside and kind != "end":
+                found.append((piece, "\n".join(comment).strip(), dict(_ATTRIBUTE.findall(marks))))
+            comment, marks = [], ""
+    return found
+
+
+def _code(text: str | None) -> int | None:
+    found = _NUMBER.fullmatch(text or "")
+    digits = found[1].replace("_", "") if found else ""
+    code = int(digits, 16 if "x" in digits else 10) if digits.removeprefix("0x") else None
+    return code if code is not None and code < 2**64 else None
+
+
+def _kept(marks: dict[str, str], kinds: dict[str, int], find_group: FindGroup) -> Attributes:
+    kept: Attributes = {}
+    for name, kind in kinds.items():
+        if (argument := marks.get(name)) is None:
+            continue
+        if kind == metadata.GROUP_MEMBER:
+            argument = find_group(*["", *re.findall(r"\w+", argument)][-2:]) if argument else ""
+        kept[kind] = (argument,) if argument else ()
+    return kept
+
+
+def notes_in(source: str, module: Module, find_group: FindGroup) -> Metadata:
+    notes = Metadata()
+    for piece, comment, marks in _declarations(source, module.id[1]):
+        if "test_only" in marks or "test" in marks:
+            continue
+        if constant := piece["constant"]:
+            is_error = constant.startswith("E") and module.id != (FRAMEWORK, "error")
+            if is_error and (code := _code(piece["value"])) is not None:
+                notes.errors.setdefault(code, ErrorConstant(constant, comment))
+        elif marks:
+            is_function = piece["keyword"] == "fun"
+            kinds = _ON_FUNCTIONS if is_function else _ON_STRUCTS
+            if kept := _kept(marks, kinds, find_group):
+                (notes.functions if is_function else notes.structs)[piece["name"]] = kept
+    return notes
+
+
+def restore(module: Module, source: str, others: list[Module]) -> Module:
+    """`module`, with the notes that `source` gives it. Its resource groups are among `others`."""
+
+    @functools.cache
+    def find_group(home: str, name: str) -> str:
+        named = (other for other in (module, *others) if other.id[1] == home)
+        found = (m for m in (*named, module, *others) if name in m.structs)
+        return next((f"{m.id[0].short}::{m.id[1]}::{name}" for m in found), name)
+
+    notes = notes_in(source, module, find_group)
+    return module if notes == Metadata() else module.with_notes(metadata.encode(notes))

@@ -1,0 +1,55 @@
+"""A compiled package, whichever files it was read from."""
+
+import graphlib
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import attrs
+
+from move_emu.engines.bytecode.binary.module import Module
+from move_emu.errors import InputError
+from move_emu.formats.package_metadata import PackageMetadata
+from move_emu.move.address import Address
+
+
+@attrs.frozen(eq=False)
+class CompiledPackage:
+    path: Path
+    """The folder `build/<name>`, or a payload's file."""
+    metadata: PackageMetadata
+    serialized: bytes
+    """The metadata, as the transaction carries it."""
+    modules: Sequence[Module]
+    """Each after those that it uses."""
+    addresses: Mapping[str, Address]
+    """By name. Where several name one address, the first is the one to show."""
+    dependencies: Mapping[str, Sequence[Module]] = attrs.Factory(dict)
+    """The modules of each other package that the build holds, the framework among them."""
+    scripts: Mapping[str, bytes] = attrs.Factory(dict)
+    has_metadata: bool = True
+    """False if we had to make it."""
+
+    @property
+    def name(self) -> str:
+        return self.metadata.name
+
+    @property
+    def address(self) -> Address:
+        """The account that it is published from."""
+        found = {module.id[0]: module for module in self.modules}
+        if not found:
+            raise InputError(f"{self.path} has no module to publish.")
+        if len(found) > 1:
+            listed = " and ".join(map(str, found.values()))
+            raise InputError(f"{self.path}: a package goes to one address, but it has {listed}.")
+        return next(iter(found))
+
+
+def in_order(modules: Iterable[Module]) -> list[Module]:
+    """Each after those that it uses."""
+    own = {module.id: module for module in modules}
+    needs = {id_: [d for d in module.dependencies if d in own] for id_, module in own.items()}
+    try:
+        return [own[id_] for id_ in graphlib.TopologicalSorter(needs).static_order()]
+    except graphlib.CycleError as error:
+        raise InputError(f"{own[error.args[1][0]]} depends on itself, as no module may.") from None
