@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypedDict
@@ -30,7 +30,7 @@ from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import STORAGE_GAS, VIEW_GAS, Machine
 from move_emu.vm.payloads import SCRIPT_ARGUMENTS, Script
 from move_emu.vm.program import FRAMEWORK, Program
-from move_emu.vm.receipt import Receipt, ViewResult
+from move_emu.vm.receipt import Receipt, Result, ViewResult
 from move_emu.vm.state import Mark, Source
 from move_emu.vm.transaction import Transaction
 
@@ -160,6 +160,7 @@ class Chain(Naming):
         self.version = origin.version
         """The ledger version: each committed transaction adds one."""
         self.debug = DebugOutput()
+        self._followers: list[Callable[[Result], None]] = []
 
     def __repr__(self) -> str:
         return f"<Chain {self.network.name} at version {self.version}>"
@@ -188,6 +189,7 @@ class Chain(Naming):
 
     def _run_on(self, machine: Machine, engine: str) -> None:
         self._machine, self.engine = machine, engine
+        machine.engine.records_steps |= bool(self._followers)
         self.program, self.state = machine.program, machine.state
         self._tags.clear()
 
@@ -338,7 +340,7 @@ class Chain(Naming):
         machine.any_size = is_ours = bool(caveats) and transaction.arguments is arguments
         receipt = machine.execute(transaction, self.version + 1, commit, writes, index)
         receipt.chain_caveats = self.caveats + caveats if is_ours else self.caveats
-        self.debug.show(receipt.trace.output)
+        self._announce(receipt)
         if commit and not receipt.discarded:
             self.version += 1
         return receipt
@@ -359,8 +361,18 @@ class Chain(Naming):
         """The same, from BCS arguments."""
         result = self._machine.view(function, arguments, max_gas)
         result.chain_caveats = self.caveats
-        self.debug.show(result.trace.output)
+        self._announce(result)
         return result
+
+    def follow_steps(self, follower: Callable[[Result], None]) -> None:
+        """From now on, record each instruction as it runs, and give `follower` every result."""
+        self._followers.append(follower)
+        self._machine.engine.records_steps = True
+
+    def _announce(self, result: Result) -> None:
+        self.debug.show(result.trace.output)
+        for follower in self._followers:
+            follower(result)
 
     def view(self, function: Name, *arguments: object, **named: Any) -> Any:
         """What a view function returns, as plain Python values. Raises `Failure` if it fails."""

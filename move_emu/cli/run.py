@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from move_emu import scenario
+from move_emu.cli import coverage
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
@@ -60,6 +61,8 @@ def run(
     full: Annotated[
         bool, typer.Option("--all", help="As -v, with every pass of a repeat and every event.")
     ] = False,
+    covered: coverage.CoverageOption = False,
+    lcov: coverage.LcovOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Run a scenario: print each transaction's outcome, gas, cost and events."""
@@ -67,7 +70,8 @@ def run(
         raise InputError("-q prints less, and -v and --all print more: use one.")
     detail = Detail.ALL if full else Detail(Detail.BRIEF + verbose - quiet)
     loaded = scenario.load(file)
-    check_outputs(save, inputs=[file, schedule, *(code or ()), *loaded.inputs], state=state)
+    check_outputs(save, lcov, inputs=[file, schedule, *(code or ()), *loaded.inputs], state=state)
+    check_outputs(lcov, inputs=[state])
     if not (network or state or fork):
         network = loaded.network
     options = chain_options(network, schedule, overrides, packages, engine, code)
@@ -77,6 +81,8 @@ def run(
         print(f"warning: {note}", file=sys.stderr)
 
     stream = sys.stdout
+    table = (sys.stderr if as_json else stream) if covered else None
+    report_coverage = coverage.measure(chain, table, lcov)
     usual = reports.WIDTH if detail >= Detail.VERBOSE else _BRIEF_WIDTH
     width = max(60, min(shutil.get_terminal_size((usual, 0)).columns, 140))
     color = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
@@ -100,9 +106,10 @@ def run(
             keep_steps=False,
         )
     output.finish(done)
-    if done.failures:
-        if save:
-            print(f"warning: {save} was not written, as the run failed.", file=sys.stderr)
-        raise typer.Exit(1)
-    if save:
+    if save and done.failures:
+        print(f"warning: {save} was not written, as the run failed.", file=sys.stderr)
+    elif save:
         chain.save(save)
+    report_coverage()
+    if done.failures:
+        raise typer.Exit(1)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from move_emu.testing.isolation import Isolation
     from move_emu.testing.observed import ObservedChain
 
-_ISOLATION = "move_emu_isolation"
+_ISOLATION, _COVERAGE = "move_emu_isolation", "move_emu_coverage"
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -46,6 +46,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--move-state", metavar="FILE", type=Path, help="Start the chain from a saved state.")
     add("--move-fork", metavar="URL", help="Read the chain's state from a node.")
     add("--move-at", metavar="VERSION", type=int, help="Fork at this version, not the latest.")
+    add("--move-coverage", action="store_true", help="Show which lines of a Move package ran.")
+    add("--move-lcov", metavar="FILE", type=Path, help="Write Move coverage as LCOV.")
     add("--gas-report", action="store_true", help="Show the gas that each function used.")
     add(
         "--gas-snapshot",
@@ -74,6 +76,10 @@ def pytest_configure(config: pytest.Config) -> None:
             register(gas_report.GasReport())
         if given.gas_snapshot:
             register(gas_snapshot.for_options(config))
+    if given.move_coverage or given.move_lcov:
+        from move_emu.testing.coverage import CoveragePlugin
+
+        register(CoveragePlugin(config), _COVERAGE)
 
 
 def _isolation(config: pytest.Config) -> "Isolation":
@@ -129,6 +135,8 @@ def chain(move_options: dict[str, Any], pytestconfig: pytest.Config) -> Iterator
         raise _bad_input(error) from None
     isolation = _isolation(pytestconfig)
     isolation.adopt(observed := ObservedChain(opened))
+    if measuring := pytestconfig.pluginmanager.get_plugin(_COVERAGE):
+        measuring.coverage.follow(observed)
     yield observed
     isolation.chain = None
 

@@ -24,6 +24,9 @@ class Engine(Protocol):
     The machine begins each session, prices what was written, and undoes it on failure.
     """
 
+    records_steps: bool
+    """Every trace will be asked for its calls, so it is cheaper to keep them as they happen."""
+
     @property
     def program(self) -> Program: ...
 

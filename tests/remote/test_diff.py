@@ -249,7 +249,10 @@ def test_requests_are_counted_and_a_second_run_only_identifies_the_node(node, li
     server.RequestHandlerClass.throttle = 0
     server.requests.clear()
     assert diff(server)[1] == first | {"requests": 2}
-    assert [parts[1:] for parts, _ in server.requests] == [[], ["transactions", "by_version", "1044"]]
+    assert [parts[1:] for parts, _ in server.requests] == [
+        [],
+        ["transactions", "by_version", "1044"],
+    ]
     assert "Requests to the node: 2." in move_emu("diff", "--node", server.url, "--from", FIRST).out
 
 

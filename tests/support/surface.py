@@ -17,6 +17,7 @@ from move_emu.testing import plugin
 MODULES = (
     "move_emu",
     "move_emu.charts",
+    "move_emu.coverage",
     "move_emu.errors",
     "move_emu.modules.econia.client",
     "move_emu.modules.econia.testing.strategies",

@@ -8,6 +8,7 @@ import move_emu.cli.chains
 import move_emu.cli.options
 import move_emu.modules.econia.testing.strategies
 import move_emu.recordings.reading
+import move_emu.testing.coverage
 import move_emu.testing.gas_report
 import move_emu.testing.gas_snapshot
 import move_emu.testing.stacks  # noqa: F401

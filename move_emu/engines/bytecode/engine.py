@@ -176,7 +176,10 @@ class BytecodeEngine:
         self, function: TypeTag, arguments: Sequence[object], signer_of: Address | None
     ) -> None:
         assert function.address
-        self.runner.resume()
+        if is_set_up := function.name == "init_module":
+            self.runner.steps.begin()
+            self.program.set_up.append(self.runner.steps.steps)
+        self.runner.resume(is_set_up)
         types = tuple(map(to_token, function.arguments))
         routine = self.runner.linker.routine(
             (function.address, function.module), function.name, types

@@ -13,6 +13,7 @@ from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module, read_module, read_script
 from move_emu.engines.bytecode.loader import Loader, check_constraints
 from move_emu.engines.bytecode.running import Runner
+from move_emu.engines.bytecode.runtime.steps import Steps
 from move_emu.engines.bytecode.sources.library import Sources
 from move_emu.engines.bytecode.values.public import STRING, CompiledStruct, FunctionType
 from move_emu.engines.bytecode.values.tags import to_token
@@ -45,6 +46,8 @@ class BytecodeProgram(Program):
         self.settings = {}
         self.foreign_sizes = {}
         self.sources = Sources()
+        self.set_up: list[Steps] = []
+        """What each `init_module` did that ran outside a transaction, for coverage."""
         self._described: dict[Module, ModuleInfo] = {}
         self._signatures: dict[TypeTag, tuple[Loader, FunctionSignature]] = {}
 

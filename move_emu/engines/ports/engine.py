@@ -50,6 +50,8 @@ def _needs_bytecode(transaction: Transaction) -> str:
 
 
 class PortEngine:
+    records_steps = True
+
     def __init__(
         self,
         state: State,

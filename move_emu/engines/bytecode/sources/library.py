@@ -1,10 +1,14 @@
 """The maps and sources that a chain has been given, and what they say of each module."""
 
+import contextlib
+import functools
+import hashlib
 from pathlib import Path
 
 import attrs
 
-from move_emu.engines.bytecode.binary.module import SCRIPT, Module
+from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
+from move_emu.engines.bytecode.binary.module import SCRIPT, Module, read_module, read_script
 from move_emu.engines.bytecode.sources import builds, lines
 from move_emu.engines.bytecode.sources.builds import Build, Unit
 from move_emu.engines.bytecode.sources.files import SourceFile
@@ -15,17 +19,36 @@ from move_emu.move.bcs import BcsError
 _REMEDY = "Run `aptos move compile` again."
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class ModuleSource:
     """What is known of where one module, or script, came from."""
 
     module: Module
     build: Build | None = None
+    unit: Unit | None = None
     map: SourceMap | None = None
     file: SourceFile | None = None
     note: str = ""
     """Why a map or a source that should be there is not used."""
     _origins: dict[str, list[Origin]] = attrs.field(factory=dict, init=False)
+
+    @property
+    def name(self) -> str:
+        """Without an address. A script has that of its file."""
+        return self.unit.path.stem if self.unit else self.module.id[1].strip("<>")
+
+    @functools.cached_property
+    def built_digest(self) -> bytes:
+        """Of its bytecode as the build has it, which may lack the metadata that it has here."""
+        return hashlib.sha3_256(self.unit.code).digest() if self.unit else self.module.digest
+
+    def heading(self, function: str) -> Lines | None:
+        """The line that names the function."""
+        if not (self.build and self.map):
+            return None
+        span = self.map.functions[self.module.functions[function].index].definition
+        file = self.build.file(span.file)
+        return lines.line_at(file, span.start) if file else None
 
     def origins(self, function: str) -> list[Origin]:
         """By offset. Empty if there is no source for it."""
@@ -67,7 +90,7 @@ def _misplaced(module: Module, map_: SourceMap, file: SourceFile) -> str | None:
 
 def _read(module: Module, build: Build, unit: Unit) -> ModuleSource:
     def unmapped(problem: str) -> ModuleSource:
-        return ModuleSource(module, note=f"{unit.map_path} {problem} {_REMEDY}")
+        return ModuleSource(module, build, unit, note=f"{unit.map_path} {problem} {_REMEDY}")
 
     if unit.map is None:
         return unmapped("cannot be read.")
@@ -79,7 +102,7 @@ def _read(module: Module, build: Build, unit: Unit) -> ModuleSource:
     if reason := map_.mismatch(module) or (file and _misplaced(module, map_, file)):
         return unmapped(f"is not the map of {module}: {reason}.")
     note = "" if file else f"No file has the source that {unit.path} was compiled from. {_REMEDY}"
-    return ModuleSource(module, build, map_, file, note)
+    return ModuleSource(module, build, unit, map_, file, note)
 
 
 class Sources:
@@ -94,10 +117,23 @@ class Sources:
         """Take in each build at `path`, and say whether there was one."""
         found = [Build(folder) for folder in builds.folders(path)]
         for build in found:
-            others = (b for b in self.builds if (b.folder, b.units) != (build.folder, build.units))
-            self.builds = [build, *others]
-            self._known.clear()
+            self.include(build)
         return bool(found)
+
+    def include(self, build: Build) -> None:
+        others = (b for b in self.builds if (b.folder, b.units) != (build.folder, build.units))
+        self.builds = [build, *others]
+        self._known.clear()
+
+    def own_modules(self) -> list[Module]:
+        """The modules and scripts of the packages themselves, and not of their dependencies."""
+        modules = []
+        for code, unit in {c: u for b in self.builds for c, u in b.units.items()}.items():
+            read = read_script if unit.path.parent.name == builds.SCRIPTS else read_module
+            with contextlib.suppress(MalformedCodeError):  # No chain can have run it.
+                (module := read(code, str(unit.path))).check()
+                modules.append(module)
+        return modules
 
     def of(self, module: Module) -> ModuleSource:
         if module.digest not in self._known:

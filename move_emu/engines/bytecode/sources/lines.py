@@ -53,7 +53,7 @@ def is_generated(function: str) -> bool:
     return "$" in function
 
 
-def _line(file: SourceFile, position: int) -> Lines:
+def line_at(file: SourceFile, position: int) -> Lines:
     number = file.line_at(position)
     return Lines(file, number, number)
 
@@ -122,7 +122,7 @@ def origins(
     definition, name = mapped.definition, function.handle.name
     if not (file := find(definition.file)):
         return []
-    heading = Origin(_line(file, definition.start))
+    heading = Origin(line_at(file, definition.start))
     if is_generated(name):
         return [heading] * len(function.code)
     body = outline.body(file.bare, definition.start)
@@ -136,8 +136,8 @@ def origins(
     def origin(offset: int, span: Span) -> Origin:
         if offset in sites:
             home = find(span.file)
-            return Origin(sites[offset], True, _line(home, span.start) if home else None)
+            return Origin(sites[offset], True, line_at(home, span.start) if home else None)
         # Returning is the work of the whole block, whose brace may be far below the name.
-        return heading if span.start == body.start else Origin(_line(file, span.start))
+        return heading if span.start == body.start else Origin(line_at(file, span.start))
 
     return [origin(offset, span) for offset, span in enumerate(spans)]
