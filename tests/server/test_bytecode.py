@@ -160,3 +160,24 @@ def test_a_saved_state_serves_its_modules_with_no_code_given(serve, tmp_path):
     second = serve("--state", state)
     assert second.get("/emu").json()["engine"] == "bytecode"
     assert second.get(f"/v1/accounts/{ACE}/module/shop").json()["bytecode"] == "0x" + code.hex()
+
+
+def test_a_fork_runs_its_nodes_modules_and_publishes_over_them(serve, connect):
+    first = serve("--code", npm_code(), "--clock", "manual")
+    first.post("/fund", json={"address": str(ACE)}).raise_for_status()
+    api, code = connect(Chain.fork(first.url, engine="bytecode")), assemble(SHOP, Function("f"))
+    sent = api.commit(api.chain.account("ace").sign(publication(api.chain, code)))
+    assert sent["success"]
+    assert [m["abi"]["name"] for m in api.get(f"/accounts/{ACE}/modules")] == ["shop"]
+    assert api.get("/accounts/0x4/modules") == first.get("/v1/accounts/0x4/modules").json()
+    assert first.get(f"/v1/accounts/{ACE}/modules").json() == []
+    profile = api.http.get(f"/emu/profiles/by_hash/{sent['hash']}").json()
+    assert profile["gas_used"] == int(sent["gas_used"])
+
+
+def test_a_profile_has_the_lines_of_a_build_that_was_given(connect):
+    api = connect(Chain(code=[npm_code(), PACKAGES / "counter"]))
+    api.fund("ace")
+    raising = api.chain.transaction("ace", f"{api.address('counter')}::counter::raise", 1)
+    sent = api.commit(api.chain.account("ace").sign(raising))
+    assert "counter.move" in api.http.get(f"/emu/profiles/by_hash/{sent['hash']}").text
