@@ -176,7 +176,7 @@ class Chain(Naming):
 
     def with_source(self, source: Source) -> "Chain":
         """Another chain with the same rules, prices and code, whose state is read from `source`."""
-        return Chain(
+        other = Chain(
             self.network.name,
             schedule=self.schedule,
             addresses=self.program.addresses,
@@ -184,6 +184,8 @@ class Chain(Naming):
             engine=self.engine,
             **(self._ports if self.engine == "ports" else {}),
         )
+        other.program.share_sources(self.program)
+        return other
 
     # Packages.
 

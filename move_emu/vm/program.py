@@ -83,6 +83,10 @@ class Program(Protocol):
         """Take in the source maps of each build at `path`, and say whether there was one."""
         raise UnsupportedError(f"a source map {NEEDS_BYTECODE}")
 
+    def share_sources(self, other: "Program") -> None:
+        """Use the source maps that `other` has, and will have. Ports have none."""
+        return
+
     def with_modules(self, modules: Mapping[StateKey, bytes]) -> "Program":
         """As if these had been published, to describe what a simulation wrote."""
         return self

@@ -55,6 +55,10 @@ class BytecodeProgram(Program):
     def loader(self) -> Loader:
         return self._loader or self._runner.loader
 
+    def share_sources(self, other: Program) -> None:
+        assert isinstance(other, BytecodeProgram)
+        self.sources = other.sources
+
     def with_modules(self, modules: Mapping[StateKey, bytes]) -> Program:
         state = self.loader.state
         if all(state.slot(key).value == code for key, code in modules.items()):
