@@ -54,6 +54,7 @@ def modules_in(code: Code) -> list[Module]:
         modules = [
             *reading.modules_under(folders.find_build(path) if is_package else path).values()
         ]
+        modules = modules or [m for file in sorted(path.glob("*.json")) for m in modules_in(file)]
     elif path.suffix.lower() == ".mv" or read_bytes(path).startswith(MAGIC):
         modules = [read_module(read_bytes(path), str(path))]
     elif path.suffix.lower() == ".move":
