@@ -49,6 +49,7 @@ public native fun compare<1>(left: &T0, right: &T0): (Ordering)
 
 module 0x1::string
 struct String has copy drop store {{bytes: vector<u8>}}
+public fun new(bytes: vector<u8>): (String); MoveLoc bytes; Pack String; Ret
 """
 DECLARED = FRAMEWORK.replace("\nmodule ", "\nextern module ")
 ALL_PASSES = ",".join(passes.Passes._fields)

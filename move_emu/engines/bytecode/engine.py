@@ -66,6 +66,7 @@ class BytecodeEngine:
         session.output = trace.output
         session.reads = {} if profiled and not self._stepwise else None
         runner.stack, runner.loaders = [], []
+        runner.loader.effort.spent = 0
         runner.blocks.begin()
         runner.blocks.resume()
         if self._stepwise:
@@ -151,7 +152,7 @@ class BytecodeEngine:
         outcome = failures.outcome(reason, stack, runner.loader, self.session)
         if multisig and (multisig.is_running or outcome.name == "STORAGE_WRITE_LIMIT_REACHED"):
             multisig.is_running = False
-            multisig.fail(outcome, located=bool(stack))
+            multisig.fail(outcome, failures.location(reason, stack))
             return SUCCESS
         return outcome
 

@@ -6,6 +6,7 @@ import attrs
 
 from move_emu.engines.bytecode.binary import opcodes
 from move_emu.engines.bytecode.binary.module import SCRIPT, Module
+from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.errors import MoveAbort, NativeFault
 from move_emu.engines.bytecode.runtime.features import Feature
@@ -15,12 +16,8 @@ from move_emu.move.errors import Fault, Halt, Refusal
 from move_emu.vm import outcomes, statuses
 from move_emu.vm.receipt import Outcome
 
-_BLAMELESS = frozenset(
-    {
-        *("OUT_OF_GAS", "EXECUTION_LIMIT_REACHED", "IO_LIMIT_REACHED", "STORAGE_LIMIT_REACHED"),
-        *("MEMORY_LIMIT_EXCEEDED", "VM_MAX_VALUE_DEPTH_REACHED", "ABORTED"),
-    }
-)
+_METERED = "OUT_OF_GAS", "EXECUTION_LIMIT_REACHED", "IO_LIMIT_REACHED", "MEMORY_LIMIT_EXCEEDED"
+_BLAMELESS = *_METERED, "STORAGE_LIMIT_REACHED", "VM_MAX_VALUE_DEPTH_REACHED", "ABORTED"
 """Statuses of execution for which the chain names no instruction."""
 
 
@@ -53,6 +50,17 @@ def _faulted(fault: Fault | Refusal, place: Place | None) -> Outcome:
                 where += f" (on instruction {opcodes.spell(function.code[offset])})"
     text = f"Execution failed in {where} at code offset {offset}"
     return Outcome("ExecutionFailure", text, status, home, status, fault.detail, index)
+
+
+def location(reason: Halt, stack: Sequence[Place]) -> ModuleId | None:
+    """The module that the VM blames, if it blames one. That may be `SCRIPT`."""
+    if isinstance(reason, Fault | Refusal):
+        is_placed = isinstance(reason, Fault) or reason.status in _METERED
+        if not is_placed or statuses.numbers().get(reason.status) not in statuses.EXECUTION:
+            return None
+    if isinstance(reason, MoveAbort | NativeFault) and reason.module:
+        return reason.module
+    return stack[-1].module.id if stack else None
 
 
 def outcome(

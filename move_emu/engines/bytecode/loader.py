@@ -12,6 +12,7 @@ from move_emu.engines.bytecode.binary.definitions import (
 )
 from move_emu.engines.bytecode.binary.module import Module, read_module
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
+from move_emu.engines.bytecode.effort import MAX_TRANSLATING, Effort
 from move_emu.engines.bytecode.values import public
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.gas.schedule import Schedule
@@ -22,6 +23,8 @@ from move_emu.move.types import Ability, ability_names
 from move_emu.vm.keys import StateKey
 from move_emu.vm.state import State
 
+TOO_MANY_NODES = "TOO_MANY_TYPE_NODES"
+
 
 class Loader:
     """Nothing here costs gas. A loader lasts until a module that it has read changes."""
@@ -31,6 +34,7 @@ class Loader:
     def __init__(self, state: State, schedule: Schedule) -> None:
         self.state = state
         self.modules: dict[ModuleId, Module] = {}
+        self.effort = Effort(MAX_TRANSLATING, "this needs more code or types translated")
         self._types: dict[Token, RuntimeType] = {}
         self._max_nodes = schedule.prices.get("txn.max_ty_size", 128)
         self._max_nesting = schedule.prices.get("txn.max_ty_depth", 20)
@@ -87,9 +91,10 @@ class Loader:
         if kind is None:
             kind = RuntimeType(token, self)
             if kind.nodes > self._max_nodes:
-                raise Fault("TOO_MANY_TYPE_NODES", f"a type has over {self._max_nodes} parts")
+                raise Fault(TOO_MANY_NODES, f"a type has over {self._max_nodes} parts")
             if kind.nesting > self._max_nesting:
                 raise Fault("VM_MAX_TYPE_DEPTH_REACHED", f"a type nests over {self._max_nesting}")
+            self.effort.spend(kind.nodes)
             self._types[token] = kind
         return kind
 

@@ -5,6 +5,8 @@ The call may fail while the transaction succeeds: the account then records the f
 
 from typing import Any
 
+from move_emu.engines.bytecode.binary.module import SCRIPT
+from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.natives.call import string
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.features import Feature
@@ -49,18 +51,17 @@ class MultisigCall:
         self.is_running = True
         return payload
 
-    def fail(self, outcome: Outcome, located: bool) -> None:
-        """Keep an `ExecutionError`. A failure is `located` if it was at an instruction."""
-        place = "Script"
-        if outcome.module and outcome.module != "script":
-            address, _, module = outcome.module.partition("::")
-            place = f"{Address.parse(address).hex()}::{module}"
+    def fail(self, outcome: Outcome, module: ModuleId | None) -> None:
+        """Keep an `ExecutionError`, for a failure in `module`."""
+        place = ""
+        if module:
+            place = "Script" if module == SCRIPT else f"{module[0].hex()}::{module[1]}"
         if outcome.status == "MoveAbort":
             kind, code = "MoveAbort", outcome.code
         else:
-            kind = "MoveExecutionFailure" if located else "VMError"
+            kind = "MoveExecutionFailure" if module else "VMError"
             code = statuses.numbers()[outcome.name or ""]
-        self.failure = [string(place * (kind != "VMError")), string(kind), code]
+        self.failure = [string(place), string(kind), code]
 
     def clean_up(self) -> None:
         values: list[Any] = [self._sender, self.account, bytearray(self._approved)]

@@ -85,7 +85,9 @@ class Runner:
     def _stopped(self, error: BaseException) -> BaseException:
         frames = running(traceback.walk_tb(error.__traceback__))
         self.stack = [place for routine, line in frames for place in routine.places(line)]
-        reason = error if isinstance(error, Halt) else self._from_python(error)
+        reason = (
+            error if isinstance(error, Halt) or not frames else self._from_python(error, frames[-1])
+        )
         if self.meter is self.blocks and self.session.metered and isinstance(reason, Halt):
             if not isinstance(reason, MoveAbort | PlainFault):
                 return Imprecise()
@@ -95,12 +97,13 @@ class Runner:
                 self.blocks.heap += memory
         return reason.with_traceback(None) if isinstance(reason, Halt) else reason
 
-    def _from_python(self, error: BaseException) -> BaseException:
+    def _from_python(self, error: BaseException, frame: tuple[Routine, int]) -> BaseException:
         """Translated code lets Python find bad indexes and divisions by zero."""
-        if not self.stack:
-            return error
-        module, function, offset = self.stack[-1]
-        instruction = module.functions[function].code[offset][0]
+        routine, line = frame
+        instruction, place = "", routine.name
+        for module, function, offset in routine.places(line)[-1:]:
+            instruction = module.functions[function].code[offset][0]
+            place = f"{module}::{function}, at offset {offset},"
         if isinstance(error, IndexError) and instruction.startswith("Vec"):
             return PlainFault("VECTOR_OPERATION_ERROR", "the vector has no such element")
         if isinstance(error, ZeroDivisionError) and instruction in ("Div", "Mod"):
@@ -108,6 +111,6 @@ class Runner:
         if isinstance(error, OSError):
             return error
         return MalformedCodeError(
-            f"{module}::{function} cannot go on at offset {offset} ({error!r:.200}). "
+            f"{place} cannot go on ({error!r:.200}). "
             "The chain's verifier would refuse code that gets here."
         )

@@ -21,6 +21,8 @@ MAX_SIZE = 1 << 20
 MAX_NESTING = 64
 """Of a type in a signature. The chain publishes no more than 20."""
 
+MAX_TYPE_SIZE = 2048
+"""In bytes. The chain has never published a type of over 256 parts."""
 _SINCE_7 = 0x0A << 24
 """Aptos marks its formats from 7 on with this."""
 _TABLES = frozenset((*range(1, 9), *range(0x0A, 0x15)))
@@ -119,7 +121,7 @@ class Tables:
             return _WRAPPERS[kind], self._token(cursor, depth + 1)
         if kind == _FUNCTION:
             abilities, counts = cursor.number(15), (cursor.number(255), cursor.number(255))
-            parts = [tuple([self._token(cursor, depth + 1) for _ in range(n)]) for n in counts]
+            parts = [self._arguments(cursor, count, depth) for count in counts]
             return "function", *parts, abilities
         if kind not in (_STRUCT, _GENERIC_STRUCT):
             raise cursor.error(f"{kind} is not a kind of type")
@@ -127,8 +129,15 @@ class Tables:
         count = cursor.number(255) if kind == _GENERIC_STRUCT else 0
         if count != len(handle.parameters):
             raise cursor.error(f"{handle.name} has the wrong number of type arguments")
-        arguments = tuple([self._token(cursor, depth + 1) for _ in range(count)])
+        arguments = self._arguments(cursor, count, depth) if count else ()
         return "struct", *handle.module, handle.name, arguments
+
+    def _arguments(self, cursor: Cursor, count: int, depth: int) -> tuple[Token, ...]:
+        start = cursor.offset
+        arguments = tuple([self._token(cursor, depth + 1) for _ in range(count)])
+        if cursor.offset - start > MAX_TYPE_SIZE:
+            raise cursor.error(f"a type is over {MAX_TYPE_SIZE:,} bytes")
+        return arguments
 
     @functools.cached_property
     def signatures(self) -> list[tuple[Token, ...]]:

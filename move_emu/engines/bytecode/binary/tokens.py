@@ -40,7 +40,7 @@ def framework_struct(module: str, name: str, *arguments: Token) -> Token:
 
 
 def children(token: Token) -> tuple[Token, ...]:
-    if isinstance(token, str) or token[0] == "parameter":
+    if isinstance(token, str) or token[0] in ("parameter", "layout"):
         return ()
     if token[0] == "struct":
         return tuple(token[4])

@@ -32,7 +32,15 @@ class Edits:
 
     def _growth(self, old: Any, new: Any) -> int:
         kind = self._kind
-        return 0 if kind.shape.size else kind.size(new) - kind.size(old)
+        size = self._leaving(old)
+        return 0 if kind.shape.size else kind.size(new) - size
+
+    def _leaving(self, value: Any) -> int:
+        """The size of a value that leaves the item."""
+        kind = self._kind
+        size = kind.shape.size or kind.size(value)
+        self._session.count_copy(kind, value, size)
+        return size
 
     def assign(self, root: Slot, holder: Any, index: int, value: Any) -> None:
         self._log((holder.__setitem__, index, holder[index]))
@@ -55,7 +63,7 @@ class Edits:
         element, kind = vector.pop(), self._kind
         self._log((vector.__setitem__, slice(len(vector), None), (element,)))
         prefix = length_size(len(vector)) - length_size(len(vector) + 1)
-        self._grow(root, prefix - (kind.shape.size or kind.size(element)))
+        self._grow(root, prefix - self._leaving(element))
         return kind.clone(element)
 
     def swap(self, root: Slot, vector: Any, first: int, second: int) -> None:
@@ -70,10 +78,10 @@ class Edits:
         self._log((vector.__setitem__, slice(start, start + len(elements)), old))
         added = len(elements) - len(old)
         growth = length_size(len(vector) + added) - length_size(len(vector))
-        if kind.shape.size:
-            growth += added * kind.shape.size
+        if kind.width:
+            growth += added * kind.width
         else:
-            growth += sum(map(kind.size, elements)) - sum(map(kind.size, old))
+            growth += sum(map(kind.size, elements)) - sum(map(self._leaving, old))
         self._grow(root, growth)
         vector[start:stop] = elements
         return list(map(kind.clone, old)) if kind.is_container else old

@@ -16,7 +16,7 @@ from move_emu.engines.bytecode.runtime.routines import ROUTINE, Routine
 from move_emu.engines.bytecode.translator.cache import Translations
 from move_emu.engines.bytecode.translator.output import Link
 from move_emu.engines.bytecode.translator.passes import Passes
-from move_emu.move.errors import Fault
+from move_emu.move.errors import Fault, Refusal
 from move_emu.vm.engine import Imprecise
 
 
@@ -56,6 +56,7 @@ class Linker:
             "MoveAbort": errors.MoveAbort,
             "abort_with_message": errors.abort_with_message,
             "fault": Fault,
+            "refusal": Refusal,
             "plain_fault": errors.PlainFault,
         }
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from move_emu.engines.bytecode.effort import MAX_COPYING, Effort
 from move_emu.engines.bytecode.runtime.large_items import LARGE, LargeItems
 from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ABSENT
@@ -11,6 +12,9 @@ from move_emu.vm.keys import Stored
 from move_emu.vm.rules import Rules
 from move_emu.vm.session import Session
 from move_emu.vm.state import Slot, State
+
+_UNCOUNTED = 1 << 20
+"""In bytes. Few sessions copy more, so few spend any time on measuring their copies."""
 
 
 class BytecodeSession(Session):
@@ -30,10 +34,13 @@ class BytecodeSession(Session):
         self._large = LargeItems(state.journal)
         self._start = 0
         """Where in the journal the session began."""
+        self._moved = 0
+        self._copying = Effort(MAX_COPYING, "this moves more data in and out of storage")
 
     def begin(self, metered: bool) -> None:
         super().begin(metered)
         self.growth.clear()
+        self._moved = self._copying.spent = 0
         self.notes.clear()
         self._start = len(self.state.journal)
 
@@ -74,9 +81,16 @@ class BytecodeSession(Session):
         self.written.add(slot)
         self.growth[slot] = (ABSENT if value is None else slot.type.size(value)) - slot.size
 
+    def count_copy(self, kind: Any, value: Any, size: int) -> None:
+        """The VM moves a value for free, and the journal keeps a copy. `size` is its BCS size."""
+        self._moved += size
+        if self._moved > _UNCOUNTED:
+            self._copying.spend(kind.abstract_size(value))
+
     def take(self, slot: Slot) -> Any:
         """Delete an item, and return a copy of it: the journal keeps the original unchanged."""
         kind: Any = slot.type
+        self.count_copy(kind, slot.value, slot.size + self.growth.get(slot, 0))
         value = kind.clone(slot.value)
         self.replace(slot, None)
         return value

@@ -28,6 +28,8 @@ _MOST_IN_MEMORY = 20_000
 _UNUSED_SECONDS = 30 * 86_400
 """The entries of another version of ours are deleted once they have been unused for this long."""
 _CHECKSUM = 16
+_UNUSED = ("txn.storage_", "txn.legacy_storage_")
+"""Prices that no translation holds."""
 _in_memory: dict[str, Translation] = {}
 
 
@@ -89,7 +91,7 @@ class Translations:
         self._translate = functools.partial(translate, loader, schedule, passes)
         self._loader = loader
         self._folder = _folder()
-        prices = sorted(item for item in schedule.prices.items() if "storage" not in item[0])
+        prices = sorted(item for item in schedule.prices.items() if not item[0].startswith(_UNUSED))
         # With a node behind the state, fewer modules are at hand, and so less is inlined.
         self._terms = _checksum(repr((prices, passes, bool(loader.state.source))).encode())
 

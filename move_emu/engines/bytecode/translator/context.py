@@ -65,6 +65,8 @@ class Context:
         self.frames: list[Frame] = []
         self.stack: list[Operand] = []
         self.has_called = False
+        self.length = 0
+        """In instructions, with those of the inlined functions."""
         self.deepest = 0
         """The most operands and frames that the function has at once."""
         self.modules: dict[ModuleId, Module] = {}
@@ -85,6 +87,11 @@ class Context:
         """Of a token in the running function."""
         types = self.frames[-1].types
         return self.loader.type(tokens.substitute(token, types) if types else token)
+
+    def charge_refused_types(self, listed: Sequence[Token]) -> None:
+        """The VM charges for types before it finds that one is over the limits."""
+        filled = tokens.substitute_all(listed, self.frame.types)
+        self.gas.create_types(*(sum(1 for _ in tokens.walk(token)) for token in filled))
 
     def wrap(self, wrapper: str, kind: RuntimeType) -> RuntimeType:
         """A vector of `kind`, or a reference to it."""
@@ -148,6 +155,7 @@ class Context:
     def pop(self, wanted: RuntimeType | None = None) -> Operand:
         if len(self.stack) <= self.frames[-1].base:
             raise IllFormedError("the operand stack is empty")
+        self.loader.effort.spend(1)
         operand = self.stack.pop()
         if wanted and not operands.fits(operand.type, wanted):
             raise IllFormedError(f"it needs a {wanted}, and has a {operand.type}")

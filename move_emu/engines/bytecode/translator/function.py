@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK
 from move_emu.engines.bytecode.binary.tokens import ModuleId
-from move_emu.engines.bytecode.loader import Loader
+from move_emu.engines.bytecode.loader import TOO_MANY_NODES, Loader
 from move_emu.engines.bytecode.runtime.meters import MAX_OPERANDS
 from move_emu.engines.bytecode.runtime.routines import Frames, Routine, Site, price_per_local
 from move_emu.engines.bytecode.translator.context import Context, Frame, UnreachableError
@@ -19,6 +19,9 @@ from move_emu.engines.bytecode.values.layouts import UNIT
 from move_emu.engines.bytecode.values.types import module_key
 from move_emu.gas.schedule import Schedule
 from move_emu.move.errors import Fault, UnsupportedError
+
+_SHORT = 500
+"""In instructions. A longer function checks the gas as it returns, even if it calls nothing."""
 
 
 class Translation(NamedTuple):
@@ -36,13 +39,25 @@ class _Translator(Context):
     def lines(self, frame: Frame) -> list[Line]:
         self.modules[frame.module.id] = frame.module
         self._entered: set[bytes] = set()
-        parameters = self._enter(frame, None)
+        try:
+            parameters = self._enter(frame, None)
+        except Fault as fault:
+            return self._refuse_frame(fault)
         flow = flow_of(frame.function)
         layout = Structurer if self.passes.structure and flow.is_structured else Dispatcher
         layout(self, flow, self._return).write()
         guards = [] if self.gas.stepwise else self._guards(frame)
         header = Line(f"def run({', '.join(['d', *parameters])}):")
         return [header, *render([*map(Line, guards), *self.out.statements])]
+
+    def _refuse_frame(self, fault: Fault) -> list[Line]:
+        """The type of a local is over the limits. The VM names no place if it is too deep."""
+        frame = self.frame
+        self.gas.enter(0)
+        self.charge_refused_types(frame.function.locals[: len(frame.locals) + 1])
+        kind = "fault" if fault.status == TOO_MANY_NODES else "refusal"
+        self.out.attempt(f"raise {kind}('{fault.status}')")
+        return [Line("def run(d, *_):"), *render(self.out.statements)]
 
     def _guards(self, frame: Frame) -> list[str]:
         """Leave to the step meter any run that is near a limit of the stack, or under a lock."""
@@ -58,6 +73,8 @@ class _Translator(Context):
         function, out = frame.function, self.out
         flow, count = flow_of(function), len(function.handle.parameters)
         self.frames.append(frame)
+        self.length += len(function.code)
+        self.loader.effort.spend(len(function.code) + len(function.locals))
         self._entered.add(module_key(frame.module.id))
         out.function, out.offset = (
             (list(self.modules).index(frame.module.id), function.handle.name),
@@ -110,7 +127,7 @@ class _Translator(Context):
                 size = expressions.abstract_size(local.type, local.operand().text, self)
                 memory = expressions.total(size, -UNIT)
                 self.out.attempt(f"if {local.parts[0]} is not None: m.release({memory})")
-        self.gas.leave(self.has_called)
+        self.gas.leave(self.has_called or len(self.frame.function.code) > _SHORT)
         self.out.write(f"return {', '.join(parts)}".strip())
         return False
 

@@ -14,8 +14,8 @@ LONGEST = 48
 """In instructions, for a function that is inlined."""
 DEEPEST = 5
 """Frames, one inside the other."""
-MOST_NAMES = 1500
-"""Nothing more is inlined into a function once it has grown to this many variables."""
+MOST_NAMES, MOST_INSTRUCTIONS = 1500, 10_000
+"""Nothing more is inlined into a function once it has grown to either."""
 
 
 def definition(t: Context, handle: FunctionHandle) -> tuple[Module, FunctionDefinition] | None:
@@ -30,7 +30,7 @@ def definition(t: Context, handle: FunctionHandle) -> tuple[Module, FunctionDefi
 def is_worthwhile(t: Context, function: FunctionDefinition) -> bool:
     if not 0 < len(function.code) <= LONGEST or function.handle.has(MODULE_LOCK):
         return False
-    if len(t.frames) >= DEEPEST or t.out.names > MOST_NAMES:
+    if len(t.frames) >= DEEPEST or t.out.names > MOST_NAMES or t.length > MOST_INSTRUCTIONS:
         return False
     if any(frame.function is function for frame in t.frames):
         return False

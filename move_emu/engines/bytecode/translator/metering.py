@@ -11,6 +11,8 @@ Amount = int | str
 """A number, or an expression for one that is known only when the code runs."""
 
 CHECK_LIMIT = "if m.gas > m.limit: raise Imprecise"
+_MOST_OWED = 20_000_000
+"""Past this the gas is checked, as code with no loop can still double a value again and again."""
 
 
 class BlockMetering:
@@ -26,7 +28,11 @@ class BlockMetering:
         self.per_node = schedule["instr.subst_ty_per_node"]
 
     def instruction(self, offset: int) -> None:
-        self.out.offset = offset
+        out = self.out
+        out.offset = offset
+        if out.gas > _MOST_OWED:
+            self.repeat(Owed())
+            out.gas = out.memory = 0
 
     def charge(self, amount: Amount) -> None:
         if isinstance(amount, int):
@@ -87,7 +93,7 @@ class BlockMetering:
     def pay(self, owed: Owed, remaining: Owed) -> list[str]:
         """The lines that tell the meter of all that is `owed` but what is `remaining`."""
         gas, memory = owed.gas - remaining.gas, owed.memory - remaining.memory
-        return [f"m.gas += {gas}"] * (gas > 0) + [f"m.heap += {memory}"] * (memory > 0)
+        return [f"m.gas += {gas}"] * (gas != 0) + [f"m.heap += {memory}"] * (memory > 0)
 
     def join(self, jumps: Sequence[Jump]) -> Owed:
         """What is owed where these paths meet. Those that owe more gas pay the difference."""

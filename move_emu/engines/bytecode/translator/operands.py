@@ -28,6 +28,8 @@ class Operand(NamedTuple):
 
     @property
     def high(self) -> int:
+        if self.text.isdigit():
+            return int(self.text)
         return self.type.high if self.bound is None else self.bound
 
     @property

@@ -9,11 +9,13 @@ from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.values.layouts import MAX_VALUE_DEPTH, UNIT, Layout
 from move_emu.engines.bytecode.values.tags import to_tag, to_token
 from move_emu.move import bcs
-from move_emu.move.errors import Fault
+from move_emu.move.errors import Fault, UnsupportedError
 from move_emu.move.tags import read_tag
 
 _FORMAT = (1).to_bytes(2, "little")
 _HEADER_ITEMS = 5
+_MAX_LAYOUT = 1 << 14
+"""In bytes. Each struct is spelled out wherever it occurs, which can double at every level."""
 _VECTOR, _STRUCT, _FUNCTION = 5, 6, 12
 _PRIMITIVES = {
     **{"bool": 0, "u8": 1, "u64": 2, "u128": 3, "address": 4, "signer": 7},
@@ -85,6 +87,8 @@ def _encode_layout(kind: Layout) -> bytes:
     if kind.kind != "struct":
         return bytes([_FUNCTION if kind.kind == "function" else _PRIMITIVES[kind.token]])
     variants = [bcs.sequence(map(_encode_layout, fields)) for fields in kind.variants]
+    if sum(map(len, variants)) > _MAX_LAYOUT:
+        raise UnsupportedError(f"a function value captures a {kind}, whose layout is too large.")
     return bytes([_STRUCT, kind.is_enum]) + (
         bcs.sequence(variants) if kind.is_enum else variants[0]
     )

@@ -8,6 +8,7 @@ import struct
 from collections.abc import Callable
 from typing import Any, Protocol
 
+from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.values.layouts import UNIT, Layout
 from move_emu.move import bcs
 
@@ -15,6 +16,8 @@ _FEW_FIELDS = 6
 """The most that a struct may have to be handled in line."""
 _LONGEST = 160
 """In characters, for the value of a struct that is handled in line. This bounds the nesting."""
+_CATCH = "except MISFITS: raise ill_typed() from None"
+_ILL_TYPED = "code has put a value of another type in a {}. The chain's verifier would refuse it."
 
 
 class Scope(Protocol):
@@ -143,6 +146,7 @@ class _Compiled:
             "length": bcs.length,
             "length_size": bcs.length_size,
             "pack": struct.pack,
+            "MISFITS": (TypeError, AttributeError, IndexError, OverflowError, struct.error),
         }
 
     def knows(self, kind: Layout) -> bool:
@@ -163,5 +167,7 @@ def compile_operation(operation: str, kind: Layout) -> Callable[[Any], Any]:
     """The full form of `abstract_size`, `size`, `clone` or `encode`."""
     kind.shape  # noqa: B018 - Refuses a type that contains itself or nests too deeply.
     scope = _Compiled()
-    exec("\n ".join([f"def {operation}(v):", *_body(operation, kind, scope)]), scope.namespace)
+    scope.namespace["ill_typed"] = lambda: MalformedCodeError(_ILL_TYPED.format(kind))
+    body = "\n  ".join(_body(operation, kind, scope))
+    exec(f"def {operation}(v):\n try:\n  {body}\n {_CATCH}", scope.namespace)
     return scope.namespace[operation]  # type: ignore[no-any-return]

@@ -97,9 +97,11 @@ class Layout:
         self._measuring = True
         try:
             shape = self._measure()
+        except RecursionError:
+            shape = None
         finally:
             self._measuring = False
-        if shape.depth > MAX_VALUE_DEPTH:
+        if not shape or shape.depth > MAX_VALUE_DEPTH:
             raise Fault("VM_MAX_VALUE_DEPTH_REACHED", f"a {self} can nest over {MAX_VALUE_DEPTH}")
         return shape
 

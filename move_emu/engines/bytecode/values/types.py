@@ -43,10 +43,11 @@ class RuntimeType(Layout):
         self.token = token
         self._types = types
         self.kind = token if isinstance(token, str) else token[0]
+        if self.kind == "parameter":
+            raise MalformedCodeError(f"a function lacks a type parameter that it uses: {self}.")
         if self.kind == "layout":
-            self.kind, self.arguments = "struct", ()
-        else:
-            self.arguments = tuple(map(types.type, tokens.children(token)))
+            self.kind = "struct"
+        self.arguments = tuple(map(types.type, tokens.children(token)))
         if isinstance(token, str) and token[1:].isdigit():
             self.kind, self.width, self.signed = "integer", int(token[1:]) // 8, token[0] == "i"
         elif token[0] == "struct":
@@ -60,7 +61,8 @@ class RuntimeType(Layout):
             raise MalformedCodeError(f"the type {self} holds a reference.")
 
     def __repr__(self) -> str:
-        return "struct" if "layout" in str(self.token) and not self.module else str(self.tag)
+        is_captured = any(token[0] == "layout" for token in tokens.walk(self.token))
+        return "captured struct" if is_captured else str(self.tag)
 
     @property
     def tag(self) -> TypeTag:

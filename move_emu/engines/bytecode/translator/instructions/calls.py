@@ -4,16 +4,29 @@ from move_emu.engines.bytecode import natives
 from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.definitions import Callee, FunctionHandle
 from move_emu.engines.bytecode.binary.tokens import Token
+from move_emu.engines.bytecode.loader import TOO_MANY_NODES
 from move_emu.engines.bytecode.natives.call import Native
 from move_emu.engines.bytecode.translator import inlining
-from move_emu.engines.bytecode.translator.context import Context, Frame, Op
+from move_emu.engines.bytecode.translator.context import Context, Frame, Op, UnreachableError
 from move_emu.engines.bytecode.translator.flow import IllFormedError
 from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand
 from move_emu.engines.bytecode.values import expressions
 from move_emu.engines.bytecode.values.layouts import UNIT
 from move_emu.engines.bytecode.values.types import RuntimeType, module_key
+from move_emu.move.errors import Fault
 
 _KEEP_ARGUMENTS = {(tokens.FRAMEWORK, "table"), (tokens.FRAMEWORK, "event")}
+
+
+def _type_arguments(t: Context, op: Op, arguments: tuple[Token, ...]) -> list[RuntimeType]:
+    try:
+        return [t.type(argument) for argument in arguments]
+    except Fault as fault:
+        t.charge_refused_types(arguments)
+        if op.name != "Call" or fault.status != TOO_MANY_NODES:
+            raise
+    t.out.attempt(f"raise refusal('{TOO_MANY_NODES}')")  # Only here does it keep its own name.
+    raise UnreachableError
 
 
 class _Target:
@@ -28,7 +41,7 @@ class _Target:
         if len(arguments) != len(handle.type_parameters) or op.is_generic != bool(arguments):
             raise IllFormedError(f"{handle.name} has the wrong number of type arguments")
         self.handle: FunctionHandle = handle
-        kinds = [t.type(argument) for argument in arguments]
+        kinds = _type_arguments(t, op, arguments)
         if any(kind.kind in ("&", "&mut") for kind in kinds):
             raise IllFormedError("a type argument is a reference")
         self.types: tuple[Token, ...] = tuple(kind.token for kind in kinds)

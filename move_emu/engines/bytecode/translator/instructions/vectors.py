@@ -17,6 +17,8 @@ def _element(t: Context, op: Op) -> RuntimeType:
     if len(signature) != 1 or op.extra > MAX_OPERANDS:
         raise IllFormedError("it does not name one type, or has too many elements")
     element = t.type(signature[0])
+    if op.name == "VecPack":  # A type that is over the limits is refused before any charge.
+        t.wrap("vector", element)
     t.gas.create_types(element.nodes)
     return element
 

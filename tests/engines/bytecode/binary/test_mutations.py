@@ -1,0 +1,118 @@
+"""Damaged copies of our own modules are read, translated and run: a result or a plain error."""
+
+import collections
+import contextlib
+import json
+import random
+
+import compiled
+import pytest
+import random_programs
+from bare_chain import chain_of, modules
+from fuzzing import mutations
+
+from move_emu import Chain, InputError
+from move_emu.engines.bytecode.binary.module import Module, Script
+from move_emu.engines.bytecode.binary.opcodes import OPCODES
+from move_emu.engines.bytecode.translator import cache
+from move_emu.formats import node_json
+from move_emu.move.errors import Halt
+from move_emu.move.tags import TypeTag
+from move_emu.vm.keys import StateKey, Stored
+from move_emu.vm.transaction import Transaction
+
+FILES = sorted(compiled.PACKAGES.glob("[lp]*/build/*/bytecode_*/*.mv"))
+OURS = [path.read_bytes() for path in FILES if path.parent.name == "bytecode_modules"]
+MAX_GAS = 20_000
+SIZES = {"address": 32} | {f"{sign}{8 << n}": 1 << n for sign in "ui" for n in range(6)}
+
+
+def altered(rng, data):
+    """The same length, so that most tables stay readable and the damage gets to run."""
+    changed = bytearray(data)
+    for _ in range(rng.randint(1, 3)):
+        at = rng.choice((rng.randrange(len(data)), rng.randrange(len(data) // 2, len(data))))
+        changed[at] = rng.choice((data[at] + 1, data[at] - 1, 0, rng.choice(list(OPCODES)))) % 256
+    return bytes(changed)
+
+
+def call(chain, id_, name, function):
+    """With arguments that are all zeros or ones."""
+    tag = TypeTag(name, (TypeTag("u64"),) * len(function.handle.type_parameters), *id_)
+    sizes = [SIZES.get(t) for t in function.handle.parameters if "signer" not in t]
+    arguments = tuple(b"\1".ljust(size, b"\0") if size else b"\0" for size in sizes)
+    if not function.is_entry:
+        return chain.execute_view(tag, arguments, MAX_GAS)
+    terms = MAX_GAS, 100, chain.time // 10**6 + 60, chain.chain_id
+    sequence_number = chain.sequence_number(id_[0])
+    return chain.execute(Transaction(id_[0], sequence_number, tag, arguments, *terms))
+
+
+def exercise(chain, original, data, ends):
+    module, runner = Module(original, "the original"), chain._machine.engine.runner
+    chain.state.put(StateKey.module(*module.id), Stored(data))
+    try:
+        damaged = runner.loader.module(module.id)
+        damaged.check()
+        chain.program.module_abi(data)
+    except InputError:
+        ends["unreadable"] += 1
+        return
+    for name, function in damaged.functions.items():
+        if function.is_entry or damaged.metadata.is_view(name):
+            try:
+                result = call(chain, module.id, name, function)
+                if result.success:
+                    json.dumps(
+                        node_json.transaction(result, True)
+                        if function.is_entry
+                        else result.to_json()
+                    )
+                ends[result.outcome.status] += 1
+            except InputError:
+                ends["refused"] += 1
+        elif function.code != getattr(module.functions.get(name), "code", None):
+            types = ("u64",) * len(function.handle.type_parameters)
+            with contextlib.suppress(InputError, Halt):
+                assert runner.linker.routine(module.id, name, types).run
+
+
+def fuzz(chain, samples, seed, count):
+    rng, ends, before = random.Random(seed), collections.Counter(), list(chain.state.items())
+    for _ in range(count):
+        original = rng.choice(samples)
+        with chain.snapshot():
+            exercise(chain, original, altered(rng, original), ends)
+    assert list(chain.state.items()) == before
+    for slot in chain.state.slots.values():
+        assert not (slot.type and slot.value) or slot.type.encode(slot.value) == slot.encode()
+    return ends
+
+
+@pytest.fixture(autouse=True)
+def _no_folder(monkeypatch):
+    monkeypatch.setenv(cache.VARIABLE, "")
+
+
+@pytest.mark.parametrize("reader", [Module, Script])
+def test_reading(reader):
+    samples, rng, read = [path.read_bytes() for path in FILES], random.Random(0), 0
+    for data in [*mutations(samples, 500), *(altered(rng, each) for each in samples * 30)]:
+        with contextlib.suppress(InputError):
+            reader(data, "a sample").check()
+            read += 1
+    assert 0 < read < 500
+
+
+def test_running_random_programs():
+    code = modules(random_programs.program(1))
+    chain = chain_of(code)
+    chain.submit("home", "home::m::setup").check()
+    assert fuzz(chain, code, 0, 150).keys() >= {"Success", "refused", "unreadable"}
+
+
+def test_running_our_packages():
+    chain = Chain(code=[compiled.npm_code(), *OURS])
+    for address in {Module(data, "ours").id[0] for data in OURS}:
+        chain.fund(address, 10**12)
+    assert fuzz(chain, OURS, 0, 40).keys() >= {"Success", "refused", "unreadable"}
