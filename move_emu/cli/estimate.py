@@ -210,6 +210,7 @@ def _notes(found: list[Column]) -> Iterator[str]:
         notes = []
         if not result.success:
             notes.append(f"cannot succeed: {reports.outcome_text(result.receipt.outcome)}")
+            notes += reports.stack_lines(result.receipt)
             if result.receipt.outcome.name in reports.PENNILESS:
                 notes.append("to give the sender APT, add --fund WHO=APT, as in --fund ace=10")
         elif result.as_given.status != "Success":

@@ -60,6 +60,8 @@ def _covered(source: ModuleSource, name: str, counts: _Counts) -> Iterator[Cover
         file, line, _ = source.heading(name) or (None, 0, 0)
         covered = count(file, ("", line) if file else (name, 0), counts.calls)
         covered.functions[line, title] = counts.calls
+    elif source.build and source.file and not (origins and source.build.owns(origins[0].own.file)):
+        return  # It was lifted out of a dependency's inline function.
     dead = unreachable(code)
     for offset, ((opcode, target, _), runs) in enumerate(zip(code, counts.runs, strict=True)):
         if offset in dead:

@@ -17,13 +17,16 @@ class Choice:
 
 @attrs.define
 class Chooser:
-    """The step numbered `step`, or else the heaviest: of those on `line`, or of all."""
+    """The step numbered `step`, or else the heaviest: of those on `line`, or of all.
+
+    Publishing comes last: it is heavy, and says little about the package.
+    """
 
     step: int | None = None
     line: int | None = None
     count: int = 0
     _lines: set[int] = attrs.Factory(set)
-    _best: tuple[tuple[bool, int], Choice] | None = None
+    _best: tuple[tuple[bool, bool, int], Choice] | None = None
 
     def offer(self, chain: Chain, line: int, result: Receipt | ViewResult) -> None:
         """A step is profiled at once, as later ones may change the items that it read."""
@@ -31,7 +34,9 @@ class Chooser:
         self._lines.add(line)
         if self.step not in (None, self.count) or self.line not in (None, line):
             return
-        weight = isinstance(result, Receipt), result.gas.execution + result.gas.io
+        writes = result.writes if isinstance(result, Receipt) else ()
+        is_call = all(write.key.kind != "module" for write in writes)
+        weight = is_call, isinstance(result, Receipt), result.gas.execution + result.gas.io
         if not self._best or weight > self._best[0]:
             self._best = weight, Choice(self.count, line, profile(result, chain.accounts))
 

@@ -38,6 +38,8 @@ class Ledger:
                 item.key = known if key_type else f"0x{key.name.hex()}"
                 if kind:
                     item.type = readable(self._program, self._program.tag(unboxed(kind)))
+            elif key.kind == "module":
+                item.type = "module " + readable(self._program, f"{key.owner.short}::{key.name}")
             else:
                 item.type = readable(self._program, key.name)
             self.items[key] = item

@@ -4,9 +4,10 @@ import json
 
 import mapped
 import pytest
-from compiled import PACKAGES
+from compiled import PACKAGES, npm_code
 from in_process import move_emu
 
+from move_emu import Chain
 from move_emu.coverage import Coverage
 from move_emu.coverage.counting import unreachable
 
@@ -111,6 +112,29 @@ def test_a_damaged_map_gives_a_note(tmp_path):
     package = mapped.copy("counter", tmp_path)
     next(package.rglob("*.mvsm")).write_bytes(b"")
     assert "counter.mvsm is damaged" in covering(package)[1].report().text()
+
+
+@pytest.mark.parametrize("has_metadata", [True, False])
+def test_a_package_published_later_counts_even_after_a_revert(tmp_path, monkeypatch, has_metadata):
+    monkeypatch.setenv("MOVE_EMU_FRAMEWORK", str(npm_code()))
+    package = mapped.copy("counter", tmp_path)
+    if not has_metadata:
+        next(package.rglob("package-metadata.bcs")).unlink()
+    coverage = Coverage(chain := Chain())
+    for _ in range(2):
+        with chain.snapshot():
+            chain.publish(package)
+            chain.view("counter::counter::value", "counter")
+    calls = ["2,counter::init_module", "0,counter::raise", "2,counter::value"]
+    assert records(coverage, "counter.move", "FNDA") == calls
+
+
+def test_a_file_that_was_compiled_again_is_listed_once(tmp_path):
+    package = mapped.copy("counter", tmp_path)
+    _, coverage = covering(package)
+    mapped.rewrite(package, "sources/counter.move", lambda text: b"\n" + text)
+    coverage.follow(mapped.chain_with(package))
+    assert records(coverage, "counter.move", "FN")[0] == "15,counter::init_module"
 
 
 @pytest.fixture

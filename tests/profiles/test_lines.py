@@ -74,3 +74,14 @@ def test_the_command_prints_the_costliest_line_first(tmp_path):
     first = move_emu(*arguments).out.partition("Costliest lines")[2].split("\n")[2]
     assert "counter.move:18  if (!exists<Counter>(at))" in first
     assert any(line["line"] == 18 for line in move_emu(*arguments, "--json").json()["lines"])
+
+
+def test_publishing_is_profiled_only_when_it_is_chosen(tmp_path):
+    path = tmp_path / "a.scenario"
+    calling = "account ace\nfund ace with 1 APT\nace: counter::counter::raise(1)\n"
+    path.write_text(f'publish "{PACKAGES / "counter"}"\n{calling}')
+    arguments = "profile", path, *mapped.options(), "--json"
+    assert move_emu(*arguments).json()["line"] == 4
+    found = move_emu(*arguments, "--line", 1).json()
+    assert "module counter::counter" in [item["type"] for item in found["items"]]
+    assert any(line["text"].startswith("fun init_module") for line in found["lines"])

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from move_emu.engines.bytecode.binary.module import SCRIPT, Module
+from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
+from move_emu.engines.bytecode.binary.module import SCRIPT, Module, read_module
+from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.sources.files import SourceFile
 
 MODULES, SCRIPTS, MAPS = "bytecode_modules", "bytecode_scripts", "source_maps"
@@ -25,6 +27,13 @@ def _read(path: Path) -> bytes | None:
     try:
         return path.read_bytes()
     except OSError:
+        return None
+
+
+def _id(unit: Unit) -> ModuleId | None:
+    try:
+        return read_module(unit.code, str(unit.path)).id
+    except MalformedCodeError:
         return None
 
 
@@ -93,9 +102,15 @@ class Build:
         )
         return next((unit for unit in map(self._unit, paths) if unit.code in forms), None)
 
-    def has_namesake(self, module: Module) -> bool:
-        """Whether some version of a module of this name is among the package's own."""
-        return any(unit.path.stem == module.id[1] for unit in self.units.values())
+    def mismatch(self, module: Module) -> str:
+        """What to say of a module that `unit` does not find, if this has another version of it."""
+        named = (unit for unit in self.units.values() if unit.path.stem == module.id[1])
+        if any(_id(unit) == module.id for unit in named):
+            return f"{self.folder} has other bytecode for {module} than the chain has."
+        paths = (path for path in self._dependencies if path.stem == module.id[1])
+        if any(_id(self._unit(path)) == module.id for path in paths):
+            return f"{self.folder} has other versions of some dependencies than the chain has."
+        return ""
 
     def owns(self, file: SourceFile) -> bool:
         """Whether it is the package's own, and not a dependency's."""

@@ -150,8 +150,5 @@ class Sources:
                     return found[-1]
         if found:
             return found[0]
-        for build in self.builds:
-            if build.has_namesake(module):
-                note = f"{build.folder} has other bytecode for {module} than the chain has."
-                return ModuleSource(module, note=note)
-        return ModuleSource(module)
+        notes = (build.mismatch(module) for build in self.builds)
+        return ModuleSource(module, note=next(filter(None, notes), ""))

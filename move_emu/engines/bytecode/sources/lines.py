@@ -136,7 +136,8 @@ def origins(
     def origin(offset: int, span: Span) -> Origin:
         if offset in sites:
             home = find(span.file)
-            return Origin(sites[offset], True, line_at(home, span.start) if home else None)
+            inline = line_at(home, span.start) if home and span.end <= len(home.data) else None
+            return Origin(sites[offset], True, inline)
         # Returning is the work of the whole block, whose brace may be far below the name.
         return heading if span.start == body.start else Origin(line_at(file, span.start))
 

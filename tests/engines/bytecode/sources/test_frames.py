@@ -126,3 +126,9 @@ def test_run_shows_the_line_of_an_expected_failure_and_the_stack_of_any_other(tm
 
 def test_run_shows_the_stack_of_a_view_in_an_expression(tmp_path):
     assert "counter.move:26" in run(tmp_path, "expect counter::counter::value(ace) == 0").out
+
+
+def test_an_estimate_shows_why_a_call_cannot_succeed():
+    call = "ace: counter::counter::raise(101)"
+    done = move_emu("estimate", call, "--fund=ace=10", *mapped.options(PACKAGES / "counter"))
+    assert f"counter.move:20\n    {ASSERTION}" in done.out

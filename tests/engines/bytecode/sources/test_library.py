@@ -1,4 +1,5 @@
 import hashlib
+import random
 import shutil
 
 import pytest
@@ -83,6 +84,23 @@ def test_a_map_is_not_used_for_other_bytecode(package):
     source = source_of(package)
     assert source.map is None
     assert "has other bytecode" in source.note
+
+
+def test_a_module_of_the_same_name_elsewhere_gives_no_note(package):
+    elsewhere = read_module(COUNTER.data.replace(COUNTER.id[0], bytes(32)), "")
+    assert source_of(package, elsewhere).note == ""
+
+
+def test_no_changed_byte_of_a_map_leads_outside_the_source(package):
+    data, chosen = (package / MAP).read_bytes(), random.Random(0)
+    for _ in range(200):
+        damaged = bytearray(data)
+        damaged[chosen.randrange(len(data))] = chosen.randrange(256)
+        (package / MAP).write_bytes(damaged)
+        source = source_of(package)
+        assert source.file or source.note
+        for name in COUNTER.functions:
+            assert all(1 <= o.own.first <= o.own.last <= 27 for o in source.origins(name))
 
 
 def test_a_dependency_is_read_from_the_build_of_its_user(tmp_path):
