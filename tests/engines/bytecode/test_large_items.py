@@ -113,3 +113,28 @@ def test_one_edit_encodes_one_piece(monkeypatch):
         assert len(slot.encode()) > 40 * LARGE
     assert len(encoded) == 1
     assert encoded[0] < 20
+
+
+def test_a_long_vector_may_be_edited_while_it_is_inside_another():
+    ledgers = Ledgers(rows=120)
+    (home, away), edits = ledgers.slots, Edits(ledgers.session, ledgers.kind.variants[0][1].inner)
+
+    def session(change, encoded):
+        ledgers.begin()
+        change()
+        ledgers.session.finish()
+        assert encoded.encode() == ledgers.kind.encode(encoded.value)
+
+    def exchange():
+        ours, theirs = here[1][1], there[1][1]
+        edits.assign(home, here[1], 1, theirs)
+        edits.assign(away, there[1], 1, ours)
+
+    ledgers.begin()
+    here, there = home.value, away.value
+    row = here[1][1][1][50]
+    session(lambda: [edits.push(away, there[1], [0]) for _ in range(20)], away)
+    session(lambda: ledgers.edits["u64"].assign(home, row, 0, 1), home)
+    session(exchange, away)
+    session(lambda: ledgers.edits["u64"].assign(away, row, 0, 2), away)
+    session(exchange, home)
