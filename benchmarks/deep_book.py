@@ -1,19 +1,17 @@
 """How much slower the same work is on a full book than on a shallow one."""
 
-import statistics
-import time
 from collections.abc import Callable
+
+import turns
 
 from move_emu import OCTAS_PER_APT, Chain
 from move_emu.modules.econia.client import ASK, BUY, EXAMPLE_APT, EXAMPLE_USDC, Lots, Market, Ticks
 
 FULL, SHALLOW = 16_383, 100
-_ROUNDS = 300
 
 
-def _actions(size: int) -> dict[str, Callable[[], object]]:
+def _actions(chain: Chain, size: int) -> dict[str, Callable[[], object]]:
     """On a side with `size` price levels. On a full one, each new order evicts another."""
-    chain = Chain()
     market = Market.register(chain, EXAMPLE_APT, EXAMPLE_USDC, 1, 1, 1)
     maker, taker = (market.fund(name, base="10", quote="10") for name in ("maker", "taker"))
     chain.fund("maker", 10**5 * OCTAS_PER_APT)
@@ -33,18 +31,5 @@ def _actions(size: int) -> dict[str, Callable[[], object]]:
     }
 
 
-def _seconds(action: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    action()
-    return time.perf_counter() - start
-
-
-def slowdowns() -> dict[str, float]:
-    """The two books take turns, so that a drift in the machine's speed affects both."""
-    full, shallow = _actions(FULL), _actions(SHALLOW)
-    return {
-        name: statistics.median(
-            _seconds(full[name]) / _seconds(shallow[name]) for _ in range(_ROUNDS)
-        )
-        for name in full
-    }
+def slowdowns(new_chain: Callable[[], Chain]) -> dict[str, float]:
+    return turns.ratios(_actions(new_chain(), FULL), _actions(new_chain(), SHALLOW))
