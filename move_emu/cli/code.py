@@ -48,3 +48,22 @@ def pull(
     print(columns.align(("Modules", "Bytes", "Address"), rows, {0, 1}))
     print(reports.printable(f"Wrote {out}, as of version {state.version}."))
     print(f"Requests to the node: {state.requests:,}.")
+
+
+@code.command()
+def show(
+    function: Annotated[str, typer.Argument(help="Such as 0x1::math64::pow.")],
+    paths: options.CodeOption = None,
+    packages: options.PackageOption = None,
+    state: options.StateOption = None,
+    fork: options.ForkOption = None,
+    at: options.AtOption = None,
+) -> None:
+    """Print the Python that a compiled function is translated to."""
+    from move_emu.cli.chains import open_chain  # Slow to import.
+    from move_emu.engines.bytecode.program import BytecodeProgram
+
+    chosen = options.chain_options(None, packages=packages, engine="bytecode", code=paths)
+    chain = open_chain(chosen, state, fork, at)
+    assert isinstance(chain.program, BytecodeProgram)
+    print(chain.program.listing(chain.tag(function)))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from move_emu.engines.bytecode import describing
+from move_emu.engines.bytecode import describing, listing
 from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
@@ -154,6 +154,9 @@ class BytecodeProgram(Program):
         if not function.address:
             raise InputError(f"{function} is not a function.")
         return self.loader.function((function.address, function.module), function.name)
+
+    def listing(self, function: TypeTag) -> str:
+        return listing.listing(self._runner, function)
 
     def argument_types(self, function: TypeTag) -> list[Type]:
         return self._supplied(self._definition(function)[1], function.arguments)
