@@ -55,7 +55,12 @@ def _write(found: Profile, place: str, page: IO[str] | None, stacks: IO[str] | N
 
 
 def _print(
-    found: Profile, place: str, written: list[Path | None], verbose: bool, depth: int | None
+    found: Profile,
+    place: str,
+    written: list[Path | None],
+    verbose: bool,
+    depth: int | None,
+    with_items: bool = False,
 ) -> None:
     print(reports.printable(place))
     notes = [reports.printable(f"Wrote {path}") for path in written if path]
@@ -64,14 +69,48 @@ def _print(
     elif notes:
         print(text.summary(found))
     else:
-        print(text.brief(found))
+        print(text.brief(found, with_items))
         notes = ["For every call, item and module, add -v. For a flame graph, --html FILE."]
     if notes:
         print("", *notes, sep="\n")
 
 
+def _explain(
+    node: str,
+    digest: str | None,
+    version: int | None,
+    options: dict[str, Any],
+    outputs: list[Path | None],
+    verbose: bool,
+    depth: int | None,
+    as_json: bool,
+) -> None:
+    from move_emu.remote import endpoints, explaining  # The HTTP client is slow to import.
+
+    with open_outputs(*outputs, inputs=options.get("code", ())) as (page, stacks):
+        found = explaining.explain(endpoints.find(node), options, digest, version)
+        _write(found.profile, found.place, page, stacks)
+    if as_json:
+        print(json.dumps(found.to_json()))
+    else:
+        _print(found.profile, found.place, outputs, verbose, depth, with_items=True)
+        print("", found.text(), sep="\n")
+    if found.verdict.differences:
+        raise typer.Exit(1)
+
+
 def profile(
-    file: Annotated[Path, typer.Argument(help="A scenario or a recording.")],
+    file: Annotated[Path | None, typer.Argument(help="A scenario or a recording.")] = None,
+    node: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="Explain a transaction on this node, in place of a file."),
+    ] = None,
+    digest: Annotated[
+        str | None, typer.Option("--hash", metavar="H", help="With --node: the transaction's hash.")
+    ] = None,
+    version: Annotated[
+        int | None, typer.Option(min=0, metavar="V", help="With --node: its ledger version.")
+    ] = None,
     step: Annotated[
         int | None,
         typer.Option(min=1, metavar="N", help="The Nth transaction or view to run, from 1."),
@@ -108,6 +147,16 @@ def profile(
     if step and line:
         raise InputError("--step and --line each choose a step: use one.")
     options = chain_options(network, schedule, overrides, packages, engine, code)
+    if node and not file and (digest is None) != (version is None):
+        if step or line or schedule or overrides or state or fork or at is not None or variables:
+            raise InputError(
+                "--node explains a transaction as it ran, so it takes no option that chooses a "
+                "step, a state or prices. To try other prices or code, use `move-emu diff`."
+            )
+        _explain(node, digest, version, options, [html, folded], verbose, depth, as_json)
+        return
+    if not file or node or digest is not None or version is not None:
+        raise InputError("give a scenario or a recording, or --node with --hash or --version.")
     chooser = Chooser(step, line)
     failures: list[scenario.Unmet] = []
     with (

@@ -41,14 +41,15 @@ def summary(profile: Breakdown) -> str:
     return _sections(profile, tables.costliest_lines(profile, _COSTLIEST_LINES))
 
 
-def brief(profile: Breakdown) -> str:
+def brief(profile: Breakdown, with_items: bool = False) -> str:
     """The summary and the heaviest calls, on one screen."""
     paths = list(profile.tree.walk())
     # A caller is never lighter than its callee and comes before it, so what is kept is a tree.
     kept = sorted(range(len(paths)), key=lambda index: -paths[index][-1].total)[:_HEAVIEST_CALLS]
     title = "Call tree" + f": the {len(kept)} heaviest of {len(paths):,}" * (len(kept) < len(paths))
     tree = _tree(profile, title, (paths[index] for index in sorted(kept)))
-    return _sections(profile, tree, tables.costliest_lines(profile, _COSTLIEST_LINES))
+    lines = tables.costliest_lines(profile, _COSTLIEST_LINES)
+    return _sections(profile, tree, lines, *([tables.items(profile)] if with_items else []))
 
 
 def render(profile: Breakdown, depth: int | None) -> str:

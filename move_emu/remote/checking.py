@@ -7,6 +7,7 @@ import attrs
 
 from move_emu.chain.remote import NodeError
 from move_emu.engines.bytecode.runtime.errors import MissingNativeError
+from move_emu.engines.bytecode.trace import BytecodeTrace
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.formats import items
 from move_emu.formats.node_bcs import Committed
@@ -71,6 +72,7 @@ class Checker:
         proposal: Proposal | None = None,
     ) -> None:
         self._archive, self.record = archive, record
+        self._notes: list[str] = []
         self._basis: dict[Query, bytes | None] = {}
         """What the mirror was built from."""
         self._timeline = timeline = Timeline(archive, version)
@@ -90,12 +92,10 @@ class Checker:
         return all(self._archive.read(query, version) == body for query, body in basis)
 
     def warnings(self) -> list[str]:
-        caveats = (f"{text}." for text in self.chain.caveats)
-        return [
-            *self.mirror.warnings(),
-            *caveats,
-            *(self.what_if.warnings() if self.what_if else ()),
-        ]
+        """What users should know about the transactions that were checked since the last call."""
+        notes, self._notes = self._notes, []
+        notes += self.what_if.warnings() if self.what_if else ()
+        return [*self.mirror.warnings(), *(f"{text}." for text in self.chain.caveats), *notes]
 
     def move_to(self, version: int) -> None:
         """Drop all that has run here, and read the node's state at `version` from now on."""
@@ -103,7 +103,7 @@ class Checker:
         self.chain.version = version
 
     def check_all(self, entries: Sequence[Entry]) -> Iterator[tuple[Verdict, Receipt | None]]:
-        """In order. The receipt is ours, where the transaction could be run."""
+        """In order, each while the chain is just before it. The receipt is ours, if it ran."""
         timeline, foreseen = self._timeline, 0
         timeline.horizon = entries[-1].version - 1
         for place, entry in enumerate(entries):
@@ -118,9 +118,9 @@ class Checker:
                         (isinstance(c.transaction, Transaction), c.changes) for c in run
                     )
             verdict, replay = (skipped, None) if skipped else self._check(entry)
+            yield verdict, replay.receipt if replay else None
             if timeline.version == entry.version - 1:
                 self._advance(entry, replay)
-            yield verdict, replay.receipt if replay else None
 
     def _advance(self, entry: Entry, replay: _Replay | None) -> None:
         if entry.committed:
@@ -147,12 +147,14 @@ class Checker:
             verdict.differences = [Difference("vm_status", _status(entry), str(error))]
             return verdict, None
         receipt = replay.receipt
-        verdict.differences = replay.differences
-        verdict.caveat = "; ".join(filter(None, [receipt.caveat, replay.note]))
+        verdict.differences, verdict.index = replay.differences, replay.index
+        if replay.note:
+            self._notes.append(f"version {entry.version}: {replay.note}.")
+        verdict.caveat = receipt.caveat
         if self.record:
             verdict.step = self._step(replay)
         if self.what_if and not receipt.discarded:
-            self.what_if.judge(verdict, receipt, replay.index)
+            self.what_if.judge(verdict, receipt)
         return verdict, replay
 
     def _prepare(self, entry: Entry) -> None:
@@ -173,9 +175,7 @@ class Checker:
             # Such a node is no real one, and may change its state outside any transaction.
             self._timeline.move_to(entry.version - 1)
             return self._replay(entry)
-        return (
-            self._find_index(committed, replay) if replay.differences and index is None else replay
-        )
+        return self._find_index(committed, replay) if index is None else replay
 
     def _from_bcs(self, committed: Committed, index: int) -> _Replay:
         assert isinstance(committed.transaction, Transaction)
@@ -187,15 +187,18 @@ class Checker:
             return _Replay(receipt, found, results, self._wrote(receipt), index=index)
 
     def _find_index(self, committed: Committed, first: _Replay) -> _Replay:
-        """For a transaction that differs, where the ledger has no hash of its index."""
-        if self._from_bcs(committed, first.index + 1).differences == first.differences:
+        """Where the ledger has no hash of it. It matters only to code that takes a counter."""
+        trace = first.receipt.trace
+        if not (isinstance(trace, BytecodeTrace) and trace.counters):
             return first
         if (told := positions.from_node(self._archive, committed.version)) is not None:
             return self._from_bcs(committed, told)
+        if not first.differences:
+            return first
         unknown = "it depends on its index in its block, which the node does not give"
         for index in positions.TRIED:
             if not (replay := self._from_bcs(committed, index)).differences:
-                return attrs.evolve(replay, note=f"{unknown}: {index} was found by trying")
+                return attrs.evolve(replay, note=f"{unknown}: {index} was tried, and fits")
         return attrs.evolve(first, note=f"{unknown}, and none below {len(positions.TRIED)} fits")
 
     def _from_json(self, found: Json) -> _Replay:

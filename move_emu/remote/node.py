@@ -222,7 +222,7 @@ class Node:
         """A sequence of committed transactions, though the route be for one."""
         path, query, wanted, needs, instead = route
         response = self._transport.send("GET", path, query, needs, headers={"Accept": BCS})
-        closed = response.is_error and refusals.reason(response).code == "bcs_not_supported"
+        closed = response.is_error and "BCS" in " ".join(refusals.reason(response)).upper()
         body = None if closed else self._body(response, wanted, instead)
         if closed or (body and BCS not in response.headers.get("Content-Type", "")):
             raise self.error(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from move_emu.chain.remote import NodeError
+from move_emu.display import reports
 from move_emu.engines.bytecode.binary.module import Module, read_module
 from move_emu.errors import InputError
 from move_emu.formats import files
@@ -11,9 +11,10 @@ from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.tags import IDENTIFIER
 from move_emu.remote import modules, queries
+from move_emu.remote.database import log
 from move_emu.remote.queries import Read
 
-FRAMEWORK = tuple(map(Address.parse, ("0x1", "0x3", "0x4")))
+FRAMEWORK = tuple(map(Address.parse, ("0x1", "0x3", "0x4", "0x5", "0x7")))
 
 
 def _registered(registry: bytes) -> list[str]:
@@ -46,7 +47,8 @@ def _at(read: Read, address: Address) -> list[Module]:
     for name, code in found.items():
         place = f"the node's module {address.short}::{name:.80}"
         if not code:
-            raise NodeError(f"{place} is registered, but the node does not serve it.")
+            log.warning("warning: %s", reports.printable(f"{place} is registered, but not served."))
+            continue
         module = read_module(code, place)
         if module.id != (address, name) or not IDENTIFIER.fullmatch(name):
             raise module.error(f"it calls itself {module}")

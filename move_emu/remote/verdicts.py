@@ -5,6 +5,7 @@ import enum
 import attrs
 
 from move_emu.recordings.differences import Difference
+from move_emu.remote import positions
 from move_emu.remote.node import Json
 from move_emu.remote.pages import Entry
 
@@ -34,6 +35,8 @@ class Verdict:
     """For a recording: the step, with every item that it read and that we wrote."""
     cause: str = ""
     """A `Cause`, if it was skipped."""
+    index: int = positions.DEFAULT
+    """The place in its block at which it was run."""
     changed: list[str] = attrs.Factory(list)
     """In a what-if: which of its `outcome`, `events` and `state` change."""
     changes: list[Difference] = attrs.Factory(list)

@@ -8,11 +8,14 @@ import attrs
 
 from move_emu.chain import Chain, schedules
 from move_emu.chain.remote import NodeError
+from move_emu.engines.bytecode.binary.module import read_module
+from move_emu.engines.bytecode.publishing import compatibility
 from move_emu.errors import InputError
 from move_emu.formats import code as code_files
 from move_emu.formats.node_bcs import Change, Committed
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
+from move_emu.move.errors import Refusal
 from move_emu.recordings.differences import Difference
 from move_emu.remote import comparing
 from move_emu.remote.mirroring import Mirror
@@ -25,6 +28,7 @@ OPTIONS = ("code", "schedule", "prices", "settings")
 """Those of `Chain` that make a diff a what-if."""
 
 _APT = Address.parse("0xa")
+_TODAY = compatibility.Rules(keeps_friends=False, keeps_entries=True)
 _PRIMARY_STORE = b"\xfc"
 _FEE_STATEMENT = "0x1::transaction_fee::FeeStatement"
 _COIN_STORE = "0x1::coin::CoinStore<0x1::aptos_coin::AptosCoin>"
@@ -78,27 +82,41 @@ class WhatIf:
         if not deployed:
             problem = "is not on the chain before every transaction, and no init_module is run"
             self._warnings[f"{module_name(key)} {problem} for it."] = None
+        elif deployed.value != proposal.modules[key]:
+            self._check_upgrade(key, deployed.value)
         return Stored(proposal.modules[key], deployed.deposit if deployed else None)
 
-    def judge(self, verdict: Verdict, actual: Receipt, index: int) -> None:
-        """Add to `verdict` how the proposal changes `actual`, which is our own replay."""
-        published = [w.key for w in actual.writes if w.key in self._proposal.modules]
-        if published:
-            names = ", ".join(map(module_name, published))
+    def _check_upgrade(self, key: StateKey, old: bytes) -> None:
+        new, origin = self._proposal.modules[key], f"the module {module_name(key)}"
+        try:
+            compatibility.check(read_module(old, origin), read_module(new, origin), _TODAY)
+        except Refusal as refusal:
+            self._warnings[f"the chain would refuse your upgrade: {refusal.detail}"] = None
+
+    def _is_upgrade(self, receipt: Receipt) -> bool:
+        names = [module_name(w.key) for w in receipt.writes if w.key in self._proposal.modules]
+        if names:
             self._warnings[
-                f"version {verdict.version} publishes {names}. It is left out of the what-if, "
-                "and your modules stay in force after it."
+                f"version {receipt.version} is left out of the what-if, as it sets out to publish "
+                f"{', '.join(names)}. Your modules stay in force after it."
             ] = None
+        return bool(names)
+
+    def judge(self, verdict: Verdict, actual: Receipt) -> None:
+        """Add to `verdict` how the proposal changes `actual`, which is our own replay."""
+        if self._is_upgrade(actual):
             return
         self.chain.version = actual.version - 1
         with self.chain.snapshot():
             try:
-                receipt = self.chain.execute(actual.transaction, index=index)
+                receipt = self.chain.execute(actual.transaction, index=verdict.index)
             except NodeError:
                 raise
             except InputError as error:
                 found = {"outcome": [Difference("vm_status", str(actual.outcome), str(error))]}
             else:
+                if self._is_upgrade(receipt):
+                    return
                 found = _changes(actual, receipt)
                 if not found["outcome"]:
                     verdict.gas = [actual.gas_used, receipt.gas_used]

@@ -5,7 +5,6 @@ import os
 import re
 import sys
 import time
-import types
 
 import pytest
 import recorded
@@ -15,23 +14,12 @@ from recorded_node import Refusal
 from move_emu.remote import endpoints, transport
 from move_emu.remote import node as remote_node
 
-BACKOFF = transport._backoff
 SPAN = "--from", 1001, "--to", 1008, "--json"
 
 
 @pytest.fixture
 def lines():
     return recorded.read("aptos-1.45", "examples")
-
-
-@pytest.fixture
-def clock(monkeypatch):
-    """The transport's real waits, on a clock that only they move."""
-    fake = types.SimpleNamespace(now=0.0, time=time.time)
-    fake.sleep = lambda seconds: setattr(fake, "now", fake.now + seconds)
-    monkeypatch.setattr(transport, "time", fake)
-    monkeypatch.setattr(transport, "_backoff", BACKOFF)
-    return fake
 
 
 def refusing(route, *refusal):

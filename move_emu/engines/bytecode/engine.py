@@ -63,7 +63,7 @@ class BytecodeEngine:
         self._stepwise, self._multisig = stepwise or self.records_steps, None
         session.features = features.read(session.state)
         session.loaded.clear()
-        session.output = trace.output
+        session.output, session.counters = trace.output, trace.counters
         session.reads = {} if profiled and not self._stepwise else None
         runner.stack, runner.loaders = [], []
         runner.loader.effort.spent = 0

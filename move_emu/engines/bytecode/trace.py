@@ -21,6 +21,8 @@ class BytecodeTrace:
         """After a failure, where each function stood, outermost first."""
         self.output: list[str] = []
         """What it printed through `0x1::debug`."""
+        self.counters: list[int] = []
+        """The unique counters that it was given, which tell its index in its block."""
         self.caveats: Callable[[], list[str]] = list
         self.recorded: Steps | None = None
         self.record: Callable[[], Steps] | None = Steps

@@ -29,6 +29,8 @@ class BytecodeSession(Session):
         """The keys of the modules that the transaction has paid for, in any of its sessions."""
         self.reads: dict[Slot, Stored | None] | None = None
         """What the transaction found in each item that it read, if it may be run again."""
+        self.counters: list[int] = []
+        """The unique counters that the transaction has been given."""
         self.output: list[str] = []
         """What the transaction has printed through `0x1::debug`."""
         self._large = LargeItems(state.journal)
