@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection
 from move_emu.chain import Chain, assets
 from move_emu.chain.genesis import APT
 from move_emu.chain.names import SCRIPTS
+from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.engines.ports import packages
 from move_emu.errors import InputError, UnsupportedError, suggest
 from move_emu.move.address import Address
@@ -103,6 +104,8 @@ class Names:
             return self._used[name]
         modules = list(self._program.modules())
         named = [module for module in modules if module.name == name]
+        if not any(member in members(module) for module in named):
+            named += self._on_the_node(name, member, members)
         if not named and name in self.packages:
             inside = [module.name for module in modules if module.package == name]
             raise InputError(
@@ -120,6 +123,24 @@ class Names:
             choices = " or ".join(f"`use {found.path}`" for found in having)
             raise InputError(f"several packages have {name}::{member}. Choose with {choices}.")
         return (having or named)[0]
+
+    def _on_the_node(self, name: str, member: str, members: Members) -> list[ModuleInfo]:
+        """A fork of bytecode has only the modules that it has read. Each package is asked in turn."""
+        found = []
+        is_lazy = self._chain.remote and self._chain.engine == "bytecode"
+        for address in dict.fromkeys(self.packages.values()) if is_lazy else ():
+            if module := self._program.module_at(address, name):
+                found.append(module)
+                if member in members(module):
+                    break
+        return found
+
+    def _read_packages(self) -> None:
+        """On such a fork, every module of the named packages outside the framework."""
+        if (remote := self._chain.remote) and self._chain.engine == "bytecode":
+            for address in set(self.packages.values()):
+                for name in () if is_special(address) else remote.modules(address):
+                    self._program.module_at(address, name)
 
     def _path(self, text: str, members: Members) -> TypeTag:
         *owner, module, name = text.split("::")
@@ -215,6 +236,8 @@ class Names:
         """Look in the module `near`, then in the rest of its package, then everywhere."""
         if near and name in near.constants:
             return near.constants[name]
+        if name.isupper() and not any(name in m.constants for m in self._program.modules()):
+            self._read_packages()
         having = [module for module in self._program.modules() if name in module.constants]
         having = [m for m in having if near and m.package == near.package] or having
         having = [m for m in having if m in self._used.values()] or having

@@ -93,6 +93,17 @@ def test_scenarios_and_estimates_run_on_a_fork(served, lines, tmp_path):
     assert move_emu("run", file, *fork).status == 0
 
 
+def test_a_module_that_was_not_read_yet_is_found_by_its_bare_name(served, lines, tmp_path):
+    pool = lines[0]["accounts"]["pool"]
+    at = recorded.committed(lines)[18]["node"]["payload"]["arguments"][0]
+    (file := tmp_path / "a.scenario").write_text(
+        "account me\nfund me with 1 APT\nme: aptos_account::transfer(@0xb0b, 5)\n"
+        f"expect ESLIPPAGE == 1\nview pool::reserves(@{at})\n"
+    )
+    done = move_emu("run", file, "--fork", served(lines).url, "--package", f"amm={pool}")
+    assert done.status == 0, done.err
+
+
 def test_without_raw_state_objects_are_read_from_listings(served, lines, caplog):
     def listing(parts, query, answer):
         if parts[-1] != "resources":
