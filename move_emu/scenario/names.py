@@ -125,7 +125,7 @@ class Names:
         return (having or named)[0]
 
     def _on_the_node(self, name: str, member: str, members: Members) -> list[ModuleInfo]:
-        """A fork of bytecode has only the modules that it has read. Each package is asked in turn."""
+        """A fork of bytecode has only the modules that it has read, so each package is asked."""
         found = []
         is_lazy = self._chain.remote and self._chain.engine == "bytecode"
         for address in dict.fromkeys(self.packages.values()) if is_lazy else ():

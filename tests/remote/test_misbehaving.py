@@ -1,11 +1,14 @@
 """Nodes that prune, throttle, fail, stall and page badly."""
 
+import functools
 import itertools
 import os
 import re
 import sys
 import time
 
+import compiled
+import histories
 import pytest
 import recorded
 from in_process import move_emu
@@ -17,9 +20,19 @@ from move_emu.remote import node as remote_node
 SPAN = "--from", 1001, "--to", 1008, "--json"
 
 
+ON_BOTH_ENGINES = pytest.mark.parametrize("lines", ["ports", "bytecode"], indirect=True)
+
+
 @pytest.fixture
-def lines():
+def lines(request):
+    if getattr(request, "param", "ports") == "bytecode":
+        return histories.read("swaps", 25)
     return recorded.read("aptos-1.45", "examples")
+
+
+@pytest.fixture
+def node(node, lines):
+    return functools.partial(node, code=compiled.npm_code()) if "code" in lines[0] else node
 
 
 def refusing(route, *refusal):
@@ -31,6 +44,7 @@ def refusing(route, *refusal):
     return fault
 
 
+@ON_BOTH_ENGINES
 def test_a_pruned_version_is_refused_at_once_and_the_versions_named_work(node, lines):
     server = node(lines, oldest=1005)
     message = move_emu("diff", "--node", server.url, "--from", 1001).refusal()
@@ -44,6 +58,7 @@ def test_a_pruned_version_is_refused_at_once_and_the_versions_named_work(node, l
 
 
 @pytest.mark.parametrize("moves_at", [[2], [2, 3, 4], [4], [9, 40]])
+@ON_BOTH_ENGINES
 def test_an_accounts_history_starts_where_the_pruner_has_got_to(node, lines, moves_at):
     def pruning(parts, query, answer):
         server.RequestHandlerClass.oldest += len(server.requests) in moves_at
@@ -72,6 +87,7 @@ STORAGE = "Error: StateValue at version 1000 is pruned, min available version is
         ("v1", (403, b"<html>\x1b[2J"), 0, "403 for its ledger: Forbidden."),
     ],
 )
+@ON_BOTH_ENGINES
 def test_the_nodes_own_reason_is_shown(node, lines, route, refusal, oldest, shown):
     server = node(lines, oldest=oldest, fault=refusing(route, *refusal))
     assert shown in move_emu("diff", "--node", server.url, *SPAN).refusal()
@@ -85,6 +101,7 @@ def test_the_nodes_own_reason_is_shown(node, lines, route, refusal, oldest, show
         (403, "api_disabled", "This route is disabled on this endpoint"),
     ],
 )
+@ON_BOTH_ENGINES
 def test_a_node_that_cannot_list_an_account_is_asked_once(node, lines, refusal):
     server = node(lines, fault=refusing("/transactions", *refusal))
     done = move_emu("diff", "--node", server.url, "--account", lines[1]["node"]["sender"])
@@ -93,6 +110,7 @@ def test_a_node_that_cannot_list_an_account_is_asked_once(node, lines, refusal):
 
 
 @pytest.mark.parametrize("choice", [SPAN[:4], ("--account", "SENDER", "--to", 1008)])
+@ON_BOTH_ENGINES
 def test_a_node_that_lags_is_asked_again(node, lines, choice, monkeypatch):
     """As behind a load balancer, every other answer is from a node with no transaction yet."""
     monkeypatch.setattr(remote_node, "_POLL", 0)
@@ -113,6 +131,7 @@ def test_a_quota_is_waited_out_and_the_wait_explained(node, lines, clock, caplog
     assert len(re.findall(r"Waiting .* \(429: Quota exceeded\)", caplog.text)) == windows - 1
 
 
+@ON_BOTH_ENGINES
 def test_under_a_quota_that_outlasts_our_patience_each_run_gets_further(node, lines, clock):
     server = node(lines, quota=(40, 86_400), clock=lambda _: clock.now)
     for _ in range(10):
@@ -147,6 +166,7 @@ def test_an_environment_that_cannot_be_used_says_so(
 
 
 @pytest.mark.parametrize("status", [429, 500, 502, 503])
+@ON_BOTH_ENGINES
 def test_a_passing_failure_is_retried(node, lines, status):
     turns = itertools.count()
 
