@@ -96,7 +96,7 @@ class _Writer:
     def instruction(self, function, name, *operands):
         table, data = OPERANDS[name], b""
         if table == "local":
-            data = bytes([list(function.locals).index(operands[0])])
+            data = number(list(function.locals).index(operands[0]))
         elif table == "offset":
             data = number(function.labels[operands[0]])
         elif table == "constants":

@@ -26,6 +26,7 @@ def check_form(transaction: Transaction, features: frozenset[int]) -> None:
     orderless, multisig = transaction.nonce is not None, transaction.multisig
     for used, feature, what in (
         (transaction.limits, Feature.TRANSACTION_LIMITS, "higher limits"),
+        (transaction.limits, Feature.VERSIONED_TRANSACTION_VALIDATION, "higher limits"),
         (transaction.config_version, Feature.TRANSACTION_PAYLOAD_V2, "this form of payload"),
         (orderless, Feature.ORDERLESS_TRANSACTIONS, "orderless transactions"),
         (multisig and transaction.script, Feature.MULTISIG_SCRIPT, "scripts for multisig accounts"),

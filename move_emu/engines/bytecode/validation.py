@@ -76,7 +76,8 @@ class Validation:
         sender, payer = map(list, signers)
         values: list[Any]
         if Feature.VERSIONED_TRANSACTION_VALIDATION in features:
-            fields = [key, sponsor_key, protector, others, keys, *terms, simulated]
+            fields: list[Any] = [bool(sponsor)] * self._says_if_sponsored()
+            fields += [key, sponsor_key, protector, others, keys, *terms, simulated]
             name, values = "versioned_prologue", [sender, payer, [0, *fields, _limits(transaction)]]
         elif self._is_unified():
             is_v2 = Feature.TRANSACTION_PAYLOAD_V2 in features
@@ -91,6 +92,11 @@ class Validation:
                 name, values = f"multi_agent_{name}", [others, keys, *terms]
             name, values = self._extended(name, [sender, number, key, *values], simulated)
         self.check(f"{_MODULE}::{name}", *values)
+
+    def _says_if_sponsored(self) -> bool:
+        """From the framework 1.46 on, the prologue's arguments start with one more field."""
+        variant = self._runner.loader.struct((FRAMEWORK, _MODULE), "PrologueArgs").variants[0]
+        return variant.fields[0][0] == "needs_fee_payer_auth_check"
 
     def _extended(self, name: str, values: list[Any], simulated: bool) -> tuple[str, list[Any]]:
         if Feature.TRANSACTION_SIMULATION_ENHANCEMENT in self._session.features:

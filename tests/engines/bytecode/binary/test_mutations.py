@@ -8,7 +8,7 @@ import random
 import compiled
 import pytest
 import random_programs
-from bare_chain import chain_of, modules
+from bare_chain import HOME, chain_of, modules
 from fuzzing import mutations
 
 from move_emu import Chain, InputError
@@ -18,12 +18,14 @@ from move_emu.engines.bytecode.translator import cache
 from move_emu.formats import node_json
 from move_emu.move.errors import Halt
 from move_emu.move.tags import TypeTag
+from move_emu.vm import payloads
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.transaction import Transaction
 
 FILES = sorted(compiled.PACKAGES.glob("[lp]*/build/*/bytecode_*/*.mv"))
 OURS = [path.read_bytes() for path in FILES if path.parent.name == "bytecode_modules"]
 MAX_GAS = 20_000
+BRIEF = {"txn.max_execution_gas": 500_000_000}
 SIZES = {"address": 32} | {f"{sign}{8 << n}": 1 << n for sign in "ui" for n in range(6)}
 
 
@@ -106,13 +108,36 @@ def test_reading(reader):
 
 def test_running_random_programs():
     code = modules(random_programs.program(1))
-    chain = chain_of(code)
+    chain = chain_of(code, prices=BRIEF)
     chain.submit("home", "home::m::setup").check()
     assert fuzz(chain, code, 0, 150).keys() >= {"Success", "refused", "unreadable"}
 
 
 def test_running_our_packages():
-    chain = Chain(code=[compiled.npm_code(), *OURS])
+    chain = Chain(code=[compiled.npm_code(), *OURS], prices=BRIEF)
     for address in {Module(data, "ours").id[0] for data in OURS}:
         chain.fund(address, 10**12)
     assert fuzz(chain, OURS, 0, 40).keys() >= {"Success", "refused", "unreadable"}
+
+
+def test_running_scripts():
+    module, script = modules(f"""module {HOME}::m
+        struct Box<1> has drop {{item: T0}}
+        public fun wrap<1>(item: T0): (Box<T0>); MoveLoc item; Pack Box<T0>; Ret
+        script; fun main<1>(s: &signer, n: u64, item: T0); let kept: m::Box<T0>
+        MoveLoc item; Call m::wrap<T0>; StLoc kept; PackClosure m::wrap<u8> 0; Pop
+        top: MoveLoc n; LdU8 1; Shr; StLoc n; CopyLoc n; LdU64 0; Gt; BrTrue top; Ret""")
+    chain, rng, ends = chain_of([module], prices=BRIEF), random.Random(0), collections.Counter()
+    terms = MAX_GAS, 100, chain.time // 10**6 + 60, chain.chain_id
+    function, arguments = TypeTag("script", (TypeTag("u8"),)), (bytes(7) + b"\1", b"\1")
+    for _ in range(600):
+        code = payloads.Script(altered(rng, script), ("u64", "u8"))
+        transaction = Transaction(chain.address("a"), 0, function, arguments, *terms, script=code)
+        try:
+            receipt = chain.execute(transaction)
+        except InputError:
+            ends["refused"] += 1
+        else:
+            assert json.dumps(node_json.transaction(receipt, True))
+            ends[receipt.outcome.name] += 1
+    assert ends.keys() >= {None, "refused", "CODE_DESERIALIZATION_ERROR"}
