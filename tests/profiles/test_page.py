@@ -122,3 +122,13 @@ def test_source_is_annotated_and_stays_text(show, tmp_path):
 def test_deep_recursion_has_a_page(show):
     receipt = mapped.chain_with("lab").submit("ace", "lab::limits::recurse", 1000)
     assert len(show(profile(receipt)).each("#flame .function")) > 500
+
+
+def test_a_file_of_the_framework_starts_closed_and_has_only_what_ran(show):
+    found = profile(mapped.chain_with("lab").run_view("lab::numbers::collatz", 6))
+    lines = [attrs.evolve(line, framework=True) for line in found.lines]
+    page = show(attrs.evolve(found, lines=lines))
+    assert page.each("#source details", "e.open") == [False]
+    assert page.each(".source tbody th") == [str(number) for number in range(269, 279)]
+    page.click("#lines tbody tr:first-child a")
+    assert page.each("#source details", "e.open") == [True]
