@@ -1,11 +1,10 @@
 """`Chain`: one emulated chain, and the few verbs that everything else is built on."""
 
-import contextlib
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self, TypedDict
+from typing import Any, Self
 
 import attrs
 
@@ -14,7 +13,8 @@ from move_emu.chain import assets, genesis, networks, ported, schedules
 from move_emu.chain.accounts import Account
 from move_emu.chain.debug import DebugOutput
 from move_emu.chain.names import Name, Naming, Who
-from move_emu.chain.origin import PROLOGUE, Origin
+from move_emu.chain.origin import PROLOGUE, Origin, Start
+from move_emu.chain.terms import DEFAULT_GAS_PRICE, DEFAULT_LIFETIME, Terms, default_max_gas, u64
 from move_emu.engines.ports.declare import Package
 from move_emu.engines.ports.tables import InstructionTable
 from move_emu.errors import InputError, suggest
@@ -24,7 +24,7 @@ from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import Refusal
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import ADDRESS, INTEGERS, KEY, Type
+from move_emu.move.types import ADDRESS, KEY, Type
 from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import STORAGE_GAS, VIEW_GAS, Machine
@@ -34,42 +34,11 @@ from move_emu.vm.receipt import Receipt, Result, ViewResult
 from move_emu.vm.state import Mark, Source
 from move_emu.vm.transaction import Transaction
 
-if TYPE_CHECKING:
-    from move_emu.formats.builds import CompiledPackage
-
 OCTAS_PER_APT = 10**8
 ENGINES = ("ports", "bytecode")
-DEFAULT_MAX_GAS = 200_000
-PUBLISHING_MAX_GAS = 2_000_000
-"""The default for a call that publishes, which pays to store every byte of the code."""
-DEFAULT_GAS_PRICE = 100
-DEFAULT_LIFETIME = 600
-"""The seconds until a transaction expires."""
-
-_PORTS_ONLY = "packages and settings are for ports, and this chain runs bytecode."
-PUBLISH = TypeTag("publish_package_txn", (), FRAMEWORK, "code")
-_PUBLISHERS = {
-    ("code", PUBLISH.name),
-    ("object_code_deployment", "publish"),
-    ("object_code_deployment", "upgrade"),
-    ("resource_account", "create_resource_account_and_publish_package"),
-}
 
 Code = str | os.PathLike[str] | bytes
 """Compiled modules: a path, as `--code` takes one, or the bytes of one module."""
-
-
-class Terms(TypedDict, total=False):
-    """The options of a transaction."""
-
-    max_gas: int
-    gas_price: int
-    sponsor: Who | None
-    signers: Sequence[Who]
-    """Those after the sender, for a function that takes several."""
-    sequence_number: int
-    expiration: int
-    """In seconds since 1970."""
 
 
 @attrs.frozen(eq=False)
@@ -87,19 +56,6 @@ class Snapshot:
 
     def __exit__(self, *_: object) -> None:
         self._chain.revert(self)
-
-
-@attrs.frozen
-class _Start:
-    """What a chain that started on ports needs, to start again on bytecode."""
-
-    engine: str | None
-    version: int
-    time: int | None
-    """None unless the chain is new."""
-    addresses: dict[str, Address | str]
-    has_own_ports: bool
-    funded: dict[tuple[Address, assets.Asset], None] = attrs.Factory(dict)
 
 
 class Chain(Naming):
@@ -138,7 +94,9 @@ class Chain(Naming):
             from move_emu.chain import compiled  # Slow to import, and most ports never need it.
 
             if packages or settings:
-                raise InputError(_PORTS_ONLY)
+                raise InputError(
+                    "packages and settings are for ports, and this chain runs bytecode."
+                )
             origin, machine = compiled.start(self.network, self.schedule, origin, paths, addresses)
         else:
             code_options = addresses, releases or {}, packages, settings or {}, table
@@ -150,9 +108,9 @@ class Chain(Naming):
         self.program: Program = machine.program
         self.state = machine.state
         time = machine.time if is_new else None
-        self._start = _Start(engine, origin.version, time, addresses, bool(packages or settings))
+        self._start = Start(engine, origin.version, time, addresses, bool(packages or settings))
         self._publication: tuple[tuple[bytes, ...], tuple[str, ...]] = (), ()
-        """The arguments of the latest transaction that `publishing` built, and its caveats."""
+        """The arguments of the latest transaction that publishes a build, and its caveats."""
         self._module_sizes, self.remote = origin.module_sizes, origin.remote
         self.listed_modules, self.unsigned_size = origin.listed_modules, origin.unsigned_size
         self.caveats = origin.caveats
@@ -187,76 +145,13 @@ class Chain(Naming):
         other.program.share_sources(self.program)
         return other
 
-    # Packages.
+    # Code.
 
     def _run_on(self, machine: Machine, engine: str) -> None:
         self._machine, self.engine = machine, engine
         machine.engine.records_steps |= bool(self._followers)
         self.program, self.state = machine.program, machine.state
         self._tags.clear()
-
-    def _leave_ports(self) -> list[tuple[Address, int]]:
-        """A new chain starts again, so this returns the APT to give back. Any other carries on."""
-        from move_emu.chain import compiled
-
-        start, origin, addresses = self._start, None, self._start.addresses
-        if start.engine or start.has_own_ports:
-            reason = "was told to run ports" if start.engine else "has ports or settings of its own"
-            raise InputError(f"a package runs on the bytecode engine, and this chain {reason}.")
-        held = [(who, a, assets.balance(self.view, who, a)) for who, a in start.funded]
-        if start.time is None:
-            origin = self._origin(items=list(self.state.known()), source=self.state.source)
-            addresses = dict(self.program.addresses)
-        elif self.version != start.version or any(n and a != genesis.APT for _, a, n in held):
-            raise InputError(
-                "a package runs on the bytecode engine, and this chain has already run ports. "
-                "Publish before anything but funding with APT, or use another chain."
-            )
-        _, machine = compiled.start(self.network, self.schedule, origin, (), addresses)
-        if self.time != start.time:
-            machine.time = self.time
-        self._run_on(machine, "bytecode")
-        return [(who, amount) for who, _, amount in held if amount and not origin]
-
-    def prepare(self, package: "CompiledPackage") -> None:
-        """Take a package's framework, names, scripts and source maps, without publishing it."""
-        from move_emu.chain import publishing
-
-        with self._undone_on_error():
-            gifts = self._leave_ports() if self.engine == "ports" else []
-            publishing.install_framework(self.state, package)
-            for who, amount in gifts:
-                self.fund(who, amount)
-        self._name_addresses({**self.program.addresses, **package.addresses})
-        self.program.add_sources(package.path)
-        home = package.modules[0].id[0] if package.modules else None
-        self.scripts = {**self.scripts, **{(home, n): c for n, c in package.scripts.items()}}
-
-    def publishing(self, package: "CompiledPackage", **terms: Any) -> Transaction:
-        """Build the transaction that publishes it, once its dependencies and gas are in place."""
-        from move_emu.chain import publishing
-
-        with self._undone_on_error():
-            self.prepare(package)
-            code = [module.data for module in package.modules]
-            sent = self.transaction(package.address, PUBLISH, package.serialized, code, **terms)
-            caveats = [*publishing.install_dependencies(self._machine, package)]
-            limit = self.schedule["txn.max_transaction_size_in_bytes"]
-            caveats += publishing.caveats(package, sent.signed_size, limit)
-            fee = min(sent.max_gas_amount * sent.gas_unit_price, 2**63)
-            if (lacking := fee - self.balance(sent.gas_payer)) > 0:
-                self.fund(sent.gas_payer, lacking)
-        self._publication = sent.arguments, tuple(caveats)
-        return sent
-
-    @contextlib.contextmanager
-    def _undone_on_error(self) -> Iterator[None]:
-        before = self.snapshot()
-        try:
-            yield
-        except BaseException:
-            self.revert(before)
-            raise
 
     def check_framework(self) -> None:
         """Only a chain that was asked for bytecode, and given none, can lack it."""
@@ -293,11 +188,11 @@ class Chain(Naming):
         payer = None if sponsor is None else (self.address(sponsor), Signature())
         numbers = {
             "sequence_number": terms.get("sequence_number", self.sequence_number(address)),
-            "max_gas": terms.get("max_gas", self._default_max_gas(tag)),
+            "max_gas": terms.get("max_gas", default_max_gas(tag, self.schedule)),
             "gas_price": terms.get("gas_price", DEFAULT_GAS_PRICE),
             "expiration": terms.get("expiration", self.time // 10**6 + DEFAULT_LIFETIME),
         }
-        sequence_number, max_gas, gas_price, expiration = map(_u64, numbers, numbers.values())
+        sequence_number, max_gas, gas_price, expiration = map(u64, numbers, numbers.values())
         code = self._script(tag)
         return Transaction(
             address,
@@ -316,11 +211,6 @@ class Chain(Naming):
             ),
             Script(code, tuple(map(_script_kind, parameters.values()))) if code else None,
         )
-
-    def _default_max_gas(self, function: TypeTag) -> int:
-        if (function.module, function.name) in _PUBLISHERS and function.address == FRAMEWORK:
-            return min(PUBLISHING_MAX_GAS, self.schedule["txn.maximum_number_of_gas_units"])
-        return DEFAULT_MAX_GAS
 
     def submit(self, sender: Who, function: Name, *arguments: object, **terms: Any) -> Receipt:
         """Run an entry function and commit it. A failure is a receipt too: see `Receipt.check`."""
@@ -402,7 +292,7 @@ class Chain(Naming):
         `coin` is the type of any coin, or the address of any fungible asset.
         """
         address, asset = self.address(who), self._asset(coin)
-        assets.mint(self._machine, self.view, address, _u64("the amount", amount), asset)
+        assets.mint(self._machine, self.view, address, u64("the amount", amount), asset)
         if self.engine == "ports":
             self._start.funded[address, asset] = None
         if isinstance(who, str) and who in self.accounts:
@@ -450,7 +340,7 @@ class Chain(Naming):
 
     @time.setter
     def time(self, microseconds: int) -> None:
-        self._machine.time = _u64("the time", microseconds)
+        self._machine.time = u64("the time", microseconds)
 
     def advance(self, seconds: float) -> None:
         if seconds < 0:
@@ -489,10 +379,3 @@ class Chain(Naming):
 
 def _script_kind(kind: Type) -> str:
     return str(kind) if str(kind) in SCRIPT_ARGUMENTS else "serialized"
-
-
-def _u64(what: str, value: object) -> int:
-    try:
-        return int(INTEGERS[64].coerce(value))
-    except InputError as error:
-        raise InputError(f"{what}: {error}") from None

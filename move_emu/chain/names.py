@@ -101,9 +101,10 @@ class Naming:
 
     def script(self, code: str | os.PathLike[str] | bytes, *types: Name) -> TypeTag:
         """A name by which to call a compiled script, given its `.mv` file or its bytes."""
-        from move_emu.chain import publishing  # Slow to import, and most ports never need it.
+        from move_emu.formats import code as code_files  # Slow to import.
 
-        address, data = publishing.load_script(code if isinstance(code, bytes) else Path(code))
+        data = code_files.script_in(code if isinstance(code, bytes) else Path(code))
+        address = Address(hashlib.sha3_256(data).digest())  # It keeps namesakes apart.
         self.program.script_info(data)  # Ports refuse it.
         stem = "" if isinstance(code, bytes) else Path(code).stem
         name = stem if stem.isidentifier() and stem.isascii() else "main"

@@ -6,6 +6,8 @@ import attrs
 
 from move_emu.chain.remote import Remote
 from move_emu.formats.items import Item
+from move_emu.move.address import Address
+from move_emu.move.tags import TypeTag
 from move_emu.vm.keys import StateKey
 from move_emu.vm.listed_modules import ListedModule
 from move_emu.vm.program import FRAMEWORK, ModuleSizes
@@ -46,3 +48,18 @@ class Origin:
 
     def rules(self, usual: Rules) -> Rules:
         return attrs.evolve(usual, signed_size=False) if self.unsigned_size else usual
+
+
+@attrs.frozen
+class Start:
+    """How a chain began. One that began on ports needs it, to begin again on bytecode."""
+
+    engine: str | None
+    """The one that was asked for."""
+    version: int
+    time: int | None
+    """None unless the chain is new."""
+    addresses: dict[str, Address | str]
+    has_own_ports: bool
+    funded: dict[tuple[Address, TypeTag | Address], None] = attrs.Factory(dict)
+    """Each account that ports have funded, and with what."""

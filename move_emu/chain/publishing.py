@@ -1,12 +1,15 @@
 """Readies a chain for a package: the transaction that publishes it is then an ordinary one."""
 
-import hashlib
-from collections.abc import Iterator
-from pathlib import Path
+import contextlib
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from move_emu.chain import compiled
+from move_emu.chain.core import Chain
+from move_emu.chain.genesis import APT
 from move_emu.chain.origin import PROLOGUE
-from move_emu.engines.bytecode.binary.module import Module, read_script
+from move_emu.chain.terms import PUBLISH
+from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.errors import InputError
 from move_emu.formats import package_metadata
@@ -18,18 +21,41 @@ from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import Machine
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.state import State
+from move_emu.vm.transaction import Transaction
 
 _REGISTRY = TypeTag("PackageRegistry", (), FRAMEWORK, "code")
 
 
-def load_script(given: Path | bytes) -> tuple[Address, bytes]:
-    """Its code, and an address that stands for it alone in a name."""
-    code = given if isinstance(given, bytes) else folders.read_bytes(given)
-    place = "the script" if isinstance(given, bytes) else str(given)
-    if isinstance(given, Path) and given.suffix == ".move":
-        raise InputError(f"{place} is source code. Compile it, and give its .mv file.")
-    read_script(code, place).check()
-    return Address(hashlib.sha3_256(code).digest()), code
+@contextlib.contextmanager
+def _undone_on_error(chain: Chain) -> Iterator[None]:
+    before = chain.snapshot()
+    try:
+        yield
+    except BaseException:
+        chain.revert(before)
+        raise
+
+
+def _leave_ports(chain: Chain) -> list[tuple[Address, int]]:
+    """A new chain starts again, so this returns the APT to give back. Any other carries on."""
+    start, origin, addresses = chain._start, None, chain._start.addresses
+    if start.engine or start.has_own_ports:
+        reason = "was told to run ports" if start.engine else "has ports or settings of its own"
+        raise InputError(f"a package runs on the bytecode engine, and this chain {reason}.")
+    held = [(who, asset, chain.balance(who, asset)) for who, asset in start.funded]
+    if start.time is None:
+        origin = chain._origin(items=list(chain.state.known()), source=chain.state.source)
+        addresses = dict(chain.program.addresses)
+    elif chain.version != start.version or any(n and asset != APT for _, asset, n in held):
+        raise InputError(
+            "a package runs on the bytecode engine, and this chain has already run ports. "
+            "Publish before anything but funding with APT, or use another chain."
+        )
+    _, machine = compiled.start(chain.network, chain.schedule, origin, (), addresses)
+    if chain.time != start.time:
+        machine.time = chain.time
+    chain._run_on(machine, "bytecode")
+    return [(who, amount) for who, _, amount in held if amount and not origin]
 
 
 def _lacking(state: State, package: CompiledPackage, framework: bool) -> list[Module]:
@@ -40,7 +66,7 @@ def _lacking(state: State, package: CompiledPackage, framework: bool) -> list[Mo
     return [module for module in wanted if not state.get(StateKey.module(*module.id))]
 
 
-def install_framework(state: State, package: CompiledPackage) -> None:
+def _install_framework(state: State, package: CompiledPackage) -> None:
     compiled.install(state, _lacking(state, package, framework=True))
     if state.get(PROLOGUE) or compiled.install_default_framework(state):
         return
@@ -86,7 +112,7 @@ def _register(machine: Machine, package: CompiledPackage) -> None:
         state.put(key, Stored(value, held.deposit if held else None))
 
 
-def install_dependencies(machine: Machine, package: CompiledPackage) -> Iterator[str]:
+def _install_dependencies(machine: Machine, package: CompiledPackage) -> Iterator[str]:
     """For free, and outside any transaction. Yields a caveat for each that could not be set up."""
     lacking = _lacking(machine.state, package, framework=False)
     new: list[Module] = []
@@ -102,7 +128,7 @@ def install_dependencies(machine: Machine, package: CompiledPackage) -> Iterator
             yield f"the dependency {module} is installed but not set up, as {error}"
 
 
-def caveats(package: CompiledPackage, size: int, limit: int) -> Iterator[str]:
+def _caveats(package: CompiledPackage, size: int, limit: int) -> Iterator[str]:
     if not package.has_metadata:
         yield (
             "the cost of publishing is approximate, as the build has no package-metadata.bcs: "
@@ -113,3 +139,39 @@ def caveats(package: CompiledPackage, size: int, limit: int) -> Iterator[str]:
             f"a network refuses this transaction, whose {size:,} bytes are over {limit:,}: "
             "publish there with --included-artifacts none or --chunked-publish, at another cost"
         )
+
+
+def prepare(chain: Chain, package: CompiledPackage) -> None:
+    """Give `chain` the package's engine, framework, names, scripts and source maps."""
+    with _undone_on_error(chain):
+        gifts = _leave_ports(chain) if chain.engine == "ports" else []
+        _install_framework(chain.state, package)
+        for who, amount in gifts:
+            chain.fund(who, amount)
+    chain._name_addresses({**chain.program.addresses, **package.addresses})
+    chain.program.add_sources(package.path)
+    home = package.modules[0].id[0] if package.modules else FRAMEWORK
+    chain.scripts = {**chain.scripts, **{(home, n): code for n, code in package.scripts.items()}}
+
+
+def transaction(
+    chain: Chain, package: CompiledPackage, terms: Mapping[str, Any], live: bool = False
+) -> Transaction:
+    """The one that publishes `package`, whose dependencies and gas are first put in place.
+
+    A chain that is `live` stands for a node, where nothing can be put in place.
+    """
+    with _undone_on_error(chain):
+        prepare(chain, package)
+        code = [module.data for module in package.modules]
+        sent = chain.transaction(package.address, PUBLISH, package.serialized, code, **terms)
+        if live:
+            return sent
+        caveats = [*_install_dependencies(chain._machine, package)]
+        limit = chain.schedule["txn.max_transaction_size_in_bytes"]
+        caveats += _caveats(package, sent.signed_size, limit)
+        fee = min(sent.max_gas_amount * sent.gas_unit_price, 2**63)
+        if (lacking := fee - chain.balance(sent.gas_payer)) > 0:
+            chain.fund(sent.gas_payer, lacking)
+    chain._publication = sent.arguments, tuple(caveats)
+    return sent

@@ -1,12 +1,14 @@
 """`move-emu functions`."""
 
 import json
+import os
 import shutil
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
-from move_emu.chain import Chain
+from move_emu.chain import compiled
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
@@ -20,43 +22,64 @@ from move_emu.cli.options import (
     chain_options,
 )
 from move_emu.display import signatures
+from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.errors import InputError, suggest
+from move_emu.formats import builds
+from move_emu.formats.builds import folders
 from move_emu.move.address import Address
 from move_emu.scenario.names import package_addresses
 from move_emu.vm.modules import ModuleInfo
-from move_emu.vm.program import NEEDS_BYTECODE
+from move_emu.vm.program import NEEDS_BYTECODE, Program
+
+_PARAMETERS = "For a module's functions and their parameters: move-emu functions MODULE"
 
 
-def _address(chain: Chain, package: str) -> Address | None:
+def _address(program: Program, package: str) -> Address | None:
     if package[:1].isdigit():
         return Address.parse(package)
-    return package_addresses(chain).get(package)
+    return package_addresses(program).get(package)
 
 
-def _named(chain: Chain, text: str) -> list[ModuleInfo]:
+def _named(program: Program, text: str) -> list[ModuleInfo]:
     """The modules that `module` or `package::module` names."""
     package, _, name = text.rpartition("::")
     if not package:
-        return [module for module in chain.program.modules() if module.name == name]
-    module = chain.program.module_at(_address(chain, package), name)
+        return [module for module in program.modules() if module.name == name]
+    module = program.module_at(_address(program, package), name)
     return [module] if module else []
 
 
-def _of_package(chain: Chain, text: str) -> list[ModuleInfo]:
-    address = None if "::" in text else _address(chain, text)
-    if address and (modules := list(chain.program.modules_at(address))):
+def _of_package(program: Program, text: str) -> list[ModuleInfo]:
+    address = None if "::" in text else _address(program, text)
+    if address and (modules := list(program.modules_at(address))):
         return modules
-    known = {module.path if "::" in text else module.name for module in chain.program.modules()}
+    known = {module.path if "::" in text else module.name for module in program.modules()}
     raise InputError(
         f"there is no module or package {text}.{suggest(text, known)} "
         f"`move-emu functions` lists them. Any other {NEEDS_BYTECODE}"
     )
 
 
+def _is_path(text: str) -> bool:
+    """A bare name is a module's or a package's, unless a folder of that name holds a package."""
+    return any(character in text for character in "./\\") or folders.is_package(Path(text))
+
+
+def _program(options: dict[str, Any], *start: Any) -> Program:
+    """Code alone is listed without a chain, so it needs no framework."""
+    if "code" in options and not any(start) and options.get("engine") in (None, "bytecode"):
+        return compiled.describe(options["code"], options.get("addresses", {}))
+    chain = open_chain(options, *start)
+    chain.check_framework()
+    return chain.program
+
+
 def functions(
     module: Annotated[
         str | None,
-        typer.Argument(help="Such as market or 0x1::coin. A package lists only its own modules."),
+        typer.Argument(
+            help="A module such as market or 0x1::coin, a package's name, or the path of a build."
+        ),
     ] = None,
     code: CodeOption = None,
     engine: EngineOption = None,
@@ -67,17 +90,31 @@ def functions(
     at: AtOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """List a chain's modules, or one module's entry functions and views."""
+    """List the modules of a chain or a build, or one module's entry functions and views.
+
+    In the folder of a Move package, it lists that package.
+    """
+    build = None
+    if module and _is_path(module):
+        build, module = builds.read_package(module), None
+    elif not (code or engine or network or packages or state or fork):
+        here = folders.find_manifest(Path())
+        build = builds.read_package(os.path.relpath(here)) if here else None
+    code = [*(code or ()), build.path] if build else code
     options = chain_options(network, packages=packages, engine=engine, code=code)
-    chain = open_chain(options, state, fork, at)
-    named = _named(chain, module) if module else []
-    found = named or (_of_package(chain, module) if module else chain.program.modules())
-    found = sorted(found, key=lambda each: each.path)
+    program, notes = _program(options, state, fork, at), [_PARAMETERS]
+    named = _named(program, module) if module else []
+    if build and not module:
+        named = list(filter(None, (program.module_at(*each.id) for each in build.modules)))
+    found = named or (_of_package(program, module) if module else list(program.modules()))
+    found.sort(key=lambda each: each.path)
+    own = [each for each in found if not (each.bytecode and is_special(each.address))]
     if as_json:
         print(json.dumps(signatures.modules_json(found)))
     elif named:
         width = max(60, shutil.get_terminal_size().columns)
         print("\n\n".join(signatures.module_text(each, width) for each in found))
     else:
-        print(signatures.modules_table(found))
-        print("\nFor a module's functions and their parameters: move-emu functions MODULE")
+        if own and own != found:
+            found, notes = own, [*notes, "For the framework's modules: move-emu functions 0x1"]
+        print(signatures.modules_table(found), "", *notes, sep="\n")

@@ -3,25 +3,17 @@
 import importlib.util
 import os
 import shlex
-from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import typer
 
+from move_emu.cli.starters import Starter, for_package
 from move_emu.display.reports import printable
 from move_emu.errors import InputError
 from move_emu.formats import files
-
-
-class Starter(NamedTuple):
-    """What a new folder gets."""
-
-    files: Mapping[str, str]
-    """The text of each, by name."""
-    steps: list[tuple[str, list[str]]]
-    """What to do next: each purpose, with its command."""
+from move_emu.formats.builds.folders import find_manifest
 
 
 def _template(name: str) -> str:
@@ -48,10 +40,16 @@ def _first_trade(folder: Path) -> Starter:
 def new(
     folder: Annotated[Path, typer.Argument(help="It is made if it does not exist.")],
 ) -> None:
-    """Write a scenario and a pytest file to start from, and say what to run next."""
+    """Write a scenario and a pytest file to start from, and say what to run next.
+
+    In a Move package that has been compiled, they call its own entry functions.
+    """
     if str(folder).startswith("-"):  # The commands below would take it for an option.
         folder = folder.absolute()
-    starter = _first_trade(folder)
+    package = find_manifest(folder) or find_manifest(Path())
+    starter = (
+        for_package(Path(os.path.relpath(package)), folder) if package else _first_trade(folder)
+    )
     for name in starter.files:
         if os.path.lexists(folder / name):
             raise InputError(f"{folder / name} already exists, so nothing was written.")

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from move_emu.engines.bytecode.binary.module import Module, read_module
+from move_emu.engines.bytecode.binary.module import Module, read_module, read_script
 from move_emu.engines.bytecode.binary.tables import MAGIC
 from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.errors import InputError
@@ -50,10 +50,9 @@ def modules_in(code: Code) -> list[Module]:
         return [read_module(code, "a module given as bytes")]
     path = Path(code)
     if os.path.isdir(path):  # noqa: PTH112 - Unlike Path's, it takes any name.
-        is_package = folders.is_package(path)
-        modules = [
-            *reading.modules_under(folders.find_build(path) if is_package else path).values()
-        ]
+        modules = list(reading.modules_under(path).values())
+        if not modules and folders.is_package(path):
+            folders.find_build(path)  # It says how to compile it.
         modules = modules or [m for file in sorted(path.glob("*.json")) for m in modules_in(file)]
     elif path.suffix.lower() == ".mv" or read_bytes(path).startswith(MAGIC):
         modules = [read_module(read_bytes(path), str(path))]
@@ -65,6 +64,14 @@ def modules_in(code: Code) -> list[Module]:
     if not modules:
         raise InputError(f"{path} holds no compiled module. Give {_KINDS}.")
     return modules
+
+
+def script_in(code: Path | bytes) -> bytes:
+    data, place = (code, "the script") if isinstance(code, bytes) else (read_bytes(code), str(code))
+    if isinstance(code, Path) and code.suffix.lower() == ".move":
+        raise InputError(f"{code} is source code. Compile it, and give its .mv file.")
+    read_script(data, place).check()
+    return data
 
 
 def by_digest(code: Iterable[Code]) -> dict[bytes, Module]:

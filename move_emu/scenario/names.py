@@ -35,9 +35,9 @@ def _constants(module: ModuleInfo) -> Collection[str]:
     return module.constants
 
 
-def package_addresses(chain: Chain) -> dict[str, Address]:
+def package_addresses(program: Program) -> dict[str, Address]:
     """By name, with Move's own names for the framework."""
-    return dict.fromkeys(_FRAMEWORK_NAMES, FRAMEWORK) | chain.program.addresses
+    return dict.fromkeys(_FRAMEWORK_NAMES, FRAMEWORK) | program.addresses
 
 
 class Names:
@@ -46,7 +46,7 @@ class Names:
         self.aliases = {"APT": APT}
         self._used: dict[str, ModuleInfo] = {}
         self._coins: dict[tuple[TypeTag, str], Coin] = {}
-        self.packages = package_addresses(chain)
+        self.packages = package_addresses(chain.program)
 
     @property
     def _program(self) -> Program:
@@ -54,7 +54,7 @@ class Names:
 
     def refresh(self) -> None:
         """After code has been published."""
-        self.packages = package_addresses(self._chain)
+        self.packages = package_addresses(self._program)
         for name in ("all_constants", "all_structs"):
             vars(self).pop(name, None)
         for alias, module in self._used.items():

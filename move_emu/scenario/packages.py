@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from move_emu.chain import Chain
-from move_emu.chain.core import PUBLISH
 from move_emu.errors import InputError
 from move_emu.scenario import syntax
 from move_emu.scenario.source import located
@@ -40,23 +39,20 @@ class Packages:
     def prepare(self, scenario: syntax.Scenario) -> None:
         """Before the first statement, so that all of them run on bytecode and know every name."""
         for statement, publish, is_sure in scenario.publishes:
+            from move_emu.chain import publishing
+
             # One in a block may never be reached.
             optional = contextlib.suppress(*(InputError,) * (not is_sure))
             with statement.span.blame(), located(publish.at), optional:
-                self._chain.prepare(self._package(publish.path))
+                publishing.prepare(self._chain, self._package(publish.path))
 
     def transaction(
         self, publish: syntax.Publish, live: bool, terms: dict[str, Any]
     ) -> Transaction:
-        """On a `live` node, nothing can be installed or funded."""
-        chain = self._chain
+        from move_emu.chain import publishing
+
         with located(publish.at):
-            package = self._package(publish.path)
-            if not live:
-                return chain.publishing(package, **terms)
-            chain.prepare(package)
-            code = [module.data for module in package.modules]
-            return chain.transaction(package.address, PUBLISH, package.serialized, code, **terms)
+            return publishing.transaction(self._chain, self._package(publish.path), terms, live)
 
 
 def prepare(scenario: syntax.Scenario, chain: Chain) -> None:

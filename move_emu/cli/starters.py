@@ -1,0 +1,190 @@
+"""What `move-emu new` writes in a Move package: a scenario and tests that call its own code."""
+
+import json
+import keyword
+import os
+import re
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from move_emu.api.chain import Chain
+from move_emu.chain import OCTAS_PER_APT
+from move_emu.cli.samples import BALANCE, USERS, Call, Explorer, Holder
+from move_emu.errors import InputError
+from move_emu.formats import builds
+from move_emu.vm.receipt import Failure, ViewResult
+
+_OWNER = "publisher"
+"""The name of the package's account, where the build has none for it."""
+_TAKEN = ("address", "receipt")
+_PLACEHOLDERS = "The arguments are plain guesses: put in your own."
+
+_TESTS = '''"""Run with pytest. `package` is the Move package, which is published once."""
+
+from pathlib import Path
+
+import pytest
+
+from move_emu import OCTAS_PER_APT, scenario
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture(scope="session")
+def package_path():
+    return HERE / {path}
+
+
+def test_the_calls(chain, package):
+    """{placeholders}"""
+{body}
+
+
+def test_the_scenario_meets_its_expectations(chain):
+    assert scenario.run(scenario.load(HERE / {scenario}), chain).failures == []
+'''
+
+
+class Starter(NamedTuple):
+    """What a new folder gets."""
+
+    files: Mapping[str, str]
+    """The text of each, by name."""
+    steps: list[tuple[str, list[str]]]
+    """What to do next: each purpose, with its command."""
+
+
+def _reason(call: Call) -> str | int:
+    outcome = call.result.outcome
+    return outcome.name or outcome.code or 0
+
+
+def _statement(call: Call, chain: Chain) -> str:
+    """The call, as a scenario has it."""
+    is_unique = sum(module.name == call.module.name for module in chain.program.modules()) == 1
+    name = f"{call.module.name if is_unique else call.module.path}::{call.tag.name}"
+    if call.tag.arguments:
+        name += f"<{', '.join('APT' for _ in call.tag.arguments)}>"
+    given = (f"{key}: " * call.has_names + s.text for key, s in call.arguments.items())
+    if not call.signers:
+        return f"view {name}({', '.join(given)})"
+    sender, *others = call.signers
+    more = f" with signers = [{', '.join(others)}]" * bool(others)
+    return f"{sender}: {name}({', '.join(given)}){more}"
+
+
+def _with_holders(calls: Sequence[Call]) -> Iterator[tuple[Call, list[Holder]]]:
+    """Each call, with the variables that must be set for it. A new object may move the others."""
+    held: dict[str, object] = {}
+    for call in calls:
+        new = []
+        for sample in call.arguments.values():
+            for holder in sample.holders:
+                new += [holder] * (held.get(holder.name) != sample.value)
+                held[holder.name] = sample.value
+        yield call, new
+
+
+def _scenario_lines(calls: Sequence[Call], chain: Chain) -> Iterator[str]:
+    for call, holders in _with_holders(calls):
+        yield from (f"let {name} = holders<{kind}>()[{at}]" for name, kind, at in holders)
+        yield _statement(call, chain)
+        if not call.result.success:
+            yield f"expect abort {_reason(call)}"
+
+
+def _python(value: object) -> str:
+    """Ours hold no quotes, so this only changes their style."""
+    return repr(value).replace("'", '"')
+
+
+def _test_lines(calls: Sequence[Call]) -> Iterator[str]:
+    for call, holders in _with_holders(calls):
+        yield from (f'{name} = chain.holders("{kind}")[{at}]' for name, kind, at in holders)
+        function = "package"
+        for name in (call.module.name, call.tag.name):
+            is_item = keyword.iskeyword(name) or name in _TAKEN or name.startswith("_")
+            function += f'["{name}"]' if is_item else f".{name}"
+        if call.tag.arguments:
+            function += _python(list(map(str, call.tag.arguments)))
+        given = [_python(sender) for sender in call.signers[:1]]
+        given += [f"{k}=" * call.has_names + s.python for k, s in call.arguments.items()]
+        given += [f"signers={_python(call.signers[1:])}"] * (len(call.signers) > 1)
+        text, result = f"{function}({', '.join(given)})", call.result
+        if isinstance(result, ViewResult):
+            is_plain = all(isinstance(value, int) for value in result.values)
+            yield f"assert {text} == {result.value}" if is_plain else f"print({text})"
+        elif result.success:
+            yield text
+        else:
+            yield from (f"with chain.expect_abort({_python(_reason(call))}):", f"    {text}")
+
+
+def for_package(package: Path, folder: Path) -> Starter:
+    build, chain = builds.read_package(package), Chain(engine="bytecode")
+    try:
+        address = chain.publish(package).address
+    except Failure as failure:
+        raise InputError(f"{package} cannot be published: {failure}") from None
+    names = [name for name, at in build.addresses.items() if at == address and name not in USERS]
+    owner = names[0] if names else _OWNER
+    chain.impersonate(address, owner)
+    for who in (*USERS, owner):
+        chain.fund(who, BALANCE)
+    modules = list(filter(None, (chain.program.module_at(*each.id) for each in build.modules)))
+    explorer = Explorer(chain, modules, owner)
+    with chain.debug.muted():
+        calls = list(explorer.calls())
+
+    used = {who for call in calls for who in call.signers}
+    users = [USERS[0], *(who for who in USERS[1:] if who in used)]
+    path = Path(os.path.relpath(package.resolve(), folder.resolve())).as_posix()
+    untried = f"Not called here: {', '.join(explorer.untried)}." * bool(explorer.untried)
+    rest = textwrap.wrap(untried, 96, initial_indent="# ", subsequent_indent="# ")
+    apt = BALANCE // OCTAS_PER_APT
+    scenario = [
+        "# A scenario is a list of transactions, in which calls read like Move.",
+        f"# {_PLACEHOLDERS}",
+        "",
+        f'publish "{path}"',
+        "",
+        f"account {', '.join(users)}",
+        *[f"account {owner} = {address.short}"] * (not names),
+        f"fund {', '.join([*users, owner])} with {apt} APT",
+        "",
+        *_scenario_lines(calls, chain),
+        *["", *rest] * bool(rest),
+    ]
+    body = [
+        *[f'chain.impersonate(package.address, "{owner}")'] * (not names),
+        f"for who in {_python((*users, owner))}:",
+        f"    chain.fund(who, {apt} * OCTAS_PER_APT)",
+        *(list(_test_lines(calls)) or ["assert package.receipt.success"]),
+    ]
+    stem = re.sub(r"\W+", "_", build.name).lower()
+    file, tests = f"{stem}.scenario", f"test_{stem}.py"
+    test = _TESTS.format(
+        path=json.dumps(path, ensure_ascii=False),
+        placeholders=_PLACEHOLDERS,
+        body=textwrap.indent("\n".join(body), "    "),
+        scenario=_python(file),
+    )
+    estimate = ["move-emu", "estimate", f'publish "{package.as_posix()}"']
+    for call in (call for call in calls if call.signers):
+        values = (sample.value for sample in call.arguments.values())
+        with chain.debug.muted():
+            again = chain.simulate(call.signers[0], call.tag, *values, signers=call.signers[1:])
+        if again.success:
+            estimate[2:] = [str(folder / file), _statement(call, chain)]
+    return Starter(
+        {file: "\n".join(scenario).rstrip() + "\n", tests: test},
+        [
+            ("Run the scenario", ["move-emu", "run", str(folder / file)]),
+            ("Estimate one call", estimate),
+            ("See where the gas goes", ["move-emu", "profile", str(folder / file)]),
+            ("See what can be called", ["move-emu", "functions", str(package)]),
+            ("Run the tests", ["pytest", str(folder / tests)]),
+        ],
+    )
