@@ -6,6 +6,7 @@ import sys
 import httpx
 import pytest
 import stand_in
+from compiled import npm_code
 
 
 def pytest_configure():
@@ -15,9 +16,16 @@ def pytest_configure():
 
 @pytest.fixture(autouse=True)
 def _own_cache(tmp_path_factory, monkeypatch):
-    """No test reads or fills the user's caches."""
+    """No test reads or fills the user's caches, or takes their framework."""
+    monkeypatch.delenv("MOVE_EMU_FRAMEWORK", raising=False)
     monkeypatch.setenv("MOVE_EMU_CACHE", str(tmp_path_factory.mktemp("cache")))
     monkeypatch.setenv("MOVE_EMU_CODE_CACHE", str(tmp_path_factory.getbasetemp() / "translations"))
+
+
+@pytest.fixture
+def framework(monkeypatch):
+    """Our packages' builds hold none."""
+    monkeypatch.setenv("MOVE_EMU_FRAMEWORK", str(npm_code()))
 
 
 @pytest.fixture

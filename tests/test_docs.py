@@ -4,6 +4,8 @@ Each page runs top to bottom in a folder of its own, which holds `examples` and 
 `python` blocks share one namespace, and `sh` blocks must exit with 0. A comment on the line before
 a block changes that: `<!-- file: NAME -->` saves it, `<!-- exit: N -->` expects another status,
 and `<!-- tested by: PATH -->` names the test that covers an example that needs more than a shell.
+
+The example package's build holds no framework, so a page that uses it gets the older one.
 """
 
 import os
@@ -14,6 +16,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from compiled import npm_code
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,7 +31,10 @@ def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     namespace = {"__name__": "example"}
-    for directive, value, language, text in BLOCK.findall(page.read_text("utf-8")):
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    if any("examples/pool" in text for *_, text in blocks):
+        monkeypatch.setenv("MOVE_EMU_FRAMEWORK", str(npm_code()))
+    for directive, value, language, text in blocks:
         if directive == "tested by":
             assert (ROOT / value).exists()
         elif directive == "file":

@@ -1,9 +1,11 @@
-"""The measurements of docs/adversarial.md, on books small enough to be quick."""
+"""The measurements of docs/adversarial.md, on books small enough to be quick, and `pool`."""
 
 import subprocess
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
+
+from compiled import PACKAGES
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
@@ -26,3 +28,11 @@ def test_one_item_starts_cheaper_and_grows_dearer():
     found = rows("one_item_or_many.py", "--largest", "256")
     one, many = (list(map(int, found[f"aptos-1.2 {n}"])) for n in ("crit-bit tree", "AVL queue"))
     assert one[0] < many[0] < many[-1] < one[-1]
+
+
+def test_the_pool_is_the_one_that_the_recordings_ran():
+    """docs/packages.md runs its scenario and its tests."""
+    ours = [path for path in (PACKAGES / "pool").rglob("*") if path.is_file()]
+    assert len(ours) > 10
+    for path in ours:
+        assert (EXAMPLES / path.relative_to(PACKAGES)).read_bytes() == path.read_bytes()

@@ -26,7 +26,7 @@ from move_emu.cli.options import (
     chain_options,
     pairs,
 )
-from move_emu.cli.outputs import open_outputs
+from move_emu.cli.outputs import check_outputs, open_outputs
 from move_emu.cli.progress import progress
 from move_emu.display import reports
 from move_emu.errors import InputError
@@ -172,6 +172,7 @@ def profile(
             _replay(file, options, chooser, tick)
         else:
             loaded = scenario.load(file)
+            check_outputs(html, folded, inputs=loaded.inputs)
             if loaded.network and not (state or fork):
                 options.setdefault("network", loaded.network)
             chain = open_chain(options, state, fork, at)

@@ -126,7 +126,9 @@ class Explorer:
                 wanted = {name: field for name, field in fields.items() if name != "dummy_field"}
                 inner = {n: self._sample(f, place, number, depth + 1) for n, f in wanted.items()}
                 text = ", ".join(f"{name}: {sample.text}" for name, sample in inner.items())
-                text = f"{kind.name}::{variant} {{{text}}}" if variant else f"{kind.name} {{{text}}}"
+                text = (
+                    f"{kind.name}::{variant} {{{text}}}" if variant else f"{kind.name} {{{text}}}"
+                )
                 inner |= {VARIANT: _literal(variant, f'"{variant}"')} if variant else {}
                 python = ", ".join(f'"{name}": {sample.python}' for name, sample in inner.items())
                 value = {name: sample.value for name, sample in inner.items()}
@@ -196,4 +198,8 @@ def _rank(name: str) -> int:
     """Functions that set things up come first, and those that take things down last."""
     if name.startswith(("init", "create", "register", "new", "open", "mint")):
         return 0
-    return _LAST if name.startswith(("remove", "delete", "destroy", "close", "burn", "withdraw")) else 1
+    return (
+        _LAST
+        if name.startswith(("remove", "delete", "destroy", "close", "burn", "withdraw"))
+        else 1
+    )

@@ -49,13 +49,14 @@ def serve(
     from move_emu.server import Node, create_app
     from move_emu.server.explaining import log
 
-    check_outputs(save, inputs=[scenario, schedule, *(code or ())], state=state)
     loaded = None
     if scenario:
         from move_emu.scenario import load, prepare
 
         loaded = load(scenario)
         network = network if network or state or fork else loaded.network
+    read = loaded.inputs if loaded else ()
+    check_outputs(save, inputs=[scenario, schedule, *(code or ()), *read], state=state)
     with serving.listen(host, port) as listener:
         given = options.chain_options(network, schedule, overrides, packages, engine, code)
         chain = open_chain(given, state, fork, at)

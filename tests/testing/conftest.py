@@ -1,9 +1,11 @@
 """Runs pytest, in this process, on small projects that use the plugins."""
 
 import pytest
+import yaml  # noqa: F401
 
 # pytester forgets the modules that a run imported. Ours must stay the same for the tests around it.
 import move_emu.chain.compiled
+import move_emu.chain.publishing
 import move_emu.cli.chains
 import move_emu.cli.options
 import move_emu.modules.econia.testing.strategies
