@@ -104,6 +104,8 @@ class Timeline:
             ):
                 self.modules.keep(stamps[key.owner], key, stored)
         self.version, self.is_derived = self.version + 1, True
+        for state in self.states:
+            state.new_tables.clear()  # They are the node's now.
         self.put(changed, held)
         if len(self._known) > _MOST_ITEMS:
             self.move_to(self.version)

@@ -76,6 +76,8 @@ class Session:
     def new_handle(self) -> Address:
         handle = hashlib.sha3_256(self.id + self._tables.to_bytes(4, "big")).digest()
         self._tables += 1
+        if self.state.source:
+            self.state.new_tables.add(handle)
         return Address(handle)
 
     def open(self, slot: Slot, kind: Type) -> Any:

@@ -96,6 +96,8 @@ class State:
         self.source = source
         self.slots: dict[tuple[bytes, bytes | str], Slot] = {}
         """By owner, then a table key's bytes or a resource's type name."""
+        self.new_tables: set[bytes] = set()
+        """The handles that were made here, of whose items the source has none."""
         self.journal: list[Undo] = []
         self.code_edits = 0
         """Rises whenever a module may have changed, by a write or by undoing one."""
@@ -106,7 +108,8 @@ class State:
         index = key.owner, key.name if isinstance(key.name, bytes) else str(key.name)
         slot = self.slots.get(index)
         if slot is None:
-            stored = self.source(key) if self.source and fetch else None
+            is_new = key.owner in self.new_tables and key.kind == "table"
+            stored = self.source(key) if self.source and fetch and not is_new else None
             slot = self.slots[index] = Slot(key)
             if stored:
                 self._fill(slot, stored, setattr)
@@ -198,6 +201,7 @@ class State:
         for slot in self.slots.values():
             slot.value = None  # Tells whoever kept the slot to look it up again.
         self.slots.clear()
+        self.new_tables.clear()
         self.code_edits += 1
         self.journal.clear()
         self._marks.clear()

@@ -100,6 +100,16 @@ def test_an_accounts_history_follows_upgrades_that_others_sent(served, tmp_path)
     assert move_emu("replay", tmp_path / "r").status == 0
 
 
+def test_a_table_that_a_transaction_makes_is_never_asked_for(served):
+    lines = histories.read("limits")
+    steps = [step["node"] for step in recorded.committed(lines)]
+    failed = next(
+        n for n in steps if n["payload"]["function"].endswith("::scatter") and not n["success"]
+    )
+    found = diff(served(lines), "--from", failed["version"], "--to", failed["version"])
+    assert (counts(found), found["requests"] < 60) == ((1, 0, 0), True)
+
+
 def test_another_range_fetches_no_module_again(served):
     server = served(histories.read("publishing"))
     assert counts(diff(server, "--from", 1001, "--to", 1008)) == (8, 0, 0)
