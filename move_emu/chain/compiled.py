@@ -151,10 +151,12 @@ def start(
     origin: Origin | None,
     code: Sequence[Code],
     addresses: Mapping[str, Address | str],
+    awaits_build: bool = False,
 ) -> tuple[Origin, Machine]:
     """With no `origin`, a new chain, on which `code` has been published.
 
-    Given no code, it may lack the framework until a package brings it.
+    Given no code, it may lack the framework until a package brings it. If it `awaits_build`, that
+    one's framework is to come before the environment's.
     """
     if not network.rules.deposits:
         raise InputError(f"bytecode runs on the rules of aptos-1.45, not those of {network.name}.")
@@ -175,8 +177,8 @@ def start(
     state = origin.state()
     fresh = modules if is_new else _undeployed(state, modules) if origin.remote else {}
     install(state, modules.values())
-    is_ready = origin.source or state.get(PROLOGUE) or install_default_framework(state)
-    if code and not is_ready:
+    is_ready = awaits_build or origin.source or state.get(PROLOGUE)
+    if not (is_ready or install_default_framework(state)) and code:
         raise InputError(NO_FRAMEWORK)
     named |= {name: ADDRESS.coerce(address) for name, address in addresses.items()}
     named |= {name: a for name, a in _well_known(state).items() if name not in named}

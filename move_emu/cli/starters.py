@@ -123,7 +123,7 @@ def _test_lines(calls: Sequence[Call]) -> Iterator[str]:
 
 
 def for_package(package: Path, folder: Path) -> Starter:
-    build, chain = builds.read_package(package), Chain(engine="bytecode")
+    build, chain = builds.read_package(package), Chain()
     try:
         address = chain.publish(package).address
     except Failure as failure:

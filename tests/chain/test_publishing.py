@@ -21,6 +21,14 @@ def test_a_build_brings_its_own_framework(tmp_path):
         assert (chain.engine, receipt.exact, chain.view(VALUE, "counter")) == ("bytecode", True, 0)
 
 
+def test_a_builds_framework_comes_before_the_environments(tmp_path, monkeypatch):
+    package = builds.with_framework(builds.copy("counter", tmp_path))
+    monkeypatch.setenv("MOVE_EMU_FRAMEWORK", str(tmp_path / "nowhere"))
+    assert Chain().publish(package).receipt.success
+    with pytest.raises(InputError, match=r"MOVE_EMU_FRAMEWORK: cannot read"):
+        Chain().publish(COUNTER)
+
+
 def test_with_no_framework_it_says_what_to_run_and_changes_nothing():
     chain = Chain()
     with pytest.raises(InputError, match=r"holds no framework.*aptos move compile"):
