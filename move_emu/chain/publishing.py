@@ -51,7 +51,9 @@ def _leave_ports(chain: Chain) -> list[tuple[Address, int]]:
             "a package runs on the bytecode engine, and this chain has already run ports. "
             "Publish before anything but funding with APT, or use another chain."
         )
-    _, machine = compiled.start(chain.network, chain.schedule, origin, (), addresses, awaits_build=True)
+    _, machine = compiled.start(
+        chain.network, chain.schedule, origin, (), addresses, awaits_build=True
+    )
     if chain.time != start.time:
         machine.time = chain.time
     chain._run_on(machine, "bytecode")

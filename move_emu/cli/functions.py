@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from move_emu.chain import compiled
+from move_emu.chain.remote import Remote
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
@@ -29,7 +30,7 @@ from move_emu.formats.builds import folders
 from move_emu.move.address import Address
 from move_emu.scenario.names import package_addresses
 from move_emu.vm.modules import ModuleInfo
-from move_emu.vm.program import NEEDS_BYTECODE, Program
+from move_emu.vm.program import FRAMEWORK, NEEDS_BYTECODE, Program
 
 _PARAMETERS = "For a module's functions and their parameters: move-emu functions MODULE"
 
@@ -65,12 +66,30 @@ def _is_path(text: str) -> bool:
     return any(character in text for character in "./\\") or folders.is_package(Path(text))
 
 
-def _program(options: dict[str, Any], *start: Any) -> Program:
+def _read_from_node(program: Program, remote: Remote, text: str | None) -> None:
+    """A fork of bytecode has only the modules that it has read."""
+    places = list(dict.fromkeys(program.addresses.values()))
+    if not text:
+        places = [address for address in places if not is_special(address)] or [FRAMEWORK]
+    elif "::" in text:
+        return
+    elif address := _address(program, text):
+        places = [address]
+    elif [address for address in places if program.module_at(address, text)]:
+        return
+    for address in places:
+        for name in remote.modules(address):
+            program.module_at(address, name)
+
+
+def _program(options: dict[str, Any], module: str | None, *start: Any) -> Program:
     """Code alone is listed without a chain, so it needs no framework."""
     if "code" in options and not any(start) and options.get("engine") in (None, "bytecode"):
         return compiled.describe(options["code"], options.get("addresses", {}))
     chain = open_chain(options, *start)
     chain.check_framework()
+    if chain.remote and chain.engine == "bytecode":
+        _read_from_node(chain.program, chain.remote, module)
     return chain.program
 
 
@@ -102,7 +121,7 @@ def functions(
         build = builds.read_package(os.path.relpath(here)) if here else None
     code = [*(code or ()), build.path] if build else code
     options = chain_options(network, packages=packages, engine=engine, code=code)
-    program, notes = _program(options, state, fork, at), [_PARAMETERS]
+    program, notes = _program(options, module, state, fork, at), [_PARAMETERS]
     named = _named(program, module) if module else []
     if build and not module:
         named = list(filter(None, (program.module_at(*each.id) for each in build.modules)))

@@ -69,6 +69,14 @@ def test_every_command_gives_the_same_gas(counter, serve):
     assert serve("--scenario", counter).post("/v1/view", json=view).json() == ["1"]
 
 
+def test_a_fork_is_listed_and_published_on(counter, serve):
+    fork = "--fork", serve("--code", npm_code()).url
+    assert "transfer<T0>(address, u64)" in move_emu("functions", "coin", *fork).out
+    assert "framework::aptos_account" in move_emu("functions", "0x1", *fork).out
+    here, there = (move_emu("run", counter, "--json", *more).json() for more in ((), fork))
+    assert here["gas_used"] == there["gas_used"]
+
+
 def test_code_puts_a_build_in_place(tmp_path):
     (path := tmp_path / "s").write_text(RAISING + "expect counter::value(counter) == 0")
     code = "--code", npm_code(), "--code", PACKAGES / "counter"
