@@ -2,6 +2,7 @@
 
 import json
 
+import builds
 import mapped
 import pytest
 from compiled import PACKAGES, npm_code
@@ -72,7 +73,7 @@ def test_a_dependencys_inline_function_adds_no_branches_but_the_packages_own_doe
         chain.submit("ace", "lab::numbers::library", 9, 6).check()
         return coverage
 
-    package = mapped.copy("lab", tmp_path)
+    package = builds.copy("lab", tmp_path)
     assert not [way for way in records(ran(package), "numbers.move", "BRDA") if "265," in way]
     mapped.supply_inline_source(package, "numbers", package / "sources")
     assert len(records(ran(package), "inline.move", "BRDA")) == 8
@@ -109,7 +110,7 @@ def test_without_maps_it_counts_instructions():
 
 
 def test_a_damaged_map_gives_a_note(tmp_path):
-    package = mapped.copy("counter", tmp_path)
+    package = builds.copy("counter", tmp_path)
     next(package.rglob("*.mvsm")).write_bytes(b"")
     assert "counter.mvsm is damaged" in covering(package)[1].report().text()
 
@@ -117,7 +118,7 @@ def test_a_damaged_map_gives_a_note(tmp_path):
 @pytest.mark.parametrize("has_metadata", [True, False])
 def test_a_package_published_later_counts_even_after_a_revert(tmp_path, monkeypatch, has_metadata):
     monkeypatch.setenv("MOVE_EMU_FRAMEWORK", str(npm_code()))
-    package = mapped.copy("counter", tmp_path)
+    package = builds.copy("counter", tmp_path)
     if not has_metadata:
         next(package.rglob("package-metadata.bcs")).unlink()
     coverage = Coverage(chain := Chain())
@@ -130,7 +131,7 @@ def test_a_package_published_later_counts_even_after_a_revert(tmp_path, monkeypa
 
 
 def test_a_file_that_was_compiled_again_is_listed_once(tmp_path):
-    package = mapped.copy("counter", tmp_path)
+    package = builds.copy("counter", tmp_path)
     _, coverage = covering(package)
     mapped.rewrite(package, "sources/counter.move", lambda text: b"\n" + text)
     coverage.follow(mapped.chain_with(package))

@@ -1,5 +1,6 @@
 """Gas by line of source."""
 
+import builds
 import mapped
 import pytest
 from compiled import PACKAGES
@@ -54,7 +55,7 @@ def test_code_inlined_from_a_dependency_is_at_its_call(lab):
 
 
 def test_code_inlined_from_the_package_itself_is_on_its_own_lines(tmp_path):
-    package = mapped.copy("lab", tmp_path)
+    package = builds.copy("lab", tmp_path)
     mapped.supply_inline_source(package, "numbers", package / "sources")
     found = profile(mapped.chain_with(package).submit("ace", "lab::numbers::library", 9, 6))
     inlined = {line.function for line in found.lines if str(line.file).endswith("inline.move")}

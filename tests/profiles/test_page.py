@@ -1,6 +1,7 @@
 """The page, in a real browser."""
 
 import attrs
+import builds
 import mapped
 import pytest
 from harness import funded
@@ -104,7 +105,7 @@ def test_a_discarded_transaction_has_a_page_too(show):
 
 
 def test_source_is_annotated_and_stays_text(show, tmp_path):
-    package = mapped.copy("counter", tmp_path / "<i>")
+    package = builds.copy("counter", tmp_path / "<i>")
     ending = ' // </td><img src=x> &amp; $title "é"\n'
     mapped.rewrite(package, "sources/counter.move", lambda t: t.replace(b"\n", ending.encode()))
     found = profile(mapped.chain_with(package).submit("ace", "counter::counter::raise", 1))

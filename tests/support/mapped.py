@@ -2,7 +2,6 @@
 
 import hashlib
 import re
-import shutil
 import struct
 
 from compiled import PACKAGES, npm_code
@@ -27,10 +26,6 @@ def options(*packages):
     code = (word for path in (npm_code(), *packages) for word in ("--code", path))
     named = (f"--package={name}={address}" for name, address in ADDRESSES.items())
     return [*code, *named]
-
-
-def copy(name, folder):
-    return shutil.copytree(PACKAGES / name, folder / name)
 
 
 def rewrite(package, source, change):

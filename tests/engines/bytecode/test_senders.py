@@ -6,14 +6,13 @@ import compiled
 import pytest
 from assembler import assemble
 from bare_chain import HOME, ending
+from feature_flags import switch
 
 from move_emu import Address, Chain
-from move_emu.engines.bytecode.runtime import features
 from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.move import bcs
 from move_emu.vm import payloads, statuses
 from move_emu.vm.authenticators import Authenticator
-from move_emu.vm.keys import Stored
 from move_emu.vm.payloads import HigherLimits
 from move_emu.vm.signatures import Signature, read_signature
 
@@ -45,8 +44,7 @@ def start(framework, on=(), off=()):
         addresses={"home": HOME},
         prices={"txn.max_execution_gas": 1_000_000_000},
     )
-    bits = sum(1 << number for number in features.read(chain.state).union(on).difference(off))
-    chain.state.put(features.FEATURES, Stored(bcs.blob(bits.to_bytes(32, "little"))))
+    switch(chain, on, off)
     for name in ("alice", "bob", "0x1"):
         chain.fund(name, 10**12)
     return chain

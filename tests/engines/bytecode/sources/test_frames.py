@@ -2,6 +2,7 @@
 
 import json
 
+import builds
 import mapped
 import pytest
 from compiled import PACKAGES
@@ -81,7 +82,7 @@ def test_without_a_map_a_frame_has_its_offset():
 
 
 def test_a_damaged_map_is_named_under_the_stack(tmp_path):
-    package = mapped.copy("counter", tmp_path)
+    package = builds.copy("counter", tmp_path)
     next(package.rglob("*.mvsm")).write_bytes(b"\xff" * 50)
     text = str(Failure(mapped.chain_with(package).submit("ace", "counter::counter::raise", 101)))
     assert "raise at offset 34\n  note: " in text
@@ -89,7 +90,7 @@ def test_a_damaged_map_is_named_under_the_stack(tmp_path):
 
 
 def test_crlf_and_characters_of_several_bytes_move_no_line(tmp_path):
-    package = mapped.copy("counter", tmp_path)
+    package = builds.copy("counter", tmp_path)
     ending = ' // é "{" 計数器 \u2028 \x1b[2J\r\n'.encode()
     mapped.rewrite(package, "sources/counter.move", lambda text: text.replace(b"\n", ending))
     [frame] = mapped.chain_with(package).submit("ace", "counter::counter::raise", 101).stack
@@ -98,7 +99,7 @@ def test_crlf_and_characters_of_several_bytes_move_no_line(tmp_path):
 
 
 def test_inlined_code_shows_the_call_and_the_inline_function(tmp_path):
-    package = mapped.copy("lab", tmp_path)
+    package = builds.copy("lab", tmp_path)
     overflowing = "ace", "lab::numbers::library", 2**63, 2**62
     call, inlined = mapped.chain_with(package).submit(*overflowing).stack
     assert (call.line, call.last_line, inlined.inlined, inlined.path) == (265, None, True, None)

@@ -2,6 +2,7 @@ import hashlib
 import random
 import shutil
 
+import builds
 import pytest
 from compiled import PACKAGES, npm_code
 
@@ -17,7 +18,7 @@ COUNTER = read_module((PACKAGES / "counter" / MODULE).read_bytes(), "counter")
 
 @pytest.fixture
 def package(tmp_path):
-    return shutil.copytree(PACKAGES / "counter", tmp_path / "counter")
+    return builds.copy("counter", tmp_path)
 
 
 def source_of(path, module=COUNTER):
@@ -104,14 +105,14 @@ def test_no_changed_byte_of_a_map_leads_outside_the_source(package):
 
 
 def test_a_dependency_is_read_from_the_build_of_its_user(tmp_path):
-    build = shutil.copytree(PACKAGES / "pool", tmp_path / "pool") / "build/pool"
+    build = builds.copy("pool", tmp_path) / "build/pool"
     for kind in ("bytecode_modules", "source_maps", "sources"):
         within = build / kind / "dependencies/counter"
         shutil.copytree(PACKAGES / "counter/build/counter" / kind, within)
     assert source_of(build).file.path == build / "sources/dependencies/counter/counter.move"
     with (tmp_path / "pool/Move.toml").open("a") as manifest:
         manifest.write('counter = { local = "../counter" }\n')
-    shutil.copytree(PACKAGES / "counter", tmp_path / "counter")
+    builds.copy("counter", tmp_path)
     assert source_of(build).file.path == tmp_path / "counter/sources/counter.move"
 
 
