@@ -4,12 +4,12 @@ import gzip
 import json
 import shutil
 
-import assembling
 import builds as made
 import pytest
+from assembler import assemble
 from compiled import PACKAGES
 
-from move_emu import Account, Address, InputError
+from move_emu import Account, InputError
 from move_emu.formats import code, package_metadata
 from move_emu.formats.builds import attributes, read_package, staleness
 
@@ -49,9 +49,7 @@ def test_the_digest_is_the_compilers(name):
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
 def test_notes_are_restored_byte_for_byte(name, line_end):
     package = read_package(PACKAGES / name)
-    objects = assembling.assemble(
-        (Address.parse("0x1"), "object"), assembling.Struct("ObjectGroup")
-    )
+    [objects] = assemble("module 0x1::object; metadata none; struct ObjectGroup {value: u64}", 9)
     others = [*package.modules, *code.modules_in(objects)]
     for module in package.modules:
         source = (package.path / "sources" / f"{module.id[1]}.move").read_text()

@@ -1,15 +1,14 @@
 import json
 
-from assembling import assemble
-from publishers import BANK, SHOP
+from publishers import BANK, SHOP, module
 
 from move_emu.formats import code
 
 
 def test_a_folder_with_no_mv_file_is_read_for_lists_of_modules(tmp_path):
     for id_ in (SHOP, BANK):
-        listed = [{"bytecode": "0x" + assemble(id_).hex()}]
+        listed = [{"bytecode": "0x" + module(id_=id_).hex()}]
         (tmp_path / f"{id_[1]}.json").write_text(json.dumps(listed))
     assert set(code.by_name([tmp_path])) == {SHOP, BANK}
-    (tmp_path / "shop.mv").write_bytes(assemble(SHOP))
+    (tmp_path / "shop.mv").write_bytes(module())
     assert set(code.by_name([tmp_path])) == {SHOP}

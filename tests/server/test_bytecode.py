@@ -5,9 +5,8 @@ import logging
 
 import pytest
 import recorded
-from assembling import Function, assemble
 from compiled import PACKAGES, npm_code
-from publishers import ACE, SHOP, publication
+from publishers import ACE, BARE, module, publication
 
 from move_emu import Chain
 from move_emu.formats import node_json
@@ -17,6 +16,7 @@ from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.transaction import Transaction
 
 SCRIPT = PACKAGES / "lab/build/lab/bytecode_scripts/split.mv"
+SHOP = module(BARE, "public fun f()")
 UNVERIFIED = "x-move-emu-unverified"
 
 
@@ -101,7 +101,7 @@ def test_orderless_transactions_leave_the_queue_alone(api):
 def test_each_version_has_its_own_bytecode_and_abi(api):
     ace, start, route = api.chain.account("ace"), api.chain.version, f"/accounts/{ACE}/module"
     snapshot = api.http.post("/emu/snapshots").json()["id"]
-    codes = [assemble(SHOP, *map(Function, names)) for names in ("f", "fg")]
+    codes = [SHOP, module(BARE, "public fun f()", "public fun g()")]
     for code in codes:
         assert api.commit(ace.sign(publication(api.chain, code)))["success"]
     assert api.get(route + "s", ledger_version=start) == []
@@ -150,23 +150,23 @@ def test_a_bad_script_in_json_is_refused_in_words(api, changes, words):
 
 
 def test_a_saved_state_serves_its_modules_with_no_code_given(serve, tmp_path):
-    state, code = tmp_path / "state.json", assemble(SHOP, Function("f"))
+    state = tmp_path / "state.json"
     first = serve("--code", npm_code(), "--save", state, "--clock", "manual")
     first.post("/fund", json={"address": str(ACE)}).raise_for_status()
     chain = Chain(code=[npm_code()])
-    signed = chain.account("ace").sign(publication(chain, code)).encode()
+    signed = chain.account("ace").sign(publication(chain, SHOP)).encode()
     first.post("/v1/transactions", content=signed, headers={"content-type": BCS}).raise_for_status()
     first.post("/emu/save").raise_for_status()
     second = serve("--state", state)
     assert second.get("/emu").json()["engine"] == "bytecode"
-    assert second.get(f"/v1/accounts/{ACE}/module/shop").json()["bytecode"] == "0x" + code.hex()
+    assert second.get(f"/v1/accounts/{ACE}/module/shop").json()["bytecode"] == "0x" + SHOP.hex()
 
 
 def test_a_fork_runs_its_nodes_modules_and_publishes_over_them(serve, connect):
     first = serve("--code", npm_code(), "--clock", "manual")
     first.post("/fund", json={"address": str(ACE)}).raise_for_status()
-    api, code = connect(Chain.fork(first.url, engine="bytecode")), assemble(SHOP, Function("f"))
-    sent = api.commit(api.chain.account("ace").sign(publication(api.chain, code)))
+    api = connect(Chain.fork(first.url, engine="bytecode"))
+    sent = api.commit(api.chain.account("ace").sign(publication(api.chain, SHOP)))
     assert sent["success"]
     assert [m["abi"]["name"] for m in api.get(f"/accounts/{ACE}/modules")] == ["shop"]
     assert api.get("/accounts/0x4/modules") == first.get("/v1/accounts/0x4/modules").json()

@@ -3,23 +3,17 @@
 import contextlib
 
 import pytest
-from assembling import Function, Struct, assemble, attributes
 from compiled import PACKAGES, npm_code
 from fuzzing import mutations
-from publishers import ACE, SHOP, SIGNER, own, publication
+from publishers import ACE, SHOP, module, publication
 
 from move_emu import Chain
-from move_emu.engines.bytecode.binary.definitions import PUBLIC, FunctionHandle
-from move_emu.engines.bytecode.binary.metadata import EVENT, VIEW
-from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
 from move_emu.move import bcs
 from move_emu.move.tags import TypeTag
 from move_emu.vm.payloads import Script
 
 COUNTER = (PACKAGES / "counter/build/counter/bytecode_modules/counter.mv").read_bytes()
 SCRIPT = (PACKAGES / "lab/build/lab/bytecode_scripts/split.mv").read_bytes()
-EMIT = FunctionHandle((FRAMEWORK, "event"), "emit", (("parameter", 0),), (), (6,))
-ALL_ABILITIES = 15
 
 
 @pytest.fixture
@@ -78,42 +72,27 @@ def test_damaged_scripts(api):
             assert not send(api, transaction._replace(script=Script(code, kinds)))
 
 
-def holder(kind, *make):
+def holder(kind, make):
     """A module that stores, emits and returns a struct with one field, which `make` fills."""
-    pack = *make, ("Pack", "S")
-    return assemble(
-        SHOP,
-        Struct("S", ALL_ABILITIES, {"field": kind}),
-        Function(
-            "keep",
-            PUBLIC,
-            True,
-            ("signer",),
-            code=(("ImmBorrowLoc", 0), *pack, ("MoveTo", "S"), ("Ret",)),
-        ),
-        Function(
-            "emit",
-            PUBLIC,
-            True,
-            ("signer",),
-            code=(*pack, ("CallGeneric", EMIT, (own("S"),)), ("Ret",)),
-        ),
-        Function("show", PUBLIC, False, ("signer",), (own("S"),), code=(*pack, ("Ret",))),
-        Function("take", PUBLIC, True, (own("S"),), code=(("Ret",),)),
-        metadata=[attributes([("S", EVENT)], [("show", VIEW)])],
-    )
+    return module(f"""
+        event struct S has copy drop store key {{field: {kind}}}
+        public entry fun keep(s: signer); start: ImmBorrowLoc s; {make}; Pack S; MoveTo S; Ret
+        public entry fun emit(s: signer); start: {make}; Pack S; Call event::emit<S>; Ret
+        public view fun show(s: signer): (S); start: {make}; Pack S; Ret
+        public entry fun take(held: S); Ret
+    """)
 
 
 @pytest.mark.parametrize(
     "code",
     [
-        pytest.param(holder("signer", ("CopyLoc", 0)), id="a signer"),
-        pytest.param(holder(SIGNER, ("ImmBorrowLoc", 0)), id="a reference"),
-        pytest.param(holder("u8", ("LdU64", 256)), id="the wrong type"),
-        pytest.param(holder(("vector", own("S")), ("VecPack", (own("S"),), 0)), id="itself"),
-        pytest.param(holder(("vector", SIGNER), ("VecPack", (SIGNER,), 0)), id="references"),
-        pytest.param(holder(("vector", "signer"), ("VecPack", ("signer",), 0)), id="signers"),
-        pytest.param(holder("u8", ("Branch", 0)), id="nothing, for ever"),
+        pytest.param(holder("signer", "CopyLoc s"), id="a signer"),
+        pytest.param(holder("&signer", "ImmBorrowLoc s"), id="a reference"),
+        pytest.param(holder("u8", "LdU64 256"), id="the wrong type"),
+        pytest.param(holder("vector<S>", "VecPack S 0"), id="itself"),
+        pytest.param(holder("vector<&signer>", "VecPack &signer 0"), id="references"),
+        pytest.param(holder("vector<signer>", "VecPack signer 0"), id="signers"),
+        pytest.param(holder("u8", "Branch start"), id="nothing, for ever"),
     ],
 )
 def test_a_struct_that_holds(api, code):

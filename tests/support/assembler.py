@@ -22,12 +22,26 @@ _TABLES = {
     **{"metadata": 16, "variant_fields": 17, "generic_variant_fields": 18, "variants": 19},
     "generic_variants": 20,
 }
-_ATTRIBUTES = {"persistent": b"\1", "module_lock": b"\2"}
-_VIEW, _EVENT = b"\1\1\0", b"\1\4\0"
+_MARKS = {"persistent": b"\1", "module_lock": b"\2"}
 
 
 def _text(value):
     return bcs.blob(value.encode())
+
+
+def _constraints(function):
+    return bcs.sequence(number(abilities) for abilities, _ in function.generics)
+
+
+def _attributes(members):
+    """A map, which BCS sorts by the bytes of its keys."""
+    entries = (
+        _text(name)
+        + bcs.sequence(number(kind) + bcs.sequence(map(_text, a)) for kind, a in member.attributes)
+        for name, member in members.items()
+        if member.attributes
+    )
+    return bcs.sequence(sorted(entries))
 
 
 class _Writer:
@@ -50,7 +64,7 @@ class _Writer:
 
     def struct_handle(self, home, name):
         struct = self.units[home].structs[name]
-        terms = number(struct.abilities) + bcs.sequence([b"\0\0"] * struct.generics)
+        terms = number(struct.abilities) + bcs.sequence(map(bytes, struct.generics))
         return self.add("struct_handles", self.member(home, name) + terms)
 
     def token(self, token):
@@ -74,10 +88,10 @@ class _Writer:
     def function_handle(self, home, name):
         function = self.units[home].functions[name]
         entry = self.member(home, name) + self.signature(function.parameters)
-        entry += self.signature(function.results) + bcs.sequence([b"\0"] * function.generics)
+        entry += self.signature(function.results) + _constraints(function)
         entry += b"\1" * (self.version >= 7)  # No access specifiers.
         if self.version >= 8:
-            entry += bcs.sequence(_ATTRIBUTES[m] for m in function.marks if m in _ATTRIBUTES)
+            entry += bcs.sequence(_MARKS[m] for m in function.marks if m in _MARKS)
         return self.add("function_handles", entry)
 
     def struct_operand(self, table, name, path):
@@ -126,7 +140,9 @@ class _Writer:
             variant: bcs.sequence(self.name(name) + self.token(t) for name, t in fields.items())
             for variant, fields in struct.variants.items()
         }
-        if struct.is_enum:
+        if "native" in struct.marks:
+            layout = b"\1"
+        elif struct.is_enum:
             layout = b"\3" + bcs.sequence(self.name(name) + each for name, each in layouts.items())
         else:
             layout = b"\2" + layouts[""]
@@ -142,25 +158,28 @@ class _Writer:
     def define_metadata(self):
         unit = self.unit
         errors = (bcs.u64(code) + _text(name) + _text(doc) for code, name, doc in unit.errors)
-        events = (_text(n) + _EVENT for n, s in sorted(unit.structs.items()) if "event" in s.marks)
-        views = (_text(n) + _VIEW for n, f in sorted(unit.functions.items()) if "view" in f.marks)
-        value = b"".join(map(bcs.sequence, (errors, events, views)))
-        self.add("metadata", bcs.blob(b"aptos::metadata_v1") + bcs.blob(value))
+        value = bcs.sequence(errors) + _attributes(unit.structs) + _attributes(unit.functions)
+        entries = [("aptos::metadata_v1", value)] if unit.metadata is None else unit.metadata
+        for key, data in entries:
+            self.add("metadata", _text(key) + bcs.blob(data))
 
     def write(self):
         unit = self.unit
         if unit.id:
             tail = self.add("modules", self.module_id(unit.id))
+            for home, name in unit.uses:
+                self.struct_handle(home, name)
             for struct in unit.structs.values():
                 self.define_struct(struct)
             for function in unit.functions.values():
-                self.define_function(function)
+                if "extern" not in function.marks:
+                    self.define_function(function)
             for friend in unit.friends:
                 self.add("friends", self.module_id(friend))
             self.define_metadata()
         else:
             (main,) = unit.functions.values()
-            tail = bcs.sequence([b"\0"] * main.generics) + self.signature(main.parameters)
+            tail = _constraints(main) + self.signature(main.parameters)
             tail += b"\1" * (self.version >= 8) + self.body(main)
         headers, contents = [], b""
         for table, kind in _TABLES.items():

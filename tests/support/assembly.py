@@ -2,8 +2,12 @@
 
     module 0xa::shapes                       or `script`; `extern module` only declares
     friend 0xa::other
+    use other::Thing                         names a struct that nothing here needs
     error 7 ETOO_BIG It is too big.
+    metadata some_key 0x00                   in place of errors and attributes; or `metadata none`
     struct Box<1> has copy drop {item: T0, label: vector<u8>}
+    struct Tag<phantom, copy+drop> {id: u8}  type parameters one by one; `<2>` is two plain ones
+    member(0xa::other::Group) struct Kept has key {id: u8}
     enum Shape has drop {Dot {}, Square {side: u64}}
     public view fun area<1>(shape: &Shape): (u64)
         let total: u64, scale: fn(u64)(u64)+copy+drop
@@ -12,6 +16,9 @@
 
 Instructions have aptos-core's names, and gain `Generic` when they have type arguments. Types are
 held as the engine's tokens. A module can be named without its address.
+
+Any of `ATTRIBUTES` may stand before a struct or a function, whether or not it makes sense there.
+Either may be `native`. An `extern` function is only declared, but its attributes are written.
 """
 
 import re
@@ -22,26 +29,31 @@ from move_emu.engines.bytecode.binary.opcodes import OPERANDS
 from move_emu.move.address import Address
 
 ABILITIES = {"copy": 1, "drop": 2, "store": 4, "key": 8}
+ATTRIBUTES = {"view": 1, "group": 2, "member": 3, "event": 4, "randomness": 5}
 _WORD = re.compile(r"-?[\w$]+(?:::[\w$]+)*|&mut\b|\S")
 
 
 @attrs.define
-class Struct:
+class Member:
     name: str
-    generics: int
+    generics: list
+    """For each type parameter, the abilities that it must have and whether it is a phantom."""
+    marks: list
+    """Of `public`, `friend`, `entry`, `native`, `extern`, `persistent` and `module_lock`."""
+    attributes: list
+    """Each is its number and its arguments."""
+
+
+@attrs.define
+class Struct(Member):
     abilities: int
     is_enum: bool
     variants: dict
     """The types of the fields by name, for each variant. A plain struct has the one variant ''."""
-    marks: list
 
 
 @attrs.define
-class Function:
-    name: str
-    generics: int
-    marks: list
-    """Of `public`, `friend`, `entry`, `native`, `view`, `persistent` and `module_lock`."""
+class Function(Member):
     parameters: list
     results: list
     locals: dict
@@ -60,7 +72,10 @@ class Unit:
     structs: dict = attrs.Factory(dict)
     functions: dict = attrs.Factory(dict)
     friends: list = attrs.Factory(list)
+    uses: list = attrs.Factory(list)
     errors: list = attrs.Factory(list)
+    metadata: list | None = None
+    """Keys and values, when the text gives them."""
 
 
 def _module_id(path):
@@ -92,6 +107,12 @@ class _Line:
         home = _module_id(path) if "::" in path else self.modules[path] if path else self.unit.id
         return home, name, tuple(self.listed("<", ">", self.type))
 
+    def abilities(self):
+        found = 0
+        while self.skip("+") or (self.words and self.words[-1] in ABILITIES):
+            found |= ABILITIES[self.next()]
+        return found
+
     def type(self):
         word = self.words[-1]
         if self.skip("&") or self.skip("&mut"):
@@ -99,10 +120,7 @@ class _Line:
         if self.skip("vector"):
             return word, *self.listed("<", ">", self.type)
         if self.skip("fn"):
-            parameters, results, abilities = *(self.types() for _ in range(2)), 0
-            while self.skip("+"):
-                abilities |= ABILITIES[self.next()]
-            return "function", parameters, results, abilities
+            return "function", self.types(), self.types(), self.abilities()
         if re.fullmatch(r"T\d+", word):
             return "parameter", int(self.next()[1:])
         if re.fullmatch(r"[ui]\d+|bool|address|signer", word):
@@ -120,24 +138,38 @@ class _Line:
     def fields(self):
         return dict(self.listed("{", "}", self.field))
 
-    def heading(self):
-        return self.next(), sum(self.listed("<", ">", lambda: int(self.next())))
+    def type_parameters(self):
+        if self.words[-1].isdigit():
+            return [(0, False)] * int(self.next())
+        is_phantom = bool(self.skip("phantom"))
+        if not is_phantom and self.words[-1] not in ABILITIES:
+            raise ValueError(f"{self.next()} is no count, ability or `phantom`")
+        return [(self.abilities(), is_phantom)]
 
-    def struct(self, marks, is_enum):
-        heading, abilities = self.heading(), 0
-        if self.skip("has"):
-            while self.words[-1] in ABILITIES:
-                abilities |= ABILITIES[self.next()]
+    def heading(self, kind):
+        """What every `Member` has."""
+        marks, attributes = [], []
+        for word in iter(self.next, kind):
+            if word in ATTRIBUTES:
+                attributes.append((ATTRIBUTES[word], self.listed("(", ")", self.next)))
+            else:
+                marks.append(word)
+        name, groups = self.next(), self.listed("<", ">", self.type_parameters)
+        return name, [each for group in groups for each in group], marks, attributes
+
+    def struct(self, kind):
+        heading, is_enum = self.heading(kind), kind == "enum"
+        abilities = self.abilities() if self.skip("has") else 0
         if is_enum:
             variants = dict(self.listed("{", "}", lambda: (self.next(), self.fields())))
         else:
             variants = {"": self.fields()}
-        return Struct(*heading, abilities, is_enum, variants, marks)
+        return Struct(*heading, abilities, is_enum, variants)
 
-    def function(self, marks):
-        heading, named = self.heading(), dict(self.listed("(", ")", self.field))
+    def function(self):
+        heading, named = self.heading("fun"), dict(self.listed("(", ")", self.field))
         self.skip(":")
-        return Function(*heading, marks, tuple(named.values()), self.types(), named)
+        return Function(*heading, tuple(named.values()), self.types(), named)
 
     def instruction(self):
         name = self.next()
@@ -164,18 +196,21 @@ def parse(text):
         unit, words = units[-1] if units else None, source.split()
         line = _Line(source, unit, modules)
         kind = next((word for word in words if word in ("struct", "enum", "fun")), None)
-        if words[0] in ("module", "extern", "script"):
+        if words[0] in ("module", "script") or words[:2] == ["extern", "module"]:
             units.append(Unit(_module_id(words[-1]) if words[1:] else None, words[0] == "extern"))
         elif words[0] == "error":
             unit.errors.append((int(words[1], 0), words[2], " ".join(words[3:])))
+        elif words[0] == "metadata":
+            given = [] if words[1] == "none" else [(words[1], bytes.fromhex(words[2][2:]))]
+            unit.metadata = (unit.metadata or []) + given
+        elif kind == "fun":
+            function = line.function()
+            unit.functions[function.name] = function
         elif kind:
-            marks = list(iter(line.next, kind))
-            if kind == "fun":
-                function = line.function(marks)
-                unit.functions[function.name] = function
-            else:
-                struct = line.struct(marks, kind == "enum")
-                unit.structs[struct.name] = struct
+            struct = line.struct(kind)
+            unit.structs[struct.name] = struct
+        elif line.skip("use"):
+            unit.uses.append(line.member()[:2])
         elif words[0] == "friend":
             unit.friends.append(_module_id(words[1]))
         elif line.skip("let"):

@@ -1,98 +1,69 @@
 """Each of the VM's rules for a bundle, with the status that its source gives."""
 
 import pytest
-from assembling import ABORT, Function, Struct, assemble, attributes
-from publishers import ACE, BANK, BEE, SHOP, SIGNER, TILL, own, publish, status
+from feature_flags import switch
+from publishers import ABORT, ACE, BANK, BEE, SHOP, TILL, extern, module, publish, status
 
-from move_emu.engines.bytecode.binary.definitions import (
-    FRIEND,
-    MODULE_LOCK,
-    PERSISTENT,
-    PRIVATE,
-    FunctionHandle,
-    StructHandle,
-)
-from move_emu.engines.bytecode.binary.metadata import (
-    ERRORS_KEY,
-    EVENT,
-    GROUP,
-    GROUP_MEMBER,
-    RANDOMNESS,
-    VIEW,
-)
-from move_emu.engines.bytecode.binary.tokens import COPY, DROP, FRAMEWORK, KEY, STORE
-from move_emu.engines.bytecode.runtime.features import FEATURES, Feature
+from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.move import bcs
 from move_emu.vm.keys import Stored
 from move_emu.vm.timed_features import CHAIN_ID
 
 MISMATCH, BAD_EVENT = "CONSTRAINT_NOT_SATISFIED", "EVENT_METADATA_VALIDATION_ERROR"
 INCOMPATIBLE = "BACKWARD_INCOMPATIBLE_MODULE_UPDATE"
-EMIT = FunctionHandle((FRAMEWORK, "event"), "emit", (("parameter", 0),), (), (DROP | STORE,))
-OBJECTS = "0x1::object::ObjectGroup"
 NEEDS_BANK = [(BEE, "Shop")]
-KEPT, LOCKED = ((PERSISTENT, 0),), ((MODULE_LOCK, 0),)
+ERRORS, ATTRIBUTES = "metadata aptos::metadata_v0", "metadata aptos::metadata_v1"
+F, FRIENDLY = "public fun f()", "friend fun f()"
+S, G = "struct S has drop {value: u64}", "struct G {value: u64}"
+E, RESOURCE = "struct E has drop store {value: u64}", "struct S has key {value: u64}"
+IN_OBJECTS, LONG = "member(0x1::object::ObjectGroup)", "S" * 255
 
 
-def shop(*members, structs=(), functions=(), module=SHOP, **more):
-    more.setdefault("metadata", [attributes(structs, functions)])
-    return assemble(module, *members, **more)
-
-
-def calling(handle, *types):
-    call = ("CallGeneric", handle, types) if types else ("Call", handle)
-    return Function("call", code=(*ABORT, call, ("Ret",)))
+def calling(function):
+    return f"public fun call(); {ABORT}; Call {function}; Ret"
 
 
 def compiled(unstable):
-    return b"compilation_metadata", bytes([unstable]) + bcs.blob(b"2.0") * 2
-
-
-def turn_off(chain, *features):
-    bits = bcs.Reader(chain.state.get(FEATURES).value).blob()
-    left = int.from_bytes(bits, "little") & ~sum(1 << feature for feature in features)
-    chain.state.put(FEATURES, Stored(bcs.blob(left.to_bytes(len(bits), "little"))))
+    value = bytes([unstable]) + bcs.blob(b"2.0") * 2
+    return f"metadata compilation_metadata 0x{value.hex()}"
 
 
 ALONE = {
-    "native function": (shop(Function("f", code=())), "USER_DEFINED_NATIVE_NOT_ALLOWED"),
-    "native struct": (shop(Struct("S", fields={})), "MISSING_DEPENDENCY"),
-    "outside friend": (shop(friends=[TILL]), "FRIEND_NOT_FOUND_IN_MODULE_BUNDLE"),
-    "another's address": (shop(module=BANK), "MODULE_ADDRESS_DOES_NOT_MATCH_SENDER"),
-    "unknown key": (shop(metadata=[(b"note", b"")]), MISMATCH),
-    "two keys": (shop(metadata=[attributes(), (ERRORS_KEY, b"\0")]), MISMATCH),
-    "two compilers": (shop(metadata=[compiled(0), compiled(1)]), MISMATCH),
-    "unreadable metadata": (shop(metadata=[(ERRORS_KEY, b"\1")]), MISMATCH),
-    "unsorted errors": (shop(metadata=[(ERRORS_KEY, b"\2" + bytes(20))]), MISMATCH),
-    "unstable, off mainnet": (shop(metadata=[compiled(1)]), None),
-    "view": (shop(Function("f", results=("u8",)), functions=[("f", VIEW)]), None),
-    "view of nothing": (shop(Function("f"), functions=[("f", VIEW)]), MISMATCH),
-    "missing view": (shop(functions=[("f", VIEW)]), MISMATCH),
-    "random": (shop(Function("f", PRIVATE, True), functions=[("f", RANDOMNESS)]), None),
-    "public random": (shop(Function("f", is_entry=True), functions=[("f", RANDOMNESS)]), MISMATCH),
-    "function as event": (shop(Function("f"), functions=[("f", EVENT)]), MISMATCH),
-    "struct as view": (shop(Struct("S"), structs=[("S", VIEW)]), MISMATCH),
-    "group": (shop(Struct("G"), structs=[("G", GROUP, "global")]), None),
-    "able group": (shop(Struct("G", DROP), structs=[("G", GROUP, "global")]), MISMATCH),
-    "unknown scope": (shop(Struct("G"), structs=[("G", GROUP, "module")]), MISMATCH),
-    "group twice": (shop(Struct("G"), structs=[("G", GROUP, "global")] * 2), MISMATCH),
-    "member": (shop(Struct("S", KEY), structs=[("S", GROUP_MEMBER, OBJECTS)]), None),
-    "keyless member": (shop(Struct("S"), structs=[("S", GROUP_MEMBER, OBJECTS)]), MISMATCH),
-    "member of no group": (
-        shop(Struct("S", KEY), structs=[("S", GROUP_MEMBER, "0x1::object::ObjectCore")]),
-        MISMATCH,
-    ),
-    "member of no module": (
-        shop(Struct("S", KEY), structs=[("S", GROUP_MEMBER, "0x99::a::G")]),
-        "LINKER_ERROR",
-    ),
-    "event": (shop(Struct("E", 6), calling(EMIT, own("E")), structs=[("E", EVENT)]), None),
-    "unmarked event": (shop(Struct("E", 6), calling(EMIT, own("E"))), BAD_EVENT),
-    "number as event": (shop(calling(EMIT, "u8")), BAD_EVENT),
-    "event twice": (shop(Struct("E", 6), structs=[("E", EVENT)] * 2), BAD_EVENT),
-    "missing module": (shop(calling(FunctionHandle(BANK, "f", (), (), ()))), "LINKER_ERROR"),
+    "native function": (module("public native fun f()"), "USER_DEFINED_NATIVE_NOT_ALLOWED"),
+    "native struct": (module("native struct S"), "MISSING_DEPENDENCY"),
+    "outside friend": (module(f"friend {ACE}::till"), "FRIEND_NOT_FOUND_IN_MODULE_BUNDLE"),
+    "another's address": (module(id_=BANK), "MODULE_ADDRESS_DOES_NOT_MATCH_SENDER"),
+    "unknown key": (module("metadata note 0x"), MISMATCH),
+    "two keys": (module(f"{ATTRIBUTES} 0x000000", f"{ERRORS} 0x00"), MISMATCH),
+    "two compilers": (module(compiled(0), compiled(1)), MISMATCH),
+    "unreadable metadata": (module(f"{ERRORS} 0x01"), MISMATCH),
+    "unsorted errors": (module(f"{ERRORS} 0x02{'00' * 20}"), MISMATCH),
+    "unstable, off mainnet": (module(compiled(1)), None),
+    "view": (module(f"view {F}: (u8)"), None),
+    "view of nothing": (module(f"view {F}"), MISMATCH),
+    "missing view": (module(f"extern view {F}"), MISMATCH),
+    "random": (module("randomness entry fun f()"), None),
+    "public random": (module("randomness public entry fun f()"), MISMATCH),
+    "function as event": (module(f"event {F}"), MISMATCH),
+    "struct as view": (module("view struct S {value: u64}"), MISMATCH),
+    "group": (module(f"group(global) {G}"), None),
+    "able group": (module("group(global) struct G has drop {value: u64}"), MISMATCH),
+    "unknown scope": (module(f"group(module) {G}"), MISMATCH),
+    "group twice": (module(f"group(global) group(global) {G}"), MISMATCH),
+    "member": (module(f"{IN_OBJECTS} {RESOURCE}"), None),
+    "keyless member": (module(f"{IN_OBJECTS} struct S {{value: u64}}"), MISMATCH),
+    "member of no group": (module(f"member(0x1::object::ObjectCore) {RESOURCE}"), MISMATCH),
+    "member of no module": (module(f"member(0x99::a::G) {RESOURCE}"), "LINKER_ERROR"),
+    "event": (module(f"event {E}", calling("event::emit<E>")), None),
+    "unmarked event": (module(E, calling("event::emit<E>")), BAD_EVENT),
+    "number as event": (module(calling("event::emit<u8>")), BAD_EVENT),
+    "event twice": (module(f"event event {E}"), BAD_EVENT),
+    "missing module": (module(calling("bank::f"), extern(BANK, F)), "LINKER_ERROR"),
     "too complex": (
-        shop(Struct("S" * 255), Function("f", parameters=(own("S" * 255),) * 100)),
+        module(
+            f"struct {LONG} {{value: u64}}",
+            f"public fun f({', '.join(f'a{number}: {LONG}' for number in range(100))})",
+        ),
         "PROGRAM_TOO_COMPLEX",
     ),
 }
@@ -105,74 +76,72 @@ def test_a_module_alone(chain, code, expected):
 
 
 @pytest.mark.parametrize(
-    "changes",
+    "heading",
     [
-        {"visibility": FRIEND},
-        {"parameters": ()},
-        {"parameters": ("u8",)},
-        {"results": ("u8",)},
-        {"type_parameters": (0,)},
+        "friend fun init_module(s: &signer)",
+        "fun init_module()",
+        "fun init_module(s: u8)",
+        "fun init_module(s: &signer): (u8)",
+        "fun init_module<1>(s: &signer)",
     ],
 )
-def test_init_module_has_one_form(chain, changes):
-    initializer = Function("init_module", PRIVATE, parameters=(SIGNER,))
-    assert status(chain, shop(initializer._replace(**changes))) == "INVALID_INIT_MODULE"
-    assert status(chain, shop(initializer)) == 9
+def test_init_module_has_one_form(chain, heading):
+    assert status(chain, module(heading)) == "INVALID_INIT_MODULE"
+    assert status(chain, module("fun init_module(s: &signer)")) == 9
 
 
 def test_the_metadata_lists_the_modules_and_what_they_use(chain):
-    assert status(chain, shop(), listed=["shop", "till"]) == MISMATCH
-    assert status(chain, shop(), shop(module=TILL), listed=["shop"]) == MISMATCH
-    publish(chain, shop(Function("f"), module=BANK), sender=BEE).check()
-    user = shop(calling(FunctionHandle(BANK, "f", (), (), ())))
+    assert status(chain, module(), listed=["shop", "till"]) == MISMATCH
+    assert status(chain, module(), module(id_=TILL), listed=["shop"]) == MISMATCH
+    publish(chain, module(F, id_=BANK), sender=BEE).check()
+    user = module(calling("bank::f"), extern(BANK, F))
     assert status(chain, user) == MISMATCH
     assert status(chain, user, needs=NEEDS_BANK) is None
 
 
 def test_the_chain_decides_which_code_it_takes(chain):
-    turn_off(chain, Feature.VM_BINARY_FORMAT_V10)
-    assert status(chain, shop(version=10)) == "CODE_DESERIALIZATION_ERROR"
+    switch(chain, off=[Feature.VM_BINARY_FORMAT_V10])
+    assert status(chain, module(version=10)) == "CODE_DESERIALIZATION_ERROR"
     chain.state.put(CHAIN_ID, Stored(b"\1"))
-    assert status(chain, shop(metadata=[compiled(1)])) == "UNSTABLE_BYTECODE_REJECTED"
-    assert status(chain, shop(metadata=[compiled(0)])) is None
+    assert status(chain, module(compiled(1))) == "UNSTABLE_BYTECODE_REJECTED"
+    assert status(chain, module(compiled(0))) is None
 
 
 @pytest.mark.parametrize(
-    ("expects", "expected"),
+    ("use", "declared", "expected"),
     [
-        (FunctionHandle(BANK, "open", ("u8",), (), (COPY,)), None),
-        (FunctionHandle(BANK, "open", ("u8",), (), (COPY | DROP,), KEPT), None),
-        (FunctionHandle(BANK, "open", ("u8",), (), (0,)), "TYPE_MISMATCH"),
-        (FunctionHandle(BANK, "open", ("u64",), (), (COPY,)), "TYPE_MISMATCH"),
-        (FunctionHandle(BANK, "locked", (), (), (), KEPT), "LINKER_ERROR"),
-        (FunctionHandle(BANK, "friendly", (), (), ()), "LOOKUP_FAILED"),
-        (FunctionHandle(BANK, "absent", (), (), ()), "LOOKUP_FAILED"),
-        (StructHandle(BANK, "Note", DROP, ((COPY, False),)), None),
-        (StructHandle(BANK, "Note", KEY, ((COPY, False),)), "TYPE_MISMATCH"),
-        (StructHandle(BANK, "Note", DROP, ((0, False),)), "TYPE_MISMATCH"),
-        (StructHandle(BANK, "Note", DROP, ((COPY, True),)), "TYPE_MISMATCH"),
-        (StructHandle(BANK, "Absent", 0, ()), "LOOKUP_FAILED"),
+        (calling("bank::open"), "fun open<copy>(x: u8)", None),
+        (calling("bank::open"), "persistent fun open<copy+drop>(x: u8)", None),
+        (calling("bank::open"), "fun open<1>(x: u8)", "TYPE_MISMATCH"),
+        (calling("bank::open"), "fun open<copy>(x: u64)", "TYPE_MISMATCH"),
+        (calling("bank::locked"), "persistent fun locked()", "LINKER_ERROR"),
+        (calling("bank::friendly"), "fun friendly()", "LOOKUP_FAILED"),
+        (calling("bank::absent"), "fun absent()", "LOOKUP_FAILED"),
+        ("use bank::Note", "struct Note<copy> has drop", None),
+        ("use bank::Note", "struct Note<copy> has key", "TYPE_MISMATCH"),
+        ("use bank::Note", "struct Note<1> has drop", "TYPE_MISMATCH"),
+        ("use bank::Note", "struct Note<phantom copy> has drop", "TYPE_MISMATCH"),
+        ("use bank::Absent", "struct Absent", "LOOKUP_FAILED"),
     ],
 )
-def test_linking(chain, expects, expected):
-    bank = shop(
-        Struct("Note", DROP | STORE, parameters=((COPY, False),)),
-        Function("open", parameters=("u8",), type_parameters=(COPY,)),
-        Function("locked", attributes=LOCKED),
-        Function("friendly", FRIEND),
-        module=BANK,
+def test_linking(chain, use, declared, expected):
+    bank = module(
+        "struct Note<copy> has drop store {value: u64}",
+        "public fun open<copy>(x: u8)",
+        "public module_lock fun locked()",
+        "friend fun friendly()",
+        id_=BANK,
     )
     publish(chain, bank, sender=BEE).check()
-    user = shop(uses=[expects]) if isinstance(expects, StructHandle) else shop(calling(expects))
-    assert status(chain, user, needs=NEEDS_BANK) == expected
+    assert status(chain, module(use, extern(BANK, declared)), needs=NEEDS_BANK) == expected
 
 
 def test_a_bundle_may_have_friends_and_cycles(chain):
-    def module(id_, other):
-        call = calling(FunctionHandle(other, "f", (), (), ()))
-        return shop(Function("f", FRIEND), call, module=id_, friends=[other])
+    def half(id_, other):
+        friend, call = f"friend {ACE}::{other[1]}", calling(f"{other[1]}::f")
+        return module(friend, FRIENDLY, call, extern(other, F), id_=id_)
 
-    assert status(chain, module(SHOP, TILL), module(TILL, SHOP)) is None
+    assert status(chain, half(SHOP, TILL), half(TILL, SHOP)) is None
 
 
 @pytest.mark.parametrize(
@@ -180,63 +149,53 @@ def test_a_bundle_may_have_friends_and_cycles(chain):
     [("global", None, None), ("address", None, MISMATCH), ("module_", MISMATCH, MISMATCH)],
 )
 def test_a_group_takes_members_within_its_scope(chain, scope, near, far):
-    group = shop(Struct("G"), structs=[("G", GROUP, scope)])
-    member = {"structs": [("S", GROUP_MEMBER, f"{ACE}::shop::G")]}
+    group, member = module(f"group({scope}) {G}"), f"member({ACE}::shop::G) {RESOURCE}"
     publish(chain, group).check()
-    assert status(chain, shop(Struct("S", KEY), module=BANK, **member), sender=BEE) == far
-    assert status(chain, group, shop(Struct("S", KEY), module=TILL, **member)) == near
+    assert status(chain, module(member, id_=BANK), sender=BEE) == far
+    assert status(chain, group, module(member, id_=TILL)) == near
 
 
-S, F, ENUM = Struct("S", DROP), Function("f"), Struct("S", variants={"A": {}, "B": {}})
-GENERIC = S._replace(parameters=((COPY, True),))
-G, RESOURCE = Struct("G"), Struct("S", KEY)
-MEMBER = shop(RESOURCE, structs=[("S", GROUP_MEMBER, OBJECTS)])
+ENUM, GENERIC = "enum S {A {}, B {}}", "struct S<phantom copy> has drop {value: u64}"
 UPGRADES = {
-    "struct removed": (shop(S), shop(), INCOMPATIBLE),
-    "field renamed": (shop(S), shop(S._replace(fields={"other": "u64"})), INCOMPATIBLE),
-    "struct to enum": (shop(Struct("S")), shop(ENUM), INCOMPATIBLE),
-    "variants swapped": (shop(ENUM), shop(Struct("S", variants={"B": {}, "A": {}})), INCOMPATIBLE),
-    "constraint dropped": (shop(GENERIC), shop(S._replace(parameters=((0, True),))), None),
-    "phantom dropped": (shop(GENERIC), shop(S._replace(parameters=((0, False),))), INCOMPATIBLE),
-    "parameter dropped": (shop(GENERIC), shop(S), INCOMPATIBLE),
-    "made private": (shop(F), shop(Function("f", PRIVATE)), INCOMPATIBLE),
-    "result added": (shop(F), shop(F._replace(results=("u8",))), INCOMPATIBLE),
-    "constraint added": (
-        shop(F._replace(type_parameters=(0,))),
-        shop(F._replace(type_parameters=(KEY,))),
-        INCOMPATIBLE,
-    ),
-    "private removed": (shop(Function("f", PRIVATE)), shop(), None),
-    "friend removed": (shop(Function("f", FRIEND)), shop(), None),
-    "private entry removed": (shop(Function("f", PRIVATE, True)), shop(), INCOMPATIBLE),
-    "friend entry removed": (shop(Function("f", FRIEND, True)), shop(), INCOMPATIBLE),
-    "persistent removed": (shop(Function("f", PRIVATE, attributes=KEPT)), shop(), INCOMPATIBLE),
-    "no longer persistent": (shop(F._replace(attributes=KEPT)), shop(F), INCOMPATIBLE),
-    "no longer locked": (shop(F._replace(attributes=LOCKED)), shop(F), None),
-    "no longer an event": (shop(S, structs=[("S", EVENT)]), shop(S), BAD_EVENT),
-    "now an event": (shop(S), shop(S, structs=[("S", EVENT)]), None),
-    "left its group": (MEMBER, shop(RESOURCE), MISMATCH),
-    "joined a group": (shop(RESOURCE), MEMBER, MISMATCH),
-    "now a group": (shop(G), shop(G, structs=[("G", GROUP, "global")]), MISMATCH),
-    "no longer a group": (shop(G, structs=[("G", GROUP, "global")]), shop(G), MISMATCH),
-    "scope widened": (*(shop(G, structs=[("G", GROUP, s)]) for s in ("address", "global")), None),
-    "scope narrowed": (
-        *(shop(G, structs=[("G", GROUP, scope)]) for scope in ("address", "module_")),
-        MISMATCH,
-    ),
+    "struct removed": (S, "", INCOMPATIBLE),
+    "field renamed": (S, "struct S has drop {other: u64}", INCOMPATIBLE),
+    "struct to enum": ("struct S {value: u64}", ENUM, INCOMPATIBLE),
+    "variants swapped": (ENUM, "enum S {B {}, A {}}", INCOMPATIBLE),
+    "constraint dropped": (GENERIC, "struct S<phantom> has drop {value: u64}", None),
+    "phantom dropped": (GENERIC, "struct S<1> has drop {value: u64}", INCOMPATIBLE),
+    "parameter dropped": (GENERIC, S, INCOMPATIBLE),
+    "made private": (F, "fun f()", INCOMPATIBLE),
+    "result added": (F, f"{F}: (u8)", INCOMPATIBLE),
+    "constraint added": ("public fun f<1>()", "public fun f<key>()", INCOMPATIBLE),
+    "private removed": ("fun f()", "", None),
+    "friend removed": (FRIENDLY, "", None),
+    "private entry removed": ("entry fun f()", "", INCOMPATIBLE),
+    "friend entry removed": ("friend entry fun f()", "", INCOMPATIBLE),
+    "persistent removed": ("persistent fun f()", "", INCOMPATIBLE),
+    "no longer persistent": (f"persistent {F}", F, INCOMPATIBLE),
+    "no longer locked": (f"module_lock {F}", F, None),
+    "no longer an event": (f"event {S}", S, BAD_EVENT),
+    "now an event": (S, f"event {S}", None),
+    "left its group": (f"{IN_OBJECTS} {RESOURCE}", RESOURCE, MISMATCH),
+    "joined a group": (RESOURCE, f"{IN_OBJECTS} {RESOURCE}", MISMATCH),
+    "now a group": (G, f"group(global) {G}", MISMATCH),
+    "no longer a group": (f"group(global) {G}", G, MISMATCH),
+    "scope widened": (f"group(address) {G}", f"group(global) {G}", None),
+    "scope narrowed": (f"group(address) {G}", f"group(module_) {G}", MISMATCH),
 }
 
 
 @pytest.mark.parametrize(("old", "new", "expected"), UPGRADES.values(), ids=UPGRADES)
 def test_an_upgrade(chain, old, new, expected):
+    old, new = module(old), module(new)
     publish(chain, old).check()
     assert status(chain, new) == expected
     assert chain.program.module_at(ACE, "shop").bytecode == (old if expected else new)
 
 
 def test_friends_stay_unless_they_count_as_private(chain):
-    turn_off(chain, Feature.TREAT_FRIEND_AS_PRIVATE)
-    till, friendly = shop(module=TILL), Function("f", FRIEND)
-    publish(chain, shop(friendly, friends=[TILL]), till).check()
-    assert status(chain, shop(friendly), till) == INCOMPATIBLE
-    assert status(chain, shop(friends=[TILL]), till) == INCOMPATIBLE
+    switch(chain, off=[Feature.TREAT_FRIEND_AS_PRIVATE])
+    till, friend = module(id_=TILL), f"friend {ACE}::till"
+    publish(chain, module(FRIENDLY, friend), till).check()
+    assert status(chain, module(FRIENDLY), till) == INCOMPATIBLE
+    assert status(chain, module(friend), till) == INCOMPATIBLE
