@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from move_emu.chain import compiled
+from move_emu.chain import Chain, compiled
 from move_emu.chain.remote import Remote
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
@@ -29,6 +29,7 @@ from move_emu.formats import builds
 from move_emu.formats.builds import folders
 from move_emu.move.address import Address
 from move_emu.scenario.names import package_addresses
+from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.modules import ModuleInfo
 from move_emu.vm.program import FRAMEWORK, NEEDS_BYTECODE, Program
 
@@ -66,8 +67,9 @@ def _is_path(text: str) -> bool:
     return any(character in text for character in "./\\") or folders.is_package(Path(text))
 
 
-def _read_from_node(program: Program, remote: Remote, text: str | None) -> None:
+def _read_from_node(chain: Chain, remote: Remote, text: str | None) -> None:
     """A fork of bytecode has only the modules that it has read."""
+    program = chain.program
     places = list(dict.fromkeys(program.addresses.values()))
     if not text:
         places = [address for address in places if not is_special(address)] or [FRAMEWORK]
@@ -78,8 +80,10 @@ def _read_from_node(program: Program, remote: Remote, text: str | None) -> None:
     elif [address for address in places if program.module_at(address, text)]:
         return
     for address in places:
-        for name in remote.modules(address):
-            program.module_at(address, name)
+        held = {module.name for module in program.modules_at(address)}
+        for name, code in remote.modules(address).items():
+            if name not in held:
+                chain.state.put(StateKey.module(address, name), Stored(code))
 
 
 def _program(options: dict[str, Any], module: str | None, *start: Any) -> Program:
@@ -89,7 +93,7 @@ def _program(options: dict[str, Any], module: str | None, *start: Any) -> Progra
     chain = open_chain(options, *start)
     chain.check_framework()
     if chain.remote and chain.engine == "bytecode":
-        _read_from_node(chain.program, chain.remote, module)
+        _read_from_node(chain, chain.remote, module)
     return chain.program
 
 

@@ -1,7 +1,7 @@
 """`fork`: a chain that reads a node's state as it needs it."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -145,6 +145,8 @@ def fork(url: str, version: int | None = None, **options: Any) -> Chain:
     """
     if version is not None:
         version = schedules.whole_number(version, "the version to fork at")
+    if isinstance(options.get("code"), Iterator):  # It is gone through more than once.
+        options["code"] = list(options["code"])
     remote = Fork(endpoints.find(url), version, options)
     chain = remote.mirror.chain(remote.item, remote.state.version, remote)
     # By this module a saved fork is known to run bytecode.

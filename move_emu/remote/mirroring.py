@@ -1,8 +1,10 @@
 """Builds a chain that mirrors a node: its prices, rules, releases and stored items."""
 
 import functools
-from collections.abc import Iterator, Mapping
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from move_emu.chain import Chain, Origin, networks, schedules
@@ -13,6 +15,8 @@ from move_emu.engines.ports import packages
 from move_emu.engines.ports.declare import Package
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.formats import files, state_bcs
+from move_emu.formats.builds.reading import named_addresses
+from move_emu.formats.code import Code
 from move_emu.gas.pricing import Deposit
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
@@ -80,12 +84,20 @@ class Mirror:
         self._options = {"schedule": self.schedule, **options, "network": self.network.name}
         self._packages: list[tuple[Package, Address]] = []
         self._runs_bytecode = options["engine"] == "bytecode"
-        if self._runs_bytecode:  # A package's name means the same as it would on ports.
-            usual = packages.choose(self.network.releases, {}, ())
-            names = {package.name: address for package, address in usual}
-            self._options["addresses"] = names | options["addresses"]
+        if self._runs_bytecode:
+            self._options["addresses"] = (
+                self._usual_names(options.get("code", ())) | options["addresses"]
+            )
         else:
             self._choose_ports(options)
+
+    def _usual_names(self, code: Code | Iterable[Code]) -> dict[str, Address]:
+        """A package's name means what it would on ports, unless a build says otherwise."""
+        given = [code] if isinstance(code, str | bytes | os.PathLike) else code
+        paths = (Path(path) for path in given if not isinstance(path, bytes))
+        taken = {name for path in paths for name in named_addresses(path)}
+        usual = packages.choose(self.network.releases, {}, ())
+        return {package.name: address for package, address in usual if package.name not in taken}
 
     def _choose_ports(self, options: Mapping[str, Any]) -> None:
         extra = self._options["packages"] = tuple(options.get("packages", ()))

@@ -80,6 +80,12 @@ def test_code_replaces_what_is_deployed_and_initializes_what_is_not(served, line
     assert chain.view(f"{counter}::counter::value", counter) == 0
 
 
+def test_the_names_of_ports_and_of_builds_both_work(served, lines):
+    chain = Chain.fork(served(lines).url, code=COUNTER)
+    assert chain.tag("econia::market::Order") == Chain().tag("econia::market::Order")
+    assert chain.view("counter::counter::value", "counter") == 0
+
+
 def test_scenarios_and_estimates_run_on_a_fork(served, lines, tmp_path):
     fork, pool = ("--fork", served(lines).url, "--at", 1018), lines[0]["accounts"]["pool"]
     step = recorded.committed(lines)[18]["node"]
@@ -102,6 +108,17 @@ def test_a_module_that_was_not_read_yet_is_found_by_its_bare_name(served, lines,
     )
     done = move_emu("run", file, "--fork", served(lines).url, "--package", f"amm={pool}")
     assert done.status == 0, done.err
+
+
+def test_functions_lists_what_the_node_has(served, lines):
+    server, pool = served(lines), lines[0]["accounts"]["pool"]
+    assert (
+        "swap("
+        in move_emu("functions", "pool", "--fork", server.url, "--package", f"amm={pool}").out
+    )
+    assert "tokens" in move_emu("functions", pool, "--fork", server.url).out
+    assert "aptos_account" in move_emu("functions", "0x1", "--fork", server.url).out
+    assert len(server.modules) < 20
 
 
 def test_without_raw_state_objects_are_read_from_listings(served, lines, caplog):
