@@ -18,7 +18,7 @@ _MODULES = (
     market.module,
 )
 _SIZES = {
-    V4_3: (1067, 11295, 1517, 625, 8504, 6973, 13681, 19544),
+    V4_3: (1067, 11295, 1517, 625, 8504, 6973, 13681, 19265),
     V4_0: (1067, 11122, 1517, 583, 8026, 5743, 8760, 13002),
 }
 
@@ -29,6 +29,7 @@ PACKAGES = tuple(
         _MODULES,
         release,
         sizes={module.name: size for module, size in zip(_MODULES, sizes, strict=True)},
+        older_sizes={"market": 19544} if release == V4_3 else {},
         settings={"critical_height": range(avl_queue.MAX_HEIGHT + 1)},
         trusted=True,
         has_views=release == V4_3,

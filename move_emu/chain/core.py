@@ -113,6 +113,7 @@ class Chain(Naming):
         """The arguments of the latest transaction that publishes a build, and its caveats."""
         self._module_sizes, self.remote = origin.module_sizes, origin.remote
         self.listed_modules, self.unsigned_size = origin.listed_modules, origin.unsigned_size
+        self.older_build = origin.older_build
         self.caveats = origin.caveats
         """Why no result of this chain can be called exact. Each result carries them."""
         self.version = origin.version
@@ -128,6 +129,7 @@ class Chain(Naming):
             module_sizes=self._module_sizes,
             listed_modules=self.listed_modules,
             unsigned_size=self.unsigned_size,
+            older_build=self.older_build,
             caveats=self.caveats,
             **given,
         )

@@ -38,6 +38,8 @@ class Network:
     """The oldest feature version of a live chain whose framework is like this one."""
     modelled_until: date | None
     """The last day of the live chain that it models, if that chain is still changing."""
+    deployed_build: bool
+    """Beside the older build of Econia, it has the one that mainnet holds."""
 
     def check(self, schedule: Schedule) -> None:
         """Refuse a schedule that was written for other pricing rules."""
@@ -58,24 +60,33 @@ class Network:
         if not any(parameter.startswith("instr.") for parameter in schedule.prices):
             raise InputError(f"the schedule {schedule.name} has no prices for instructions.")
 
-    @property
-    def table_path(self) -> Path:
-        """Where its instruction table ships."""
-        return schedules.DATA / "instructions" / f"{self.name}.json"
+    def table_path(self, older_build: bool) -> Path:
+        """Where the instruction table of one of its builds ships."""
+        suffix = "-deployed" if self.deployed_build and not older_build else ""
+        return schedules.DATA / "instructions" / f"{self.name}{suffix}.json"
 
-    def table(self) -> tables.InstructionTable:
-        folder = os.environ.get(TABLES_VARIABLE)
-        return _read_table(Path(folder, self.table_path.name) if folder else self.table_path)
+    def table(self, older_build: bool = False) -> tables.InstructionTable:
+        """A function that the deployed build's table lacks is priced as in the older build."""
+        folder = Path(os.environ.get(TABLES_VARIABLE) or self.table_path(True).parent)
+        wanted, older = (folder / self.table_path(age).name for age in (older_build, True))
+        if wanted == older or not wanted.exists():
+            return read_table(older)
+        return _overlaid(wanted, older) if older.exists() else read_table(wanted)
 
     def genesis(self) -> Any:
         return files.read_json(DATA / "genesis" / f"{self.name}.json")
 
 
 @functools.cache
-def _read_table(path: Path) -> tables.InstructionTable:
+def read_table(path: Path) -> tables.InstructionTable:
     data = files.read_json(path)
     files.check_format(data.get("format"), tables.FORMAT, str(path))
     return tables.InstructionTable.from_json(data)
+
+
+@functools.cache
+def _overlaid(top: Path, base: Path) -> tables.InstructionTable:
+    return read_table(top).over(read_table(base))
 
 
 @functools.cache
@@ -91,6 +102,7 @@ def all_networks() -> dict[str, Network]:
             Rules(**data["rules"]),
             data.get("oldest_forked", data["feature_versions"][0]),
             date.fromisoformat(data["modelled_until"]) if "modelled_until" in data else None,
+            data.get("deployed_build", False),
         )
         for name, data in files.read_json(DATA / "networks.json").items()
     }

@@ -31,6 +31,8 @@ class Origin:
     """Those that the state has, but whose bytecode is not among `items`."""
     unsigned_size: bool = False
     """Never charge for the bytes of signatures, whatever the timed features say."""
+    older_build: bool = False
+    """Price the ports as the compiler of 2023 built them, and not as mainnet holds Econia."""
     remote: Remote | None = None
     """The node that `source` reads, if it is one."""
     caveats: tuple[str, ...] = ()

@@ -36,7 +36,8 @@ def start(
         unported = {name: ADDRESS.coerce(a) for name, a in addresses.items() if name not in known}
     placed = {name: address for name, address in addresses.items() if name not in unported}
     chosen = tuple(choose({**network.releases, **releases}, placed, packages))
-    ports = PortProgram(chosen, dict(settings), origin.module_sizes if origin else None)
+    older = bool(origin and origin.older_build) or not network.deployed_build
+    ports = PortProgram(chosen, dict(settings), origin.module_sizes if origin else None, older)
     if ports.addresses["framework"] != FRAMEWORK:
         raise InputError("the framework is always at 0x1.")
     ports.addresses |= unported
@@ -48,5 +49,5 @@ def start(
     }
     origin = origin or Origin(genesis.build(network, chosen), genesis.VERSION)
     rules = origin.rules(network.rules)
-    engine = PortEngine(origin.state(), schedule, rules, ports, table or network.table())
+    engine = PortEngine(origin.state(), schedule, rules, ports, table or network.table(older))
     return origin, Machine(engine), options

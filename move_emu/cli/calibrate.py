@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from move_emu.chain import networks
 from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
 from move_emu.engines.ports.calibration.fitting import Fit, to_text
+from move_emu.engines.ports.tables import InstructionTable
 from move_emu.errors import InputError
 from move_emu.formats import files
-from move_emu.recordings.calibrating import teach
+from move_emu.recordings.calibrating import BUILDS, Build, lender, teach
 from move_emu.recordings.reading import Recording
 
 
@@ -31,21 +31,22 @@ def calibrate(
     """
     if out and not check:
         files.make_folder(out)
-        tables = {out / network.table_path.name for network in networks.all_networks().values()}
-        check_outputs(*tables, inputs=recordings)
-    fits: dict[str, Fit] = {}
+        check_outputs(*(out / build.path.name for build in BUILDS), inputs=recordings)
+    fits: dict[Build, Fit] = {}
     with progress("steps") as tick:
         for path in recordings:
             with Recording(path) as recording:
-                teach(fits.setdefault(str(recording.header.get("network")), Fit()), recording, tick)
-    for name, fit in fits.items():
+                teach(fits, recording, tick)
+    for build, fit in fits.items():
         if not fit.steps:
-            raise InputError(f"the recordings of {name} hold no profiles to fit.")
+            raise InputError(f"the recordings of {build.network} hold no profiles to fit.")
     failed = False
-    for name, fit in sorted(fits.items()):
-        table, misfits = fit.solve()
-        path, text = networks.find(name).table_path, to_text(table)
-        path = out / path.name if out else path
+    fitted: dict[Build, InstructionTable] = {}
+    for build in filter(fits.__contains__, BUILDS):
+        fit = fits[build]
+        table, misfits = fit.solve(lender(build, fitted))
+        fitted[build], text = table, to_text(table)
+        path = out / build.path.name if out else build.path
         fresh = path.is_file() and files.read_text(path) == text
         if not fresh and not check:
             with files.write_atomically(path) as file:
@@ -54,7 +55,7 @@ def calibrate(
             print(f"{misfit.place}: {misfit.function} does not fit: {misfit.residual}")
         verdict = "is up to date" if fresh else "is stale" if check else "was written"
         print(
-            f"{name}: {len(table.functions)} functions from {fit.steps:,} steps, "
+            f"{path.stem}: {len(table.functions)} functions from {fit.steps:,} steps, "
             f"{len(misfits)} do not fit; {path} {verdict}."
         )
         failed |= bool(misfits) or (check and not fresh)

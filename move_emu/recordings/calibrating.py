@@ -1,17 +1,58 @@
 """Runs a recording's steps, so that the ports' instruction table can be fitted to them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import NamedTuple
 
+from move_emu.chain import networks
 from move_emu.engines.ports.calibration.fitting import Fit
+from move_emu.engines.ports.calibration.lending import Lender, without_types
 from move_emu.engines.ports.tables import InstructionTable
 from move_emu.errors import InputError
 from move_emu.recordings import results
 from move_emu.recordings.reading import Recording
 
 
-def teach(fit: Fit, recording: Recording, tick: Callable[[], None]) -> None:
+class Build(NamedTuple):
+    """What one instruction table is of."""
+
+    network: str
+    is_older: bool
+
+    @property
+    def path(self) -> Path:
+        return networks.find(self.network).table_path(self.is_older)
+
+
+BUILDS = (
+    Build("aptos-1.45", False),
+    Build("aptos-1.45", True),
+    Build("aptos-1.4", True),
+    Build("aptos-1.2", True),
+)
+"""Each one's table fills the gaps in the next."""
+
+
+def lender(build: Build, fitted: Mapping[Build, InstructionTable]) -> Lender | None:
+    """The table before that of `build`: as just `fitted`, or else as it ships."""
+    if build == BUILDS[0]:
+        return None
+    before = BUILDS[BUILDS.index(build) - 1]
+    table = fitted.get(before) or networks.read_table(before.path)
+    if before.network == build.network:
+        return Lender(table, same_vm=True)
+    ours, theirs = (networks.find(each.network) for each in (build, before))
+    replaced = {name: r for name, r in theirs.releases.items() if ours.releases[name] != r}
+    return Lender(without_types(table, replaced))
+
+
+def teach(fits: dict[Build, Fit], recording: Recording, tick: Callable[[], None]) -> None:
     """The state follows the recorded writes, so no step depends on an earlier one's gas."""
-    chain = recording.chain(table=InstructionTable())
+    chain = recording.chain(table=InstructionTable(), engine="ports")
+    build = Build(chain.network.name, chain.older_build or not chain.network.deployed_build)
+    fit = fits.setdefault(build, Fit())
+    if build.is_older:
+        fit.learn_counted()
     for step in recording:
         data = step.data
         profile = data.get("profile")

@@ -23,6 +23,14 @@ def _mapping(header: Mapping[str, Any], field: str, values: type) -> dict[str, A
     return found
 
 
+def _as_in_format_1(header: Mapping[str, Any], field: str) -> bool:
+    """Files of format 1 keep their results, so these flags are on in them by default."""
+    found = header.get(field, header.get("format") == 1)
+    if not isinstance(found, bool):
+        raise InputError(f'"{field}" must be true or false.')
+    return found
+
+
 def _origin(header: Mapping[str, Any]) -> Origin:
     stored = items.read_items(header["state"], "state")
     listed = items.read_listed_modules(header.get("code", []), "code")
@@ -33,16 +41,13 @@ def _origin(header: Mapping[str, Any]) -> Origin:
     for name, size in _mapping(header, "module_sizes", int).items():
         address, _, module = name.partition("::")
         sizes.setdefault((Address.parse(address), module), size)
-    # Format 1 is older than the charge for signatures, and its files keep their results.
-    unsigned_size = header.get("unsigned_size", header.get("format") == 1)
-    if not isinstance(unsigned_size, bool):
-        raise InputError('"unsigned_size" must be true or false.')
     return Origin(
         stored,
         schedules.whole_number(header.get("version", 0), '"version"'),
         module_sizes=(lambda address, module: sizes.get((address, module))) if sizes else None,
         listed_modules=listed,
-        unsigned_size=unsigned_size,
+        unsigned_size=_as_in_format_1(header, "unsigned_size"),
+        older_build=_as_in_format_1(header, "older_build"),
     )
 
 
@@ -108,6 +113,8 @@ def from_chain(chain: Chain, state: Iterable[items.Item]) -> dict[str, Any]:
         header["code"] = list(map(items.listed_module_json, chain.listed_modules))
     if chain.unsigned_size:
         header["unsigned_size"] = True
+    if chain.older_build:
+        header["older_build"] = True
     return header | forked.to_json(chain) | {"state": [items.item_json(*item) for item in state]}
 
 

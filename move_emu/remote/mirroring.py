@@ -117,11 +117,17 @@ class Mirror:
             )
         return self._sizes[address, name]
 
+    def _is_older(self, package: Package, address: Address) -> bool:
+        """Whether the node holds the older build of a package, as a module's size shows."""
+        sizes = package.older_sizes.items()
+        return any(self.module_size(address, name) == size for name, size in sizes)
+
     def _resized(self, package: Package, address: Address) -> Iterator[tuple[str, int, int]]:
         """The modules whose size on the node is not the one calibrated, with both sizes."""
-        for name, calibrated in package.sizes.items():
-            size = self.module_size(address, name)
-            if size is None:
+        older = not self.network.deployed_build or self._is_older(package, address)
+        for name in package.sizes:
+            size, calibrated = self.module_size(address, name), package.size(name, older)
+            if size is None or calibrated is None:
                 return
             if size != calibrated:
                 yield name, size, calibrated
@@ -188,7 +194,8 @@ class Mirror:
     def chain(
         self, source: Source, version: int, remote: Remote | None = None, **options: Any
     ) -> Chain:
-        origin = Origin((), version, source, module_sizes=self.module_size, remote=remote)
+        older = any(self._is_older(*placed) for placed in self._packages)
+        origin = Origin((), version, source, self.module_size, older_build=older, remote=remote)
         return Chain(**self._options | options, origin=origin)
 
     def item(self, read: Read, key: StateKey) -> Stored | None:

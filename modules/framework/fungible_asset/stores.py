@@ -168,10 +168,7 @@ def _credit(address: Address, asset: FungibleAsset) -> U64:
     assert matches, error.invalid_argument(EFUNGIBLE_ASSET_AND_STORE_MISMATCH)
     if amount != 0:
         if _is_concurrent(store, address):
-            fits = aggregators.try_add(
-                borrow_global(ConcurrentFungibleBalance, address).balance, amount
-            )
-            assert fits, error.out_of_range(aggregators.EAGGREGATOR_OVERFLOW)
+            aggregators.V2.add(borrow_global(ConcurrentFungibleBalance, address).balance, amount)
         else:
             store.balance += amount
     return amount

@@ -80,6 +80,7 @@ class BytecodeEngine:
         trace.caveats = functools.partial(_caveats, session.features, transaction)
         trace.record = None
         if session.reads is not None:
+            trace.reads = session.reads
             for key in _CONFIGURATION:
                 session.remember(session.state.slot(key))
             loaders = self.runner.loaders = [self.runner.loader]

@@ -8,8 +8,10 @@ from move_emu.engines.bytecode.runtime.steps import Steps
 from move_emu.engines.bytecode.sources.frames import frames
 from move_emu.gas import calltree
 from move_emu.move.errors import InputError
+from move_emu.vm.keys import Stored
 from move_emu.vm.receipt import Outcome
 from move_emu.vm.stack import Frame
+from move_emu.vm.state import Slot
 
 
 class BytecodeTrace:
@@ -24,6 +26,8 @@ class BytecodeTrace:
         self.counters: list[int] = []
         """The unique counters that it was given, which tell its index in its block."""
         self.caveats: Callable[[], list[str]] = list
+        self.reads: dict[Slot, Stored | None] = {}
+        """What it found in each item that it read, if it can be run again."""
         self.recorded: Steps | None = None
         self.record: Callable[[], Steps] | None = Steps
 

@@ -273,3 +273,8 @@ class Package:
     """Every chain has it. Otherwise, only a chain that asks for it by name."""
     inlines: Callable[[str, str], bool] | None = None
     """Whether its compiler folded a callee into a caller, both given as `module::function`."""
+    older_sizes: Mapping[str, int] = attrs.Factory(dict)
+    """Those of `sizes` that were different in the older build, by the compiler of 2023."""
+
+    def size(self, module: str, older_build: bool) -> int | None:
+        return (older_build and self.older_sizes.get(module)) or self.sizes.get(module)

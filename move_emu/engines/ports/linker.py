@@ -260,7 +260,7 @@ class Instance:
             instruction = linker.pricer.call(self.frame, callee.frame, count, len(types))
             instruction.once = linker.dependencies([(target.address, function.module.name)])
             if types and linker.rules.type_gas:
-                instruction.once += (host.first_call(point, function, types),)
+                instruction.once += (self.first_call(point, function, types),)
         linked = callee.entered_by(instruction, point.label)
         if self.trusted:
             return linked
@@ -270,10 +270,14 @@ class Instance:
 
     def first_call(self, point: LinkPoint, function: Function, types: tuple[Type, ...]) -> Once:
         """The charge for a generic call's types, shared by calls that spell them alike."""
-        spelling = zip(function.parameters, point.arguments, strict=False)
-        key = function, types, tuple(name for p, name in spelling if p.names_type)
+        pairs = zip(function.parameters, point.arguments, strict=False)
+        spelling: list[object] = [name for parameter, name in pairs if parameter.names_type]
+        if len(set(self.types)) < len(self.types) and point.arguments and not spelling:
+            # In `f<X, X>`, only the arguments' annotations tell one type parameter from the other.
+            declared = {p.name: p.annotation for p in self.function.parameters}
+            spelling += getattr(declared.get(point.arguments[0]), "__parameters__", ())
         cost = sum(kind.nodes for kind in types) * self.linker.pricer.schedule[TYPE_NODE]
-        return self.first_calls.setdefault(key, Once(cost))
+        return self.host.first_calls.setdefault((function, types, *spelling), Once(cost))
 
     def _check_access(self, callee: Function) -> None:
         caller, module = self.function.module, callee.module

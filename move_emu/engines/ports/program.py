@@ -59,7 +59,9 @@ class PortProgram(Program):
         packages: Iterable[tuple[Package, Address]],
         settings: Mapping[str, int],
         foreign: ModuleSizes | None = None,
+        older_build: bool = False,
     ) -> None:
+        self.older_build = older_build
         self.foreign = foreign
         self.foreign_sizes: dict[tuple[Address, str], int] = {}
         """What `foreign` has answered so far."""
@@ -236,7 +238,7 @@ class PortProgram(Program):
             if size:
                 return size
         published = self.port_at(address, module)
-        return published.package.sizes.get(module) if published else None
+        return published.package.size(module, self.older_build) if published else None
 
     def layout_modules(self, kind: Type) -> set[tuple[Address, str]]:
         """The modules that must be loaded to learn how values of `kind` are laid out."""

@@ -10,43 +10,70 @@ A *feature* is something that a function does a countable number of times:
 
 A feature that no recording shows is missing. Features that recordings show only in fixed
 proportion cannot be told apart: an *invariant* is a sum of their counts that has always been zero.
-A file lists those under "ties".
+A file lists those under "ties". An *estimate* is a feature that only another build has shown.
 """
 
-from collections.abc import Iterator, Mapping
+import functools
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from move_emu.gas.schedule import Counts
 
-FORMAT = 1
+FORMAT = 2
 TYPE_NODE = "instr.subst_ty_per_node"
 LOCALS = "locals"
 
 Feature = tuple[str, str]
 """A function's key, which ends in a digest of its control flow, and a label within it."""
+Invariant = Sequence[tuple[str, str, int]]
+"""Features, each with its weight. The first is the one that the fit was free to choose."""
 
 
 @attrs.frozen(eq=False)
 class InstructionTable:
     functions: Mapping[str, Mapping[str, Counts]] = attrs.Factory(dict)
-    invariants: list[list[tuple[str, str, int]]] = attrs.Factory(list)
+    invariants: Sequence[Invariant] = attrs.Factory(list)
     faults: Mapping[str, Mapping[str, str]] = attrs.Factory(dict)
     """By function and link point, the end of the `vm_status` of an instruction that fails there."""
+    estimates: Mapping[str, Sequence[str]] = attrs.Factory(dict)
+    """By function, their labels."""
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "InstructionTable":
-        return cls(data["functions"], data["ties"], data["faults"])
+        return cls(data["functions"], data["ties"], data["faults"], data.get("estimates", {}))
+
+    def over(self, base: "InstructionTable") -> "InstructionTable":
+        """This table, with those functions of `base` that it lacks."""
+        added = base.functions.keys() - self.functions.keys()
+        invariants = [i for i in base.invariants if any(key in added for key, _, _ in i)]
+        return InstructionTable(
+            {**base.functions, **self.functions},
+            [*self.invariants, *invariants],
+            {**{key: base.faults[key] for key in added & base.faults.keys()}, **self.faults},
+            {**{k: base.estimates[k] for k in added & base.estimates.keys()}, **self.estimates},
+        )
 
     def counts(self, feature: Feature) -> Counts | None:
         function, label = feature
         return self.functions.get(function, {}).get(label)
 
+    @functools.cached_property
+    def _invariants_with(self) -> dict[Feature, list[int]]:
+        found: dict[Feature, list[int]] = {}
+        for index, invariant in enumerate(self.invariants):
+            for function, label, _ in invariant:
+                found.setdefault((function, label), []).append(index)
+        return found
+
     def unpriced(self, used: Mapping[Feature, int]) -> Iterator[Feature]:
         """The features that make the cost of `used` a guess."""
-        yield from (feature for feature in used if self.counts(feature) is None)
-        for invariant in self.invariants:
+        for feature in used:
+            if self.counts(feature) is None or feature[1] in self.estimates.get(feature[0], ()):
+                yield feature
+        touched = {index for feature in used for index in self._invariants_with.get(feature, ())}
+        for invariant in map(self.invariants.__getitem__, sorted(touched)):
             if sum(
                 weight * used.get((function, label), 0) for function, label, weight in invariant
             ):

@@ -48,10 +48,20 @@ class PortTrace:
             root.children += (cut_short or calls.build(charges)).children
         return root
 
+    def features(self) -> collections.Counter[Feature]:
+        """How often it used each entry of the instruction table."""
+        used: collections.Counter[Feature] = collections.Counter()
+        charges = itertools.chain.from_iterable(each.charges for each in self.settlements)
+        for charge, times in collections.Counter(charges).items():
+            if not isinstance(charge, Read):
+                entry = charge.entry.features if isinstance(charge, Call) else {}
+                for feature, each in (charge.features | entry).items():
+                    used[feature] += times * each
+        return used
+
     def _unpriced(self) -> Iterator[tuple[str, str]]:
         """Each function, with the label of the part that has no price, or none if it is all."""
-        charges = [charge for settlement in self.settlements for charge in settlement.charges]
-        for key, label in self.table.unpriced(_features_used(charges)):
+        for key, label in self.table.unpriced(self.features()):
             yield key.partition("@")[0], label if key in self.table.functions else ""
 
     def unpriced(self) -> list[str]:
@@ -145,14 +155,3 @@ def _in_words(function: str, label: str) -> str:
     if not label:
         return function
     return f"{'an abort' if 'stop@' in label else 'a path'} through {function}"
-
-
-def _features_used(charges: list[Charge]) -> collections.Counter[Feature]:
-    """How often a trace used each entry of the instruction table."""
-    used: collections.Counter[Feature] = collections.Counter()
-    for charge, times in collections.Counter(charges).items():
-        if not isinstance(charge, Read):
-            entry = charge.entry.features if isinstance(charge, Call) else {}
-            for feature, each in (charge.features | entry).items():
-                used[feature] += times * each
-    return used

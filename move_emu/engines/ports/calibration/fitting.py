@@ -8,16 +8,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from move_emu.engines.ports import tables
+from move_emu.engines.ports.calibration.lending import Lender
 from move_emu.engines.ports.calibration.linear import System
 from move_emu.engines.ports.calibration.observing import observe, unexplained
 from move_emu.engines.ports.tables import LOCALS, Feature, InstructionTable
 from move_emu.engines.ports.tracing import PortTrace
-from move_emu.gas.schedule import Schedule
+from move_emu.gas.schedule import Counts, Schedule
 from move_emu.vm.receipt import Receipt, ViewResult
 
 _COUNTED = Path(__file__).with_name("counted.json")
 
-_RAN_TO_A_STOP = ("Success", "MoveAbort", "ExecutionFailure")
+RAN_TO_A_STOP = ("Success", "MoveAbort", "ExecutionFailure")
 _FAULT = re.compile(r"Execution failed in \w+::\w+::\w+(.*)", re.DOTALL)
 
 
@@ -37,7 +38,7 @@ def _short(function: str) -> str:
     return re.sub(r"^0x0+(?=[0-9a-f])", "0x", function)
 
 
-def _priority(feature: Feature) -> tuple[object, ...]:
+def priority(feature: Feature) -> tuple[object, ...]:
     """Give a shared cost to what is most basic, and likeliest to occur alone in other runs."""
     key, label = feature
     own = label.rpartition("/")[2]
@@ -47,6 +48,14 @@ def _priority(feature: Feature) -> tuple[object, ...]:
 def _simplest_first(equation: Equation) -> tuple[object, ...]:
     weights = equation.weights
     return any("stop@" in label for (_, label), _ in weights), sum(w for _, w in weights), equation
+
+
+def _residual(equation: Equation, counts: Mapping[Feature, Counts]) -> dict[str, int]:
+    residual = collections.Counter(dict(equation.total))
+    for feature, times in equation.weights:
+        for parameter, count in counts.get(feature, {}).items():
+            residual[parameter] -= times * count
+    return {parameter: count for parameter, count in residual.items() if count}
 
 
 class Fit:
@@ -75,7 +84,7 @@ class Fit:
         assert isinstance(trace, PortTrace)
         functions = {_short(name): f for name, f in data["profile"]["functions"].items()}
         status = (data.get("outcome") or data.get("error") or {"status": "Success"})["status"]
-        if status not in _RAN_TO_A_STOP or not all("ops" in f for f in functions.values()):
+        if status not in RAN_TO_A_STOP or not all("ops" in f for f in functions.values()):
             return
         if any(data.get(field) != ours.get(field) for field in ("outcome", "error")):
             self._misfit(next(iter(functions)), f"it ends otherwise: {result.outcome}", place)
@@ -102,6 +111,12 @@ class Fit:
             key, label = next(iter(stop.frame.features(stop.point)))
             self._faults.setdefault(key, {})[label] = fault[1]
 
+    def learn_counted(self) -> None:
+        """Take in the older build's counts that no profile gives."""
+        for key, labels in json.loads(_COUNTED.read_text("utf-8"))["functions"].items():
+            for label, counts in labels.items():
+                self._add({(key, label): 1}, counts, key, _COUNTED.name)
+
     def _add(
         self, weights: Mapping[Feature, int], total: Mapping[str, int], name: str, place: str
     ) -> None:
@@ -110,31 +125,46 @@ class Fit:
         )
         self._equations.setdefault(equation, (name, place))
 
-    def solve(self) -> tuple[InstructionTable, list[Misfit]]:
-        system = System(_priority)
+    def solve(self, lender: Lender | None = None) -> tuple[InstructionTable, list[Misfit]]:
+        """The unknowns are differences from the `lender`, whose counts so fill every gap."""
+        lender = lender or Lender(InstructionTable())
+        lent = {
+            (key, label): counts
+            for key, labels in lender.table.functions.items()
+            for label, counts in labels.items()
+        }
+        system = System(priority)
         equations = sorted(self._equations, key=_simplest_first)
         for equation in equations:
-            system.add(dict(equation.weights), dict(equation.total))
-        solution = system.solution()
+            system.add(dict(equation.weights), _residual(equation, lent))
+        alike = lender.alike((dict(e.weights), not _residual(e, lent)) for e in equations)
+        for weights in lender.fixed_sums(alike):
+            system.add(weights, {})
+        solution = dict(lent)
+        for feature, difference in system.solution().items():
+            counts = collections.Counter(lent.get(feature, {}))
+            counts.update(difference)
+            solution[feature] = {parameter: n for parameter, n in counts.items() if n}
         for equation in equations:
-            residual = collections.Counter(dict(equation.total))
-            for feature, times in equation.weights:
-                for parameter, count in solution[feature].items():
-                    residual[parameter] -= times * count
-            if any(residual.values()):
+            if residual := _residual(equation, solution):
                 name, place = self._equations[equation]
-                parts = (f"{p} {n:+}" for p, n in sorted(residual.items()) if n)
+                parts = (f"{p} {n:+}" for p, n in sorted(residual.items()))
                 self._misfit(name, "the chain has " + ", ".join(parts), place)
-        functions: dict[str, dict[str, Any]] = {}
+        functions: dict[str, dict[str, Counts]] = {}
+        estimates: dict[str, list[str]] = {}
         for key, label in sorted(solution):
             functions.setdefault(key, {})[label] = solution[key, label]
-        for key, labels in json.loads(_COUNTED.read_text("utf-8"))["functions"].items():
-            functions.setdefault(key, labels)
+            if (key, label) not in system.unknowns:
+                estimates.setdefault(key, []).append(label)
         invariants = [
             [(*feature, weight) for feature, weight in invariant]
             for invariant in system.invariants()
         ]
-        return InstructionTable(functions, invariants, self._faults), sorted(self._misfits.values())
+        faults = {key: dict(points) for key, points in lender.table.faults.items() if key in alike}
+        for key, points in self._faults.items():
+            faults.setdefault(key, {}).update(points)
+        table = InstructionTable(functions, invariants, faults, estimates)
+        return table, sorted(self._misfits.values())
 
 
 def to_text(table: InstructionTable) -> str:
@@ -151,8 +181,12 @@ def to_text(table: InstructionTable) -> str:
         for key, labels in table.functions.items()
     ]
     invariants = [compact(invariant) for invariant in table.invariants]
-    faults = [f"{compact(key)}:{compact(points)}" for key, points in sorted(table.faults.items())]
+    faults, estimates = (
+        [f"{compact(key)}:{compact(value)}" for key, value in sorted(by_function.items())]
+        for by_function in (table.faults, table.estimates)
+    )
     return (
         f'{{"format":{tables.FORMAT},\n"functions":{{{block(functions)}}},\n'
-        f'"ties":[{block(invariants)}],\n"faults":{{{block(faults)}}}}}\n'
+        f'"ties":[{block(invariants)}],\n"faults":{{{block(faults)}}},\n'
+        f'"estimates":{{{block(estimates)}}}}}\n'
     )

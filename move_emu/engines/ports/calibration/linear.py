@@ -29,28 +29,38 @@ class System(Generic[X]):
     def __init__(self, priority: Callable[[X], Any]) -> None:
         self._priority = priority
         self._rows: dict[X, tuple[dict[X, Number], dict[str, Number]]] = {}
+        self._holding: dict[X, set[X]] = {}
+        """For each unknown, the pivots of the rows that may have it."""
         self.unknowns: set[X] = set()
 
-    def add(self, weights: Mapping[X, int], total: Mapping[str, int]) -> None:
-        """Add `sum(weight * unknown) = total`, unless earlier equations already fix that sum."""
+    def _note(self, pivot: X, row: Mapping[X, Number]) -> None:
+        for x in row:
+            self._holding.setdefault(x, set()).add(pivot)
+
+    def add(self, weights: Mapping[X, int], total: Mapping[str, int]) -> bool:
+        """Add `sum(weight * unknown) = total`. False if earlier equations already fix that sum."""
         self.unknowns.update(weights)
         left: dict[X, Number] = dict(weights)
         known = [(self._rows[x], weight) for x, weight in weights.items() if x in self._rows]
         for (row, _), weight in known:
             _subtract(left, row, weight)
         if not left:
-            return
+            return False
         right: dict[str, Number] = dict(total)
         for (_, value), weight in known:
             _subtract(right, value, weight)
         # The smallest weight as pivot keeps the solution in whole numbers.
         pivot = min(left, key=lambda x: (abs(left[x]), self._priority(x)))
         left, right = _divide(left, left[pivot]), _divide(right, left[pivot])
-        for row, value in self._rows.values():
+        for other in self._holding.pop(pivot, ()):
+            row, value = self._rows[other]
             if times := row.get(pivot):
                 _subtract(row, left, times)
                 _subtract(value, right, times)
+                self._note(other, left)
+        self._note(pivot, left)
         self._rows[pivot] = left, right
+        return True
 
     def solution(self) -> dict[X, dict[str, int]]:
         """In whole numbers, and rounded where none were found, so check it against the equations.
@@ -79,7 +89,7 @@ class System(Generic[X]):
         """For each free unknown, first in its list, a weighted sum that all equations left 0."""
         invariants = []
         for free in sorted(self.unknowns - self._rows.keys(), key=self._priority):
-            bound = [x for x, (row, _) in self._rows.items() if free in row]
+            bound = [x for x in self._holding.get(free, ()) if free in self._rows[x][0]]
             weights: list[tuple[X, Number]] = [(free, 1)]
             weights += [(x, -self._rows[x][0][free]) for x in sorted(bound, key=self._priority)]
             scale = math.lcm(*(weight.denominator for _, weight in weights))

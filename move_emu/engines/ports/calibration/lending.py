@@ -1,0 +1,77 @@
+"""Lets the table of one build of the code fill the gaps in another's."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from move_emu.engines.ports.tables import LOCALS, TYPE_NODE, Feature, InstructionTable
+
+
+def _module(key: str) -> str:
+    return key.rpartition("::")[0]
+
+
+class Lender(NamedTuple):
+    table: InstructionTable
+    same_vm: bool = False
+    """Only then can its counts be exact: another VM gives some values other sizes."""
+
+    def alike(self, checks: Iterable[tuple[Mapping[Feature, int], bool]]) -> set[str]:
+        """The functions that are the same in both builds, from whether its counts fit each run.
+
+        One that never ran is the same if all those of its module that did run are.
+        """
+        if not self.same_vm:
+            return set()
+        fits: dict[str, bool] = {}
+        for weights, holds in checks:
+            keys = {key for key, label in weights if label != LOCALS}
+            if keys and not any(self.table.unpriced(weights)):
+                fits |= {key: fits.get(key, True) and holds for key in keys}
+        rebuilt = {_module(key) for key, holds in fits.items() if not holds}
+        return {key for key in self.table.functions if fits.get(key, _module(key) not in rebuilt)}
+
+    def fixed_sums(self, keys: set[str]) -> Iterator[dict[Feature, int]]:
+        """The sums of those functions' features that the lender's own recordings fixed."""
+        table = self.table
+        sums: dict[Feature, dict[Feature, Fraction]] = {
+            (key, label): {(key, label): Fraction(1)}
+            for key, labels in table.functions.items()
+            for label in labels
+            if label not in table.estimates.get(key, ())
+        }
+        for (*free, period), *bound in table.invariants:
+            feature = str(free[0]), str(free[1])
+            del sums[feature]
+            for key, label, weight in bound:
+                sums[key, label][feature] = Fraction(-weight, period)
+        for weights in sums.values():
+            if all(key in keys for key, _ in weights):
+                scale = math.lcm(*(weight.denominator for weight in weights.values()))
+                yield {feature: int(weight * scale) for feature, weight in weights.items()}
+
+
+def without_types(table: InstructionTable, replaced: Mapping[str, str]) -> InstructionTable:
+    """For a network that does not charge for types, and lacks the `replaced` release of a package.
+
+    Another release of the framework came from another compiler, so none of its counts are kept.
+    """
+
+    def is_there(key: str) -> bool:
+        package = key.partition("::")[0]
+        return package not in replaced or (
+            package != "framework" and f"@{replaced[package]}" not in key
+        )
+
+    return InstructionTable(
+        {
+            key: {
+                label: {name: count for name, count in counts.items() if name != TYPE_NODE}
+                for label, counts in labels.items()
+                if "*" not in label
+            }
+            for key, labels in table.functions.items()
+            if is_there(key)
+        }
+    )
