@@ -9,13 +9,14 @@ from move_emu.port import Package
 
 from . import desk, lists, queues
 
+ADDRESS = "0x0cd8901d9bfb43aacc7340041eec63842d36755d03f1243a1515689e0899d1c7"
 COMPILED = Path(__file__).with_name("compiled")
 """The same modules as bytecode, for `Chain(code=...)`. They call Econia at its mainnet address."""
 
 PACKAGES = (
     Package(
         "probe",
-        "0x0cd8901d9bfb43aacc7340041eec63842d36755d03f1243a1515689e0899d1c7",
+        ADDRESS,
         (desk.module, lists.module, queues.module),
         sizes={"desk": 2634, "list": 1088, "queue": 1552},
         older_sizes={"desk": 2481, "list": 972, "queue": 1425},

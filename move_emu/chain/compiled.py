@@ -9,7 +9,7 @@ from pathlib import Path
 
 import attrs
 
-from move_emu.chain import networks, schedules
+from move_emu.chain import networks, port_names, schedules
 from move_emu.chain.debug import DebugOutput
 from move_emu.chain.genesis import VERSION
 from move_emu.chain.networks import DATA, Network
@@ -128,6 +128,7 @@ def describe(paths: Sequence[Path], addresses: Mapping[str, Address | str]) -> P
     program = BytecodeEngine(
         state, *terms, {n: ADDRESS.coerce(a) for n, a in named.items()}
     ).program
+    program.spellings = port_names.find
     for path in paths:
         program.add_sources(path)
     return program
@@ -182,7 +183,9 @@ def start(
         raise InputError(NO_FRAMEWORK)
     named |= {name: ADDRESS.coerce(address) for name, address in addresses.items()}
     named |= {name: a for name, a in _well_known(state).items() if name not in named}
-    machine = Machine(BytecodeEngine(state, schedule, origin.rules(network.rules), named))
+    engine = BytecodeEngine(state, schedule, origin.rules(network.rules), named)
+    engine.program.spellings = port_names.find
+    machine = Machine(engine)
     for path in paths:
         machine.program.add_sources(path)
     for module in to_initialize(fresh.values()):

@@ -149,12 +149,11 @@ class Twins:
 
     def step_json(self, pair: Pair, state: Iterable[items.Item]) -> dict[str, Any]:
         """The bytecode's result, as a recording's step that sets `state` and commits nothing."""
-        real = pair.bytecode
+        real, status = pair.bytecode, pair.bytecode.outcome.vm_status.split("): ")[0]
         step: dict[str, Any] = {"state": [items.item_json(*item) for item in state]}
         if isinstance(real, Receipt):
             step = {"kind": "simulate", **step, "signed": "0x" + real.transaction.encode().hex()}
             step |= results.to_json(real, self.ports.network.rules, ("gas",))
-            status = real.outcome.vm_status.split("): ")[0]
             return step | ({} if real.discarded else {"node": {"vm_status": status}})
         kinds = self.ports.signature(real.function).parameters.values()
         request = {
@@ -167,5 +166,5 @@ class Twins:
                 )
             ],
         }
-        step = {"kind": "view", **step, "request": request}
+        step = {"kind": "view", **step, "request": request, "vm_status": status}
         return step | results.to_json(real, self.ports.network.rules)

@@ -74,6 +74,8 @@ class Market(Listing):
         types = f"{base}, {quote}, {storage.type_name(incentives['utility_coin_type_info'])}"
         function = f"econia::market::register_market_base_coin_from_coinstore<{types}>"
         sender = by or storage.econia_address(chain)
+        if not by and not chain.balance(sender):  # On a new chain of bytecode, nobody has APT.
+            chain.fund(sender, _GAS_MONEY)
         receipt = chain.submit(sender, function, lot_size, tick_size, min_size, **terms).check()
         market = cls(chain, receipt.events_named("MarketRegistrationEvent")[0].data["market_id"])
         market.receipt = receipt

@@ -18,7 +18,7 @@ _PAGE = 100
 
 
 def is_4_0(chain: Chain) -> bool:
-    return chain.program.releases["econia"] == V4_0
+    return chain.program.releases.get("econia") == V4_0
 
 
 def open_orders(chain: Chain, market_id: int) -> Iterator[OpenOrder]:

@@ -26,6 +26,11 @@ def required(chain: Chain, name: str) -> Fields:
 
 
 def econia_address(chain: Chain) -> Address:
+    if "econia" not in chain.program.addresses:
+        raise InputError(
+            "this chain has no Econia. Give its bytecode with --code or Chain(code=[...]), "
+            "or its address with --package econia=ADDRESS."
+        )
     return chain.program.addresses["econia"]
 
 

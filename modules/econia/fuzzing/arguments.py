@@ -38,6 +38,7 @@ class Call:
         self.chaos, self.fault, self.choices = chaos, fault, 0
         self.example, self.function, self.rng = example, function, example.rng
         rng, name, markets = self.rng, function.name, example.markets
+        self.is_framework = function.module.package == "framework"
         self.is_custodial = name.startswith("custodian_")
         self.market = rng.choice(markets[:2] if rng.random() < 0.8 else markets)
         if "generic" in name and not self.is_odd():
@@ -46,7 +47,7 @@ class Call:
             self.market = rng.choice([m for m in markets if m.base != GENERIC_ASSET])
         self.owner, self.side = rng.choice(TRADERS), rng.random() < 0.5
         self.custodian_id = int(self.is_custodial or rng.random() < 0.3)
-        self.order_id = 0
+        self.order_id, self.length = 0, rng.randrange(4)
         if any(p.name.endswith("order_id") for p in function.parameters) and (
             order := self._order()
         ):
@@ -78,7 +79,7 @@ class Call:
         if parameter.startswith("econia") or (module, parameter) == ("registry", "account"):
             usual = "econia"
         elif parameter == "integrator":
-            usual = self.rng.choice(INTEGRATORS)
+            usual = INTEGRATORS[self.rng.random() < (0.7 if name.startswith("register") else 0.1)]
         elif self.is_custodial:
             usual = self.either(CUSTODIANS[0], CUSTODIANS)
         elif name in _BY_UNDERWRITER:
@@ -99,11 +100,12 @@ class Call:
             usual = rng.choice((APT, coins.utility, coins.utility, coins.quote))
         elif self.function.name.startswith("register_market_base") and parameter != "U":
             usual = rng.choice((usual, usual, APT, coins.base, coins.unpaired))
-        usual = usual or rng.choice((market.base, market.quote))
+        held = (market.base, market.quote, APT if self.is_framework else market.quote)
+        usual = usual or rng.choice([coin for coin in held if coin != GENERIC_ASSET])
         return self.either(usual, (*coins, APT, GENERIC_ASSET), 1.5)
 
     def argument(self, name: str) -> Any:
-        return _CHOOSERS[name](self)
+        return CHOOSERS[name](self)
 
     def build(self) -> tuple[str, str, list[Any]]:
         """Its sender, its name with type arguments, and its arguments."""
@@ -151,6 +153,8 @@ class Call:
             return self.number(self.rng.choice((0, 1, 2, 5, 50, 99, 100, 101)))
         if self.is_odd():
             return self.rng.randint(HI_64 // 2, HI_64)
+        if self.is_framework or self.function.module.name == "incentives":
+            return self.number(self.rng.choice((0, 1, 1000)))
         return self.number(
             self.example.wealth // self.rng.choice((1, 3, 100, 10**4, 10**6, 10**30))
         )
@@ -213,7 +217,8 @@ class Call:
     # The framework.
 
     def anyone(self) -> str:
-        usual = str(self.example.chain.address(self.rng.choice(EVERYONE)))
+        known = str(self.example.chain.address(self.rng.choice(EVERYONE)))
+        usual = self.rng.choice((known, hex(self.rng.getrandbits(64))))
         return self.either(usual, ("0x0", "0x1", "0x3", "0xfeed"), 3)
 
     def store(self) -> str:
@@ -221,20 +226,23 @@ class Call:
         return str(self.example.chain.view(function, self.rng.choice(EVERYONE), _APT_METADATA))
 
     def several(self, choose: Callable[[], T]) -> list[T]:
-        return [choose() for _ in range(self.rng.choice((0, 1, 2, 2, 2, 3)))]
+        return [choose() for _ in range(self.either(self.length, (0, 1, 4)))]
 
 
 def _named(names: str, choose: Callable[[Call], Any]) -> dict[str, Callable[[Call], Any]]:
     return dict.fromkeys(names.split(), choose)
 
 
-_CHOOSERS: dict[str, Callable[[Call], Any]] = {
+CHOOSERS: dict[str, Callable[[Call], Any]] = {
     "market_id": Call.market_id,
     "market_ids": lambda c: c.several(lambda: c.either(c.rng.choice(c.example.markets).id, (99,))),
     "custodian_id": lambda c: c.either(c.custodian_id, (0, 1, 2, 99), 2),
     "market_account_id": lambda c: c.market_id() << 64 | c.custodian_id,
     **_named("user owner swapper", lambda c: c.either(c.owner, EVERYONE, 2)),
-    **_named("integrator integrator_address", lambda c: c.rng.choice((*INTEGRATORS, IDLE))),
+    **_named(
+        "integrator integrator_address",
+        lambda c: c.rng.choice((*INTEGRATORS, INTEGRATORS[0], IDLE)),
+    ),
     "underwriter": lambda c: c.either(UNDERWRITERS[0], (*UNDERWRITERS, IDLE), 3),
     "underwriter_id": lambda c: c.either(1, (0, 2)),
     **_named("side direction", lambda c: c.side ^ c.is_odd()),

@@ -116,6 +116,9 @@ class Example:
                 sizes = data["lot_size"], data["tick_size"], data["min_size"]
                 name = data["base_name_generic"]
                 self.markets.append(Listing(data["market_id"], pair[0], pair[1], name, *sizes))
+            elif event.name == "CancelOrderEvent" and event.sequence_number % 4:
+                closed = event.data["order_id"]
+                self.orders = [order for order in self.orders if order.id != closed]
             elif event.name == "PlaceLimitOrderEvent" and (data := event.data)["order_id"] & HI_64:
                 market, owner = self.markets[data["market_id"] - 1], self._names[data["user"]]
                 where = data["custodian_id"], data["side"], data["order_id"]
@@ -155,14 +158,17 @@ class Example:
             terms = 5000, 400, 300, rng.choice((2, 50, 2000)), tiers
             self.submit("econia", f"econia::incentives::update_incentives<{utility}>", *terms)
         for who in (*TRADERS, *INTEGRATORS):
-            self.top_up(who, utility, 10**7)
+            self.top_up(who, utility, 10**12)
+        self.top_up(UNDERWRITERS[0], quote, self.wealth)
         store = (
             f"econia::registry::register_integrator_fee_store_base_tier<{quote}, {self.utility}>"
         )
-        self.submit(INTEGRATORS[0], store, 1)
+        for market in self.markets:
+            self.submit(INTEGRATORS[0], store, market.id)
         for who in TRADERS[:2]:
             if rng.random() < 0.8:
                 self.submit(who, "probe::queue::create", rng.random() < 0.5, 0, 0)
+                self.submit(who, "probe::list::create", 0, b"")
         for who in TRADERS:
             for market, custodian_id in ((0, 0), (0, 1), (1, 0), (1, 1)):
                 if rng.random() < 0.85:

@@ -10,7 +10,7 @@ from .campaign import Campaign
 from .moves import MOVES
 from .world import VARIANTS
 
-_SHARES = {"trade": 7, "administer": 4, "look": 3, "use_a_queue": 2, "crowd": 2, "disturb": 4}
+_SHARES = {"trade": 7, "administer": 4, "look": 4, "use_a_queue": 2, "crowd": 2, "disturb": 4}
 _DECK = [move for move in MOVES for _ in range(_SHARES.get(move, 1))]
 _MOVES_IN_AN_EXAMPLE = 50
 _EXAMPLES_IN_A_ROUND = 20

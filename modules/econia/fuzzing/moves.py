@@ -37,6 +37,9 @@ _WEIGHTS = {
     "swap_generic": 2,
     "cancel_order_user": 3,
     "change_order_size_user": 3,
+    "transfer": 3,
+    "batch_transfer": 3,
+    "transfer_coins": 4,
     "ladder": 2,
     "update_incentives": 5,
     "get_open_orders_paginated": 4,
@@ -135,7 +138,7 @@ MOVES: dict[str, Move] = {
     "read_constants": _calls("constants", 4),
     "use_a_queue": _calls("queue"),
     "use_a_list": _calls("list", BURST // 2),
-    "use_the_framework": _calls("framework", BURST // 2),
+    "use_the_framework": _calls("framework"),
     "crowd": _crowd,
     "disturb": _disturb,
 }

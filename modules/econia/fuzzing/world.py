@@ -54,7 +54,7 @@ VARIANTS = (
 
 def start(code: Iterable[Code]) -> Chain:
     """`code` is the bytecode of the framework and of Econia. The probe's is added."""
-    addresses = {"econia": ADDRESS, "probe": probe.PACKAGES[0].address}
+    addresses = {"econia": ADDRESS, "probe": probe.ADDRESS}
     chain = Chain(code=[*code, probe.COMPILED], addresses=addresses)
     if not chain.program.module_at(Address.parse(ADDRESS), "market"):
         raise InputError(f"--code lacks Econia's bytecode, as mainnet has it at {ADDRESS}.")

@@ -2,9 +2,11 @@
 
 import copy
 import functools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import attrs
 
 from move_emu.engines.bytecode import describing, listing
 from move_emu.engines.bytecode.binary import tokens
@@ -36,6 +38,14 @@ NAMES = {
 """The named addresses that every chain has."""
 
 
+class Spelling(NamedTuple):
+    """The names in a module's source that its bytecode lacks."""
+
+    parameters: Mapping[str, tuple[str, ...]]
+    """By function."""
+    constants: Mapping[str, int]
+
+
 class BytecodeProgram(Program):
     def __init__(self, runner: Runner, addresses: Mapping[str, Address]) -> None:
         self._runner = runner
@@ -46,6 +56,8 @@ class BytecodeProgram(Program):
         self.settings = {}
         self.foreign_sizes = {}
         self.sources = Sources()
+        self.spellings: Callable[[str, str], Spelling | None] = lambda package, module: None
+        """By the names of a package and a module."""
         self.set_up: list[Steps] = []
         """What each `init_module` did that ran outside a transaction, for coverage."""
         self._described: dict[Module, ModuleInfo] = {}
@@ -98,8 +110,19 @@ class BytecodeProgram(Program):
         return self.loader.group(kind.runtime) if isinstance(kind, CompiledStruct) else None
 
     def parameter_names(self, module: Module, function: str) -> tuple[str, ...]:
-        """Bytecode has none, but its source map has."""
-        return self.sources.of(module).parameter_names(function)
+        """Bytecode has none, but its source map has, and so has a port of it."""
+        if names := self.sources.of(module).parameter_names(function):
+            return names
+        spelling = self._spelling(module)
+        names = spelling.parameters.get(function, ()) if spelling else ()
+        return names if len(names) == len(module.functions[function].handle.parameters) else ()
+
+    def _package(self, address: Address) -> str:
+        return next((name for name, a in self.addresses.items() if a == address), address.short)
+
+    def _spelling(self, module: Module) -> Spelling | None:
+        address, name = module.id
+        return None if tokens.is_special(address) else self.spellings(self._package(address), name)
 
     def add_sources(self, path: Path) -> bool:
         self._described.clear()
@@ -172,12 +195,14 @@ class BytecodeProgram(Program):
         return describing.function(script, "main", self.parameter_names(script, "main"))
 
     def _describe(self, module: Module) -> ModuleInfo:
-        address = module.id[0]
-        package = next((n for n, a in self.addresses.items() if a == address), address.short)
+        package = self._package(module.id[0])
         known = self._described.get(module)
         if not known or known.package != package:
             names = functools.partial(self.parameter_names, module)
-            known = self._described[module] = describing.describe(module, package, names)
+            known = describing.describe(module, package, names)
+            if spelling := self._spelling(module):
+                known = attrs.evolve(known, constants={**spelling.constants, **known.constants})
+            self._described[module] = known
         return known
 
     def module_at(self, address: Address | None, name: str) -> ModuleInfo | None:

@@ -84,6 +84,8 @@ class Fit:
         assert isinstance(trace, PortTrace)
         functions = {_short(name): f for name, f in data["profile"]["functions"].items()}
         status = (data.get("outcome") or data.get("error") or {"status": "Success"})["status"]
+        if status == "Failure":  # All that a view says, whether of an instruction or of a limit.
+            status = result.outcome.status
         if status not in RAN_TO_A_STOP or not all("ops" in f for f in functions.values()):
             return
         if any(data.get(field) != ours.get(field) for field in ("outcome", "error")):
@@ -106,7 +108,7 @@ class Fit:
                     self._misfit(name, "it makes other calls than on the chain", place)
                 else:
                     self._add(seen[name].callees, {LOCALS: locals_}, name, place)
-        fault = _FAULT.fullmatch(data.get("node", {}).get("vm_status", ""))
+        fault = _FAULT.fullmatch(data.get("node", data).get("vm_status", ""))
         if fault and (stop := trace.last_stop()):
             key, label = next(iter(stop.frame.features(stop.point)))
             self._faults.setdefault(key, {})[label] = fault[1]
