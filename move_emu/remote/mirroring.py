@@ -122,6 +122,12 @@ class Mirror:
         sizes = package.older_sizes.items()
         return any(self.module_size(address, name) == size for name, size in sizes)
 
+    def _has_older_build(self) -> bool:
+        """A node that serves none of those modules stands in for a recording of format 1."""
+        served = (self.module_size(at, name) for p, at in self._packages for name in p.older_sizes)
+        is_older = any(self._is_older(*placed) for placed in self._packages)
+        return is_older or (bool(self._packages) and not any(served))
+
     def _resized(self, package: Package, address: Address) -> Iterator[tuple[str, int, int]]:
         """The modules whose size on the node is not the one calibrated, with both sizes."""
         older = not self.network.deployed_build or self._is_older(package, address)
@@ -194,7 +200,7 @@ class Mirror:
     def chain(
         self, source: Source, version: int, remote: Remote | None = None, **options: Any
     ) -> Chain:
-        older = any(self._is_older(*placed) for placed in self._packages)
+        older = self._has_older_build()
         origin = Origin((), version, source, self.module_size, older_build=older, remote=remote)
         return Chain(**self._options | options, origin=origin)
 

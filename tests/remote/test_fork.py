@@ -84,7 +84,10 @@ def test_a_newer_chain_and_a_resized_module_are_each_warned_of_once(node, caplog
     server = node(lines, fault=newer)
     chain = Chain.fork(server.url, version - 1)
     chain.time = step["time"]
-    assert chain.execute(transaction).gas.dependencies > step["gas"]["dependencies"]
+    recorded_size = Chain().program.packages["econia"].older_sizes["market"]
+    saved = (recorded_size - size - 9) * chain.schedule["txn.dependency_per_byte"]
+    assert chain.execute(transaction).gas.dependencies == step["gas"]["dependencies"] - saved
+    assert not chain.older_build
     assert caplog.text.count("the chain is newer than what is modelled") == 1
     assert caplog.text.count(f"econia::market has {size + 9:,} bytes, not {size:,}") == 1
 
