@@ -21,6 +21,10 @@ _SIZES = {
     V4_3: (1067, 11295, 1517, 625, 8504, 6973, 13681, 19265),
     V4_0: (1067, 11122, 1517, 583, 8026, 5743, 8760, 13002),
 }
+_SUCCESSORS = {
+    name: f"{name}_view"
+    for name in ("get_cost_to_upgrade_integrator_fee_store", "get_integrator_withdrawal_fee")
+}
 
 PACKAGES = tuple(
     Package(
@@ -30,6 +34,7 @@ PACKAGES = tuple(
         release,
         sizes={module.name: size for module, size in zip(_MODULES, sizes, strict=True)},
         older_sizes={"market": 19544} if release == V4_3 else {},
+        successors=_SUCCESSORS if release == V4_0 else {},
         settings={"critical_height": range(avl_queue.MAX_HEIGHT + 1)},
         trusted=True,
         has_views=release == V4_3,

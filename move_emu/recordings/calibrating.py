@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from move_emu.chain import networks
 from move_emu.engines.ports.calibration.fitting import Fit
-from move_emu.engines.ports.calibration.lending import Lender, without_types
+from move_emu.engines.ports.calibration.lending import Lender, for_earlier_release, without_types
+from move_emu.engines.ports.packages import choose
 from move_emu.engines.ports.tables import InstructionTable
 from move_emu.errors import InputError
 from move_emu.recordings import results
@@ -41,9 +42,13 @@ def lender(build: Build, fitted: Mapping[Build, InstructionTable]) -> Lender | N
     table = fitted.get(before) or networks.read_table(before.path)
     if before.network == build.network:
         return Lender(table, same_vm=True)
-    ours, theirs = (networks.find(each.network) for each in (build, before))
-    replaced = {name: r for name, r in theirs.releases.items() if ours.releases[name] != r}
-    return Lender(without_types(table, replaced))
+    ours, theirs = (
+        choose(networks.find(each.network).releases, {}, ()) for each in (build, before)
+    )
+    for (earlier, _), (later, _) in zip(ours, theirs, strict=True):
+        if earlier is not later:
+            table = for_earlier_release(table, earlier, later)
+    return Lender(without_types(table))
 
 
 def teach(fits: dict[Build, Fit], recording: Recording, tick: Callable[[], None]) -> None:

@@ -12,7 +12,7 @@ from ..client import storage
 from ..common import HI_64
 from ..user.structs import account_id
 from .example import Example
-from .world import APT, GENERIC_ASSET, INTEGRATORS, TRADERS
+from .world import APT, GENERIC_ASSET, INTEGRATORS, TRADERS, UNDERWRITERS
 
 Fields = dict[str, Any]
 _GROUP = "0x1::object::ObjectGroup"
@@ -126,7 +126,7 @@ def swell_a_fee_store(example: Example) -> None:
 
 def _some_wallet(example: Example) -> tuple[str, str]:
     rng, coins = example.rng, example.coins
-    who = rng.choice((*TRADERS, *TRADERS, INTEGRATORS[0], "econia"))
+    who = rng.choice((*TRADERS, *TRADERS, INTEGRATORS[0], UNDERWRITERS[0], "econia"))
     return who, rng.choice((coins.base, coins.quote, coins.quote, coins.utility))
 
 
@@ -174,10 +174,16 @@ def freeze_a_store(example: Example) -> None:
 
 
 def make_a_balance_concurrent(example: Example) -> None:
-    who, coin = _some_wallet(example)
-    address = _store_address(example.chain, who, example.rng.choice((coin, coin, coin, APT)))
-    upgrade = f"0x1::fungible_asset::upgrade_store_to_concurrent<{_STORE}>"
-    example.twins.arrange(who, upgrade, address)
+    chain, (who, coin) = example.chain, _some_wallet(example)
+    address = _store_address(chain, who, example.rng.choice((coin, coin, coin, APT)))
+    name = "0x1::fungible_asset::ConcurrentFungibleBalance"
+    if (store := chain.resource(address, _STORE)) and not chain.resource(address, name):
+        values = {
+            name: {"balance": {"value": store["balance"], "max_value": HI_64}},
+            _STORE: store | {"balance": 0},
+        }
+        moved = {chain.tag(kind): _encode(chain, kind, value) for kind, value in values.items()}
+        _edit_object(example, address, lambda members: members.update(moved))
 
 
 def age_a_supply(example: Example) -> None:

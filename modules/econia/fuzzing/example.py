@@ -1,6 +1,7 @@
 """One run of calls from a fresh start, and what it remembers so as to aim the next call."""
 
 import contextlib
+import itertools
 import random
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol, cast
@@ -170,9 +171,9 @@ class Example:
                 self.submit(who, "probe::queue::create", rng.random() < 0.5, 0, 0)
                 self.submit(who, "probe::list::create", 0, b"")
         for who in TRADERS:
-            for market, custodian_id in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            for market, custodian_id in itertools.product(self.markets, (0, 1)):
                 if rng.random() < 0.85:
-                    self.join(who, self.markets[market], custodian_id)
+                    self.join(who, market, custodian_id)
 
     def join(self, who: str, market: Listing, custodian_id: int) -> None:
         """Open a market account, and fund it."""

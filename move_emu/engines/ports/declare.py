@@ -47,6 +47,10 @@ class Function:
     def path(self) -> str:
         return f"{self.module.package}::{self.module.name}::{self.name}"
 
+    def key(self, digest: str = "") -> str:
+        """Its name in an instruction table. `digest` is that of its control flow."""
+        return "@".join(filter(None, (self.path, self.module.release, digest)))
+
     @functools.cached_property
     def scope(self) -> dict[str, Any]:
         """The names that its code can see."""
@@ -275,6 +279,8 @@ class Package:
     """Whether its compiler folded a callee into a caller, both given as `module::function`."""
     older_sizes: Mapping[str, int] = attrs.Factory(dict)
     """Those of `sizes` that were different in the older build, by the compiler of 2023."""
+    successors: Mapping[str, str] = attrs.Factory(dict)
+    """By function, the one that has its code in the next release, if that has another name."""
 
     def size(self, module: str, older_build: bool) -> int | None:
         return (older_build and self.older_sizes.get(module)) or self.sizes.get(module)

@@ -98,11 +98,10 @@ class Instance:
         has_source = function.body in ("python", "inline")
         self.trusted = self.published.package.trusted
         self.compiled = compile_function(function, types, self.trusted) if has_source else None
-        digest = f"@{self.compiled.digest}" if self.compiled else ""
-        release = function.module.release
-        key = function.path + (f"@{release}" if release else "") + digest
+        digest = self.compiled.digest if self.compiled else ""
+        key = function.key(digest)
         if caller:
-            key = point + digest if caller is self.host else f"{caller.frame.key}/{point}{digest}"
+            key = f"{'' if caller is self.host else caller.frame.key + '/'}{point}@{digest}"
         growth = {p.__name__: t.nodes - 1 for p, t in self.bindings.items() if t.nodes > 1}
         self.frame: Frame = Frame(
             f"{self.published}::{function.name}",

@@ -142,8 +142,14 @@ class Fit:
         alike = lender.alike((dict(e.weights), not _residual(e, lent)) for e in equations)
         for weights in lender.fixed_sums(alike):
             system.add(weights, {})
+        differences = system.solution()
+        for key, label in lent.keys() - differences.keys():
+            # An abort that was never seen costs what the lender's does, so it refunds the rest.
+            if label.startswith("stop@") and "*" not in label:
+                prepaid = differences.get((key, "entry"), {})
+                differences[key, label] = {parameter: -n for parameter, n in prepaid.items()}
         solution = dict(lent)
-        for feature, difference in system.solution().items():
+        for feature, difference in differences.items():
             counts = collections.Counter(lent.get(feature, {}))
             counts.update(difference)
             solution[feature] = {parameter: n for parameter, n in counts.items() if n}

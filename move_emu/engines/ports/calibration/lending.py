@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from move_emu.engines.ports.compiling import compile_function
+from move_emu.engines.ports.declare import Function, Package
 from move_emu.engines.ports.tables import LOCALS, TYPE_NODE, Feature, InstructionTable
 
 
@@ -52,18 +54,8 @@ class Lender(NamedTuple):
                 yield {feature: int(weight * scale) for feature, weight in weights.items()}
 
 
-def without_types(table: InstructionTable, replaced: Mapping[str, str]) -> InstructionTable:
-    """For a network that does not charge for types, and lacks the `replaced` release of a package.
-
-    Another release of the framework came from another compiler, so none of its counts are kept.
-    """
-
-    def is_there(key: str) -> bool:
-        package = key.partition("::")[0]
-        return package not in replaced or (
-            package != "framework" and f"@{replaced[package]}" not in key
-        )
-
+def without_types(table: InstructionTable) -> InstructionTable:
+    """Its counts, for a network that does not charge for types."""
     return InstructionTable(
         {
             key: {
@@ -72,6 +64,34 @@ def without_types(table: InstructionTable, replaced: Mapping[str, str]) -> Instr
                 if "*" not in label
             }
             for key, labels in table.functions.items()
-            if is_there(key)
         }
     )
+
+
+def _key(function: Function) -> str:
+    has_source = function.body == "python"
+    return function.key(compile_function(function, (), True).digest if has_source else "")
+
+
+def for_earlier_release(
+    table: InstructionTable, earlier: Package, later: Package
+) -> InstructionTable:
+    """Each function of `earlier` takes the counts of its successor, in place of those of `later`.
+
+    Where their control flow differs, the branches cannot be matched, but calls and aborts can.
+    """
+    functions = {k: v for k, v in table.functions.items() if not k.startswith(f"{later.name}::")}
+    if earlier.inlines != later.inlines:  # Another compiler built it, so nothing is alike.
+        return InstructionTable(functions)
+    for module in earlier.modules:
+        successors = module.functions(later.release)
+        for name, function in module.functions(earlier.release).items():
+            successor = successors.get(earlier.successors.get(name, name))
+            if successor and (labels := table.functions.get(_key(successor))):
+                same_flow = _key(function)[-4:] == _key(successor)[-4:]
+                functions[_key(function)] = {
+                    label: counts
+                    for label, counts in labels.items()
+                    if same_flow or "@" in label or label in ("entry", LOCALS)
+                }
+    return InstructionTable(functions)
