@@ -6,7 +6,7 @@ import random
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol, cast
 
-from move_emu import Chain, InputError, Receipt, Transaction
+from move_emu import Chain, Failure, InputError, Receipt, Transaction
 from move_emu.recordings.twins import Twins
 
 from ..avl_queue.layout import ACCESS_LIST_ID
@@ -134,7 +134,7 @@ class Example:
 
     def top_up(self, who: str, coin: str, balance: int) -> None:
         coin, self._names[self.chain.address(who)] = self.spell(coin), who
-        with contextlib.suppress(InputError):  # Its store may be frozen.
+        with contextlib.suppress(InputError, Failure):  # It may be frozen, or hold too much.
             self.chain.fund(who, max(balance - self.chain.balance(who, coin), 0), coin)
         self.twins.changed()
 

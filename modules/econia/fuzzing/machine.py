@@ -5,6 +5,7 @@ import random
 import hypothesis
 from hypothesis import HealthCheck, Phase, stateful
 from hypothesis import strategies as st
+from hypothesis.errors import FlakyFailure
 
 from .campaign import Campaign
 from .moves import MOVES
@@ -65,4 +66,7 @@ def explore(campaign: Campaign, transactions: int, seed: int) -> None:
         def machine() -> Machine:
             return Machine(campaign, seeds.getrandbits(64), transactions)
 
-        stateful.run_state_machine_as_test(machine, settings=settings)  # type: ignore[arg-type]
+        try:
+            stateful.run_state_machine_as_test(machine, settings=settings)  # type: ignore[arg-type]
+        except FlakyFailure as flaky:  # Each example has new seeds, so no error comes twice.
+            raise flaky.exceptions[0] from None
