@@ -75,7 +75,11 @@ class PortTrace:
             return "the instruction that passed the limit is estimated"
         unpriced = list(dict.fromkeys(itertools.starmap(_in_words, self._unpriced())))
         more = f" and {len(unpriced) - 3} more" if len(unpriced) > 3 else ""
-        return f"instruction gas is not priced for {', '.join(unpriced[:3])}{more}" * bool(unpriced)
+        if not unpriced:
+            return ""
+        is_lent = all(self.table.counts(feature) is not None for feature in self.features())
+        verdict = "estimated" if is_lent else "not priced"
+        return f"instruction gas is {verdict} for {', '.join(unpriced[:3])}{more}"
 
     def last_stop(self) -> Stop | None:
         """Where the call itself ended, if it did not return."""

@@ -8,10 +8,10 @@ from harness import NETWORKS
 from in_process import move_emu
 
 from move_emu.engines.ports.calibration.fitting import Fit
-from move_emu.recordings.calibrating import teach
+from move_emu.engines.ports.calibration.lending import Lender
+from move_emu.engines.ports.tables import InstructionTable
+from move_emu.recordings.calibrating import lender, teach
 from move_emu.recordings.reading import Recording
-
-HELD_OUT = "trading-4.jsonl.xz", "structures-2.jsonl.xz"
 
 
 def recordings(network):
@@ -25,24 +25,57 @@ def test_the_shipped_table_is_up_to_date(network):
     assert "0 do not fit" in done.out
 
 
-def test_a_table_prices_recordings_that_were_left_out_of_its_fit():
-    fit, paths = Fit(), recordings("aptos-1.45")
-    for path in paths:
-        if path.name not in HELD_OUT:
+def test_the_deployed_table_is_up_to_date():
+    done = move_emu("calibrate", "--check", *sorted(recorded.FOLDER.glob("fuzzed/*")))
+    assert (done.status, "aptos-1.45-deployed.json is up to date" in done.out) == (0, True), (
+        done.out
+    )
+
+
+@pytest.mark.parametrize(
+    ("network", "held_out", "share_exact"),
+    [
+        ("aptos-1.45", ("trading-4", "structures-2"), 0.97),
+        ("aptos-1.4", ("admin", "trading-4"), 0.85),
+        ("aptos-1.2", ("admin", "trading-4"), 0.85),
+    ],
+)
+def test_a_table_prices_recordings_that_were_left_out_of_its_fit(network, held_out, share_exact):
+    fits, scored = {}, [recorded.path(network, name) for name in held_out]
+    for path in recordings(network):
+        if path not in scored:
             with Recording(path) as recording:
-                teach(fit, recording, lambda: None)
-    table, _ = fit.solve()
+                teach(fits, recording, lambda: None)
+    [(build, fit)] = fits.items()
+    table, _ = fit.solve(lender(build, {}))
     tally, worst = collections.Counter(), 0
-    for path in (path for path in paths if path.name in HELD_OUT):
+    for path in scored:
         with Recording(path) as recording:
             chain = recording.chain(table=table)
             for step in recording:
-                result, real = step.run(chain, writes=False), step.data["gas_used"]
-                tally[result.gas_used == real, result.exact] += 1
-                worst = max(worst, abs(result.gas_used - real) / real)
-    assert tally[True, True] >= 0.97 * tally.total() > 1000
+                result, real = step.run(chain, writes=False), step.data.get("gas_used")
+                if real:
+                    tally[result.gas_used == real, result.exact] += 1
+                    worst = max(worst, abs(result.gas_used - real) / real)
+    assert tally[True, True] >= share_exact * tally.total() > 700
     assert tally[False, True] == 0  # A miss always carries a caveat.
     assert worst <= 0.01
+
+
+def test_a_lent_count_is_exact_only_where_the_builds_were_seen_to_agree():
+    def table(*names):
+        return InstructionTable({name: {"entry": {"a": 2}, "if1": {"a": 5}} for name in names})
+
+    fit, names = Fit(), ("p::m::same", "p::m::rebuilt", "p::m::unseen", "p::n::unseen")
+    fit._add({("p::m::same", "entry"): 1}, {"a": 2}, "", "")
+    fit._add({("p::m::rebuilt", "entry"): 1}, {"a": 3}, "", "")
+    filled, misfits = fit.solve(Lender(table(*names), same_vm=True))
+    assert (misfits, filled.functions["p::m::rebuilt"]) == (
+        [],
+        {"entry": {"a": 3}, "if1": {"a": 5}},
+    )
+    assert filled.estimates == {"p::m::rebuilt": ["if1"], "p::m::unseen": ["entry", "if1"]}
+    assert fit.solve(Lender(table(*names)))[0].estimates.keys() == set(names)
 
 
 def test_the_order_of_recordings_does_not_matter(tmp_path):

@@ -67,3 +67,12 @@ def test_a_price_is_refused_as_a_size(code, tmp_path):
 def test_a_chain_without_econia_says_so():
     with pytest.raises(InputError, match="this chain has no Econia"):
         Market(Chain(code=mainnet_framework()), 1)
+
+
+def test_the_documented_contract_runs(code, monkeypatch, tmp_path):
+    page = (EXAMPLES.parent / "docs/econia.md").read_text("utf-8")
+    example = page.split(f"{Path(__file__).name} -->\n```python\n")[1].split("```")[0]
+    (tmp_path / "code").symlink_to(code[0])
+    monkeypatch.chdir(tmp_path)
+    exec(example, names := {})
+    assert names["chain"].engine == "bytecode"
