@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import pytest
 from harness import funded, submit_failing
 
-from move_emu import scenario
+from move_emu import Chain, scenario
+from move_emu.engines.ports.tables import InstructionTable
 from move_emu.modules.framework import vector
 from move_emu.modules.framework.fungible_asset import Metadata
 from move_emu.modules.framework.objects import Object
@@ -256,8 +257,13 @@ def test_an_address_that_has_no_such_object_aborts(chain):
         assert outcome.name == "ERESOURCE_DOES_NOT_EXIST"
 
 
-def test_a_caveat_is_in_words(chain):
-    receipt = chain.simulate("ace", "0x1::aptos_account::transfer", "bee", 2**63)
+def test_a_caveat_is_in_words():
+    functions = {
+        key: {label: counts for label, counts in labels.items() if "stop@" not in label}
+        for key, labels in Chain().network.table().functions.items()
+    }
+    chain = Chain(table=InstructionTable(functions))
+    receipt = chain.simulate("econia", "0x1::aptos_account::transfer", "0xb0b", 2**63)
     assert "not priced for an abort through framework::" in receipt.caveat
     assert "@" not in receipt.caveat
 
