@@ -275,9 +275,10 @@ class Chain(Naming):
     # State.
 
     def _asset(self, coin: Name | Who) -> assets.Asset:
-        if isinstance(coin, TypeTag) or (isinstance(coin, str) and "::" in coin):
-            self.type(coin)
-            return self.tag(coin)
+        if isinstance(coin, TypeTag) or "::" in str(coin):  # The client's assets print as types.
+            name = coin if isinstance(coin, TypeTag) else str(coin)
+            self.type(name)
+            return self.tag(name)
         if coin == "APT":
             return genesis.APT
         place = coin.get("inner") if isinstance(coin, Mapping) else coin

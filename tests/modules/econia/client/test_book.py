@@ -134,7 +134,8 @@ def test_malformed_events_are_named():
         ({"data": {}}, 'needs a "type" and "data"'),
         (event | {"data": None}, "must be an object"),
         (event | {"data": {"market_id": "1"}}, 'MakerEvent: it has no "type"'),
-        (event | {"data": event["data"] | {"size": "-1"}}, '"size": expected a whole number'),
+        (event | {"data": event["data"] | {"size": "1.5"}}, '"size": expected a whole number'),
+        (event | {"data": event["data"] | {"size": "-1"}}, '"size": a u128 must be from 0'),
         (event | {"data": event["data"] | {"side": "ask"}}, '"side"'),
         (event | {"data": event["data"] | {"type": 4}}, "from 0 to 3"),
     ]:
