@@ -86,7 +86,7 @@ def read_table(path: Path) -> tables.InstructionTable:
 
 @functools.cache
 def _overlaid(top: Path, base: Path) -> tables.InstructionTable:
-    return read_table(top).over(read_table(base))
+    return attrs.evolve(read_table(top), behind=lambda: read_table(base))
 
 
 @functools.cache

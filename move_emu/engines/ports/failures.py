@@ -46,6 +46,6 @@ def outcome(reason: Halt, trace: PortTrace, program: PortProgram, rules: Rules) 
     assert isinstance(reason, Fault | Refusal)
     if isinstance(reason, Fault) and (stop := trace.last_stop()):
         key, label = next(iter(stop.frame.features(stop.point)))
-        place = trace.table.faults.get(key, {}).get(label, "")
+        place = trace.table.holder(key).faults.get(key, {}).get(label, "")
         return outcomes.faulted(reason, stop.frame.host.name, place, rules)
     return outcomes.refused(reason, rules)

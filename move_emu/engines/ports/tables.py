@@ -14,7 +14,7 @@ A file lists those under "ties". An *estimate* is a feature that only another bu
 """
 
 import functools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -39,25 +39,20 @@ class InstructionTable:
     """By function and link point, the end of the `vm_status` of an instruction that fails there."""
     estimates: Mapping[str, Sequence[str]] = attrs.Factory(dict)
     """By function, their labels."""
+    behind: Callable[[], "InstructionTable"] | None = None
+    """Reads the table for the functions that this one lacks."""
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "InstructionTable":
         return cls(data["functions"], data["ties"], data["faults"], data.get("estimates", {}))
 
-    def over(self, base: "InstructionTable") -> "InstructionTable":
-        """This table, with those functions of `base` that it lacks."""
-        added = base.functions.keys() - self.functions.keys()
-        invariants = [i for i in base.invariants if any(key in added for key, _, _ in i)]
-        return InstructionTable(
-            {**base.functions, **self.functions},
-            [*self.invariants, *invariants],
-            {**{key: base.faults[key] for key in added & base.faults.keys()}, **self.faults},
-            {**{k: base.estimates[k] for k in added & base.estimates.keys()}, **self.estimates},
-        )
+    def holder(self, function: str) -> "InstructionTable":
+        """This table, or the one behind it if this lacks the function."""
+        return self.behind() if self.behind and function not in self.functions else self
 
     def counts(self, feature: Feature) -> Counts | None:
         function, label = feature
-        return self.functions.get(function, {}).get(label)
+        return self.holder(function).functions.get(function, {}).get(label)
 
     @functools.cached_property
     def _invariants_with(self) -> dict[Feature, list[int]]:
@@ -69,6 +64,11 @@ class InstructionTable:
 
     def unpriced(self, used: Mapping[Feature, int]) -> Iterator[Feature]:
         """The features that make the cost of `used` a guess."""
+        if self.behind and (
+            others := {f: n for f, n in used.items() if f[0] not in self.functions}
+        ):
+            yield from self.behind().unpriced(others)
+            used = {feature: n for feature, n in used.items() if feature not in others}
         for feature in used:
             if self.counts(feature) is None or feature[1] in self.estimates.get(feature[0], ()):
                 yield feature

@@ -62,7 +62,7 @@ class PortTrace:
     def _unpriced(self) -> Iterator[tuple[str, str]]:
         """Each function, with the label of the part that has no price, or none if it is all."""
         for key, label in self.table.unpriced(self.features()):
-            yield key.partition("@")[0], label if key in self.table.functions else ""
+            yield key.partition("@")[0], label if key in self.table.holder(key).functions else ""
 
     def unpriced(self) -> list[str]:
         names = (f"{name} ({label})" if label else name for name, label in self._unpriced())
