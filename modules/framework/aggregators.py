@@ -61,15 +61,6 @@ def read(counter: Aggregator[T]) -> T:
     raise NotImplementedError
 
 
-class V2:
-    """Holds the function whose name the two older modules have also taken."""
-
-    @staticmethod
-    @aggregator_v2.public
-    def add(counter: Aggregator[T], value: T) -> None:
-        assert try_add(counter, value), error.out_of_range(EAGGREGATOR_OVERFLOW)
-
-
 @optional_aggregator.struct(STORE)
 class Integer(Struct):
     value: U128

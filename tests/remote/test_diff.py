@@ -245,7 +245,7 @@ def test_an_interrupted_diff_asks_for_nothing_twice(node, lines, monkeypatch):
 def test_requests_are_counted_and_a_second_run_only_identifies_the_node(node, lines):
     server = node(lines, throttle=9)
     first = diff(server)[1]
-    assert first["requests"] == len(server.requests) * 9 // 8
+    assert first["requests"] == (len(server.requests) * 9 - 1) // 8
     server.RequestHandlerClass.throttle = 0
     server.requests.clear()
     assert diff(server)[1] == first | {"requests": 2}

@@ -12,7 +12,7 @@ from move_emu.port import (
     unpack,
 )
 
-from .. import aggregators, error, event, features, objects
+from .. import aggregator_v2, aggregators, error, event, features, objects
 from ..objects import ConstructorRef, Object, T
 from ..option import Option
 from ..signer import address_of, check_permission_consume
@@ -168,7 +168,7 @@ def _credit(address: Address, asset: FungibleAsset) -> U64:
     assert matches, error.invalid_argument(EFUNGIBLE_ASSET_AND_STORE_MISMATCH)
     if amount != 0:
         if _is_concurrent(store, address):
-            aggregators.V2.add(borrow_global(ConcurrentFungibleBalance, address).balance, amount)
+            aggregator_v2.add(borrow_global(ConcurrentFungibleBalance, address).balance, amount)
         else:
             store.balance += amount
     return amount
