@@ -255,16 +255,21 @@ def _link_global(context: Context, operation: object, kind: Type) -> Linked:
     layouts, push, tracer = context.layouts(kind), context.push, session.tracer
     needs = Charge(frame, once=layouts) if layouts else None
 
+    last, priced_by = Read(frame, 0, None, 0, True), None
+
     def load(address: Address) -> Slot:
+        nonlocal last, priced_by  # Most places read one item, over and over.
         slot = find((address, name)) or locate(address)
         if slot.seen != session.number:
             size = session.first_touch(slot, kind)
             if session.metered:
                 if needs:
                     push(needs)
-                cost = session.pricing.read(size)
-                tracer.read_io += cost
-                push(Read(frame, cost, slot, size, True))
+                if last.item is not slot or last.size != size or priced_by is not session.pricing:
+                    priced_by = session.pricing
+                    last = Read(frame, priced_by.read(size), slot, size, True)
+                tracer.read_io += last.cost
+                push(last)
         return slot
 
     def borrow(_: object, address: Address) -> Any:

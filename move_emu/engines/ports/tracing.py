@@ -1,6 +1,7 @@
 """Gas as a trace: running code only appends charges to a list, which is summed afterwards."""
 
 import collections
+import functools
 import itertools
 import operator
 from collections.abc import Iterator
@@ -94,6 +95,7 @@ class Tracer:
         self.meter = meter
         self.pricer = pricer
         self.charges: list[Charge] = []
+        self._once = functools.lru_cache(256)(_charged_once)  # Transactions repeat their paths.
         self.begin()
 
     def begin(self) -> PortTrace:
@@ -127,15 +129,8 @@ class Tracer:
         self.discard()
         if halted and charges:
             charges += itertools.starmap(self.pricer.unwind, calls.open_points(charges))
-        code = sum(map(_cost, charges))
-        dependencies = modules = module_bytes = 0
-        for once in set().union(*map(_once, set(filter(_once, charges)))):
-            if once.module:
-                dependencies += once.cost
-                modules += 1
-                module_bytes += once.size
-            else:
-                code += once.cost
+        code, dependencies, modules, module_bytes = self._once(frozenset(filter(_once, charges)))
+        code += sum(map(_cost, charges))
         budget, tree = self.meter.budget(), None
         if (
             code + dependencies > budget.balance
@@ -153,6 +148,14 @@ class Tracer:
         self.meter.report(code, dependencies, read_io)
         if budget.refusal:
             raise budget.refusal
+
+
+def _charged_once(charges: frozenset[Charge]) -> tuple[int, int, int, int]:
+    """The gas for types and for modules, and the number and size of those modules."""
+    needed = set().union(*map(_once, charges))
+    modules = [once for once in needed if once.module]
+    types = sum(once.cost for once in needed if not once.module)
+    return types, sum(map(_cost, modules)), len(modules), sum(once.size for once in modules)
 
 
 def _in_words(function: str, label: str) -> str:
