@@ -105,7 +105,10 @@ class History:
         self.raw, self.bcs, self.json, self.transactions, self.encoded = {}, {}, {}, [], {}
         self.latest, self.time = self.header["version"], self.header["time"]
         if code:
-            modules = map(Path.read_bytes, Path(code).rglob("*.mv"))
+            modules = list(map(Path.read_bytes, Path(code).rglob("*.mv")))
+            for listing in () if modules else Path(code).glob("*.json"):
+                listed = json.loads(listing.read_bytes())
+                modules += [bytes.fromhex(module["bytecode"][2:]) for module in listed]
             by_digest = {"0x" + hashlib.sha3_256(data).hexdigest(): data for data in modules}
             for module in header.get("code", []):
                 self.store(module | {"value": "0x" + by_digest[module["sha3"]].hex()})

@@ -9,8 +9,8 @@ import pytest
 from native_bench import SCHEDULE, STRING, Bench
 
 from move_emu.engines.bytecode import natives
-from move_emu.engines.bytecode.binary.module import read_module
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
+from move_emu.formats import code
 from move_emu.move.address import Address
 
 NOT_IN_1_45 = ("aptos_framework.permissioned_signer.", "aptos_framework.storage_slot.")
@@ -21,8 +21,7 @@ NOT_IN_1_45 = ("aptos_framework.permissioned_signer.", "aptos_framework.storage_
 def test_no_native_of_a_framework_is_unaccounted_for(variable):
     if not os.environ.get(variable):
         pytest.skip(f"{variable} does not name a folder of modules")
-    paths = Path(os.environ[variable]).rglob("*.mv")
-    modules = [read_module(path.read_bytes(), path.name) for path in paths]
+    modules = code.by_digest([os.environ[variable]]).values()
     declared = [(m.id, name) for m in modules for name, f in m.functions.items() if not f.code]
     assert ((FRAMEWORK, "bcs"), "to_bytes") in declared
     neither_or_both = [
