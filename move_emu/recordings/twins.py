@@ -45,7 +45,7 @@ class Pair:
     ports: Receipt | ViewResult
     arguments: Sequence[object]
     reads: Reads
-    """What the bytecode found in each item that it read."""
+    """What the bytecode found in each item that it read, but for modules, which are others'."""
 
     @functools.cached_property
     def agrees(self) -> bool:
@@ -98,7 +98,8 @@ class Twins:
 
     def _pair(self, real: Any, ours: Any, arguments: Sequence[object]) -> Pair:
         assert isinstance(real.trace, BytecodeTrace)
-        reads = {slot.key: item for slot, item in real.trace.reads.items()}
+        read = real.trace.reads.items()
+        reads = {slot.key: item for slot, item in read if slot.key.kind != "module"}
         pair = Pair(real, ours, arguments, reads)
         self._is_stale |= not pair.agrees
         return pair

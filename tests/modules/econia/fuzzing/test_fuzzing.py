@@ -48,6 +48,7 @@ def test_a_wrong_count_is_found_saved_and_mended(code, tmp_path, monkeypatch):
     saved = tmp_path / "found.jsonl"
     done = move_emu("fuzz", "--code", code, "--transactions", 1, "--save", saved)
     assert (done.status, "gas.code: chain " in done.out) == (1, True), done.out
+    assert "a11ceb0b" not in saved.read_text("utf-8")
     assert move_emu("replay", saved).status == 1
     assert move_emu("calibrate", "--out", tmp_path / "new", saved).status == 0
     monkeypatch.setenv("MOVE_EMU_TABLES", str(tmp_path / "new"))
