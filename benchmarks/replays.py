@@ -68,7 +68,7 @@ def swaps(folder: Path, count: int, code: Path) -> Path:
     """One trader swaps to and fro in the pool that the `swaps` recording opens."""
     path = folder / f"swaps-{count}.jsonl.xz"
     with Recording(SWAPS) as recording:
-        chain = recording.chain(code=[code])
+        chain = Chain.adopt(recording.chain(code=[code]))
         ran = (step.run(chain) for step in recording)
         swap = next(r.transaction for r in ran if r.transaction.function.name == "swap")
     chain.fund(swap.sender, 10**15)

@@ -100,7 +100,7 @@ def _ports(folder: Path, longest: int) -> Iterator[Result]:
 
 def _with_econia(code: Path) -> Chain:
     with Recording(replays.RECORDINGS / "bytecode/econia-market-making.jsonl.xz") as recording:
-        return recording.chain(code=[code])
+        return Chain.adopt(recording.chain(code=[code]))
 
 
 def _bytecode(folder: Path, longest: int, code: Path, others: list[Path]) -> Iterator[Result]:
