@@ -29,6 +29,8 @@ def show(browser, tmp_path):
         return browser
 
     yield show
+    if not path.exists():  # The test was skipped for want of a framework.
+        return
     requests = browser.heard("Network.requestWillBeSent")
     assert [each["request"]["url"] for each in requests] == [path.as_uri()]
     assert browser.heard("Runtime.exceptionThrown", "Log.entryAdded") == []
