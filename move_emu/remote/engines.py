@@ -4,19 +4,18 @@ from collections.abc import Mapping
 from importlib import metadata
 from typing import Any
 
+from move_emu.chain.assets import APT_METADATA
 from move_emu.chain.origin import PROLOGUE
 from move_emu.chain.remote import NodeError
 from move_emu.engines.bytecode.binary.tables import MAGIC
 from move_emu.engines.ports import packages
 from move_emu.errors import InputError
-from move_emu.move.address import Address
 from move_emu.remote import mirroring, queries
 from move_emu.remote.database import log
 from move_emu.remote.modules import Modules
 from move_emu.remote.queries import Read
 
 _FOR_PORTS = ("packages", "releases", "settings", "table")
-_APT = Address.parse("0xa")
 _NO_GROUPS = (
     "the node serves neither /experimental/state_values/raw nor a list of an account's resources, "
     "and bytecode needs one of them to read an object"
@@ -40,7 +39,7 @@ def _wants_ports(options: Mapping[str, Any]) -> bool:
 def _gives_groups(read: Read) -> bool:
     if queries.has_raw_state(read):
         return True
-    return read(queries.listing(_APT, "resources")._replace(optional=True)) is not None
+    return read(queries.listing(APT_METADATA, "resources")._replace(optional=True)) is not None
 
 
 def choose(read: Read, modules: Modules, options: Mapping[str, Any]) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from move_emu.chain import Chain, schedules
+from move_emu.chain.assets import APT_METADATA
 from move_emu.chain.remote import NodeError
 from move_emu.engines.bytecode.binary.module import read_module
 from move_emu.engines.bytecode.publishing import compatibility
@@ -14,7 +15,6 @@ from move_emu.errors import InputError
 from move_emu.formats import code as code_files
 from move_emu.formats.node_bcs import Change, Committed
 from move_emu.gas.schedule import Schedule
-from move_emu.move.address import Address
 from move_emu.move.errors import Refusal
 from move_emu.recordings.differences import Difference
 from move_emu.remote import comparing
@@ -27,7 +27,6 @@ from move_emu.vm.state import Source
 OPTIONS = ("code", "schedule", "prices", "settings")
 """Those of `Chain` that make a diff a what-if."""
 
-_APT = Address.parse("0xa")
 _TODAY = compatibility.Rules(keeps_friends=False, keeps_entries=True)
 _PRIMARY_STORE = b"\xfc"
 _FEE_STATEMENT = "0x1::transaction_fee::FeeStatement"
@@ -148,12 +147,12 @@ def _changes(old: Receipt, new: Receipt) -> dict[str, list[Difference]]:
 def _fee_items(receipt: Receipt) -> list[StateKey]:
     """Among its writes, those that may hold the payer's APT or the supply of APT."""
     payer = receipt.transaction.gas_payer
-    store = hashlib.sha3_256(payer + _APT + _PRIMARY_STORE).digest()
+    store = hashlib.sha3_256(payer + APT_METADATA + _PRIMARY_STORE).digest()
     return [
         write.key
         for write in receipt.writes
         if not write.charged
-        or write.key.owner in (store, _APT)
+        or write.key.owner in (store, APT_METADATA)
         or (write.key.owner, str(write.key.name)) == (payer, _COIN_STORE)
     ]
 

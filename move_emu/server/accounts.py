@@ -4,6 +4,7 @@ import hashlib
 from typing import Any
 
 from move_emu.chain import Chain, genesis
+from move_emu.chain.assets import APT_METADATA
 from move_emu.formats import node_json
 from move_emu.formats.node_json import Json
 from move_emu.gas.schedule import Schedule
@@ -17,7 +18,6 @@ from move_emu.vm.program import FRAMEWORK
 
 _SCHEDULE = StateKey("resource", FRAMEWORK, TypeTag("GasScheduleV2", (), FRAMEWORK, "gas_schedule"))
 _OBJECT_GROUP = TypeTag("ObjectGroup", (), FRAMEWORK, "object")
-_APT_METADATA = Address.parse("0xa")
 _DERIVED_OBJECT_SCHEME, _NAMED_OBJECT_SCHEME = b"\xfc", b"\xfe"
 
 
@@ -126,8 +126,8 @@ class StateAt:
     def coin_balance(self, owner: Address, coin: TypeTag) -> int:
         key = StateKey("resource", owner, TypeTag("CoinStore", (coin,), FRAMEWORK, "coin"))
         store = self.item(key)
-        paired = _object_address(_APT_METADATA, str(coin).encode(), _NAMED_OBJECT_SCHEME)
-        fungible = self.asset_balance(owner, _APT_METADATA if coin == genesis.APT else paired)
+        paired = _object_address(APT_METADATA, str(coin).encode(), _NAMED_OBJECT_SCHEME)
+        fungible = self.asset_balance(owner, APT_METADATA if coin == genesis.APT else paired)
         return fungible + (bcs.Reader(store.value).integer(8) if store else 0)
 
     def asset_balance(self, owner: Address, metadata: Address) -> int:

@@ -17,7 +17,6 @@ _COUNTERS = {"prologue": (25, 30), "main": (35, 40), "abort": (45, 50), "epilogu
 
 VOID = hashlib.sha3_256(_SALT + b"\5").digest()
 """The ID of a session outside any transaction, such as a view's."""
-VOID_COUNTER = 5
 
 
 def script_hash(transaction: Transaction) -> bytes:

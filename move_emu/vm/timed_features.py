@@ -7,15 +7,14 @@ import enum
 import functools
 from datetime import UTC, datetime
 
-from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.vm.keys import StateKey
+from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.state import State
 
-_FRAMEWORK = Address.parse("0x1")
-CHAIN_ID = StateKey("resource", _FRAMEWORK, TypeTag("ChainId", (), _FRAMEWORK, "chain_id"))
+CHAIN_ID = StateKey("resource", FRAMEWORK, TypeTag("ChainId", (), FRAMEWORK, "chain_id"))
 CONFIGURATION = StateKey(
-    "resource", _FRAMEWORK, TypeTag("Configuration", (), _FRAMEWORK, "reconfiguration")
+    "resource", FRAMEWORK, TypeTag("Configuration", (), FRAMEWORK, "reconfiguration")
 )
 
 
