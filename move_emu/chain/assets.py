@@ -1,5 +1,6 @@
 """Mints and counts the two kinds of money: coins and fungible assets."""
 
+import hashlib
 from collections.abc import Callable
 from typing import Any
 
@@ -16,6 +17,14 @@ View = Callable[..., Any]
 
 METADATA = TypeTag("Metadata", (), FRAMEWORK, "fungible_asset")
 APT_METADATA = Address.parse("0xa")
+
+
+def named_object(creator: Address, seed: bytes) -> Address:
+    return Address(hashlib.sha3_256(creator + seed + b"\xfe").digest())
+
+
+def primary_store(owner: Address, metadata: Address) -> Address:
+    return Address(hashlib.sha3_256(owner + metadata + b"\xfc").digest())
 
 
 def at(machine: Machine, address: Address) -> Asset:

@@ -9,6 +9,7 @@ import attrs
 
 from move_emu.chain import arguments as fitting
 from move_emu.chain.accounts import Account
+from move_emu.chain.assets import named_object
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
 from move_emu.move.errors import Refusal
@@ -70,7 +71,7 @@ class Naming:
     def object_address(self, creator: Who, seed: bytes | str) -> Address:
         """Where `object::create_named_object` puts an object."""
         data = seed.encode() if isinstance(seed, str) else BYTES.coerce(seed)
-        return Address(hashlib.sha3_256(self.address(creator) + data + b"\xfe").digest())
+        return named_object(self.address(creator), data)
 
     def _known(self, text: str) -> object:
         """Unlike a sender, an argument makes no account of a name, which may be a slip."""

@@ -1,13 +1,12 @@
 """Runs a transaction again with other code or prices, and says what that changes."""
 
-import hashlib
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
 
 from move_emu.chain import Chain, schedules
-from move_emu.chain.assets import APT_METADATA
+from move_emu.chain.assets import APT_METADATA, primary_store
 from move_emu.chain.remote import NodeError
 from move_emu.engines.bytecode.binary.module import read_module
 from move_emu.engines.bytecode.publishing import compatibility
@@ -28,7 +27,6 @@ OPTIONS = ("code", "schedule", "prices", "settings")
 """Those of `Chain` that make a diff a what-if."""
 
 _TODAY = compatibility.Rules(keeps_friends=False, keeps_entries=True)
-_PRIMARY_STORE = b"\xfc"
 _FEE_STATEMENT = "0x1::transaction_fee::FeeStatement"
 _COIN_STORE = "0x1::coin::CoinStore<0x1::aptos_coin::AptosCoin>"
 
@@ -147,7 +145,7 @@ def _changes(old: Receipt, new: Receipt) -> dict[str, list[Difference]]:
 def _fee_items(receipt: Receipt) -> list[StateKey]:
     """Among its writes, those that may hold the payer's APT or the supply of APT."""
     payer = receipt.transaction.gas_payer
-    store = hashlib.sha3_256(payer + APT_METADATA + _PRIMARY_STORE).digest()
+    store = primary_store(payer, APT_METADATA)
     return [
         write.key
         for write in receipt.writes

@@ -1,10 +1,9 @@
 """What accounts hold at one version: their resources, balances and modules."""
 
-import hashlib
 from typing import Any
 
 from move_emu.chain import Chain, genesis
-from move_emu.chain.assets import APT_METADATA
+from move_emu.chain.assets import APT_METADATA, named_object, primary_store
 from move_emu.formats import node_json
 from move_emu.formats.node_json import Json
 from move_emu.gas.schedule import Schedule
@@ -18,7 +17,6 @@ from move_emu.vm.program import FRAMEWORK
 
 _SCHEDULE = StateKey("resource", FRAMEWORK, TypeTag("GasScheduleV2", (), FRAMEWORK, "gas_schedule"))
 _OBJECT_GROUP = TypeTag("ObjectGroup", (), FRAMEWORK, "object")
-_DERIVED_OBJECT_SCHEME, _NAMED_OBJECT_SCHEME = b"\xfc", b"\xfe"
 
 
 def _encode_schedule(schedule: Schedule) -> bytes:
@@ -37,10 +35,6 @@ def _members(key: StateKey, stored: Stored | None) -> dict[TypeTag, bytes]:
     if not stored or isinstance(key.name, bytes):
         return {}
     return split_group(stored.value) if key.kind == "group" else {key.name: stored.value}
-
-
-def _object_address(*parts: bytes) -> Address:
-    return Address(hashlib.sha3_256(b"".join(parts)).digest())
 
 
 class StateAt:
@@ -126,13 +120,13 @@ class StateAt:
     def coin_balance(self, owner: Address, coin: TypeTag) -> int:
         key = StateKey("resource", owner, TypeTag("CoinStore", (coin,), FRAMEWORK, "coin"))
         store = self.item(key)
-        paired = _object_address(APT_METADATA, str(coin).encode(), _NAMED_OBJECT_SCHEME)
+        paired = named_object(APT_METADATA, str(coin).encode())
         fungible = self.asset_balance(owner, APT_METADATA if coin == genesis.APT else paired)
         return fungible + (bcs.Reader(store.value).integer(8) if store else 0)
 
     def asset_balance(self, owner: Address, metadata: Address) -> int:
         """What is in the owner's primary store of a fungible asset."""
-        store = _object_address(owner, metadata, _DERIVED_OBJECT_SCHEME)
+        store = primary_store(owner, metadata)
         key = StateKey("group", store, _OBJECT_GROUP)
         members, total = _members(key, self.item(key)), 0
         for name, offset in (("FungibleStore", 32), ("ConcurrentFungibleBalance", 0)):
