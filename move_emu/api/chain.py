@@ -18,7 +18,7 @@ def connector(options: Mapping[str, Any], node: str | None = None) -> Connect:
     """How a file that is a saved fork reaches its node. `options` are those of `Chain`."""
 
     def connect(bookmark: Bookmark) -> Remote:
-        from move_emu.remote import forking  # The HTTP client is slow to import.
+        from move_emu.remote.forks import forking  # The HTTP client is slow to import.
 
         return forking.SavedFork(bookmark, node, options)
 
@@ -69,7 +69,7 @@ class Chain(core.Chain):
     @staticmethod
     def fork(url: str, version: int | None = None, **options: Any) -> "Chain":
         """A chain that reads its state from a node, at one version. See docs/forks.md."""
-        from move_emu.remote import forking  # The HTTP client is slow to import.
+        from move_emu.remote.forks import forking  # The HTTP client is slow to import.
 
         return Chain.adopt(forking.fork(url, version, **options))
 

@@ -28,7 +28,8 @@ def pull(
     as_json: options.JsonOption = False,
 ) -> None:
     """Save the framework, other packages, and all that they depend on, for use with --code."""
-    from move_emu.remote import caching, endpoints, pulling  # The HTTP client is slow to import.
+    from move_emu.remote.client import endpoints  # The HTTP client is slow to import.
+    from move_emu.remote.forks import caching, pulling
 
     state = caching.CachedState(endpoints.find(node), at)
     names = endpoints.chain_options(state.identity()[0], {})["addresses"]

@@ -15,12 +15,13 @@ from move_emu.cli.cluster import JobsOption, SchedulerOption
 from move_emu.cli.outputs import Inputs, open_outputs
 from move_emu.cli.progress import progress
 from move_emu.errors import InputError
-from move_emu.remote import diffing, endpoints, reporting, selecting, what_if
-from move_emu.remote.batches import Job
-from move_emu.remote.node import Json, Node
-from move_emu.remote.recording import Recorder
-from move_emu.remote.tally import Tally
-from move_emu.remote.verdicts import Verdict
+from move_emu.remote.client import endpoints
+from move_emu.remote.client.node import Json, Node
+from move_emu.remote.diffs import diffing, reporting, selecting, what_if
+from move_emu.remote.diffs.batches import Job
+from move_emu.remote.diffs.recording import Recorder
+from move_emu.remote.diffs.tally import Tally
+from move_emu.remote.diffs.verdicts import Verdict
 
 Report = Callable[[Verdict], None]
 

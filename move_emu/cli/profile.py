@@ -85,7 +85,8 @@ def _explain(
     depth: int | None,
     as_json: bool,
 ) -> None:
-    from move_emu.remote import endpoints, explaining  # The HTTP client is slow to import.
+    from move_emu.remote.client import endpoints
+    from move_emu.remote.diffs import explaining  # The HTTP client is slow to import.
 
     with open_outputs(*outputs, inputs=options.get("code", ())) as (page, stacks):
         found = explaining.explain(endpoints.find(node), options, digest, version)

@@ -7,10 +7,10 @@ from typing import Any
 
 from move_emu import scenario
 from move_emu.display import reports
-from move_emu.remote import keys
-from move_emu.remote.endpoints import Endpoint
-from move_emu.remote.sending import Trial
-from move_emu.remote.verdicts import Verdict
+from move_emu.remote.client.endpoints import Endpoint
+from move_emu.remote.diffs import keys
+from move_emu.remote.diffs.sending import Trial
+from move_emu.remote.diffs.verdicts import Verdict
 
 
 def run_trial(

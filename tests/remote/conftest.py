@@ -6,7 +6,8 @@ import compiled
 import pytest
 from recorded_history import Reader
 
-from move_emu.remote import history, transport
+from move_emu.remote.client import transport
+from move_emu.remote.diffs import history
 
 BACKOFF = transport._backoff
 

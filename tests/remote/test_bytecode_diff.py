@@ -13,7 +13,7 @@ from recorded_node import Refusal
 
 from move_emu.engines.bytecode import natives
 from move_emu.formats.status_bcs import ExecutionStatus
-from move_emu.remote import batches
+from move_emu.remote.diffs import batches
 from move_emu.vm.keys import salt
 
 FIRST = 1001

@@ -9,7 +9,7 @@ import recorded
 from harness import NETWORKS
 from in_process import move_emu
 
-from move_emu.remote import batches
+from move_emu.remote.diffs import batches
 
 FIRST = 1001
 

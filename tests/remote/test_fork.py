@@ -7,7 +7,7 @@ from in_process import move_emu
 
 from move_emu import Chain, InputError, Transaction
 from move_emu.formats.items import write_json
-from move_emu.remote import endpoints
+from move_emu.remote.client import endpoints
 
 
 def last_order(lines):

@@ -14,8 +14,8 @@ import recorded
 from in_process import move_emu
 from recorded_node import Refusal
 
-from move_emu.remote import endpoints, transport
-from move_emu.remote import node as remote_node
+from move_emu.remote.client import endpoints, transport
+from move_emu.remote.client import node as remote_node
 
 SPAN = "--from", 1001, "--to", 1008, "--json"
 

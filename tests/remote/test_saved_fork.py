@@ -7,7 +7,7 @@ import recorded
 from in_process import move_emu
 
 from move_emu import Chain, InputError, Transaction
-from move_emu.remote import endpoints, transport
+from move_emu.remote.client import endpoints, transport
 from move_emu.vm.keys import StateKey
 
 

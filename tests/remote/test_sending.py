@@ -8,7 +8,8 @@ import recorded
 from in_process import move_emu
 
 from move_emu import Account, InputError
-from move_emu.remote import endpoints, keys, sending
+from move_emu.remote.client import endpoints
+from move_emu.remote.diffs import keys, sending
 
 SCENARIO = """
 use faucet::example_apt::ExampleAPT as eAPT

@@ -7,8 +7,8 @@ import functools
 import hashlib
 
 from move_emu.move import bcs
-from move_emu.remote.archive import Archive
-from move_emu.remote.queries import Query
+from move_emu.remote.client.archive import Archive
+from move_emu.remote.client.queries import Query
 from move_emu.vm.keys import salt
 
 DEFAULT = 1

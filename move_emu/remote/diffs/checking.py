@@ -14,15 +14,15 @@ from move_emu.formats.node_bcs import Committed
 from move_emu.move import bcs
 from move_emu.recordings import header
 from move_emu.recordings.differences import Difference
-from move_emu.remote import comparing, comparing_json, positions, rebuilding
-from move_emu.remote.archive import Archive
-from move_emu.remote.mirroring import Mirror
-from move_emu.remote.node import Json
-from move_emu.remote.pages import Entry
-from move_emu.remote.queries import Query
-from move_emu.remote.timeline import Items, Timeline
-from move_emu.remote.verdicts import Cause, Verdict
-from move_emu.remote.what_if import Proposal, WhatIf
+from move_emu.remote.client.archive import Archive
+from move_emu.remote.client.node import Json
+from move_emu.remote.client.queries import Query
+from move_emu.remote.diffs import comparing, comparing_json, positions, rebuilding
+from move_emu.remote.diffs.pages import Entry
+from move_emu.remote.diffs.timeline import Items, Timeline
+from move_emu.remote.diffs.verdicts import Cause, Verdict
+from move_emu.remote.diffs.what_if import Proposal, WhatIf
+from move_emu.remote.forks.mirroring import Mirror
 from move_emu.vm.keys import Stored
 from move_emu.vm.machine import CLOCK
 from move_emu.vm.receipt import Receipt

@@ -8,12 +8,12 @@ from move_emu.chain.accounts import Account
 from move_emu.errors import InputError
 from move_emu.move.address import Address
 from move_emu.recordings.differences import Difference
-from move_emu.remote import comparing_json, keys, selecting
-from move_emu.remote.archive import Archive
-from move_emu.remote.checking import Checker
-from move_emu.remote.endpoints import Endpoint, chain_options, presets
-from move_emu.remote.node import Node, Rejection
-from move_emu.remote.verdicts import Verdict
+from move_emu.remote.client.archive import Archive
+from move_emu.remote.client.endpoints import Endpoint, chain_options, presets
+from move_emu.remote.client.node import Node, Rejection
+from move_emu.remote.diffs import comparing_json, keys, selecting
+from move_emu.remote.diffs.checking import Checker
+from move_emu.remote.diffs.verdicts import Verdict
 from move_emu.vm.receipt import Receipt
 from move_emu.vm.transaction import Transaction
 

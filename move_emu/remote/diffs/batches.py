@@ -13,15 +13,15 @@ import attrs
 from move_emu.engines.ports import packages
 from move_emu.errors import UnsupportedError
 from move_emu.recordings.differences import Difference
-from move_emu.remote.archive import Archive
-from move_emu.remote.checking import Checker, obstacle
-from move_emu.remote.endpoints import Endpoint
-from move_emu.remote.mirroring import read_schedule
-from move_emu.remote.node import Node
-from move_emu.remote.pages import Entry
-from move_emu.remote.refusals import Pruned
-from move_emu.remote.verdicts import Cause, Verdict
-from move_emu.remote.what_if import Proposal
+from move_emu.remote.client.archive import Archive
+from move_emu.remote.client.endpoints import Endpoint
+from move_emu.remote.client.node import Node
+from move_emu.remote.client.refusals import Pruned
+from move_emu.remote.diffs.checking import Checker, obstacle
+from move_emu.remote.diffs.pages import Entry
+from move_emu.remote.diffs.verdicts import Cause, Verdict
+from move_emu.remote.diffs.what_if import Proposal
+from move_emu.remote.forks.mirroring import read_schedule
 
 SIZE = 100
 

@@ -6,7 +6,7 @@ from typing import IO
 from move_emu.errors import InputError
 from move_emu.formats import files, items
 from move_emu.recordings import header
-from move_emu.remote.node import Json
+from move_emu.remote.client.node import Json
 from move_emu.vm.keys import StateKey
 from move_emu.vm.machine import CLOCK
 

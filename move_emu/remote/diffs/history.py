@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterator
 
 from move_emu.move.address import Address
-from move_emu.remote.pages import Entry, Pages
-from move_emu.remote.refusals import Pruned
+from move_emu.remote.client.refusals import Pruned
+from move_emu.remote.diffs.pages import Entry, Pages
 
 _EMPTY_PAGES = 4
 """A node that is behind, or busy, may give an empty page where there are transactions."""

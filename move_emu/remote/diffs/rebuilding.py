@@ -12,7 +12,7 @@ from move_emu.move.address import Address, parse_hex
 from move_emu.move.errors import Refusal
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag
-from move_emu.remote.node import Json
+from move_emu.remote.client.node import Json
 from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.transaction import Transaction
 

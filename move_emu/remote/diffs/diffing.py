@@ -3,12 +3,12 @@
 import contextlib
 from collections.abc import Iterable, Iterator
 
-from move_emu.remote import batches, what_if
-from move_emu.remote.batches import Checked, Job
-from move_emu.remote.database import Database, log
-from move_emu.remote.pages import Entry
-from move_emu.remote.tally import Tally
-from move_emu.remote.verdicts import Verdict
+from move_emu.remote.client.database import Database, log
+from move_emu.remote.diffs import batches, what_if
+from move_emu.remote.diffs.batches import Checked, Job
+from move_emu.remote.diffs.pages import Entry
+from move_emu.remote.diffs.tally import Tally
+from move_emu.remote.diffs.verdicts import Verdict
 from move_emu.support import parallel
 
 

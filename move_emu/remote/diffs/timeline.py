@@ -7,9 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from move_emu.chain.remote import NodeError
 from move_emu.formats.node_bcs import Change
 from move_emu.move.address import Address
-from move_emu.remote import modules, queries
-from move_emu.remote.archive import Archive
-from move_emu.remote.queries import Query, Read
+from move_emu.remote.client import queries
+from move_emu.remote.client.archive import Archive
+from move_emu.remote.client.queries import Query, Read
+from move_emu.remote.forks import modules
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.state import State
 

@@ -5,11 +5,11 @@ import hashlib
 import json
 
 from move_emu.errors import InputError
-from move_emu.remote import archive
-from move_emu.remote.database import Database
-from move_emu.remote.endpoints import Endpoint
-from move_emu.remote.node import Ledger, Node, proof_of
-from move_emu.remote.queries import Query
+from move_emu.remote.client import archive
+from move_emu.remote.client.database import Database
+from move_emu.remote.client.endpoints import Endpoint
+from move_emu.remote.client.node import Ledger, Node, proof_of
+from move_emu.remote.client.queries import Query
 
 
 class CachedState:

@@ -13,7 +13,7 @@ from move_emu.chain.accounts import Account
 from move_emu.errors import InputError, suggest
 from move_emu.formats import files
 from move_emu.move.address import Address
-from move_emu.remote.endpoints import presets
+from move_emu.remote.client.endpoints import presets
 
 VARIABLE = "MOVE_EMU_KEY_"
 FOLDER = ".aptos"

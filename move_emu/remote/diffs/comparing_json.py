@@ -4,9 +4,9 @@ from move_emu.errors import InputError
 from move_emu.formats import items
 from move_emu.recordings import comparing, results
 from move_emu.recordings.differences import Difference
-from move_emu.remote import rebuilding
-from move_emu.remote.node import Json
-from move_emu.remote.timeline import Items
+from move_emu.remote.client.node import Json
+from move_emu.remote.diffs import rebuilding
+from move_emu.remote.diffs.timeline import Items
 from move_emu.vm.receipt import Receipt
 from move_emu.vm.rules import Rules
 

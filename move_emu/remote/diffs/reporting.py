@@ -4,8 +4,8 @@ import json
 from collections.abc import Sequence
 
 from move_emu.display import columns, reports
-from move_emu.remote.tally import KINDS, GasChange, Tally
-from move_emu.remote.verdicts import Cause, Verdict
+from move_emu.remote.diffs.tally import KINDS, GasChange, Tally
+from move_emu.remote.diffs.verdicts import Cause, Verdict
 
 _SHOWN = 20
 """Of fields, and of a table's rows."""

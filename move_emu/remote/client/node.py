@@ -9,11 +9,11 @@ import httpx
 
 from move_emu.chain.remote import NodeError
 from move_emu.move import bcs
-from move_emu.remote import refusals
-from move_emu.remote.endpoints import Endpoint
-from move_emu.remote.queries import Query
-from move_emu.remote.refusals import Pruned
-from move_emu.remote.transport import KEY_VARIABLE, Transport
+from move_emu.remote.client import refusals
+from move_emu.remote.client.endpoints import Endpoint
+from move_emu.remote.client.queries import Query
+from move_emu.remote.client.refusals import Pruned
+from move_emu.remote.client.transport import KEY_VARIABLE, Transport
 from move_emu.vm.transaction import Transaction
 
 Json = dict[str, Any]

@@ -10,7 +10,7 @@ from move_emu.move import bcs
 from move_emu.move.address import ZERO
 from move_emu.recordings.differences import Difference, differences
 from move_emu.recordings.write_sets import WriteSets
-from move_emu.remote.node import Json
+from move_emu.remote.client.node import Json
 from move_emu.vm import statuses
 from move_emu.vm.keys import salt
 from move_emu.vm.program import Program

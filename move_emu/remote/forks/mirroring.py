@@ -21,9 +21,9 @@ from move_emu.gas.pricing import Deposit
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
-from move_emu.remote import queries
-from move_emu.remote.modules import Modules
-from move_emu.remote.queries import Read
+from move_emu.remote.client import queries
+from move_emu.remote.client.queries import Read
+from move_emu.remote.forks.modules import Modules
 from move_emu.vm.keys import StateKey, Stored, join_group, split_group
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.state import Source

@@ -5,10 +5,10 @@ import json
 import secrets
 from collections.abc import Callable
 
-from move_emu.remote.database import Database
-from move_emu.remote.node import Json, Ledger, Node, proof_of
-from move_emu.remote.queries import Query
-from move_emu.remote.refusals import Pruned
+from move_emu.remote.client.database import Database
+from move_emu.remote.client.node import Json, Ledger, Node, proof_of
+from move_emu.remote.client.queries import Query
+from move_emu.remote.client.refusals import Pruned
 
 
 def _witness(found: Json | None) -> str:

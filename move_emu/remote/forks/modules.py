@@ -13,9 +13,9 @@ from move_emu.gas.pricing import Deposit
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
-from move_emu.remote import queries
-from move_emu.remote.database import Database
-from move_emu.remote.queries import Read
+from move_emu.remote.client import queries
+from move_emu.remote.client.database import Database
+from move_emu.remote.client.queries import Read
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.program import FRAMEWORK
 

@@ -5,9 +5,9 @@ import enum
 import attrs
 
 from move_emu.recordings.differences import Difference
-from move_emu.remote import positions
-from move_emu.remote.node import Json
-from move_emu.remote.pages import Entry
+from move_emu.remote.client.node import Json
+from move_emu.remote.diffs import positions
+from move_emu.remote.diffs.pages import Entry
 
 
 class Cause(enum.StrEnum):

@@ -8,9 +8,10 @@ from move_emu.errors import InputError
 from move_emu.formats.node_bcs import Committed
 from move_emu.move import bcs
 from move_emu.move.address import Address
-from move_emu.remote import queries, rebuilding
-from move_emu.remote.archive import Archive
-from move_emu.remote.node import Json, Route
+from move_emu.remote.client import queries
+from move_emu.remote.client.archive import Archive
+from move_emu.remote.client.node import Json, Route
+from move_emu.remote.diffs import rebuilding
 from move_emu.vm.machine import ACCOUNT
 from move_emu.vm.transaction import Transaction
 

@@ -10,9 +10,10 @@ from move_emu.formats import files
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.tags import IDENTIFIER
-from move_emu.remote import modules, queries
-from move_emu.remote.database import log
-from move_emu.remote.queries import Read
+from move_emu.remote.client import queries
+from move_emu.remote.client.database import log
+from move_emu.remote.client.queries import Read
+from move_emu.remote.forks import modules
 
 FRAMEWORK = tuple(map(Address.parse, ("0x1", "0x3", "0x4", "0x5", "0x7")))
 

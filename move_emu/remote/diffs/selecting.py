@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.move.address import Address, parse_hex
-from move_emu.remote import engines, history
-from move_emu.remote.archive import Archive, identify
-from move_emu.remote.database import log
-from move_emu.remote.endpoints import chain_options
-from move_emu.remote.node import Json, Ledger, Node
-from move_emu.remote.pages import Entry, Pages
-from move_emu.remote.timeline import Timeline
+from move_emu.remote.client.archive import Archive, identify
+from move_emu.remote.client.database import log
+from move_emu.remote.client.endpoints import chain_options
+from move_emu.remote.client.node import Json, Ledger, Node
+from move_emu.remote.diffs import history
+from move_emu.remote.diffs.pages import Entry, Pages
+from move_emu.remote.diffs.timeline import Timeline
+from move_emu.remote.forks import engines
 
 
 class Selection(NamedTuple):

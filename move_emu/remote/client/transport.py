@@ -14,9 +14,9 @@ import httpx
 
 from move_emu.chain.remote import NodeError
 from move_emu.errors import InputError
-from move_emu.remote import refusals
-from move_emu.remote.database import log
-from move_emu.remote.endpoints import Endpoint
+from move_emu.remote.client import refusals
+from move_emu.remote.client.database import log
+from move_emu.remote.client.endpoints import Endpoint
 
 KEY_VARIABLE = "APTOS_API_KEY"
 TIMEOUT_VARIABLE = "MOVE_EMU_TIMEOUT"

@@ -16,9 +16,9 @@ from move_emu.formats.node_bcs import Change, Committed
 from move_emu.gas.schedule import Schedule
 from move_emu.move.errors import Refusal
 from move_emu.recordings.differences import Difference
-from move_emu.remote import comparing
-from move_emu.remote.mirroring import Mirror
-from move_emu.remote.verdicts import Verdict
+from move_emu.remote.diffs import comparing
+from move_emu.remote.diffs.verdicts import Verdict
+from move_emu.remote.forks.mirroring import Mirror
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.receipt import Receipt
 from move_emu.vm.state import Source

@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from move_emu.remote.verdicts import Verdict
+from move_emu.remote.diffs.verdicts import Verdict
 
 FORMAT = 1
 """Of the JSON."""

@@ -14,11 +14,12 @@ from move_emu.formats import files
 from move_emu.move.address import Address
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag
-from move_emu.remote import endpoints, engines, modules, queries
-from move_emu.remote.caching import CachedState
-from move_emu.remote.database import log
-from move_emu.remote.endpoints import Endpoint
-from move_emu.remote.mirroring import Mirror
+from move_emu.remote.client import endpoints, queries
+from move_emu.remote.client.database import log
+from move_emu.remote.client.endpoints import Endpoint
+from move_emu.remote.forks import engines, modules
+from move_emu.remote.forks.caching import CachedState
+from move_emu.remote.forks.mirroring import Mirror
 from move_emu.vm.keys import StateKey, Stored, split_group
 from move_emu.vm.machine import CLOCK
 

@@ -1,0 +1,1 @@
+"""Talks to a fullnode, and keeps its answers on disk."""

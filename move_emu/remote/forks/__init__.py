@@ -1,0 +1,1 @@
+"""Makes a chain whose state and code are read from a node."""
