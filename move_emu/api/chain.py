@@ -41,11 +41,11 @@ class Chain(core.Chain):
 
         `path` is its folder, its build, or the JSON of `aptos move build-publish-payload`.
         """
+        from move_emu import project
         from move_emu.chain import publishing  # Slow to import, and ports never need it.
-        from move_emu.formats import builds
 
         __tracebackhide__ = True
-        compiled = builds.read_package(path)
+        compiled = project.read_package(path)
         receipt = self.execute(publishing.transaction(self, compiled, terms)).check()
         modules = [module.id[1] for module in compiled.modules]
         return Package(self, compiled.name, receipt, modules, list(compiled.scripts))

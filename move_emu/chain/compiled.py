@@ -18,15 +18,15 @@ from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special
 from move_emu.engines.bytecode.engine import BytecodeEngine
 from move_emu.errors import InputError
-from move_emu.formats import code as code_files
 from move_emu.formats import files, items
-from move_emu.formats.builds.package import in_order
-from move_emu.formats.builds.reading import named_addresses
-from move_emu.formats.code import Code
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import ADDRESS
+from move_emu.project import code as code_files
+from move_emu.project.code import Code
+from move_emu.project.package import in_order
+from move_emu.project.reading import named_addresses
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.listed_modules import ListedModule
 from move_emu.vm.machine import Machine

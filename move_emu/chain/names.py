@@ -102,7 +102,7 @@ class Naming:
 
     def script(self, code: str | os.PathLike[str] | bytes, *types: Name) -> TypeTag:
         """A name by which to call a compiled script, given its `.mv` file or its bytes."""
-        from move_emu.formats import code as code_files  # Slow to import.
+        from move_emu.project import code as code_files  # Slow to import.
 
         data = code_files.script_in(code if isinstance(code, bytes) else Path(code))
         address = Address(hashlib.sha3_256(data).digest())  # It keeps namesakes apart.

@@ -13,10 +13,10 @@ from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.errors import InputError
 from move_emu.formats import package_metadata
-from move_emu.formats.builds import CompiledPackage, folders
 from move_emu.formats.package_metadata import ModuleMetadata, PackageMetadata
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
+from move_emu.project import CompiledPackage, folders
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import Machine
 from move_emu.vm.program import FRAMEWORK

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from move_emu import project
 from move_emu.chain import Chain, compiled
 from move_emu.chain.remote import Remote
 from move_emu.cli.chains import open_chain
@@ -25,9 +26,8 @@ from move_emu.cli.options import (
 from move_emu.display import signatures
 from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.errors import InputError, suggest
-from move_emu.formats import builds
-from move_emu.formats.builds import folders
 from move_emu.move.address import Address
+from move_emu.project import folders
 from move_emu.scenario.names import package_addresses
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.modules import ModuleInfo
@@ -119,10 +119,10 @@ def functions(
     """
     build = None
     if module and _is_path(module):
-        build, module = builds.read_package(module), None
+        build, module = project.read_package(module), None
     elif not (code or engine or network or packages or state or fork):
         here = folders.find_manifest(Path())
-        build = builds.read_package(os.path.relpath(here)) if here else None
+        build = project.read_package(os.path.relpath(here)) if here else None
     code = [*(code or ()), build.path] if build else code
     options = chain_options(network, packages=packages, engine=engine, code=code)
     program, notes = _program(options, module, state, fork, at), [_PARAMETERS]

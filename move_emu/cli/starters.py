@@ -9,11 +9,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from move_emu import project
 from move_emu.api.chain import Chain
 from move_emu.chain import OCTAS_PER_APT
 from move_emu.cli.samples import BALANCE, USERS, Call, Explorer, Holder
 from move_emu.errors import InputError
-from move_emu.formats import builds
 from move_emu.vm.receipt import Failure, ViewResult
 
 _OWNER = "publisher"
@@ -123,7 +123,7 @@ def _test_lines(calls: Sequence[Call]) -> Iterator[str]:
 
 
 def for_package(package: Path, folder: Path) -> Starter:
-    build, chain = builds.read_package(package), Chain()
+    build, chain = project.read_package(package), Chain()
     try:
         address = chain.publish(package).address
     except Failure as failure:

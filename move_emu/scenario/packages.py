@@ -11,7 +11,7 @@ from move_emu.scenario.source import located
 from move_emu.vm.transaction import Transaction
 
 if TYPE_CHECKING:
-    from move_emu.formats.builds import CompiledPackage
+    from move_emu.project import CompiledPackage
 
 
 class Packages:
@@ -30,10 +30,10 @@ class Packages:
         return path
 
     def _package(self, text: str) -> "CompiledPackage":
-        from move_emu.formats import builds  # Slow to import, and most ports never need it.
+        from move_emu import project  # Slow to import, and most ports never need it.
 
         if text not in self._read:
-            self._read[text] = builds.read_package(self.path(text))
+            self._read[text] = project.read_package(self.path(text))
         return self._read[text]
 
     def prepare(self, scenario: syntax.Scenario) -> None:

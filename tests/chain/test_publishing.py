@@ -8,7 +8,7 @@ from compiled import PACKAGES, npm_code
 
 from move_emu import Chain, Failure, InputError, profiles
 from move_emu.formats import package_metadata
-from move_emu.formats.builds import read_package
+from move_emu.project import read_package
 
 COUNTER, RAISE, VALUE = PACKAGES / "counter", "counter::counter::raise", "counter::counter::value"
 TRANSFER = "0x1::aptos_account::transfer"

@@ -5,7 +5,8 @@ import shutil
 
 from compiled import PACKAGES, npm_code
 
-from move_emu.formats import builds, code
+from move_emu import project
+from move_emu.project import code
 
 APT = "0x1::aptos_coin::AptosCoin"
 
@@ -34,7 +35,7 @@ def with_framework(package):
 def depending_on(package, other):
     """As the compiler leaves a dependency: with its sources and maps, but without Aptos's notes."""
     build = PACKAGES / other / "build" / other
-    for module in builds.read_package(build).modules:
+    for module in project.read_package(build).modules:
         name = module.id[1]
         _write(package, "bytecode_modules", other, f"{name}.mv", module.with_notes(None).data)
         for kind, suffix in (("sources", "move"), ("source_maps", "mvsm")):
@@ -63,5 +64,5 @@ def payload(path, metadata, modules):
 
 
 def payload_of(name, path):
-    package = builds.read_package(PACKAGES / name)
+    package = project.read_package(PACKAGES / name)
     return payload(path, package.serialized, [module.data for module in package.modules])

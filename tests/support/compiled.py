@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from move_emu.formats import code
+from move_emu.project import code
 
 PACKAGES = Path(__file__).parents[1] / "packages"
 RECORDINGS = Path(__file__).parents[1] / "recordings"

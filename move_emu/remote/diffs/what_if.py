@@ -11,10 +11,10 @@ from move_emu.chain.remote import NodeError
 from move_emu.engines.bytecode.binary.module import read_module
 from move_emu.engines.bytecode.publishing import compatibility
 from move_emu.errors import InputError
-from move_emu.formats import code as code_files
 from move_emu.formats.node_bcs import Change, Committed
 from move_emu.gas.schedule import Schedule
 from move_emu.move.errors import Refusal
+from move_emu.project import code as code_files
 from move_emu.recordings.differences import Difference
 from move_emu.remote.diffs import comparing
 from move_emu.remote.diffs.verdicts import Verdict

@@ -15,12 +15,12 @@ from move_emu.engines.ports import packages
 from move_emu.engines.ports.declare import Package
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.formats import files, state_bcs
-from move_emu.formats.builds.reading import named_addresses
-from move_emu.formats.code import Code
 from move_emu.gas.pricing import Deposit
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
+from move_emu.project.code import Code
+from move_emu.project.reading import named_addresses
 from move_emu.remote.client import queries
 from move_emu.remote.client.queries import Read
 from move_emu.remote.forks.modules import Modules

@@ -10,8 +10,8 @@ from native_bench import SCHEDULE, STRING, Bench
 
 from move_emu.engines.bytecode import natives
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
-from move_emu.formats import code
 from move_emu.move.address import Address
+from move_emu.project import code
 
 NOT_IN_1_45 = ("aptos_framework.permissioned_signer.", "aptos_framework.storage_slot.")
 """The first was priced in release 1.26 alone, and the second is from 1.46 on."""

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from move_emu.errors import InputError
-from move_emu.formats.builds import folders
-from move_emu.formats.builds.folders import MANIFEST, BuildInfo, read_bytes
 from move_emu.move.address import Address
+from move_emu.project import folders
+from move_emu.project.folders import MANIFEST, BuildInfo, read_bytes
 
 _NOT_CODE = re.compile(rb'//[^\n]*|/\*.*?\*/|"(?:[^"\\]|\\.)*"', re.S)
 _UNIT = re.compile(rb"((?:#\[[^\]]*\]\s*)*)\b(?:module\s+(?:\w+\s*::\s*)?\w+|script)\s*\{")

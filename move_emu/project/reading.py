@@ -11,9 +11,6 @@ from move_emu.engines.bytecode.binary.module import Module, read_module
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, is_special
 from move_emu.errors import InputError, suggest
 from move_emu.formats import files, package_metadata
-from move_emu.formats.builds import attributes, folders, staleness
-from move_emu.formats.builds.folders import MANIFEST, BuildInfo, read_bytes
-from move_emu.formats.builds.package import CompiledPackage, in_order
 from move_emu.formats.package_metadata import (
     POLICIES,
     Dependency,
@@ -22,6 +19,9 @@ from move_emu.formats.package_metadata import (
 )
 from move_emu.move import bcs
 from move_emu.move.address import Address, parse_hex
+from move_emu.project import attributes, folders, staleness
+from move_emu.project.folders import MANIFEST, BuildInfo, read_bytes
+from move_emu.project.package import CompiledPackage, in_order
 
 _KINDS = "a package's folder, its build, or the JSON of `aptos move build-publish-payload`"
 _UNUSED_NAMES = ("Extensions", "vm", "vm_reserved")

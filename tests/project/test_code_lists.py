@@ -2,7 +2,7 @@ import json
 
 from publishers import BANK, SHOP, module
 
-from move_emu.formats import code
+from move_emu.project import code
 
 
 def test_a_folder_with_no_mv_file_is_read_for_lists_of_modules(tmp_path):

@@ -9,10 +9,10 @@ from move_emu.engines.bytecode.binary.tables import MAGIC
 from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.errors import InputError
 from move_emu.formats import files, package_metadata
-from move_emu.formats.builds import folders, reading
-from move_emu.formats.builds.folders import read_bytes
 from move_emu.move import bcs
 from move_emu.move.address import parse_hex
+from move_emu.project import folders, reading
+from move_emu.project.folders import read_bytes
 
 Code = str | os.PathLike[str] | bytes
 """A path to one of `_KINDS`, or the bytes of a module."""

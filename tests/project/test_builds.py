@@ -10,8 +10,8 @@ from assembler import assemble
 from compiled import PACKAGES
 
 from move_emu import Account, InputError
-from move_emu.formats import code, package_metadata
-from move_emu.formats.builds import attributes, read_package, staleness
+from move_emu.formats import package_metadata
+from move_emu.project import attributes, code, read_package, staleness
 
 NAMES = ("counter", "faucet", "lab", "pool")
 
