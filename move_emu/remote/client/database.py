@@ -1,18 +1,16 @@
 """The SQLite file that holds what forks and diffs have read, and how far interrupted diffs got."""
 
 import logging
-import os
 import sqlite3
-import sys
 import threading
 import weakref
 from pathlib import Path
 from typing import Any
 
+from move_emu import caches
 from move_emu.formats import files
 
 FORMAT = 1
-FOLDER_VARIABLE = "MOVE_EMU_CACHE"
 
 _SCHEMA = f"""
     PRAGMA journal_mode = WAL;
@@ -46,19 +44,11 @@ log = logging.getLogger("move_emu")
 _given_up: set[Path] = set()
 
 
-def folder() -> Path:
-    if chosen := os.environ.get(FOLDER_VARIABLE):
-        return Path(chosen)
-    if base := os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA"):
-        return Path(base, "move-emu")
-    return Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache") / "move-emu"
-
-
 class Database:
     """If the file cannot be used, it warns once and from then on holds nothing."""
 
     def __init__(self) -> None:
-        self.path = folder() / "nodes.sqlite"
+        self.path = caches.cache_folder() / "nodes.sqlite"
         self._connection: sqlite3.Connection | None = None
         self._lock = threading.Lock()
         try:
@@ -81,7 +71,7 @@ class Database:
         _given_up.add(self.path)
         log.warning(
             "warning: going on without the cache %s: %s. Delete it, or set %s to another folder.",
-            *(self.path, getattr(error, "strerror", error), FOLDER_VARIABLE),
+            *(self.path, getattr(error, "strerror", error), caches.VARIABLE),
         )
 
     def run(self, statement: str, *values: object) -> list[Any]:

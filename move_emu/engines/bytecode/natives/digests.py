@@ -3,29 +3,15 @@
 import hashlib
 import struct
 
-_U32, _U64 = 2**32 - 1, 2**64 - 1
-_SIP_START = struct.unpack(">4Q", b"somepseudorandomlygeneratedbytes")
-
-
-def _sip_rounds(count: int, a: int, b: int, c: int, d: int) -> tuple[int, int, int, int]:
-    for _ in range(count):
-        a, c = a + b & _U64, c + d & _U64
-        b, d = (b << 13 & _U64 | b >> 51) ^ a, (d << 16 & _U64 | d >> 48) ^ c
-        a, c = (a << 32 | a >> 32) + d & _U64, c + b & _U64
-        b, d = (b << 17 & _U64 | b >> 47) ^ c, (d << 21 & _U64 | d >> 43) ^ a
-        c = c << 32 & _U64 | c >> 32
-    return a, b, c, d
+_U32 = 2**32 - 1
+_SIP_KEY = bytes(16)
 
 
 def sip_hash(data: bytes) -> int:
     """SipHash-2-4, with a key of zeros."""
-    a, b, c, d = _SIP_START
-    padded = data + bytes(7 - len(data) % 8) + bytes([len(data) % 256])
-    for (word,) in struct.iter_unpack("<Q", padded):
-        a, b, c, d = _sip_rounds(2, a, b, c, d ^ word)
-        a ^= word
-    a, b, c, d = _sip_rounds(4, a, b, c ^ 0xFF, d)
-    return a ^ b ^ c ^ d
+    from nacl.bindings import crypto_shorthash_siphash24  # Slow to import, and seldom needed.
+
+    return int.from_bytes(crypto_shorthash_siphash24(bytes(data), _SIP_KEY), "little")
 
 
 _RIPEMD_START = (0x67452301, 0xEFCDAB89, 0x98BADCFE, 0x10325476, 0xC3D2E1F0)

@@ -15,6 +15,7 @@ import sys
 import time
 from pathlib import Path
 
+from move_emu.caches import cache_folder
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.routines import Routine
 from move_emu.engines.bytecode.translator.function import Translation, translate
@@ -59,8 +60,9 @@ def _open(root: str) -> str:
 
 
 def _folder() -> str:
-    caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    root = os.environ.get(VARIABLE, f"{caches}/move-emu/translations")
+    root = os.environ.get(VARIABLE)
+    if root is None:
+        root = str(cache_folder() / "translations")
     return root and _open(root)
 
 

@@ -1,0 +1,24 @@
+import sys
+
+import pytest
+
+from move_emu.caches import cache_folder
+from move_emu.engines.bytecode.translator import cache
+from move_emu.remote.client.database import Database
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="these are the folders of Linux")
+def test_the_folder_is_where_release_0_1_0_kept_it(tmp_path, monkeypatch):
+    monkeypatch.delenv("MOVE_EMU_CACHE")
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    assert cache_folder() == tmp_path / ".cache/move-emu"
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "other"))
+    assert cache_folder() == tmp_path / "other/move-emu"
+
+
+def test_one_variable_moves_every_cache(tmp_path, monkeypatch):
+    monkeypatch.delenv("MOVE_EMU_CODE_CACHE")
+    monkeypatch.setenv("MOVE_EMU_CACHE", str(tmp_path))
+    assert Database().path.parent == tmp_path
+    assert cache._folder().startswith(str(tmp_path / "translations"))
