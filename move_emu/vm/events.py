@@ -10,7 +10,7 @@ from move_emu.move.types import Codec
 class Event:
     """A module event has no handle: a node shows it under account 0x0 and creation number 0."""
 
-    __slots__ = ("_guid", "_kind", "_value", "sequence_number", "tag")
+    __slots__ = ("_kind", "_value", "guid", "sequence_number", "tag")
 
     def __init__(
         self, tag: TypeTag, kind: Codec, value: object, guid: bytes = b"", sequence_number: int = 0
@@ -18,7 +18,7 @@ class Event:
         self.tag = tag
         self._kind = kind
         self._value = value
-        self._guid = guid
+        self.guid = guid
         self.sequence_number = sequence_number
 
     @property
@@ -32,15 +32,15 @@ class Event:
 
     @property
     def has_handle(self) -> bool:
-        return bool(self._guid)
+        return bool(self.guid)
 
     @property
     def account(self) -> Address:
-        return Address(self._guid[8:]) if self._guid else ZERO
+        return Address(self.guid[8:]) if self.guid else ZERO
 
     @property
     def creation_number(self) -> int:
-        return int.from_bytes(self._guid[:8], "little")
+        return int.from_bytes(self.guid[:8], "little")
 
     @property
     def data(self) -> Any:

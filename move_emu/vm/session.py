@@ -47,6 +47,8 @@ class Session:
         self.index = 1
         """The transaction's place in its block."""
         self.simulated = False
+        self.is_unit_test = False
+        """It is on a chain that runs Move's unit tests, which have natives of their own."""
         self._tables = 0
 
     def identify(self, transaction: Transaction | None, stage: Stage = "main") -> None:
@@ -56,7 +58,9 @@ class Session:
     @property
     def id(self) -> bytes:
         transaction = self.transaction
-        return session_ids.session_id(transaction, self.stage) if transaction else session_ids.VOID
+        if transaction:
+            return session_ids.session_id(transaction, self.stage)
+        return bytes(32) if self.is_unit_test else session_ids.VOID
 
     @property
     def timed_features(self) -> frozenset[TimedFeature]:

@@ -4,6 +4,7 @@ import functools
 import importlib
 
 from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special
+from move_emu.engines.bytecode.natives import test_only
 from move_emu.engines.bytecode.natives.call import Native
 
 _FILES = (
@@ -50,13 +51,11 @@ _MISSING_MODULES = (
     "crypto_algebra",
     "ristretto255",
     "ristretto255_bulletproofs",
-    "unit_test",
 )
 _MISSING = {
     # Only a build for unit tests has these, and the chain's VM lacks them too.
     "ed25519": ("generate_keys_internal", "sign_internal"),
     "multi_ed25519": ("generate_keys_internal", "sign_internal"),
-    "event": ("emitted_events", "emitted_events_by_handle"),
     # These are instructions, which the compiler puts in place of calls.
     "vector": (
         *("borrow", "borrow_mut", "destroy_empty", "empty"),
@@ -72,7 +71,9 @@ def _table(module: str) -> dict[str, Native]:
 
 
 def find(module: ModuleId, name: str) -> Native | None:
-    return _table(module[1]).get(name) if is_special(module[0]) else None
+    if not is_special(module[0]):
+        return None
+    return _table(module[1]).get(name) or test_only.table(module[1]).get(name)
 
 
 def is_declared_missing(module: ModuleId, name: str) -> bool:
