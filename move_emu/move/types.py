@@ -315,6 +315,9 @@ def make_signer(address: Address) -> Signer:
 class _Signer(Type):
     name, abilities, python = "signer", DROP, Signer
 
+    def encode(self, value: Signer) -> bytes:
+        return b"\0" + value.address
+
     def read(self, reader: bcs.Reader) -> Signer:
         """A view may return one. A signer with limited permissions has a second address."""
         addresses = [reader.address() for _ in range(1 + reader.variant(2, "signer"))]

@@ -7,6 +7,7 @@ from move_emu.move.address import Address
 from move_emu.move.errors import Halt
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
+from move_emu.vm.invocation import Invocation, Returned
 from move_emu.vm.program import Program
 from move_emu.vm.receipt import Outcome, Trace
 from move_emu.vm.session import Session
@@ -53,6 +54,9 @@ class Engine(Protocol):
         self, function: TypeTag, arguments: Sequence[bytes]
     ) -> tuple[Sequence[Type], list[bytes]]:
         """The types of what the function returned, and the values in BCS."""
+
+    def invoke(self, call: Invocation) -> Returned:
+        """Run a function of any visibility, metered, outside a transaction."""
 
     def settle(self) -> None:
         """Report the gas of the code that has run to the meter. Raise `Refusal` past a limit."""

@@ -11,6 +11,7 @@ from move_emu.move.tags import TypeTag
 from move_emu.vm import admission, outcomes, writeset
 from move_emu.vm.engine import Engine, Imprecise
 from move_emu.vm.events import Event
+from move_emu.vm.invocation import CallReceipt, Invocation, Returned
 from move_emu.vm.keys import StateKey
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import SUCCESS, Outcome, Receipt, Trace, ViewResult
@@ -295,6 +296,45 @@ class Machine:
         finally:
             self.state.undo(start)
         return result
+
+    def invoke(self, call: Invocation, commit: bool = False, writes: bool = True) -> CallReceipt:
+        """Run any function, metered, with no prologue or epilogue. A failure changes nothing.
+
+        Without `writes` it is faster, and the receipt has no write set and no profile.
+        """
+        with contextlib.suppress(Imprecise):
+            return self._invoke(call, commit, writes, False)
+        with _exactly():
+            return self._invoke(call, commit, writes, True)
+
+    def _invoke(self, call: Invocation, commit: bool, writes: bool, stepwise: bool) -> CallReceipt:
+        state, session, time = self.state, self.session, self.time
+        start, keep = len(state.journal), False
+        stand_in = call.stand_in(time, self.chain_id)
+        trace = self._begin(call.max_gas, stepwise, writes)
+        session.begin(metered=True)
+        session.identify(stand_in)
+        session.index, session.simulated = 1, False
+        results = SUCCESS, self.meter.gas, self.program, trace
+        receipt = CallReceipt(*results, stand_in, time, 0, [], [] if writes else None)
+        try:
+            receipt.returned = self.engine.invoke(call)
+            self.engine.settle()
+            if commit or writes or not call.bare:
+                changes = self.engine.finish()
+                bill = writeset.price(session, changes, time)
+                if not call.bare:
+                    refund = writeset.charge(session, changes, bill, 0, call.gas_price)
+                    self.meter.gas.storage_refund = refund
+                receipt._writes = writeset.describe(changes, bill) if writes else None
+            receipt.events, keep = session.events.copy(), commit
+        except Halt as halt:
+            receipt.outcome, receipt.returned = self.engine.fail(halt), Returned()
+        finally:
+            if not keep:
+                state.undo(start)
+            state.commit()
+        return receipt
 
     def fund(self, address: Address, amount: int, coin: TypeTag) -> None:
         with self.for_free("funding the account"):

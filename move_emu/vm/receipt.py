@@ -176,6 +176,11 @@ class Receipt(Result):
         return f"<Receipt: {self._summary()}, {len(self.events)} events>"
 
     @property
+    def is_transaction(self) -> bool:
+        """False for a direct call of a function."""
+        return True
+
+    @property
     def discarded(self) -> bool:
         """The chain would not have included it, so it has no effect and costs nothing."""
         return self.outcome.status == "Discarded"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from move_emu.engines.bytecode import arguments
+from move_emu.engines.bytecode import arguments, invoking
 from move_emu.engines.bytecode.arguments import BAD_SIGNATURE
 from move_emu.engines.bytecode.binary import metadata, tokens
 from move_emu.engines.bytecode.binary.definitions import PUBLIC
@@ -20,9 +20,10 @@ from move_emu.engines.bytecode.runtime.linker import Linker
 from move_emu.engines.bytecode.runtime.routines import Routine
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.engines.bytecode.values.tags import to_token
-from move_emu.engines.bytecode.values.types import RuntimeType, module_key
+from move_emu.engines.bytecode.values.types import module_key
 from move_emu.move.errors import Fault, Refusal
 from move_emu.move.tags import TypeTag
+from move_emu.vm.invocation import Encoded, Returned
 from move_emu.vm.keys import StateKey
 from move_emu.vm.payloads import Payload
 
@@ -116,7 +117,7 @@ class Calls:
         arguments.decode_primitives(runner, kinds, values)
         runner.run(routine, [*map(list, signers[:count]), *values])
 
-    def view(self, function: TypeTag, given: Sequence[bytes]) -> list[tuple[RuntimeType, bytes]]:
+    def view(self, function: TypeTag, given: Sequence[bytes]) -> list[Encoded]:
         runner, routine = self._runner, self._load(function).routine
         kinds = routine.parameters
         if not routine.module.metadata.is_view(function.name) or not routine.results:
@@ -132,16 +133,12 @@ class Calls:
         except Fault as fault:
             raise Refusal(fault.status, fault.detail) from None
         arguments.decode_primitives(runner, kinds, values)
-        returned = runner.run(routine, values)
-        parts = list(returned) if sum(k.part_count for k in routine.results) > 1 else [returned]
-        results = []
-        for kind in routine.results:
-            value = parts[0][parts[1]] if kind.part_count == 3 else parts[0]
-            del parts[: kind.part_count]
-            kind = kind.inner if kind.kind in ("&", "&mut") else kind
-            runner.meter.load_layout(kind)
-            results.append((kind, kind.encode(value)))
-        return results
+        return invoking.encode_results(runner, routine, runner.run(routine, values))
+
+    def invoke(self, function: TypeTag, given: Sequence[bytes]) -> Returned:
+        routine = self._load(function).routine
+        self._session.notes["unbiasable"] = True  # Or nothing that draws could be called.
+        return invoking.invoke(self._runner, routine, given)
 
 
 def _check_script(session: BytecodeSession, loader: Loader, script: Module) -> None:

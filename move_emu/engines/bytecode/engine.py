@@ -27,6 +27,7 @@ from move_emu.move.errors import Halt, Refusal
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm import timed_features
+from move_emu.vm.invocation import Invocation, Returned
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import ACCOUNT, CLOCK, Machine
 from move_emu.vm.receipt import SUCCESS, Outcome, Result
@@ -128,6 +129,9 @@ class BytecodeEngine:
             self._calls.entry(multisig.payload(), [signer(multisig.account)])
         else:
             self._calls.entry(transaction.payload, self._senders)
+        self._publish()
+
+    def _publish(self) -> None:
         if request := self.session.notes.get("code"):
             Bundle(self.runner, request).publish()
 
@@ -139,7 +143,15 @@ class BytecodeEngine:
         self._note(lambda machine: machine.view(function, arguments, max_gas), None)
         self.runner.resume(self._stepwise)
         results = self._calls.view(function, arguments)
-        return [kind.public for kind, _ in results], [data for _, data in results]
+        return [kind for kind, _ in results], [data for _, data in results]
+
+    def invoke(self, call: Invocation) -> Returned:
+        self._note(lambda machine: machine.invoke(call, writes=False), None)
+        self.runner.resume(self._stepwise)
+        returned = self._calls.invoke(call.function, call.arguments)
+        if not call.bare:
+            self._publish()
+        return returned
 
     def settle(self) -> None:
         if self.session.metered:

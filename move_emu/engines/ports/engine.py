@@ -1,9 +1,10 @@
 """The `Engine` of ports. The framework's port supplies its prologue and epilogue."""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from move_emu.engines.ports import failures
+from move_emu.engines.ports import failures, invoking
 from move_emu.engines.ports.charges import Pricer
 from move_emu.engines.ports.linker import Linker
 from move_emu.engines.ports.loader import Loader
@@ -21,6 +22,7 @@ from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm.admission import PROLOGUE_STATUSES
 from move_emu.vm.events import Event
+from move_emu.vm.invocation import Invocation, Returned
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import Outcome
 from move_emu.vm.rules import Rules
@@ -150,6 +152,11 @@ class PortEngine:
         kinds = target.signature.returns
         values = [returned] if len(kinds) == 1 else returned or ()
         return kinds, [k.encode(k.check(value)) for k, value in zip(kinds, values, strict=True)]
+
+    def invoke(self, call: Invocation) -> Returned:
+        target, code = self._loader.load(call.function)
+        run = functools.partial(self._run, call.function, code)
+        return invoking.invoke(self.session, target, run, call.arguments)
 
     def settle(self) -> None:
         self._tracer.settle()

@@ -58,6 +58,8 @@ class Target:
             for place, parameter in enumerate(function.parameters)
             if not parameter.names_type
         ]
+        self.parameter_types: list[Type] = [kind for _, _, kind in values]
+        """Signers too."""
         self._signer_places = [place for place, _, kind in values if kind is SIGNER]
         self._argument_places = [value for value in values if value[2] is not SIGNER]
         self.signature = FunctionSignature(
@@ -69,6 +71,11 @@ class Target:
         )
         self.takes_objects = any(map(_has_object, self.signature.parameters.values()))
         self._callable = all(map(_is_argument, self.signature.parameters.values()))
+
+    def with_types(self, values: Sequence[Any]) -> list[Any]:
+        """The values of all its parameters, with its type arguments in their places."""
+        rest, pairs = iter(values), zip(self.function.parameters, self._template, strict=True)
+        return [kind if parameter.names_type else next(rest) for parameter, kind in pairs]
 
     def bind(self, signers: Sequence[Signer], arguments: Sequence[bytes], view: bool) -> list[Any]:
         """The values to call it with, checked in the order that the chain checks them."""
