@@ -10,6 +10,7 @@ from move_emu.move.errors import Refusal
 
 _NO_LIMIT = 2**64
 _LIMITS = ("txn.max_execution_gas", "txn.max_io_gas", "txn.max_storage_fee")
+_GOVERNANCE_LIMITS = ("txn.max_execution_gas.gov", "txn.max_io_gas.gov", "txn.max_storage_fee.gov")
 
 
 @attrs.define
@@ -77,7 +78,7 @@ class Meter:
         self.max_execution, self.max_io, self._max_fee = self._limits
 
     def allow_governance(self) -> None:
-        limits = (self.schedule[f"{name}.gov"] for name in _LIMITS)
+        limits = (self.schedule[name] for name in _GOVERNANCE_LIMITS)
         self.max_execution, self.max_io, self._max_fee = limits
 
     def allow_more(self, execution: int, io: int) -> None:

@@ -152,16 +152,22 @@ class Pricer:
 
     def call(self, caller: Frame, callee: Frame, arguments: int, type_arguments: int) -> Charge:
         """The call instruction, whose price grows with the callee's arguments and locals."""
-        opcode = "instr.call_generic" if type_arguments else "instr.call"
-        counts = {f"{opcode}.base": 1, f"{opcode}.per_arg": arguments}
         if type_arguments:
-            counts[f"{opcode}.per_ty_arg"] = type_arguments
+            per_local = "instr.call_generic.per_local"
+            counts = {
+                "instr.call_generic.base": 1,
+                "instr.call_generic.per_arg": arguments,
+                "instr.call_generic.per_ty_arg": type_arguments,
+            }
+        else:
+            per_local = "instr.call.per_local"
+            counts = {"instr.call.base": 1, "instr.call.per_arg": arguments}
         charge = self.known(caller, counts)
         if not callee.native:
             charge.features = {(callee.key, LOCALS): 1}
             fitted = self.table.counts((callee.key, LOCALS))
             locals_ = arguments if fitted is None else fitted.get(LOCALS, 0)
-            charge.cost += locals_ * self.schedule[f"{opcode}.per_local"]
+            charge.cost += locals_ * self.schedule[per_local]
         return charge
 
     def unwind(self, frame: Frame, point: str) -> Charge:

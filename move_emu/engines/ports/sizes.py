@@ -9,8 +9,14 @@ from move_emu.move.types import BYTES, STRING, Type, Vector
 
 UNIT = 40
 """The size of any primitive, and the overhead of a struct or vector, in every known schedule."""
-PARAMETERS = tuple(
-    f"misc.abs_val.{name}" for name in ("u8", "u64", "u128", "bool", "address", "struct", "vector")
+PARAMETERS = (
+    "misc.abs_val.u8",
+    "misc.abs_val.u64",
+    "misc.abs_val.u128",
+    "misc.abs_val.bool",
+    "misc.abs_val.address",
+    "misc.abs_val.struct",
+    "misc.abs_val.vector",
 )
 
 

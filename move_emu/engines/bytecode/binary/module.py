@@ -136,7 +136,7 @@ class Module(Tables):
             opcode = opcodes.OPCODES.get(cursor.byte())
             if not opcode or opcode.since > self.version:
                 raise cursor.error(f"binary format {self.version} has no such instruction")
-            name, table, _ = opcode
+            name, table = opcode.name, opcode.operand
             operand = extra = 0
             if name[:2] == "Ld" and table[1:].isdigit():
                 data = cursor.take(int(table[1:]) // 8)

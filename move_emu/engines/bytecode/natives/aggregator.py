@@ -12,7 +12,6 @@ from move_emu.vm.keys import StateKey
 from move_emu.vm.state import Slot
 
 EOVERFLOW, EUNDERFLOW = 0x20001, 0x20002
-_PRICE = "aptos_framework.aggregator"
 
 
 class Counters:
@@ -43,7 +42,7 @@ class Counters:
         self._session.uncharged.discard(slot)
 
 
-def _update(name: str, sign: int, code: int) -> Native:
+def _update(price: str, sign: int, code: int) -> Native:
     def link(call: NativeCall) -> Linked:
         counters = Counters(call)
 
@@ -56,7 +55,7 @@ def _update(name: str, sign: int, code: int) -> Native:
 
         return update
 
-    return Native(link, f"{_PRICE}.{name}.base")
+    return Native(link, price)
 
 
 def _read(call: NativeCall) -> Linked:
@@ -84,8 +83,8 @@ def _destroy(call: NativeCall) -> Linked:
 
 
 NATIVES = {
-    "add": _update("add", 1, EOVERFLOW),
-    "sub": _update("sub", -1, EUNDERFLOW),
-    "read": Native(_read, f"{_PRICE}.read.base"),
-    "destroy": Native(_destroy, f"{_PRICE}.destroy.base"),
+    "add": _update("aptos_framework.aggregator.add.base", 1, EOVERFLOW),
+    "sub": _update("aptos_framework.aggregator.sub.base", -1, EUNDERFLOW),
+    "read": Native(_read, "aptos_framework.aggregator.read.base"),
+    "destroy": Native(_destroy, "aptos_framework.aggregator.destroy.base"),
 }

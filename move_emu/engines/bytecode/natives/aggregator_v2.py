@@ -14,7 +14,6 @@ from move_emu.vm.state import Slot
 
 EUNSUPPORTED_SNAPSHOT_TYPE, EUNSUPPORTED_TYPE = 0x30005, 0x30007
 ESTRING_TOO_LONG, ENOT_SUPPORTED = 0x30008, 0x30009
-_PRICE = "aptos_framework.aggregator_v2"
 _INTEGERS = ("u64", "u128")
 _BAD_TYPE = "Unsupported type for aggregator (only u64 and u128 are supported)"
 _BAD_VALUE = "Unsupported type for aggregator value (only u64 and u128 are supported)"
@@ -39,7 +38,7 @@ def _of_integer(
     def checked(call: NativeCall, kind: RuntimeType) -> Linked:
         return link(call, kind) if kind.token in _INTEGERS else _aborting(call, code, message)
 
-    return Native(checked, f"{_PRICE}.{price}.base")
+    return Native(checked, price)
 
 
 def _always(function: Linked) -> _Link:
@@ -75,7 +74,7 @@ def _derived(text: bytearray, width: int) -> list[Any]:
 
 
 def _create_derived_string(call: NativeCall) -> Linked:
-    per_byte = call.price(f"{_PRICE}.create_snapshot.per_byte")
+    per_byte = call.price("aptos_framework.aggregator_v2.create_snapshot.per_byte")
 
     def create(value: Any) -> list[Any]:
         length = len(value[0])
@@ -89,7 +88,7 @@ def _create_derived_string(call: NativeCall) -> Linked:
 
 
 def _derive_string_concat(call: NativeCall, kind: RuntimeType) -> Linked:
-    per_byte = call.price(f"{_PRICE}.string_concat.per_byte")
+    per_byte = call.price("aptos_framework.aggregator_v2.string_concat.per_byte")
 
     def concat(before: Any, snapshot: Any, after: Any) -> list[Any]:
         (prefix,), (suffix,) = before, after
@@ -111,28 +110,47 @@ _WITHDRAWN = Native(lambda call, _: _aborting(call, ENOT_SUPPORTED))
 
 NATIVES = {
     "create_aggregator": _of_integer(
-        "create_aggregator", _always(lambda limit: [0, limit]), _BAD_VALUE
+        "aptos_framework.aggregator_v2.create_aggregator.base",
+        _always(lambda limit: [0, limit]),
+        _BAD_VALUE,
     ),
     "create_unbounded_aggregator": _of_integer(
-        "create_aggregator", lambda _, kind: lambda: [0, kind.high]
+        "aptos_framework.aggregator_v2.create_aggregator.base",
+        lambda _, kind: lambda: [0, kind.high],
     ),
-    "try_add": _of_integer("try_add", _update(1), _BAD_VALUE),
-    "try_sub": _of_integer("try_sub", _update(-1), _BAD_VALUE),
+    "try_add": _of_integer("aptos_framework.aggregator_v2.try_add.base", _update(1), _BAD_VALUE),
+    "try_sub": _of_integer("aptos_framework.aggregator_v2.try_sub.base", _update(-1), _BAD_VALUE),
     "is_at_least_impl": _of_integer(
-        "is_at_least", _always(lambda aggregator, least: aggregator[0] >= least), _BAD_VALUE
+        "aptos_framework.aggregator_v2.is_at_least.base",
+        _always(lambda aggregator, least: aggregator[0] >= least),
+        _BAD_VALUE,
     ),
-    "read": _of_integer("read", _always(lambda aggregator: aggregator[0])),
-    "snapshot": _of_integer("snapshot", _always(lambda aggregator: aggregator[:1])),
+    "read": _of_integer(
+        "aptos_framework.aggregator_v2.read.base", _always(lambda aggregator: aggregator[0])
+    ),
+    "snapshot": _of_integer(
+        "aptos_framework.aggregator_v2.snapshot.base", _always(lambda aggregator: aggregator[:1])
+    ),
     "create_snapshot": _of_integer(
-        "create_snapshot", _always(lambda value: [value]), _BAD_VALUE, EUNSUPPORTED_SNAPSHOT_TYPE
+        "aptos_framework.aggregator_v2.create_snapshot.base",
+        _always(lambda value: [value]),
+        _BAD_VALUE,
+        EUNSUPPORTED_SNAPSHOT_TYPE,
     ),
     "read_snapshot": _of_integer(
-        "read_snapshot", _always(lambda snapshot: snapshot[0]), None, EUNSUPPORTED_SNAPSHOT_TYPE
+        "aptos_framework.aggregator_v2.read_snapshot.base",
+        _always(lambda snapshot: snapshot[0]),
+        None,
+        EUNSUPPORTED_SNAPSHOT_TYPE,
     ),
-    "create_derived_string": Native(_create_derived_string, f"{_PRICE}.create_snapshot.base"),
-    "derive_string_concat": Native(_derive_string_concat, f"{_PRICE}.string_concat.base"),
+    "create_derived_string": Native(
+        _create_derived_string, "aptos_framework.aggregator_v2.create_snapshot.base"
+    ),
+    "derive_string_concat": Native(
+        _derive_string_concat, "aptos_framework.aggregator_v2.string_concat.base"
+    ),
     "read_derived_string": plain(
-        lambda derived: [derived[0][0].copy()], f"{_PRICE}.read_snapshot.base"
+        lambda derived: [derived[0][0].copy()], "aptos_framework.aggregator_v2.read_snapshot.base"
     ),
     "copy_snapshot": _WITHDRAWN,
     "string_concat": _WITHDRAWN,

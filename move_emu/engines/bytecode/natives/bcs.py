@@ -13,7 +13,6 @@ from move_emu.move.errors import Fault
 from move_emu.vm.timed_features import TimedFeature
 
 ESERIALIZATION_FAILURE = 0x1C5
-_PRICE = "move_stdlib.bcs"
 
 
 class _UnserializableError(Exception):
@@ -61,8 +60,8 @@ def _encode(call: NativeCall, kind: RuntimeType, value: Any) -> bytes:
 
 
 def _to_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
-    per_byte = call.price(f"{_PRICE}.to_bytes.per_byte_serialized")
-    failure = call.price(f"{_PRICE}.to_bytes.failure")
+    per_byte = call.price("move_stdlib.bcs.to_bytes.per_byte_serialized")
+    failure = call.price("move_stdlib.bcs.to_bytes.failure")
     load_layout, charge = call.meter.load_layout, call.charge
     encode: Callable[[Any], bytes] | None = None
 
@@ -83,8 +82,8 @@ def _to_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
 
 
 def _serialized_size(call: NativeCall, kind: RuntimeType) -> Linked:
-    per_byte = call.price(f"{_PRICE}.serialized_size.per_byte_serialized")
-    failure = call.price(f"{_PRICE}.serialized_size.failure")
+    per_byte = call.price("move_stdlib.bcs.serialized_size.per_byte_serialized")
+    failure = call.price("move_stdlib.bcs.serialized_size.failure")
     is_plain = functools.cache(lambda: is_plain_data(kind))
 
     def serialized_size(value: Any) -> int:
@@ -119,7 +118,7 @@ def _measure(kind: RuntimeType, known: dict[RuntimeType, int] | None) -> tuple[i
 
 
 def _constant_serialized_size(call: NativeCall, kind: RuntimeType) -> Linked:
-    per_node = call.price(f"{_PRICE}.constant_serialized_size.per_type_node")
+    per_node = call.price("move_stdlib.bcs.constant_serialized_size.per_type_node")
     measure = functools.cache(lambda remembers: _measure(kind, {} if remembers else None))
 
     def constant_serialized_size() -> Any:
@@ -134,8 +133,8 @@ def _constant_serialized_size(call: NativeCall, kind: RuntimeType) -> Linked:
 
 NATIVES = {
     "to_bytes": Native(_to_bytes),
-    "serialized_size": Native(_serialized_size, f"{_PRICE}.serialized_size.base"),
+    "serialized_size": Native(_serialized_size, "move_stdlib.bcs.serialized_size.base"),
     "constant_serialized_size": Native(
-        _constant_serialized_size, f"{_PRICE}.constant_serialized_size.base"
+        _constant_serialized_size, "move_stdlib.bcs.constant_serialized_size.base"
     ),
 }

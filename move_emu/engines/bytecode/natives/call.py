@@ -66,11 +66,11 @@ def plain(function: Linked, base: str, inline: str = "") -> Native:
     return Native(lambda *_: function, base, inline)
 
 
-def per_byte(function: Linked, prices: str) -> Native:
-    """A native of one byte vector, which costs `prices`.base and `prices`.per_byte."""
+def per_byte(function: Linked, base_price: str, byte_price: str) -> Native:
+    """A native of one byte vector, which is charged once for both of its prices."""
 
     def link(call: NativeCall) -> Linked:
-        base, each = call.price(f"{prices}.base"), call.price(f"{prices}.per_byte")
+        base, each = call.price(base_price), call.price(byte_price)
 
         def run(data: bytearray) -> Any:
             call.charge(base + each * len(data))

@@ -9,7 +9,6 @@ from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move.tags import FUNCTION, REFERENCES, TypeTag
 
 LESS, EQUAL, GREATER = range(3)
-_PRICE = "move_stdlib.cmp.compare"
 
 
 def _tag_key(tag: TypeTag) -> Any:
@@ -35,7 +34,10 @@ def _key(value: Any) -> Any:
 
 
 def _compare(call: NativeCall, kind: RuntimeType) -> Linked:
-    base, per_unit = call.price(f"{_PRICE}.base"), call.price(f"{_PRICE}.per_abs_val_unit")
+    base, per_unit = (
+        call.price("move_stdlib.cmp.compare.base"),
+        call.price("move_stdlib.cmp.compare.per_abs_val_unit"),
+    )
     charge, size, has_functions = call.charge, kind.abstract_size, kind.shape.has_functions
     fixed = 2 * (kind.shape.abstract_size or 0)
 

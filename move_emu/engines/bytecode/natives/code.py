@@ -6,7 +6,6 @@ from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
 from move_emu.move.address import Address
 
 EALREADY_REQUESTED = 0x30000
-_PRICE = "aptos_framework.code.request_publish"
 
 
 class PublishRequest(NamedTuple):
@@ -20,7 +19,10 @@ class PublishRequest(NamedTuple):
 
 
 def _request_publish(call: NativeCall) -> Linked:
-    per_byte, notes = call.price(f"{_PRICE}.per_byte"), call.session.notes
+    per_byte, notes = (
+        call.price("aptos_framework.code.request_publish.per_byte"),
+        call.session.notes,
+    )
 
     def paid(data: bytes) -> bytes:
         call.charge(per_byte * len(data))
@@ -49,6 +51,8 @@ def _request_with_any_deps(call: NativeCall) -> Linked:
 
 
 NATIVES = {
-    "request_publish": Native(_request_with_any_deps, f"{_PRICE}.base"),
-    "request_publish_with_allowed_deps": Native(_request_publish, f"{_PRICE}.base"),
+    "request_publish": Native(_request_with_any_deps, "aptos_framework.code.request_publish.base"),
+    "request_publish_with_allowed_deps": Native(
+        _request_publish, "aptos_framework.code.request_publish.base"
+    ),
 }

@@ -30,7 +30,15 @@ class Prices(NamedTuple):
 
     @classmethod
     def of(cls, call: NativeCall) -> "Prices":
-        return cls._make(call.price(f"aptos_framework.signature.{name}") for name in cls._fields)
+        return cls(
+            call.price("aptos_framework.signature.base"),
+            call.price("aptos_framework.signature.per_pubkey_deserialize"),
+            call.price("aptos_framework.signature.per_pubkey_small_order_check"),
+            call.price("aptos_framework.signature.per_sig_deserialize"),
+            call.price("aptos_framework.signature.per_sig_strict_verify"),
+            call.price("aptos_framework.signature.per_msg_hashing_base"),
+            call.price("aptos_framework.signature.per_msg_byte_hashing"),
+        )
 
     def verification(self, message: bytes) -> int:
         hashing = self.per_msg_hashing_base + self.per_msg_byte_hashing * len(message)

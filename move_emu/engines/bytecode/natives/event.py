@@ -7,11 +7,12 @@ from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.vm.events import Event
 
-_PRICE = "aptos_framework.event.write_to_event_store"
-
 
 def _write_to_event_store(call: NativeCall, kind: RuntimeType) -> Linked:
-    base, per_unit = call.price(f"{_PRICE}.base"), call.price(f"{_PRICE}.per_abstract_memory_unit")
+    base, per_unit = (
+        call.price("aptos_framework.event.write_to_event_store.base"),
+        call.price("aptos_framework.event.write_to_event_store.per_abstract_memory_unit"),
+    )
     meter, emit, shape, tag = call.meter, call.session.emit, kind.shape, kind.checked_tag()
     tag_size, layout = len(tag.encode()), kind.layout_keys
 

@@ -9,7 +9,6 @@ from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
 from move_emu.move.errors import Fault
 
 EINVALID_IDENTIFIER, EINVALID_FUNCTION, ENOT_LOADED = 1, 2, 4
-_PRICE = "aptos_framework.function_info"
 
 
 def _named(call: NativeCall, info: Any) -> tuple[ModuleId, str]:
@@ -56,7 +55,8 @@ def _check_compatibility(call: NativeCall) -> Linked:
 
 
 def _is_identifier(call: NativeCall) -> Linked:
-    base, per_byte = (call.price(f"{_PRICE}.is_identifier.{part}") for part in ("base", "per_byte"))
+    base = call.price("aptos_framework.function_info.is_identifier.base")
+    per_byte = call.price("aptos_framework.function_info.is_identifier.per_byte")
 
     def is_identifier(text: bytearray) -> bool:
         call.charge(base + per_byte * len(text))
@@ -91,8 +91,11 @@ def _link_dispatch(call: NativeCall, price: int) -> Linked:
 
 NATIVES = {
     "check_dispatch_type_compatibility_impl": Native(
-        _check_compatibility, f"{_PRICE}.check_dispatch_type_compatibility_impl.base"
+        _check_compatibility,
+        "aptos_framework.function_info.check_dispatch_type_compatibility_impl.base",
     ),
     "is_identifier": Native(_is_identifier),
-    "load_function_impl": Native(_load_function, f"{_PRICE}.load_function.base"),
+    "load_function_impl": Native(
+        _load_function, "aptos_framework.function_info.load_function.base"
+    ),
 }

@@ -10,12 +10,11 @@ from move_emu.move.address import Address
 from move_emu.vm.state import Slot
 
 _DERIVED_OBJECT_SCHEME = b"\xfc"
-_EXISTS_AT = "aptos_framework.object.exists_at"
 
 
 def _exists_at(call: NativeCall, kind: RuntimeType) -> Linked:
-    per_item = call.price(f"{_EXISTS_AT}.per_item_loaded")
-    per_byte = call.price(f"{_EXISTS_AT}.per_byte_loaded")
+    per_item = call.price("aptos_framework.object.exists_at.per_item_loaded")
+    per_byte = call.price("aptos_framework.object.exists_at.per_byte_loaded")
 
     def charge(slot: Slot, size: int) -> None:
         call.meter.read(per_item + per_byte * size, slot, size, False)
@@ -30,7 +29,7 @@ def _derived_address(source: Address, derive_from: Address) -> Address:
 
 
 NATIVES = {
-    "exists_at": Native(_exists_at, f"{_EXISTS_AT}.base"),
+    "exists_at": Native(_exists_at, "aptos_framework.object.exists_at.base"),
     "create_user_derived_object_address_impl": plain(
         _derived_address, "aptos_framework.object.user_derived_address.base"
     ),

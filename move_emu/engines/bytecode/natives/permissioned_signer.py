@@ -8,14 +8,11 @@ from move_emu.engines.bytecode.runtime.features import Feature
 ENOT_PERMISSIONED_SIGNER, EPERMISSION_SIGNER_DISABLED = 3, 9
 
 
-def _gated(name: str, function: Linked) -> Native:
+def _gated(base: str, function: Linked) -> Native:
     """While the feature is off, it aborts before it charges."""
 
     def link(call: NativeCall) -> Linked:
-        session, price = (
-            call.session,
-            call.price(f"aptos_framework.permissioned_signer.{name}.base"),
-        )
+        session, price = call.session, call.price(base)
 
         def run(*arguments: Any) -> Any:
             if Feature.PERMISSIONED_SIGNER not in session.features:
@@ -36,9 +33,14 @@ def _permission_address(call: NativeCall, signer: Any) -> Any:
 
 
 NATIVES = {
-    "is_permissioned_signer_impl": _gated("is_permissioned_signer", lambda _, s: s[0] == 1),
-    "permission_address": _gated("permission_address", _permission_address),
+    "is_permissioned_signer_impl": _gated(
+        "aptos_framework.permissioned_signer.is_permissioned_signer.base", lambda _, s: s[0] == 1
+    ),
+    "permission_address": _gated(
+        "aptos_framework.permissioned_signer.permission_address.base", _permission_address
+    ),
     "signer_from_permissioned_handle_impl": _gated(
-        "signer_from_permissioned_handle", lambda _, master, storage: [1, master, storage]
+        "aptos_framework.permissioned_signer.signer_from_permissioned_handle.base",
+        lambda _, master, storage: [1, master, storage],
     ),
 }

@@ -4,11 +4,10 @@ from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
 from move_emu.vm import credentials
 
 E_DESERIALIZE = 0x10001
-_PRICE = "aptos_framework.secp256k1"
 
 
 def _recover(call: NativeCall) -> Linked:
-    price = call.price(f"{_PRICE}.ecdsa_recover")
+    price = call.price("aptos_framework.secp256k1.ecdsa_recover")
 
     def recover(digest: bytes, recovery_id: int, signature: bytes) -> tuple[bytearray, bool]:
         if len(digest) != 32:
@@ -26,4 +25,4 @@ def _recover(call: NativeCall) -> Linked:
     return recover
 
 
-NATIVES = {"ecdsa_recover_internal": Native(_recover, f"{_PRICE}.base")}
+NATIVES = {"ecdsa_recover_internal": Native(_recover, "aptos_framework.secp256k1.base")}

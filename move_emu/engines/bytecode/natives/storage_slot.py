@@ -10,11 +10,9 @@ from move_emu.vm.state import Slot
 ESTORAGE_SLOT_NOT_FOUND = 2
 
 
-def _borrow(mutable: bool) -> Native:
-    price = f"aptos_framework.storage_slot.borrow{'_mut' * mutable}"
-
+def _borrow(base: str, byte_price: str, mutable: bool) -> Native:
     def link(call: NativeCall, _: RuntimeType, resource: RuntimeType) -> Linked:
-        per_byte = call.price(f"{price}.per_byte_loaded")
+        per_byte = call.price(byte_price)
 
         def charge(slot: Slot, size: int) -> None:
             if slot.value is not None:
@@ -31,10 +29,18 @@ def _borrow(mutable: bool) -> Native:
 
         return borrow
 
-    return Native(link, f"{price}.base")
+    return Native(link, base)
 
 
 NATIVES = {
-    "borrow_storage_slot_resource": _borrow(mutable=False),
-    "borrow_storage_slot_resource_mut": _borrow(mutable=True),
+    "borrow_storage_slot_resource": _borrow(
+        "aptos_framework.storage_slot.borrow.base",
+        "aptos_framework.storage_slot.borrow.per_byte_loaded",
+        mutable=False,
+    ),
+    "borrow_storage_slot_resource_mut": _borrow(
+        "aptos_framework.storage_slot.borrow_mut.base",
+        "aptos_framework.storage_slot.borrow_mut.per_byte_loaded",
+        mutable=True,
+    ),
 }

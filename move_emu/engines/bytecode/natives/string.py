@@ -3,7 +3,6 @@
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, per_byte, plain
 
 EINVALID_RANGE = 1
-_PRICE = "move_stdlib.string"
 
 
 def is_utf8(data: bytearray) -> bool:
@@ -19,7 +18,7 @@ def _is_char_boundary(text: bytearray, at: int) -> bool:
 
 
 def _sub_string(call: NativeCall) -> Linked:
-    price = call.price(f"{_PRICE}.sub_string.per_byte")
+    price = call.price("move_stdlib.string.sub_string.per_byte")
 
     def sub_string(text: bytearray, start: int, stop: int) -> bytearray:
         if stop < start:
@@ -31,8 +30,8 @@ def _sub_string(call: NativeCall) -> Linked:
 
 
 def _index_of(call: NativeCall) -> Linked:
-    per_pattern = call.price(f"{_PRICE}.index_of.per_byte_pattern")
-    per_searched = call.price(f"{_PRICE}.index_of.per_byte_searched")
+    per_pattern = call.price("move_stdlib.string.index_of.per_byte_pattern")
+    per_searched = call.price("move_stdlib.string.index_of.per_byte_searched")
 
     def index_of(text: bytearray, pattern: bytearray) -> int:
         call.charge(per_pattern * len(pattern))
@@ -45,8 +44,12 @@ def _index_of(call: NativeCall) -> Linked:
 
 
 NATIVES = {
-    "internal_check_utf8": per_byte(is_utf8, f"{_PRICE}.check_utf8"),
-    "internal_is_char_boundary": plain(_is_char_boundary, f"{_PRICE}.is_char_boundary.base"),
-    "internal_sub_string": Native(_sub_string, f"{_PRICE}.sub_string.base"),
-    "internal_index_of": Native(_index_of, f"{_PRICE}.index_of.base"),
+    "internal_check_utf8": per_byte(
+        is_utf8, "move_stdlib.string.check_utf8.base", "move_stdlib.string.check_utf8.per_byte"
+    ),
+    "internal_is_char_boundary": plain(
+        _is_char_boundary, "move_stdlib.string.is_char_boundary.base"
+    ),
+    "internal_sub_string": Native(_sub_string, "move_stdlib.string.sub_string.base"),
+    "internal_index_of": Native(_index_of, "move_stdlib.string.index_of.base"),
 }

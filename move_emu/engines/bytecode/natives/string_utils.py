@@ -19,7 +19,6 @@ from move_emu.move.errors import Fault
 from move_emu.vm.timed_features import TimedFeature
 
 EARGS_MISMATCH, EINVALID_FORMAT = 1, 2
-_PRICE = "aptos_framework.string_utils.format"
 _PIECES = re.compile(r"[^{}]+|[{}].?", re.DOTALL)
 
 
@@ -119,7 +118,9 @@ class _Formatter:
 
 
 def _prices(call: NativeCall) -> tuple[int, int]:
-    return call.price(f"{_PRICE}.base"), call.price(f"{_PRICE}.per_byte")
+    return call.price("aptos_framework.string_utils.format.base"), call.price(
+        "aptos_framework.string_utils.format.per_byte"
+    )
 
 
 def _format(call: NativeCall, kind: RuntimeType) -> Linked:

@@ -12,11 +12,11 @@ ALREADY_EXISTS = 0x6407
 NOT_FOUND = 0x6507
 
 
-def _finder(call: NativeCall, name: str) -> Callable[[Any, Any], Slot]:
+def _finder(call: NativeCall, byte_price: str) -> Callable[[Any, Any], Slot]:
     """Finds the open slot of a table's key, and charges for doing so."""
     key_type, _, box = call.routine.types
     session, meter, state = call.session, call.meter, call.session.state
-    per_byte, price = call.price(f"table.{name}.per_byte_serialized"), session.pricing.table_read
+    per_byte, price = call.price(byte_price), session.pricing.table_read
     layouts = key_type.layout_keys + box.layout_keys
     encode, get, loaded, charge = key_type.encode, state.slots.get, meter.loaded, meter.charge
 
@@ -47,7 +47,7 @@ def _new_table_handle(call: NativeCall, key: RuntimeType, value: RuntimeType) ->
 
 
 def _add_box(call: NativeCall, *_: RuntimeType) -> Linked:
-    find = _finder(call, "add_box")
+    find = _finder(call, "table.add_box.per_byte_serialized")
 
     def add_box(table: Any, root: object, key: Any, box: Any) -> None:
         slot = find(table, key)
@@ -59,7 +59,7 @@ def _add_box(call: NativeCall, *_: RuntimeType) -> Linked:
 
 
 def _borrow_box(call: NativeCall, *_: RuntimeType) -> Linked:
-    find = _finder(call, "borrow_box")
+    find = _finder(call, "table.borrow_box.per_byte_serialized")
 
     def borrow_box(table: Any, key: Any) -> Any:
         box = find(table, key).value
@@ -71,7 +71,7 @@ def _borrow_box(call: NativeCall, *_: RuntimeType) -> Linked:
 
 
 def _borrow_box_mut(call: NativeCall, *_: RuntimeType) -> Linked:
-    find = _finder(call, "borrow_box")
+    find = _finder(call, "table.borrow_box.per_byte_serialized")
 
     def borrow_box_mut(table: Any, root: object, key: Any) -> tuple[Any, Slot]:
         slot = find(table, key)
@@ -83,12 +83,12 @@ def _borrow_box_mut(call: NativeCall, *_: RuntimeType) -> Linked:
 
 
 def _contains_box(call: NativeCall, *_: RuntimeType) -> Linked:
-    find = _finder(call, "contains_box")
+    find = _finder(call, "table.contains_box.per_byte_serialized")
     return lambda table, key: find(table, key).value is not None
 
 
 def _remove_box(call: NativeCall, *_: RuntimeType) -> Linked:
-    find = _finder(call, "remove_box")
+    find = _finder(call, "table.remove_box.per_byte_serialized")
 
     def remove_box(table: Any, root: object, key: Any) -> Any:
         slot = find(table, key)

@@ -11,7 +11,6 @@ from move_emu.vm import session_ids
 from move_emu.vm.transaction import Transaction
 
 ECONTEXT_NOT_AVAILABLE, ECOUNTER_OVERFLOW = 0x30001, 0x30002
-_PRICE = "aptos_framework.transaction_context"
 _UNIQUE_ADDRESS_SCHEME = b"\xfb"
 _MAX_COUNTER = 0xFFFF
 
@@ -26,7 +25,7 @@ def _transaction(call: NativeCall, rule: str) -> Transaction:
 
 def _field(price: str, subject: str, get: Callable[[Transaction], Any]) -> Native:
     rule = f"{subject} can only be accessed"
-    return Native(lambda call: lambda: get(_transaction(call, rule)), f"{_PRICE}.{price}.base")
+    return Native(lambda call: lambda: get(_transaction(call, rule)), price)
 
 
 def _count(call: NativeCall, what: str) -> int:
@@ -77,7 +76,7 @@ def _increasing_counter(call: NativeCall) -> Linked:
 
 
 def _secondary_signers(call: NativeCall) -> Linked:
-    per_signer = call.price(f"{_PRICE}.secondary_signers.per_signer")
+    per_signer = call.price("aptos_framework.transaction_context.secondary_signers.per_signer")
 
     def secondary_signers() -> list[Address]:
         transaction = _transaction(call, "secondary signers can only be accessed")
@@ -100,7 +99,9 @@ def _entry_function(call: NativeCall, sent: Transaction, kind: RuntimeType, per_
 
 
 def _entry_function_payload(call: NativeCall) -> Linked:
-    per_byte = call.price(f"{_PRICE}.entry_function_payload.per_abstract_memory_unit")
+    per_byte = call.price(
+        "aptos_framework.transaction_context.entry_function_payload.per_abstract_memory_unit"
+    )
 
     def payload() -> Any:
         sent = _transaction(call, "entry function payload can only be accessed")
@@ -111,7 +112,9 @@ def _entry_function_payload(call: NativeCall) -> Linked:
 
 
 def _multisig_payload(call: NativeCall) -> Linked:
-    per_byte = call.price(f"{_PRICE}.multisig_payload.per_abstract_memory_unit")
+    per_byte = call.price(
+        "aptos_framework.transaction_context.multisig_payload.per_abstract_memory_unit"
+    )
 
     def payload() -> Any:
         sent, kind = _transaction(call, "multisig payload can only be accessed"), call.results[0]
@@ -123,32 +126,59 @@ def _multisig_payload(call: NativeCall) -> Linked:
     return payload
 
 
-_COUNTER_PRICE = f"{_PRICE}.monotonically_increasing_counter.base"
+_COUNTER_PRICE = "aptos_framework.transaction_context.monotonically_increasing_counter.base"
 
 NATIVES = {
     "get_txn_hash": Native(
-        lambda call: lambda: bytearray(call.session.id), f"{_PRICE}.get_txn_hash.base"
+        lambda call: lambda: bytearray(call.session.id),
+        "aptos_framework.transaction_context.get_txn_hash.base",
     ),
-    "get_script_hash": Native(_script_hash, f"{_PRICE}.get_script_hash.base"),
-    "generate_unique_address": Native(_unique_address, f"{_PRICE}.generate_unique_address.base"),
+    "get_script_hash": Native(
+        _script_hash, "aptos_framework.transaction_context.get_script_hash.base"
+    ),
+    "generate_unique_address": Native(
+        _unique_address, "aptos_framework.transaction_context.generate_unique_address.base"
+    ),
     "monotonically_increasing_counter_internal": Native(_increasing_counter, _COUNTER_PRICE),
     "monotonically_increasing_counter_internal_for_test_only": Native(
         lambda call: lambda: _local_counter(call), _COUNTER_PRICE
     ),
-    "sender_internal": _field("sender", "sender information", lambda sent: sent.sender),
-    "gas_payer_internal": _field("fee_payer", "gas payer information", lambda sent: sent.gas_payer),
+    "sender_internal": _field(
+        "aptos_framework.transaction_context.sender.base",
+        "sender information",
+        lambda sent: sent.sender,
+    ),
+    "gas_payer_internal": _field(
+        "aptos_framework.transaction_context.fee_payer.base",
+        "gas payer information",
+        lambda sent: sent.gas_payer,
+    ),
     "max_gas_amount_internal": _field(
-        "max_gas_amount", "max gas amount", lambda sent: sent.max_gas_amount
+        "aptos_framework.transaction_context.max_gas_amount.base",
+        "max gas amount",
+        lambda sent: sent.max_gas_amount,
     ),
     "gas_unit_price_internal": _field(
-        "gas_unit_price", "gas unit price", lambda sent: sent.gas_unit_price
+        "aptos_framework.transaction_context.gas_unit_price.base",
+        "gas unit price",
+        lambda sent: sent.gas_unit_price,
     ),
-    "chain_id_internal": _field("chain_id", "chain ID", lambda sent: sent.chain_id),
+    "chain_id_internal": _field(
+        "aptos_framework.transaction_context.chain_id.base", "chain ID", lambda sent: sent.chain_id
+    ),
     # An encrypted transaction is refused when it is decoded.
-    "is_encrypted_txn_internal": _field("is_encrypted_txn", "is_encrypted_txn", lambda _: False),
-    "secondary_signers_internal": Native(_secondary_signers, f"{_PRICE}.secondary_signers.base"),
-    "entry_function_payload_internal": Native(
-        _entry_function_payload, f"{_PRICE}.entry_function_payload.base"
+    "is_encrypted_txn_internal": _field(
+        "aptos_framework.transaction_context.is_encrypted_txn.base",
+        "is_encrypted_txn",
+        lambda _: False,
     ),
-    "multisig_payload_internal": Native(_multisig_payload, f"{_PRICE}.multisig_payload.base"),
+    "secondary_signers_internal": Native(
+        _secondary_signers, "aptos_framework.transaction_context.secondary_signers.base"
+    ),
+    "entry_function_payload_internal": Native(
+        _entry_function_payload, "aptos_framework.transaction_context.entry_function_payload.base"
+    ),
+    "multisig_payload_internal": Native(
+        _multisig_payload, "aptos_framework.transaction_context.multisig_payload.base"
+    ),
 }

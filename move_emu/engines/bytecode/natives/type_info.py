@@ -8,12 +8,11 @@ from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.vm.timed_features import CHAIN_ID
 
 EEXPECTED_STRUCT = 1
-_PRICE = "aptos_framework.type_info"
 _LOCAL_CHAIN = b"\4"
 
 
 def _type_of(call: NativeCall, kind: RuntimeType) -> Linked:
-    per_byte = call.price(f"{_PRICE}.type_of.per_abstract_memory_unit")
+    per_byte = call.price("aptos_framework.type_info.type_of.per_abstract_memory_unit")
 
     @functools.cache
     def describe() -> tuple[int, list[bytes]]:
@@ -33,7 +32,7 @@ def _type_of(call: NativeCall, kind: RuntimeType) -> Linked:
 
 
 def _type_name(call: NativeCall, kind: RuntimeType) -> Linked:
-    per_byte = call.price(f"{_PRICE}.type_name.per_abstract_memory_unit")
+    per_byte = call.price("aptos_framework.type_info.type_name.per_abstract_memory_unit")
     spell = functools.cache(lambda: str(kind.checked_tag()).encode())
 
     def type_name() -> list[bytearray]:
@@ -54,7 +53,7 @@ def _chain_id(call: NativeCall) -> Linked:
 
 
 NATIVES = {
-    "type_of": Native(_type_of, f"{_PRICE}.type_of.base"),
-    "type_name": Native(_type_name, f"{_PRICE}.type_name.base"),
-    "chain_id_internal": Native(_chain_id, f"{_PRICE}.chain_id.base"),
+    "type_of": Native(_type_of, "aptos_framework.type_info.type_of.base"),
+    "type_name": Native(_type_name, "aptos_framework.type_info.type_name.base"),
+    "chain_id_internal": Native(_chain_id, "aptos_framework.type_info.chain_id.base"),
 }

@@ -10,7 +10,6 @@ from move_emu.move.bcs import BcsError
 from move_emu.move.errors import Fault
 
 EFROM_BYTES = 0x10001
-_PRICE = "aptos_framework.util.from_bytes"
 
 
 def _holds_signer(kind: RuntimeType, value: Any) -> bool:
@@ -25,7 +24,10 @@ def _holds_signer(kind: RuntimeType, value: Any) -> bool:
 
 
 def _from_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
-    base, per_byte = call.price(f"{_PRICE}.base"), call.price(f"{_PRICE}.per_byte")
+    base, per_byte = (
+        call.price("aptos_framework.util.from_bytes.base"),
+        call.price("aptos_framework.util.from_bytes.per_byte"),
+    )
     is_plain = functools.cache(lambda: is_plain_data(kind))
 
     def from_bytes(data: bytearray) -> Any:

@@ -7,11 +7,13 @@ from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.vm.state import Slot
 
 EINDEX_OUT_OF_BOUNDS = 1
-_PRICE = "move_stdlib.vector.move_range"
 
 
 def _move_range(call: NativeCall, element: RuntimeType) -> Linked:
-    edits, per_index = call.edits(element), call.price(f"{_PRICE}.per_index_moved")
+    edits, per_index = (
+        call.edits(element),
+        call.price("move_stdlib.vector.move_range.per_index_moved"),
+    )
 
     def move_range(
         source: Any, source_root: Slot, start: int, count: int, target: Any, root: Slot, at: int
@@ -33,4 +35,4 @@ def _move_range(call: NativeCall, element: RuntimeType) -> Linked:
     return move_range
 
 
-NATIVES = {"move_range": Native(_move_range, f"{_PRICE}.base")}
+NATIVES = {"move_range": Native(_move_range, "move_stdlib.vector.move_range.base")}

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from types import FrameType
 from typing import Any
 
+from move_emu.engines.bytecode.binary import opcodes
 from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK
 from move_emu.engines.bytecode.loader import check_constraints
 from move_emu.engines.bytecode.natives.call import Runtime
@@ -69,9 +70,9 @@ def _resolve(runtime: Runtime, closure: Closure) -> None:
 def invoker(runtime: Runtime, kind: RuntimeType) -> Callable[..., Any]:
     """Calls function values of the type `kind`."""
     meter, schedule = runtime.meter, runtime.meter.session.meter.schedule
-    base, per_argument, per_local = (
-        schedule[f"instr.call.{part}"] for part in ("base", "per_arg", "per_local")
-    )
+    opcode = opcodes.BY_NAME["CallClosure"]
+    base, per_argument = schedule[opcode.price], schedule[opcode.per_unit]
+    per_local = schedule[opcode.per_local]
     plans: dict[tuple[Routine, int], tuple[int, list[int]]] = {}
 
     def plan(routine: Routine, closure: Closure) -> tuple[int, list[int]]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from types import FrameType
 from typing import Any, NamedTuple
 
+from move_emu.engines.bytecode.binary import opcodes
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import substitute_all
@@ -32,7 +33,7 @@ class Place(NamedTuple):
 
 
 def price_per_local(schedule: Schedule, is_generic: bool) -> int:
-    return schedule[f"instr.call{'_generic' * is_generic}.per_local"]
+    return schedule[opcodes.BY_NAME["CallGeneric" if is_generic else "Call"].per_local]
 
 
 class Routine:

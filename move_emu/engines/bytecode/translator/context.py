@@ -8,6 +8,7 @@ import attrs
 from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.binary.opcodes import Opcode
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.meters import MAX_OPERANDS
@@ -28,13 +29,19 @@ _LONGEST = 120
 
 
 class Op(NamedTuple):
-    name: str
-    """Without `Generic` at its end."""
+    """An instruction, with the row of its opcode."""
+
+    opcode: Opcode
     operand: int
     extra: int
-    is_generic: bool
-    price: str
-    """The start of the names of its gas parameters, such as `instr.mut_borrow_field_generic`."""
+
+    @property
+    def name(self) -> str:
+        return self.opcode.name
+
+    @property
+    def is_generic(self) -> bool:
+        return self.opcode.is_generic
 
 
 class UnreachableError(Exception):
@@ -225,8 +232,7 @@ class Context:
     def copy(self, op: Op, operand: Operand) -> None:
         """Charge for a copy of a value, or of what a reference leads to, and push it."""
         value, size = self.measure(operand)
-        base, per_unit = (self.schedule[f"{op.price}.{p}"] for p in ("base", "per_abs_val_unit"))
-        self.gas.copy(base, per_unit, size)
+        self.gas.copy(*self.prices(op), size)
         if value.type.is_container:
             text = expressions.clone(value.type, value.text, self)
             if text.startswith("["):  # It names the value once for each field.
@@ -235,13 +241,16 @@ class Context:
             value = Operand(value.type, (text,), value.reads | operands.CONTENTS)
         self.push(value)
 
-    def charge(self, op: Op) -> None:
-        """For an instruction of fixed price."""
-        self.gas.charge(self.schedule[op.price] or self.schedule[f"{op.price}.base"])
+    def prices(self, op: Op) -> tuple[int, int]:
+        """What the instruction costs each time, and what it costs for each unit."""
+        return self.schedule[op.opcode.price], self.schedule[op.opcode.per_unit]
 
-    def charge_each(self, op: Op, per: str, count: int) -> None:
-        prices = self.schedule
-        self.gas.charge(prices[f"{op.price}.base"] + count * prices[f"{op.price}.{per}"])
+    def charge(self, op: Op, units: Amount = 0) -> None:
+        """`units` are the bytes, fields or the like that the instruction's price grows with."""
+        base, each = self.prices(op)
+        self.gas.charge(
+            base + each * units if isinstance(units, int) else f"{base} + {each} * ({units})"
+        )
 
     def fail_if(self, condition: str, status: str) -> None:
         self.out.attempt(f"if {condition}: raise plain_fault('{status}')")

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import attrs
 
-from move_emu.engines.bytecode.translator.context import Context, UnreachableError
+from move_emu.engines.bytecode.binary import opcodes
+from move_emu.engines.bytecode.translator.context import Context, Op, UnreachableError
 from move_emu.engines.bytecode.translator.flow import Block, Flow, IllFormedError
-from move_emu.engines.bytecode.translator.instructions import INSTRUCTIONS, decode
+from move_emu.engines.bytecode.translator.instructions import INSTRUCTIONS
 from move_emu.engines.bytecode.translator.output import Jump, Owed, Statement, Suite
 from move_emu.move.errors import Fault
 
@@ -119,7 +120,8 @@ class Structurer:
         t, frame = self.t, self.t.frame
         try:
             for offset in range(block.start, block.stop):
-                op, height = decode(*frame.function.code[offset]), len(t.stack)
+                name, operand, extra = frame.function.code[offset]
+                op, height = Op(opcodes.BY_NAME[name], operand, extra), len(t.stack)
                 t.gas.instruction(offset)
                 if op.name in _TERMINATORS:
                     t.charge(op)

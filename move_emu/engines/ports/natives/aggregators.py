@@ -15,7 +15,7 @@ OVERFLOW = 0x20001
 UNDERFLOW = 0x20002
 
 
-def _table_counter(name: str, sign: int) -> Native:
+def _table_counter(base: str, sign: int) -> Native:
     """The first kind keeps its value in a table item, which is read and written for free."""
 
     def link(call: NativeCall) -> Linked:
@@ -29,12 +29,12 @@ def _table_counter(name: str, sign: int) -> Native:
             session.replace(slot, value)
             session.uncharged.add(slot)
 
-        return call.simple(f"aptos_framework.aggregator.{name}.base", update)
+        return call.simple(base, update)
 
     return link
 
 
-def _inline_counter(name: str, sign: int) -> Native:
+def _inline_counter(base: str, sign: int) -> Native:
     """The second kind keeps its value in a field of its own."""
 
     def link(call: NativeCall, kind: Type) -> Linked:
@@ -49,7 +49,7 @@ def _inline_counter(name: str, sign: int) -> Native:
             store(value, aggregator)
             return True
 
-        return call.simple(f"aptos_framework.aggregator_v2.{name}.base", update)
+        return call.simple(base, update)
 
     return link
 
@@ -68,10 +68,10 @@ def _read(call: NativeCall, kind: Type) -> Linked:
 
 
 NATIVES: dict[str, Native] = {
-    "aggregator::add": _table_counter("add", 1),
-    "aggregator::sub": _table_counter("sub", -1),
-    "aggregator_v2::try_add": _inline_counter("try_add", 1),
-    "aggregator_v2::try_sub": _inline_counter("try_sub", -1),
+    "aggregator::add": _table_counter("aptos_framework.aggregator.add.base", 1),
+    "aggregator::sub": _table_counter("aptos_framework.aggregator.sub.base", -1),
+    "aggregator_v2::try_add": _inline_counter("aptos_framework.aggregator_v2.try_add.base", 1),
+    "aggregator_v2::try_sub": _inline_counter("aptos_framework.aggregator_v2.try_sub.base", -1),
     "aggregator_v2::create_unbounded_aggregator": _create_unbounded,
     "aggregator_v2::read": _read,
 }

@@ -14,15 +14,13 @@ NOT_FOUND = 0x6507
 
 
 def _finder(
-    call: NativeCall, name: str, key_type: Type, box: Type, borrows: bool = False
+    call: NativeCall, prices: tuple[str, str], key_type: Type, box: Type, borrows: bool = False
 ) -> Callable[..., Any]:
     """Finds an item's slot, or if it `borrows` the box in it, and charges for doing so."""
     context = call.context
     session, frame, push = context.session, context.frame, context.push
     state, find = session.state, session.state.slots.get
-    entry = call.sized_entry(
-        f"table.{name}.base", f"table.{name}.per_byte_serialized", key_type, box
-    )
+    entry = call.sized_entry(*prices, key_type, box)
     width = key_type.width if isinstance(key_type, Integer) else 0
     integer_entry = entry(width)
     charges_access = bool(session.pricing.table_access)
@@ -62,7 +60,8 @@ def _new_table_handle(call: NativeCall, key: Type, value: Type) -> Linked:
 
 
 def _add_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked:
-    locate, context = _finder(call, "add_box", key_type, box), call.context
+    prices = "table.add_box.base", "table.add_box.per_byte_serialized"
+    locate, context = _finder(call, prices, key_type, box), call.context
 
     def add_box(table: Any, key: Any, boxed: Any) -> None:
         slot = locate(table, key)
@@ -74,16 +73,19 @@ def _add_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked
 
 
 def _borrow_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked:
-    return _finder(call, "borrow_box", key_type, box, borrows=True)
+    prices = "table.borrow_box.base", "table.borrow_box.per_byte_serialized"
+    return _finder(call, prices, key_type, box, borrows=True)
 
 
 def _contains_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked:
-    locate = _finder(call, "contains_box", key_type, box)
+    prices = "table.contains_box.base", "table.contains_box.per_byte_serialized"
+    locate = _finder(call, prices, key_type, box)
     return lambda table, key, _: locate(table, key).value is not None
 
 
 def _remove_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Linked:
-    locate, session = _finder(call, "remove_box", key_type, box), call.context.session
+    prices = "table.remove_box.base", "table.remove_box.per_byte_serialized"
+    locate, session = _finder(call, prices, key_type, box), call.context.session
 
     def remove_box(table: Any, key: Any, _: object) -> Any:
         slot = locate(table, key)

@@ -7,9 +7,24 @@ from move_emu.engines.bytecode.values import expressions
 from move_emu.engines.bytecode.values.types import RuntimeType
 
 _SYMBOLS = {
-    **{"Add": "+", "Sub": "-", "Mul": "*", "Div": "//", "Mod": "%", "Shl": "<<", "Shr": ">>"},
-    **{"BitOr": "|", "BitAnd": "&", "Xor": "^", "Or": "or", "And": "and"},
-    **{"Lt": "<", "Gt": ">", "Le": "<=", "Ge": ">=", "Eq": "==", "Neq": "!="},
+    "Add": "+",
+    "Sub": "-",
+    "Mul": "*",
+    "Div": "//",
+    "Mod": "%",
+    "Shl": "<<",
+    "Shr": ">>",
+    "BitOr": "|",
+    "BitAnd": "&",
+    "Xor": "^",
+    "Or": "or",
+    "And": "and",
+    "Lt": "<",
+    "Gt": ">",
+    "Le": "<=",
+    "Ge": ">=",
+    "Eq": "==",
+    "Neq": "!=",
 }
 _FAILURE = "ARITHMETIC_ERROR"
 
@@ -106,7 +121,9 @@ def shift(t: Context, op: Op) -> None:
 def cast(t: Context, op: Op) -> None:
     value = _integer(t)
     t.charge(op)
-    _push_checked(t, value, t.type(op.name[4:].lower()), value.type.low, value.high)
+    _push_checked(
+        t, value, t.type(op.name.removeprefix("Cast").lower()), value.type.low, value.high
+    )
 
 
 def compare(t: Context, op: Op) -> None:
@@ -132,24 +149,42 @@ def equal(t: Context, op: Op) -> None:
     (right, right_size), (left, left_size) = sides
     if not fits(left.type, right.type):
         raise IllFormedError(f"it compares a {left.type} with a {right.type}")
-    base, per_unit = (t.schedule[f"{op.price}.{part}"] for part in ("base", "per_abs_val_unit"))
-    size = expressions.total(left_size, right_size)
-    t.gas.charge(
-        base + per_unit * size if isinstance(size, int) else f"{base} + {per_unit} * ({size})"
-    )
+    t.charge(op, expressions.total(left_size, right_size))
     reads = CONTENTS * left.type.is_container
     t.derive(t.type("bool"), _text(op, left, right), left, right, reads=reads)
 
 
 INSTRUCTIONS = {
-    **dict.fromkeys(("Add", "Sub", "Mul"), add_sub_mul),
-    **dict.fromkeys(("Div", "Mod"), div_mod),
+    "Add": add_sub_mul,
+    "Mul": add_sub_mul,
+    "Sub": add_sub_mul,
+    "Div": div_mod,
+    "Mod": div_mod,
     "Negate": negate,
-    **dict.fromkeys(("BitOr", "BitAnd", "Xor"), bitwise),
-    **dict.fromkeys(("Shl", "Shr"), shift),
-    **{f"Cast{sign}{8 << n}": cast for sign in "UI" for n in range(6)},
-    **dict.fromkeys(("Lt", "Gt", "Le", "Ge"), compare),
-    **dict.fromkeys(("And", "Or"), and_or),
+    "BitAnd": bitwise,
+    "BitOr": bitwise,
+    "Xor": bitwise,
+    "Shl": shift,
+    "Shr": shift,
+    "CastU8": cast,
+    "CastU16": cast,
+    "CastU32": cast,
+    "CastU64": cast,
+    "CastU128": cast,
+    "CastU256": cast,
+    "CastI8": cast,
+    "CastI16": cast,
+    "CastI32": cast,
+    "CastI64": cast,
+    "CastI128": cast,
+    "CastI256": cast,
+    "Ge": compare,
+    "Gt": compare,
+    "Le": compare,
+    "Lt": compare,
+    "And": and_or,
+    "Or": and_or,
     "Not": invert,
-    **dict.fromkeys(("Eq", "Neq"), equal),
+    "Eq": equal,
+    "Neq": equal,
 }

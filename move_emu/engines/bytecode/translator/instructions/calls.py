@@ -23,7 +23,7 @@ def _type_arguments(t: Context, op: Op, arguments: tuple[Token, ...]) -> list[Ru
         return [t.type(argument) for argument in arguments]
     except Fault as fault:
         t.charge_refused_types(arguments)
-        if op.name != "Call" or fault.status != TOO_MANY_NODES:
+        if op.name != "CallGeneric" or fault.status != TOO_MANY_NODES:
             raise
     t.out.attempt(f"raise refusal('{TOO_MANY_NODES}')")  # Only here does it keep its own name.
     raise UnreachableError
@@ -98,8 +98,9 @@ def call(t: Context, op: Op) -> None:
         name = caller.function.handle.name
         t.gas.first_call(("site", caller.module.id, name, caller.types, op.operand), target.nodes)
     target.load(t)
-    counts = {"base": 1, "per_arg": len(values), "per_ty_arg": len(target.types)}
-    price = sum(count * t.schedule[f"{op.price}.{part}"] for part, count in counts.items())
+    base, per_argument = t.prices(op)
+    price = base + per_argument * len(values)
+    price += t.schedule[op.opcode.per_type_argument] * len(target.types)
     t.gas.call(price, handle.module in _KEEP_ARGUMENTS if op.is_generic else None)
     found = inlining.definition(t, handle)
     native = natives.find(handle.module, handle.name) if found and not found[1].code else None
@@ -120,8 +121,7 @@ def pack_closure(t: Context, op: Op) -> None:
         raise IllFormedError("it captures a reference, or more than the function takes")
     values = t.pop_all(captured)
     t.gas.use(UNIT * len(values))
-    each = f"{op.price}.per_arg" if op.is_generic else "instr.pack.closure.per_arg"
-    t.gas.charge(t.schedule[f"{op.price}.base"] + len(values) * t.schedule[each])
+    t.charge(op, len(values))
     t.gas.create_types(*target.nodes)
     target.load(t)
     rest = tuple(kind.token for n, kind in enumerate(target.parameters) if not mask >> n & 1)
@@ -141,4 +141,10 @@ def call_closure(t: Context, op: Op) -> None:
     _call(t, t.out.link("invoke", kind.token), [closure, *values], list(kind.arguments[count:]))
 
 
-INSTRUCTIONS = {"Call": call, "PackClosure": pack_closure, "CallClosure": call_closure}
+INSTRUCTIONS = {
+    "Call": call,
+    "CallGeneric": call,
+    "PackClosure": pack_closure,
+    "PackClosureGeneric": pack_closure,
+    "CallClosure": call_closure,
+}

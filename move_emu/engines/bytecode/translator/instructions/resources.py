@@ -61,8 +61,13 @@ def move_to(t: Context, op: Op) -> None:
 
 INSTRUCTIONS = {
     "Exists": exists,
+    "ExistsGeneric": exists,
     "ImmBorrowGlobal": borrow_global,
+    "ImmBorrowGlobalGeneric": borrow_global,
     "MutBorrowGlobal": borrow_global,
+    "MutBorrowGlobalGeneric": borrow_global,
     "MoveFrom": move_from,
+    "MoveFromGeneric": move_from,
     "MoveTo": move_to,
+    "MoveToGeneric": move_to,
 }

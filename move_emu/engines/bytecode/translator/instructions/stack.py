@@ -17,7 +17,7 @@ def _literal(kind: RuntimeType, value: int) -> Operand:
 
 def load_integer(t: Context, op: Op) -> None:
     t.charge(op)
-    t.push(_literal(t.type(op.name[2:].lower()), op.operand))
+    t.push(_literal(t.type(op.opcode.operand), op.operand))
 
 
 def load_bool(t: Context, op: Op) -> None:
@@ -37,7 +37,7 @@ def load_constant(t: Context, op: Op) -> None:
     except BcsError:
         raise IllFormedError(f"a constant is not a {kind}") from None
     t.gas.create_types(kind.nodes)
-    t.charge_each(op, "per_byte", len(data))
+    t.charge(op, len(data))
     if isinstance(value, int):
         t.push(_literal(kind, value))
         return
@@ -57,7 +57,7 @@ def nothing(t: Context, op: Op) -> None:
 def copy_local(t: Context, op: Op) -> None:
     value = t.frame.locals[op.operand].operand()
     if value.type.kind in ("&", "&mut"):
-        t.charge_each(op, "per_abs_val_unit", UNIT)
+        t.charge(op, UNIT)
         t.push(value)
     else:
         t.copy(op, value)
@@ -154,16 +154,26 @@ def abort(t: Context, op: Op) -> None:
 def abort_with_message(t: Context, op: Op) -> None:
     message, code = t.repeatable(t.pop(t.type(("vector", "u8")))), t.pop(t.type("u64"))
     t.release(message)
-    base, per_byte = (t.schedule[f"{op.price}.{part}"] for part in ("base", "per_byte"))
-    t.gas.charge(f"{base} + {per_byte} * len({message.text})")
+    t.charge(op, f"len({message.text})")
     t.out.attempt(f"raise abort_with_message({code.text}, {message.text})")
     raise UnreachableError
 
 
 INSTRUCTIONS = {
-    **{f"Ld{sign}{8 << n}": load_integer for sign in "UI" for n in range(6)},
-    "LdTrue": load_bool,
+    "LdU8": load_integer,
+    "LdU16": load_integer,
+    "LdU32": load_integer,
+    "LdU64": load_integer,
+    "LdU128": load_integer,
+    "LdU256": load_integer,
+    "LdI8": load_integer,
+    "LdI16": load_integer,
+    "LdI32": load_integer,
+    "LdI64": load_integer,
+    "LdI128": load_integer,
+    "LdI256": load_integer,
     "LdFalse": load_bool,
+    "LdTrue": load_bool,
     "LdConst": load_constant,
     "Pop": pop,
     "Nop": nothing,

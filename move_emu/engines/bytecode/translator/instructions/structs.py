@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.definitions import Member
-from move_emu.engines.bytecode.binary.opcodes import OPERANDS
 from move_emu.engines.bytecode.translator.context import Context, Op
 from move_emu.engines.bytecode.translator.flow import IllFormedError
 from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand
@@ -15,8 +14,7 @@ _MISMATCH = "STRUCT_VARIANT_MISMATCH"
 
 
 def named_struct(t: Context, op: Op) -> tuple[Member, RuntimeType]:
-    table = OPERANDS[op.name + "Generic" * op.is_generic]
-    member: Member = getattr(t.frame.module, table)[op.operand]
+    member: Member = getattr(t.frame.module, op.opcode.operand)[op.operand]
     handle = member.struct.handle
     if len(member.arguments) != len(handle.parameters) or not member.struct.variants:
         raise IllFormedError(f"{handle.name} is native, or has the wrong type arguments")
@@ -46,7 +44,7 @@ def pack(t: Context, op: Op) -> None:
     kind, fields, tag = _whole(t, op)
     values = t.pop_all(fields)
     t.gas.use(UNIT * len(fields))
-    t.charge_each(op, "per_field", len(fields))
+    t.charge(op, len(fields))
     t.derive(kind, f"[{', '.join(tag + [value.text for value in values])}]", *values)
 
 
@@ -55,11 +53,11 @@ def unpack(t: Context, op: Op) -> None:
     kind, fields, tag = _whole(t, op)
     value = t.repeatable(t.pop(kind))
     if tag:
-        base, each = (t.schedule[f"{op.price}.{part}"] for part in ("base", "per_field"))
+        base, each = t.prices(op)
         charge = f"m.charge({base} + {each} * len({value.text}))"
         t.out.attempt(f"if {value.text}[0] != {tag[0]}: {charge}; raise plain_fault('{_MISMATCH}')")
     t.gas.release(UNIT * (len(tag) + len(fields)))
-    t.charge_each(op, "per_field", len(tag) + len(fields))
+    t.charge(op, len(tag) + len(fields))
     for index, field in enumerate(fields, len(tag)):
         t.derive(field, f"{value.text}[{index}]", value)
 
@@ -104,8 +102,22 @@ def test_variant(t: Context, op: Op) -> None:
 
 
 INSTRUCTIONS = {
-    **dict.fromkeys(("Pack", "PackVariant"), pack),
-    **dict.fromkeys(("Unpack", "UnpackVariant"), unpack),
-    **{f"{how}Borrow{of}Field": borrow_field for how in ("Imm", "Mut") for of in ("", "Variant")},
+    "Pack": pack,
+    "PackGeneric": pack,
+    "PackVariant": pack,
+    "PackVariantGeneric": pack,
+    "Unpack": unpack,
+    "UnpackGeneric": unpack,
+    "UnpackVariant": unpack,
+    "UnpackVariantGeneric": unpack,
+    "ImmBorrowField": borrow_field,
+    "ImmBorrowFieldGeneric": borrow_field,
+    "ImmBorrowVariantField": borrow_field,
+    "ImmBorrowVariantFieldGeneric": borrow_field,
+    "MutBorrowField": borrow_field,
+    "MutBorrowFieldGeneric": borrow_field,
+    "MutBorrowVariantField": borrow_field,
+    "MutBorrowVariantFieldGeneric": borrow_field,
     "TestVariant": test_variant,
+    "TestVariantGeneric": test_variant,
 }

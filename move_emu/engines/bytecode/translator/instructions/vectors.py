@@ -34,7 +34,7 @@ def pack(t: Context, op: Op) -> None:
     element = _element(t, op)
     values, kind = t.pop_all([element] * op.extra), t.wrap("vector", element)
     t.gas.use(op.extra * (element.width or UNIT))
-    t.charge_each(op, "per_elem", op.extra)
+    t.charge(op, op.extra)
     listed = f"[{', '.join(value.text for value in values)}]"
     t.derive(kind, f"bytearray({listed * bool(values)})" if kind.is_bytes else listed, *values)
 
@@ -43,7 +43,7 @@ def unpack(t: Context, op: Op) -> None:
     element = _element(t, op)
     vector = t.repeatable(t.pop(t.wrap("vector", element)))
     t.gas.release(op.extra * (element.width or UNIT))
-    t.charge_each(op, "per_expected_elem", op.extra)
+    t.charge(op, op.extra)
     t.fail_if(f"len({vector.text}) != {op.extra}", "VECTOR_OPERATION_ERROR")
     for index in range(op.extra):
         t.derive(element, f"{vector.text}[{index}]", vector)
