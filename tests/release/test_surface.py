@@ -1,15 +1,16 @@
-"""A program that was written against release 0.1.0 finds all that its manual described."""
+"""A program that was written against any release finds all that its manual described."""
 
 import json
 from pathlib import Path
 
+import pytest
 from surface import losses, surface, ways_to_call
 
-LISTED = json.loads((Path(__file__).with_name("0.1.0") / "surface.json").read_text("utf-8"))
 
-
-def test_nothing_that_was_released_is_gone():
-    released = {name: offered.split() for name, offered in LISTED.items()}
+@pytest.mark.parametrize("release", ["0.1.0", "f696610"])
+def test_nothing_that_was_released_is_gone(release):
+    listed = json.loads((Path(__file__).with_name(release) / "surface.json").read_text("utf-8"))
+    released = {name: offered.split() for name, offered in listed.items()}
     assert list(losses(released, surface())) == []
 
 

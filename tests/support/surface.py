@@ -1,5 +1,6 @@
 """Lists what programs can rely on: names, parameters, commands, options, routes and ports."""
 
+import functools
 import importlib
 import inspect
 import types
@@ -21,6 +22,7 @@ MODULES = (
     "move_emu.errors",
     "move_emu.modules.econia.client",
     "move_emu.modules.econia.testing.strategies",
+    "move_emu.modules.probe",
     "move_emu.ome",
     "move_emu.ome.server",
     "move_emu.port",
@@ -48,6 +50,9 @@ def ways_to_call(function):
     return ways
 
 
+_source = functools.cache(inspect.getsource)
+
+
 def _members(kind):
     fields = [field.name for field in attrs.fields(kind)] if attrs.has(kind) else []
     ours = [base for base in kind.__mro__ if base.__module__.startswith("move_emu")]
@@ -56,7 +61,7 @@ def _members(kind):
         for base in ours
         if isinstance(init := vars(base).get("__init__"), types.FunctionType)
         for name in init.__code__.co_names
-        if f"self.{name}" in inspect.getsource(base)
+        if f"self.{name}" in _source(base)
     ]
     declared = [name for base in ours for name in vars(base)]
     return {name for name in (*fields, *assigned, *declared) if not name.startswith("_")}
@@ -74,10 +79,11 @@ def _names():
                 yield f"{path}.{name}.{member}", ways_to_call(found) if callable(found) else []
 
 
-def _commands():
-    for name, command in typer.main.get_command(cli.build()).commands.items():
+def _commands(group, words="move-emu"):
+    for name, command in getattr(group, "commands", {}).items():
         flags = [flag for each in command.params for flag in (*each.opts, *each.secondary_opts)]
-        yield f"move-emu {name}", [flag for flag in flags if flag.startswith("-")]
+        yield f"{words} {name}", [flag for flag in flags if flag.startswith("-")]
+        yield from _commands(command, f"{words} {name}")
 
 
 def _pytest():
@@ -106,9 +112,11 @@ def _ports():
                     yield f"{package.name}::{module.name} {package.release}", public
 
 
+@functools.cache
 def surface():
     """What each thing offers, by the thing's name."""
-    return dict([*_names(), *_commands(), *_pytest(), *_routes(), *_ports()])
+    commands = _commands(typer.main.get_command(cli.build()))
+    return dict([*_names(), *commands, *_pytest(), *_routes(), *_ports()])
 
 
 def losses(released, current):
