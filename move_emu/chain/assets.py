@@ -31,7 +31,7 @@ def at(machine: Machine, address: Address) -> Asset:
     """APT is both kinds, and either engine handles it as a coin."""
     if address == APT_METADATA:
         return APT
-    if not machine.rules.deposits or machine.resource_slot(address, METADATA).encode() is None:
+    if not machine.release.deposits or machine.resource_slot(address, METADATA).encode() is None:
         raise InputError(f"there is no fungible asset at {address}.")
     return address
 

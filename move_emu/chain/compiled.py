@@ -124,7 +124,7 @@ def describe(paths: Sequence[Path], addresses: Mapping[str, Address | str]) -> P
     install(state := State(), code_files.by_name(paths).values())
     named = {**_well_known(state), **_names_in(paths), **addresses}
     network = networks.find(networks.DEFAULT)
-    terms = schedules.find(network.schedule), network.rules
+    terms = schedules.find(network.schedule), network.release
     program = BytecodeEngine(
         state, *terms, {n: ADDRESS.coerce(a) for n, a in named.items()}
     ).program
@@ -159,7 +159,7 @@ def start(
     Given no code, it may lack the framework until a package brings it. If it `awaits_build`, that
     one's framework is to come before the environment's.
     """
-    if not network.rules.deposits:
+    if not network.release.deposits:
         raise InputError(f"bytecode runs on the rules of aptos-1.45, not those of {network.name}.")
     is_new, origin = origin is None, origin or Origin(genesis(), VERSION)
     paths = [Path(path) for path in code if not isinstance(path, bytes)]
@@ -183,7 +183,9 @@ def start(
         raise InputError(NO_FRAMEWORK)
     named |= {name: ADDRESS.coerce(address) for name, address in addresses.items()}
     named |= {name: a for name, a in _well_known(state).items() if name not in named}
-    engine = BytecodeEngine(state, schedule, origin.rules(network.rules), named)
+    engine = BytecodeEngine(
+        state, schedule, network.release_under(schedule, origin.unsigned_size), named
+    )
     engine.program.spellings = port_names.find
     machine = Machine(engine)
     for path in paths:

@@ -31,6 +31,7 @@ from move_emu.vm.machine import STORAGE_GAS, VIEW_GAS, Machine
 from move_emu.vm.payloads import SCRIPT_ARGUMENTS, Script
 from move_emu.vm.program import FRAMEWORK, Program
 from move_emu.vm.receipt import Receipt, Result, ViewResult
+from move_emu.vm.release import Release
 from move_emu.vm.state import Mark, Source
 from move_emu.vm.transaction import Transaction
 
@@ -123,6 +124,11 @@ class Chain(Naming):
 
     def __repr__(self) -> str:
         return f"<Chain {self.network.name} at version {self.version}>"
+
+    @property
+    def release(self) -> Release:
+        """The rules that its next transaction would run by."""
+        return self._machine.session.baseline.in_state(self.state)
 
     def _origin(self, **given: Any) -> Origin:
         return Origin(
@@ -357,7 +363,7 @@ class Chain(Naming):
 
         `size`, the utilization in bytes, is by default the same as that in `items`.
         """
-        if self.network.rules.deposits:
+        if self.network.release.deposits:
             raise InputError(f"{self.network.name} does not price storage by its utilization.")
         shares = map(curves.utilization, (items, items if size is None else size))
         prices = b"".join(map(bcs.u64, curves.storage_gas(*shares)))

@@ -43,7 +43,7 @@ def _publish(machine: Machine, package: Package, address: Address) -> None:
     """The account gets the key of the package's name, so that tests can sign for it."""
     key = Account.named(package.name).authentication_key
     machine.run_system(TypeTag("set_key", (), FRAMEWORK, "genesis"), [address, key])
-    if key != address and machine.rules.deposits:
+    if key != address and machine.release.deposits:
         # No key leads to this address, so its account was written in, and paid no deposit.
         machine.resource_slot(address, ACCOUNT).deposit = NO_DEPOSIT
     modules = [m.name for m in package.modules if "init_module" in m.functions(package.release)]
@@ -53,7 +53,7 @@ def _publish(machine: Machine, package: Package, address: Address) -> None:
 def _machine(network: Network, packages: Placed, state: list[Any]) -> Machine:
     """Deposits are at the network's own prices, whatever schedule a chain then runs under."""
     schedule, program = schedules.find(network.schedule), PortProgram(packages, {})
-    machine = Machine(PortEngine(State(), schedule, network.rules, program, InstructionTable()))
+    machine = Machine(PortEngine(State(), schedule, network.release, program, InstructionTable()))
     for item in items.read_items(state, "genesis"):
         machine.state.put(*item)
     return machine

@@ -14,7 +14,9 @@ from move_emu.engines.ports import sizes, tables
 from move_emu.errors import InputError, suggest
 from move_emu.formats import files
 from move_emu.gas.schedule import Schedule
-from move_emu.vm.rules import Rules
+from move_emu.vm import timed_features
+from move_emu.vm.release import Release
+from move_emu.vm.timed_features import TimedFeature
 
 DEFAULT = "aptos-1.45"
 DATA = Path(__file__).with_name("data")
@@ -33,13 +35,22 @@ class Network:
     feature_versions: range
     """Of the schedules whose pricing rules it has."""
     releases: Mapping[str, str]
-    rules: Rules
+    timed: frozenset[TimedFeature]
+    """The timed features that its VM knows."""
     oldest_forked: int
     """The oldest feature version of a live chain whose framework is like this one."""
     modelled_until: date | None
     """The last day of the live chain that it models, if that chain is still changing."""
     deployed_build: bool
     """Beside the older build of Econia, it has the one that mainnet holds."""
+
+    @property
+    def release(self) -> Release:
+        """Under its own schedule, and apart from any state."""
+        return self.release_under(schedules.find(self.schedule))
+
+    def release_under(self, schedule: Schedule, unsigned_size: bool = False) -> Release:
+        return Release(schedule.feature_version, timed=self.timed, unsigned_size=unsigned_size)
 
     def check(self, schedule: Schedule) -> None:
         """Refuse a schedule that was written for other pricing rules."""
@@ -89,6 +100,10 @@ def _overlaid(top: Path, base: Path) -> tables.InstructionTable:
     return attrs.evolve(read_table(top), behind=lambda: read_table(base))
 
 
+def _timed(newest: str | None) -> frozenset[TimedFeature]:
+    return timed_features.up_to(TimedFeature[newest]) if newest else frozenset()
+
+
 @functools.cache
 def all_networks() -> dict[str, Network]:
     return {
@@ -99,7 +114,7 @@ def all_networks() -> dict[str, Network]:
             data["feature_version"],
             range(data["feature_versions"][0], (data["feature_versions"][1] or 2**32) + 1),
             data["releases"],
-            Rules(**data["rules"]),
+            _timed(data.get("newest_timed_feature")),
             data.get("oldest_forked", data["feature_versions"][0]),
             date.fromisoformat(data["modelled_until"]) if "modelled_until" in data else None,
             data.get("deployed_build", False),

@@ -11,7 +11,6 @@ from move_emu.move.tags import TypeTag
 from move_emu.vm.keys import StateKey
 from move_emu.vm.listed_modules import ListedModule
 from move_emu.vm.program import FRAMEWORK, ModuleSizes
-from move_emu.vm.rules import Rules
 from move_emu.vm.state import Source, State
 
 PROLOGUE = StateKey.module(FRAMEWORK, "transaction_validation")
@@ -47,9 +46,6 @@ class Origin:
         for key, stored in self.items:
             state.put(key, stored)
         return state
-
-    def rules(self, usual: Rules) -> Rules:
-        return attrs.evolve(usual, signed_size=False) if self.unsigned_size else usual
 
 
 @attrs.frozen

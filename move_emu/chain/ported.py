@@ -48,6 +48,6 @@ def start(
         "table": table,
     }
     origin = origin or Origin(genesis.build(network, chosen), genesis.VERSION)
-    rules = origin.rules(network.rules)
-    engine = PortEngine(origin.state(), schedule, rules, ports, table or network.table(older))
+    release = network.release_under(schedule, origin.unsigned_size)
+    engine = PortEngine(origin.state(), schedule, release, ports, table or network.table(older))
     return origin, Machine(engine), options

@@ -66,7 +66,9 @@ def teach(fits: dict[Build, Fit], recording: Recording, tick: Callable[[], None]
             result = step.run(chain, writes=False, commit=not follows)
         try:
             if profile:
-                ours = results.to_json(result, chain.network.rules, (), recording.header["format"])
+                ours = results.to_json(
+                    result, chain.network.release, (), recording.header["format"]
+                )
                 fit.learn(data, step.place, result, ours, chain.schedule)
             elif follows:
                 step.prepare(chain)

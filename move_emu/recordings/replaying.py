@@ -45,7 +45,7 @@ def replay(
     with contextlib.ExitStack() as stack:
         recording = stack.enter_context(Recording(path))
         chain = recording.chain(**options)
-        rules = chain.network.rules
+        release = chain.network.release
         exact = chain.engine == "bytecode" and recording.header["format"] > 1
         if out := write and stack.enter_context(files.write_atomically(write)):
             out.write(header.dump(header.under_options(recording.header, chain)))
@@ -61,7 +61,7 @@ def replay(
                 summary.views += 1
             found: list[Difference] = []
             if wanted:
-                ours = results.to_json(result, rules, wanted, recording.header["format"])
+                ours = results.to_json(result, release, wanted, recording.header["format"])
                 if out:
                     out.write(header.dump({k: data[k] for k in results.INPUTS if k in data} | ours))
                 try:

@@ -6,7 +6,7 @@ from typing import Any
 from move_emu.formats import items, node_json
 from move_emu.recordings.header import FORMAT
 from move_emu.vm.receipt import Outcome, Receipt, ViewResult
-from move_emu.vm.rules import Rules
+from move_emu.vm.release import Release
 
 INPUTS = ("kind", "time", "version", "index", "note", "state", "signed", "request")
 RESULTS = ("discarded", "outcome", "gas_used", "node", "writes", "gas", "result", "error")
@@ -30,7 +30,7 @@ def outcome_json(outcome: Outcome, file_format: int) -> dict[str, Any]:
     return {name: str(value) for name, value in fields.items() if value is not None}
 
 
-def _view_json(view: ViewResult, rules: Rules) -> dict[str, Any]:
+def _view_json(view: ViewResult, release: Release) -> dict[str, Any]:
     outcome = view.outcome
     if view.success:
         data: dict[str, Any] = {"result": view.to_json()}
@@ -38,7 +38,7 @@ def _view_json(view: ViewResult, rules: Rules) -> dict[str, Any]:
         data = {"error": {"status": "MoveAbort", "code": str(outcome.code)}}
     else:
         data = {"error": {"status": "Failure", "code": outcome.name}}
-    if not rules.legacy_statuses:
+    if not release.legacy_statuses:
         data |= {
             "gas_used": view.gas_used,
             "gas": {"execution": view.gas.execution, "io": view.gas.io},
@@ -48,13 +48,13 @@ def _view_json(view: ViewResult, rules: Rules) -> dict[str, Any]:
 
 def to_json(
     result: Receipt | ViewResult,
-    rules: Rules,
+    release: Release,
     wanted: Container[str] = RESULTS,
     file_format: int = FORMAT,
 ) -> dict[str, Any]:
     """The costly fields are built only if they are `wanted`."""
     if isinstance(result, ViewResult):
-        return _view_json(result, rules)
+        return _view_json(result, release)
     if result.discarded:
         return {"discarded": result.outcome.code}
     data: dict[str, Any] = {
@@ -62,10 +62,10 @@ def to_json(
         "gas_used": result.gas_used,
     }
     if "node" in wanted:
-        data["node"] = node_json.transaction(result, not rules.legacy_statuses, recorded=True)
+        data["node"] = node_json.transaction(result, not release.legacy_statuses, recorded=True)
     if "writes" in wanted:
-        data["writes"] = [items.write_json(write, rules.storage_fees) for write in result.writes]
+        data["writes"] = [items.write_json(write, release.storage_fees) for write in result.writes]
     if "gas" in wanted:
-        totals = () if rules.legacy_statuses else ("execution", "io")
+        totals = () if release.legacy_statuses else ("execution", "io")
         data["gas"] = {part: getattr(result.gas, part) for part in (*GAS_PARTS, *totals)}
     return data

@@ -81,7 +81,9 @@ class Twins:
         self._is_stale = False
         # A trace would link all its code afresh to find its steps. This engine links it once.
         state = Origin(list(code.items())).state()
-        engine = BytecodeEngine(state, start.schedule, start.network.rules, {})
+        engine = BytecodeEngine(
+            state, start.schedule, start.network.release_under(start.schedule), {}
+        )
         engine.records_steps = True
         self._stepper = Machine(engine)
 
@@ -140,8 +142,8 @@ class Twins:
         """In a recording's terms, in which the bytecode is the chain."""
         if pair.agrees:
             return []
-        rules = self.ports.network.rules
-        real, ours = (results.to_json(each, rules) for each in (pair.bytecode, pair.ports))
+        release = self.ports.network.release
+        real, ours = (results.to_json(each, release) for each in (pair.bytecode, pair.ports))
         gas = (attrs.asdict(each.gas) for each in (pair.bytecode, pair.ports))
         found = [*differences("gas", *gas), *compare(real, ours, pair.ports)]
         return found or [
@@ -154,7 +156,7 @@ class Twins:
         step: dict[str, Any] = {"state": [items.item_json(*item) for item in state]}
         if isinstance(real, Receipt):
             step = {"kind": "simulate", **step, "signed": "0x" + real.transaction.encode().hex()}
-            step |= results.to_json(real, self.ports.network.rules, ("gas",))
+            step |= results.to_json(real, self.ports.network.release, ("gas",))
             return step | ({} if real.discarded else {"node": {"vm_status": status}})
         kinds = self.ports.signature(real.function).parameters.values()
         request = {
@@ -168,4 +170,4 @@ class Twins:
             ],
         }
         step = {"kind": "view", **step, "request": request, "vm_status": status}
-        return step | results.to_json(real, self.ports.network.rules)
+        return step | results.to_json(real, self.ports.network.release)

@@ -15,8 +15,8 @@ from move_emu.vm.invocation import CallReceipt, Invocation, Returned
 from move_emu.vm.keys import StateKey
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import SUCCESS, Outcome, Receipt, Trace, ViewResult
+from move_emu.vm.release import Release
 from move_emu.vm.state import Slot
-from move_emu.vm.timed_features import TimedFeature
 from move_emu.vm.transaction import Transaction
 
 VIEW_GAS = 2_000_000
@@ -29,7 +29,6 @@ _APPROVED = TypeTag("ApprovedExecutionHashes", (), FRAMEWORK, "aptos_governance"
 _CLOCK = TypeTag("CurrentTimeMicroseconds", (), FRAMEWORK, "timestamp")
 CLOCK = StateKey("resource", FRAMEWORK, _CLOCK)
 _CHAIN_ID = TypeTag("ChainId", (), FRAMEWORK, "chain_id")
-_SIGNED_SIZE = TimedFeature.USE_FULL_TRANSACTION_SIZE_FOR_GAS_CHECK
 
 Effects = tuple[dict[Slot, int], writeset.Bill, list[Event]]
 """The old size of each item written, what each was charged, and the events."""
@@ -53,14 +52,18 @@ class Machine:
         self.engine = engine
         self.program = engine.program
         self.session = session = engine.session
-        self.state, self.meter, self.rules = session.state, session.meter, session.rules
+        self.state, self.meter = session.state, session.meter
         self._check_gas = admission.gas_checker(self.meter.schedule)
         self.any_size = False
         """Admit a transaction over the limit of size, as for a package that needs several."""
         self._required: dict[str, Slot] = {}
         self._storage_gas = b""
-        if self.rules.deposits:
+        if session.baseline.deposits:
             session.pricing = DepositPricing(self.meter.schedule)
+
+    @property
+    def release(self) -> Release:
+        return self.session.release
 
     def resource_slot(self, address: Address, tag: TypeTag) -> Slot:
         return self.state.resource(address, tag, self.program.group(self.program.type(tag)))
@@ -105,7 +108,8 @@ class Machine:
         self.state.commit()
 
     def _begin(self, max_gas: int, stepwise: bool, profiled: bool) -> Trace:
-        if not self.rules.deposits:
+        self.session.read_release()
+        if not self.release.deposits:
             stored = self.required(STORAGE_GAS).encode()
             if stored and stored != self._storage_gas:
                 self._storage_gas, reader = stored, bcs.Reader(stored)
@@ -159,10 +163,10 @@ class Machine:
     ) -> tuple[Outcome, Effects]:
         """Raises `Refusal` to discard the transaction."""
         session, engine = self.session, self.engine
-        signed = self.rules.signed_size and _SIGNED_SIZE in session.timed_features
+        signed = session.release.charges_signatures
         size = transaction.signed_size if signed else transaction.size
         new_account = (
-            self.rules.lazy_accounts
+            self.release.lazy_accounts
             and not transaction.sequence_number
             and transaction.nonce is None
             and self._account(transaction.sender).value is None
@@ -181,7 +185,7 @@ class Machine:
             outcome = engine.fail(halt)
         self.state.undo(start)
         self.meter.gas.storage_refund = 0
-        unknown_type = self.rules.legacy_statuses and outcome.code == "TYPE_RESOLUTION_FAILURE"
+        unknown_type = self.release.legacy_statuses and outcome.code == "TYPE_RESOLUTION_FAILURE"
         if unknown_type or outcome.status == "Discarded":
             raise Refusal(str(outcome.code), outcome.detail)
         success, effects = outcome is SUCCESS, (early, {}, [])
@@ -204,7 +208,7 @@ class Machine:
         others = authenticator.secondary
         if others and len({transaction.sender, *(a for a, _ in others)}) <= len(others):
             raise Refusal("SIGNERS_CONTAIN_DUPLICATES")
-        if authenticator.fee_payer and not self.rules.lazy_accounts:
+        if authenticator.fee_payer and not self.release.lazy_accounts:
             raise Refusal("FEATURE_UNDER_GATING", "this network has no sponsored transactions")
         is_approved = False
         if script:
@@ -268,7 +272,7 @@ class Machine:
         self.session.identify(transaction, "epilogue")
         self.engine.epilogue(transaction, success, pays)
         changes = self.engine.finish() | changes
-        if self.rules.deposits and ABSENT in changes.values():
+        if self.release.deposits and ABSENT in changes.values():
             writeset.settle_uncharged(self.session, changes, bill, time)
         return changes, bill, events + self.session.events
 

@@ -3,7 +3,7 @@
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault, Refusal
 from move_emu.vm.receipt import Outcome
-from move_emu.vm.rules import Rules
+from move_emu.vm.release import Release
 
 
 def discarded(status: str, detail: str = "") -> Outcome:
@@ -19,18 +19,18 @@ def aborted(
     return Outcome("MoveAbort", text, code, f"{address}::{module}", name)
 
 
-def faulted(fault: Fault, function: str, place: str, rules: Rules) -> Outcome:
+def faulted(fault: Fault, function: str, place: str, release: Release) -> Outcome:
     """An instruction of `function` failed. `place` is what a node writes after its name."""
     address, module, _ = function.split("::")
-    code = fault.status if rules.legacy_statuses else "EXECUTION_FAILURE"
+    code = fault.status if release.legacy_statuses else "EXECUTION_FAILURE"
     text, home = f"Execution failed in {function}{place}", f"{Address.parse(address)}::{module}"
     return Outcome("ExecutionFailure", text, code, home, fault.status, fault.detail)
 
 
-def refused(reason: Refusal | Fault, rules: Rules) -> Outcome:
+def refused(reason: Refusal | Fault, release: Release) -> Outcome:
     """The transaction is kept and charged, but no instruction is to blame."""
     status, detail = reason.status, reason.detail
     if status == "OUT_OF_GAS":
         return Outcome("OutOfGas", "Out of gas", name=status, detail=detail)
-    prefix = "Transaction Executed and Committed with Error " if rules.legacy_statuses else ""
+    prefix = "Transaction Executed and Committed with Error " if release.legacy_statuses else ""
     return Outcome("MiscellaneousError", prefix + status, status, name=status, detail=detail)

@@ -1,5 +1,6 @@
 """A session: one run of code over the state, and the record of what it touched."""
 
+import functools
 import hashlib
 from typing import Any
 
@@ -9,12 +10,11 @@ from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import InputError, SafetyError
 from move_emu.move.types import Type
-from move_emu.vm import session_ids, timed_features
+from move_emu.vm import session_ids
 from move_emu.vm.events import Event
-from move_emu.vm.rules import Rules
+from move_emu.vm.release import Release
 from move_emu.vm.session_ids import Stage
 from move_emu.vm.state import Slot, State
-from move_emu.vm.timed_features import TimedFeature
 from move_emu.vm.transaction import Transaction
 
 _HANDLE_SIZE = 48
@@ -26,10 +26,11 @@ class Session:
 
     pricing: Pricing
 
-    def __init__(self, state: State, meter: Meter, rules: Rules) -> None:
+    def __init__(self, state: State, meter: Meter, baseline: Release) -> None:
         self.state = state
         self.meter = meter
-        self.rules = rules
+        self.baseline = baseline
+        """The release apart from the state: its version, and the timed features that it knows."""
         self.number = 0
         self.metered = True
         self.written: set[Slot] = set()
@@ -62,10 +63,13 @@ class Session:
             return session_ids.session_id(transaction, self.stage)
         return bytes(32) if self.is_unit_test else session_ids.VOID
 
-    @property
-    def timed_features(self) -> frozenset[TimedFeature]:
-        """Those that are on, read from the state each time."""
-        return timed_features.read(self.state)
+    @functools.cached_property
+    def release(self) -> Release:
+        """The rules in force, as the state gave them when the transaction or view began."""
+        return self.baseline.in_state(self.state)
+
+    def read_release(self) -> None:
+        self.release = self.baseline.in_state(self.state)
 
     def begin(self, metered: bool) -> None:
         self.number += 1

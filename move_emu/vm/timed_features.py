@@ -4,13 +4,11 @@ One is on when the chain's last reconfiguration, which began its epoch, is no ea
 """
 
 import enum
-import functools
 from datetime import UTC, datetime
 
 from move_emu.move.tags import TypeTag
 from move_emu.vm.keys import StateKey
 from move_emu.vm.program import FRAMEWORK
-from move_emu.vm.state import State
 
 CHAIN_ID = StateKey("resource", FRAMEWORK, TypeTag("ChainId", (), FRAMEWORK, "chain_id"))
 CONFIGURATION = StateKey(
@@ -19,7 +17,7 @@ CONFIGURATION = StateKey(
 
 
 class TimedFeature(enum.Enum):
-    """Under aptos-core's names."""
+    """Under aptos-core's names, in the order in which mainnet got them."""
 
     LIMIT_TYPE_TAG_SIZE = enum.auto()
     MODULE_COMPLEXITY_CHECK = enum.auto()
@@ -34,6 +32,14 @@ class TimedFeature(enum.Enum):
     ENABLE_STRICT_BOUNDS_IN_PROD_CONFIG = enum.auto()
     REVISED_BOUNDS_IN_PROD_CONFIG = enum.auto()
     CONSTANT_SERIALIZED_SIZE_LOCAL_CACHE = enum.auto()
+    REVALIDATE_RESOLVED_CLOSURES = enum.auto()
+    REJECT_V5_MODULE_PUBLISHING = enum.auto()
+    METER_BCS_BY_VALUE_SIZE = enum.auto()
+    METER_VALUE_NODES_ON_DESERIALIZE = enum.auto()
+    METER_CLOSURE_TYPE_ARGUMENTS = enum.auto()
+    METER_PACK_CLOSURE_CAPTURED_VALUES = enum.auto()
+    METER_CLOSURE_CAPTURED_LAYOUTS = enum.auto()
+    UNIFORM_VARIANT_FIELD_HANDLES = enum.auto()
 
 
 _MAINNET, _TESTNET, _LOCAL = 1, 2, 4
@@ -83,6 +89,43 @@ _STARTS = {
         _MAINNET: "2026-03-13 17:00",
         _TESTNET: "2026-03-12 04:00",
     },
+    TimedFeature.REVALIDATE_RESOLVED_CLOSURES: {
+        _MAINNET: "2026-07-24 17:00",
+        _TESTNET: "2026-07-22 17:00",
+    },
+    TimedFeature.REJECT_V5_MODULE_PUBLISHING: {
+        _MAINNET: "2026-07-29 19:00",
+        _TESTNET: "2026-07-25 00:00",
+    },
+    TimedFeature.METER_BCS_BY_VALUE_SIZE: {
+        _MAINNET: "2026-08-06 21:00",
+        _TESTNET: "2026-08-04 21:00",
+        _LOCAL: "1970-01-01 01:00",
+    },
+    TimedFeature.METER_VALUE_NODES_ON_DESERIALIZE: {
+        _MAINNET: "2026-08-21 21:00",
+        _TESTNET: "2026-08-19 21:00",
+        _LOCAL: "2026-08-26 21:00",
+    },
+    TimedFeature.METER_CLOSURE_TYPE_ARGUMENTS: {
+        _MAINNET: "2026-09-18 21:00",
+        _TESTNET: "2026-09-16 21:00",
+        _LOCAL: "2026-09-22 06:00",
+    },
+    TimedFeature.METER_PACK_CLOSURE_CAPTURED_VALUES: {
+        _MAINNET: "2026-10-31 19:00",
+        _TESTNET: "2026-10-29 01:00",
+        _LOCAL: "2026-11-09 22:00",
+    },
+    TimedFeature.METER_CLOSURE_CAPTURED_LAYOUTS: {
+        _MAINNET: "2026-10-31 19:00",
+        _TESTNET: "2026-10-29 01:00",
+        _LOCAL: "2026-11-09 22:00",
+    },
+    TimedFeature.UNIFORM_VARIANT_FIELD_HANDLES: {
+        _MAINNET: "2026-10-31 19:00",
+        _TESTNET: "2026-10-29 01:00",
+    },
 }
 """In UTC, by chain ID. Where no date is given, the feature was always on."""
 
@@ -92,16 +135,20 @@ def _start(feature: TimedFeature, chain_id: int) -> int:
     return int(datetime.fromisoformat(date).replace(tzinfo=UTC).timestamp()) * 10**6 if date else 0
 
 
-@functools.lru_cache(64)
-def enabled(chain_id: int, reconfigured: int) -> frozenset[TimedFeature]:
-    """Those that are on in an epoch that began at `reconfigured`, in microseconds."""
-    return frozenset(each for each in TimedFeature if reconfigured >= _start(each, chain_id))
+def up_to(last: TimedFeature) -> frozenset[TimedFeature]:
+    """Those that a VM knows, if `last` is its newest."""
+    return frozenset(each for each in TimedFeature if each.value <= last.value)
 
 
-def read(state: State) -> frozenset[TimedFeature]:
-    """Those that are on in `state`. It pays for no read, and opens no value."""
-    chain_id = state.slot(CHAIN_ID).encode()
+def begun(
+    chain_id: bytes | None, configuration: bytes | None, known: frozenset[TimedFeature]
+) -> frozenset[TimedFeature]:
+    """Those that are on, given the stored `ChainId` and `Configuration`.
+
+    A local chain has only those that its VM knows. A public one got each VM before its dates.
+    """
+    chain = chain_id[0] if chain_id else _LOCAL
     # The time follows the epoch's number. As in the VM, it is 0 where there is no configuration.
-    configuration = state.slot(CONFIGURATION).encode() or b""
-    reconfigured = int.from_bytes(configuration[8:16], "little")
-    return enabled(chain_id[0] if chain_id else _LOCAL, reconfigured)
+    reconfigured = int.from_bytes((configuration or b"")[8:16], "little")
+    existing = TimedFeature if chain in (_MAINNET, _TESTNET) else known
+    return frozenset(each for each in existing if reconfigured >= _start(each, chain))

@@ -19,7 +19,7 @@ def test_a_new_chain_is_in_the_state_that_the_headers_show(network):
     for path in recorded.FOLDER.glob(f"{network}/*"):
         header, _ = recorded.read(network, path.name.removesuffix(".jsonl.xz"), 1)
         state = dict(map(items.read_item, header["state"]))
-        if chain.network.rules.signed_size:  # That chain's timed features were not all on.
+        if chain.network.release.charges_signatures:  # That chain's timed features were not all on.
             assert state.pop(CONFIGURATION) != chain.state.get(CONFIGURATION)
             listed.add(CONFIGURATION)
         assert {key: chain.state.get(key) for key in state} == state

@@ -107,7 +107,7 @@ def test_a_schedule_runs_on_the_network_it_fits_and_no_other(name):
         if network is fitting:
             gas = transfer(network.name, schedule=name).gas
             assert min(gas.intrinsic, gas.code, gas.read_io, gas.write_io) > 0
-            assert bool(gas.storage_fee) == network.rules.storage_fees
+            assert bool(gas.storage_fee) == network.release.storage_fees
         else:
             advice = f"Use it with {fitting.name}" if fitting else "No network here"
             with pytest.raises(InputError, match=f"prices storage by .*{advice}"):

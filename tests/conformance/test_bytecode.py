@@ -60,7 +60,7 @@ def test_no_pass_changes_a_result(workload, skipped, monkeypatch):
         chain = recording.chain(code=[compiled.npm_code()])
         for step in recording:
             result = step.run(chain, writes=True)
-            ours = results.to_json(result, chain.network.rules, step.data)
+            ours = results.to_json(result, chain.network.release, step.data)
             assert compare(step.data, ours, result, exact=True) == [], step.place
             if "blocks" in skipped and "peak_memory" in step.data.get("gas", {}):
                 peaks += 1

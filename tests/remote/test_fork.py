@@ -27,7 +27,7 @@ def test_a_fork_gives_the_real_result_and_then_needs_no_node(node, network):
         receipt = chain.execute(transaction)
         assert (chain.network.name, chain.schedule.name) == (network, lines[0]["gas_schedule"])
         assert receipt.gas_used == step["gas_used"]
-        assert [write_json(w, chain.network.rules.storage_fees) for w in receipt.writes] == step[
+        assert [write_json(w, chain.network.release.storage_fees) for w in receipt.writes] == step[
             "writes"
         ]
         server.stop()

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from move_emu.chain import schedules
+from move_emu.chain import networks, schedules
 from move_emu.engines.bytecode import natives
 from move_emu.engines.bytecode.binary.definitions import (
     StructDefinition,
@@ -15,13 +15,15 @@ from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, framework_struct
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.natives.call import NativeCall
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.engines.bytecode.runtime.meters import BlockMeter
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.gas.meter import Meter
+from move_emu.vm.features import Feature
+from move_emu.vm.release import Release
 from move_emu.vm.state import State
 
 SCHEDULE = schedules.find("v1.45.0")
+JUNE = Release(SCHEDULE.feature_version, frozenset(Feature), networks.find("aptos-1.45").timed)
 T = "parameter", 0
 BYTES = "vector", "u8"
 STRING = framework_struct("string", "String")
@@ -43,15 +45,15 @@ def aborted(function, *arguments, **named):
 
 
 class Bench:
-    def __init__(self, enum_option=True, schedule=SCHEDULE):
+    def __init__(self, enum_option=True, schedule=SCHEDULE, release=JUNE):
         self.state = State()
-        self.session = BytecodeSession(self.state, Meter(schedule), None)
+        self.session = BytecodeSession(self.state, Meter(schedule), release)
         self.session.pricing = SimpleNamespace(read=None, table_read=None)
-        self.session.features = frozenset(Feature)
+        self.session.release = release
         self.session.begin(metered=False)
         self.meter = BlockMeter(self.session)
         self.meter.begin()
-        self.loader = Loader(self.state, schedule)
+        self.loader = Loader(self.state, schedule, release)
         self.struct("string", "String", bytes=BYTES)
         if enum_option:
             self.define("option", "Option", {"None": {}, "Some": {"e": T}}, generics=1)

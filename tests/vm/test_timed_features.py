@@ -34,7 +34,7 @@ def signature_bytes_charged(chain):
 
 
 def test_a_new_chain_has_them_all_on():
-    assert timed_features.read(Chain().state) == set(TimedFeature)
+    assert Chain().release.timed == Chain().network.timed
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,9 @@ def test_signatures_are_charged_from_the_first_epoch_after_the_chains_date(chain
 
 @pytest.mark.parametrize("chain_id", [3, 5, 174])
 def test_other_chains_always_had_them(chain_id):
-    assert timed_features.enabled(chain_id, 0) == set(TimedFeature)
+    assert timed_features.begun(bytes([chain_id]), None, frozenset(TimedFeature)) == set(
+        TimedFeature
+    )
 
 
 def test_a_network_of_2023_never_charges_for_signatures():

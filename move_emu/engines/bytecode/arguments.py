@@ -12,10 +12,11 @@ from move_emu.engines.bytecode.binary.definitions import PACK, PACK_VARIANT, PUB
 from move_emu.engines.bytecode.binary.tokens import COPY, FRAMEWORK, KEY, ModuleId
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move import bcs
 from move_emu.move.errors import Refusal
+from move_emu.vm.features import Feature
+from move_emu.vm.release import Release
 
 BAD_SIGNATURE = "INVALID_MAIN_FUNCTION_SIGNATURE"
 _BAD_ARGUMENT = "FAILED_TO_DESERIALIZE_ARGUMENT"
@@ -35,12 +36,12 @@ def is_plain(kind: RuntimeType) -> bool:
     return is_plain(kind.inner) if kind.kind == "vector" else bool(kind.width)
 
 
-def is_allowed(kind: RuntimeType, features: frozenset[int]) -> bool:
+def is_allowed(kind: RuntimeType, release: Release) -> bool:
     if kind.kind == "vector":
-        return is_allowed(kind.inner, features)
+        return is_allowed(kind.inner, release)
     if kind.kind != "struct":
         return bool(kind.width)
-    is_public = Feature.PUBLIC_STRUCT_ENUM_ARGS in features and not kind.ability_bits & KEY
+    is_public = Feature.PUBLIC_STRUCT_ENUM_ARGS in release and not kind.ability_bits & KEY
     return is_public or kind.token[1:4] in _CONSTRUCTORS
 
 
@@ -81,7 +82,7 @@ class _Builder:
     def __init__(self, runner: Runner, reader: bcs.Reader) -> None:
         self._runner = runner
         self._reader = reader
-        self._takes_public = Feature.PUBLIC_STRUCT_ENUM_ARGS in runner.session.features
+        self._takes_public = Feature.PUBLIC_STRUCT_ENUM_ARGS in runner.session.release
         self._calls_left = 32 if self._takes_public else 10
 
     def read(self, kind: RuntimeType) -> Any:

@@ -15,7 +15,6 @@ from move_emu.engines.bytecode.publishing.bundle import deserialize
 from move_emu.engines.bytecode.publishing.events import EMIT
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.engines.bytecode.runtime.linker import Linker
 from move_emu.engines.bytecode.runtime.routines import Routine
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
@@ -23,6 +22,7 @@ from move_emu.engines.bytecode.values.tags import to_token
 from move_emu.engines.bytecode.values.types import module_key
 from move_emu.move.errors import Fault, Refusal
 from move_emu.move.tags import TypeTag
+from move_emu.vm.features import Feature
 from move_emu.vm.invocation import Encoded, Returned
 from move_emu.vm.keys import StateKey
 from move_emu.vm.payloads import Payload
@@ -64,7 +64,7 @@ class Calls:
             charge(id_ := (function.address, function.module))
             module, name = linker.loader.function(id_, function.name)[0], function.name
         else:
-            module, name = deserialize(lambda: read_script(script), self._session.features), "main"
+            module, name = deserialize(lambda: read_script(script), self._session.release), "main"
             for dependency in module.dependencies:
                 charge(dependency)
             _check_script(self._session, linker.loader, module)
@@ -89,9 +89,9 @@ class Calls:
 
     def entry(self, payload: Payload, signers: Sequence[Any]) -> None:
         """Run an entry function or a script."""
-        runner, features, script = self._runner, self._session.features, payload.script
+        runner, release, script = self._runner, self._session.release, payload.script
         serialized = script and "serialized" in script.kinds
-        if serialized and Feature.ALLOW_SERIALIZED_SCRIPT_ARGS not in features:
+        if serialized and Feature.ALLOW_SERIALIZED_SCRIPT_ARGS not in release:
             raise Refusal("FEATURE_UNDER_GATING", "scripts cannot take serialized arguments")
         _, routine, _, count, is_unbiasable = self._load(
             payload.function, script.code if script else b""
@@ -101,7 +101,7 @@ class Calls:
             raise Refusal("USER_DEFINED_NATIVE_NOT_ALLOWED", f"{name} is a native function.")
         self._session.notes["unbiasable"] = is_unbiasable
         if function.handle.results or not all(
-            kind.width or arguments.is_allowed(kind, features) for kind in kinds
+            kind.width or arguments.is_allowed(kind, release) for kind in kinds
         ):
             raise Refusal(BAD_SIGNATURE, f"{name} is not an entry function.")
         if len(kinds) != len(payload.arguments):

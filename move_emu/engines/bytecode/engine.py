@@ -12,8 +12,6 @@ from move_emu.engines.bytecode.multisig import MultisigCall
 from move_emu.engines.bytecode.program import BytecodeProgram
 from move_emu.engines.bytecode.publishing.bundle import Bundle
 from move_emu.engines.bytecode.running import Runner
-from move_emu.engines.bytecode.runtime import features
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.engines.bytecode.runtime.steps import Steps
 from move_emu.engines.bytecode.trace import BytecodeTrace
@@ -26,16 +24,16 @@ from move_emu.move.address import Address
 from move_emu.move.errors import Halt, Refusal
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
-from move_emu.vm import timed_features
+from move_emu.vm.features import Feature
 from move_emu.vm.invocation import Invocation, Returned
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import ACCOUNT, CLOCK, Machine
 from move_emu.vm.receipt import SUCCESS, Outcome, Result
-from move_emu.vm.rules import Rules
+from move_emu.vm.release import CONFIGURATION, Release
 from move_emu.vm.state import Slot, State
 from move_emu.vm.transaction import Transaction
 
-_CONFIGURATION = CLOCK, features.FEATURES, timed_features.CHAIN_ID, timed_features.CONFIGURATION
+_CONFIGURATION = CLOCK, *CONFIGURATION
 """What the VM itself reads."""
 _ASSUMED = Feature.ENABLE_LAZY_LOADING, Feature.ENABLE_CALL_TREE_AND_INSTRUCTION_VM_CACHE
 _CREATE_ACCOUNT = "account::create_account_if_does_not_exist"
@@ -43,9 +41,9 @@ _CREATE_ACCOUNT = "account::create_account_if_does_not_exist"
 
 class BytecodeEngine:
     def __init__(
-        self, state: State, schedule: Schedule, rules: Rules, addresses: Mapping[str, Address]
+        self, state: State, schedule: Schedule, release: Release, addresses: Mapping[str, Address]
     ) -> None:
-        self.session = BytecodeSession(state, Meter(schedule), rules)
+        self.session = BytecodeSession(state, Meter(schedule), release)
         self.runner = Runner(self.session, passes.chosen())
         self.program = BytecodeProgram(self.runner, addresses)
         self.records_steps = not self.runner.passes.blocks
@@ -62,7 +60,6 @@ class BytecodeEngine:
         trace = self._trace = BytecodeTrace(self.program)
         runner.meter = runner.blocks
         self._stepwise, self._multisig = stepwise or self.records_steps, None
-        session.features = features.read(session.state)
         session.loaded.clear()
         session.output, session.counters = trace.output, trace.counters
         session.reads = {} if profiled and not self._stepwise else None
@@ -78,14 +75,14 @@ class BytecodeEngine:
     def _note(self, repeat: Callable[[Machine], Result], transaction: Transaction | None) -> None:
         """Leave the trace a way to run the same again, and to find its caveats."""
         session, trace = self.session, self._trace
-        trace.caveats = functools.partial(_caveats, session.features, transaction)
+        trace.caveats = functools.partial(_caveats, session.release, transaction)
         trace.record = None
         if session.reads is not None:
             trace.reads = session.reads
             for key in _CONFIGURATION:
                 session.remember(session.state.slot(key))
             loaders = self.runner.loaders = [self.runner.loader]
-            terms = session.meter.schedule, session.rules, loaders, session.reads
+            terms = session.meter.schedule, session.baseline, loaders, session.reads
             trace.record = functools.partial(_record, *terms, repeat)
 
     def prologue(self, transaction: Transaction, pays: bool) -> None:
@@ -96,7 +93,7 @@ class BytecodeEngine:
         )
         if session.reads is not None:
             session.remember(session.state.resource(transaction.sender, ACCOUNT, None))
-        senders.check_form(transaction, session.features)
+        senders.check_form(transaction, session.release)
         runner.resume()
         sponsor, stepwise = authenticator.fee_payer, self._stepwise
         payer = sponsor and senders.authenticate(runner, *sponsor, stepwise)
@@ -210,15 +207,15 @@ _FORGED_CAPABILITY = [False]
 """A struct with no fields of its own, as a `MintCapability` is."""
 
 
-def _caveats(enabled: frozenset[int], transaction: Transaction | None) -> list[str]:
-    off = [feature.name for feature in _ASSUMED if feature not in enabled]
+def _caveats(release: Release, transaction: Transaction | None) -> list[str]:
+    off = [feature.name for feature in _ASSUMED if feature not in release]
     found = [f"gas is charged as if the feature {name} were on" for name in off]
     return found + (senders.caveats(transaction) if transaction else [])
 
 
 def _record(
     schedule: Schedule,
-    rules: Rules,
+    release: Release,
     loaders: Sequence[Loader],
     reads: Mapping[Slot, Stored | None],
     repeat: Callable[[Machine], Result],
@@ -230,7 +227,7 @@ def _record(
             state.put(StateKey.module(*module.id), Stored(module.data))
     for slot, stored in reads.items():
         state.put(slot.key, stored)
-    engine = BytecodeEngine(state, schedule, rules, {})
+    engine = BytecodeEngine(state, schedule, release, {})
     engine.records_steps = True
     machine = Machine(engine)
     machine.any_size = True  # It has been admitted once.

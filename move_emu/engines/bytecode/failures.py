@@ -9,11 +9,11 @@ from move_emu.engines.bytecode.binary.module import SCRIPT, Module
 from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.errors import MoveAbort, NativeFault
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.engines.bytecode.runtime.routines import Place
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.move.errors import Fault, Halt, Refusal
 from move_emu.vm import outcomes, statuses
+from move_emu.vm.features import Feature
 from move_emu.vm.receipt import Outcome
 
 _METERED = "OUT_OF_GAS", "EXECUTION_LIMIT_REACHED", "IO_LIMIT_REACHED", "MEMORY_LIMIT_EXCEEDED"
@@ -25,7 +25,7 @@ def _aborted(abort: MoveAbort, module: Module, session: BytecodeSession) -> Outc
     if module.id == SCRIPT:
         text = f"Move abort: code {abort.code:#x}"
         return Outcome("MoveAbort", text, abort.code, "script", detail=abort.message or "")
-    is_recent = Feature.VM_BINARY_FORMAT_V10 in session.features
+    is_recent = Feature.VM_BINARY_FORMAT_V10 in session.release
     constant = module.metadata.error(abort.code, legacy=not is_recent)
     name, description = constant or (None, "")
     if abort.message is None or not is_recent:
@@ -80,4 +80,4 @@ def outcome(
     at_instruction = isinstance(reason, Fault) and not isinstance(reason, NativeFault) and stack
     if at_instruction and number in statuses.VERIFICATION:
         reason = Refusal("VERIFICATION_ERROR", reason.detail or reason.status)
-    return outcomes.refused(reason, session.rules)
+    return outcomes.refused(reason, session.release)

@@ -21,18 +21,20 @@ from move_emu.move.errors import Fault, InputError, Refusal, suggest
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Ability, ability_names
 from move_emu.vm.keys import StateKey
+from move_emu.vm.release import Release
 from move_emu.vm.state import State
 
 TOO_MANY_NODES = "TOO_MANY_TYPE_NODES"
 
 
 class Loader:
-    """Nothing here costs gas. A loader lasts until a module that it has read changes."""
+    """Nothing here costs gas. A loader lasts until the release, or a module it read, changes."""
 
     describe = staticmethod(public.describe)
 
-    def __init__(self, state: State, schedule: Schedule) -> None:
+    def __init__(self, state: State, schedule: Schedule, release: Release) -> None:
         self.state = state
+        self.release = release
         self.modules: dict[ModuleId, Module] = {}
         self.effort = Effort(MAX_TRANSLATING, "this needs more code or types translated")
         self._types: dict[Token, RuntimeType] = {}

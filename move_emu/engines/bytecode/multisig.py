@@ -9,12 +9,12 @@ from move_emu.engines.bytecode.binary.module import SCRIPT
 from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.natives.call import string
 from move_emu.engines.bytecode.running import Runner
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.engines.bytecode.validation import Validation, signer
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import Refusal
 from move_emu.vm import payloads, statuses
+from move_emu.vm.features import Feature
 from move_emu.vm.payloads import Payload
 from move_emu.vm.receipt import Outcome
 from move_emu.vm.transaction import Transaction
@@ -25,7 +25,7 @@ class MultisigCall:
         self._runner = runner
         self._sender = transaction.sender
         self.account = account
-        strict = Feature.ABORT_IF_MULTISIG_PAYLOAD_MISMATCH in runner.session.features
+        strict = Feature.ABORT_IF_MULTISIG_PAYLOAD_MISMATCH in runner.session.release
         empty = b"" if strict else b"\0"
         self._given = transaction.payload.for_multisig() if transaction.has_call else empty
         self._approved = b""

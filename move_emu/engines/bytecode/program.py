@@ -77,7 +77,7 @@ class BytecodeProgram(Program):
             return self
         overlaid = State(lambda key: Stored(modules[key]) if key in modules else state.get(key))
         program = copy.copy(self)
-        program._loader = Loader(overlaid, self._runner.session.meter.schedule)
+        program._loader = Loader(overlaid, self._runner.session.meter.schedule, self.loader.release)
         return program
 
     def runtime_type(self, tag: TypeTag) -> RuntimeType:

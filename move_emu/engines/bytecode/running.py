@@ -33,23 +33,24 @@ class Runner:
         self.loaders: list[Loader] = []
         """Each new loader is added, as one transaction may see the code change."""
         self._code_edits = -1
-        self._start_loader()
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), PYTHON_FRAMES))
-
-    def _start_loader(self) -> None:
-        self._loader = Loader(self.session.state, self.session.meter.schedule)
-        self.loaders.append(self._loader)
+        self._loader: Loader | None = None
         self._linkers: dict[CodeMeter, Linker] = {}
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), PYTHON_FRAMES))
 
     @property
     def loader(self) -> Loader:
-        """For the code that is in force now."""
-        edits = self.session.state.code_edits
-        if edits != self._code_edits:
-            self._code_edits = edits
-            if not self._loader.is_current():
-                self._start_loader()
-        return self._loader
+        """For the code and the release that are in force now."""
+        session, loader = self.session, self._loader
+        edits = session.state.code_edits
+        if loader and edits == self._code_edits and loader.release is session.release:
+            return loader
+        self._code_edits = edits
+        if not (loader and loader.release == session.release and loader.is_current()):
+            loader = self._loader = Loader(session.state, session.meter.schedule, session.release)
+            self.loaders.append(loader)
+            self._linkers = {}
+        loader.release = session.release  # It may be an equal one, and `is` is quicker.
+        return loader
 
     @property
     def linker(self) -> Linker:

@@ -5,11 +5,12 @@ from typing import Any
 from move_emu.engines.bytecode.natives.call import string
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.engines.bytecode.validation import signer
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault, Refusal
 from move_emu.vm.credentials import SLH_DSA
+from move_emu.vm.features import Feature
+from move_emu.vm.release import Release
 from move_emu.vm.signatures import Signature
 from move_emu.vm.transaction import Transaction
 
@@ -22,7 +23,7 @@ _UNCHECKED = {
 }
 
 
-def check_form(transaction: Transaction, features: frozenset[int]) -> None:
+def check_form(transaction: Transaction, release: Release) -> None:
     orderless, multisig = transaction.nonce is not None, transaction.multisig
     for used, feature, what in (
         (transaction.limits, Feature.TRANSACTION_LIMITS, "higher limits"),
@@ -31,7 +32,7 @@ def check_form(transaction: Transaction, features: frozenset[int]) -> None:
         (orderless, Feature.ORDERLESS_TRANSACTIONS, "orderless transactions"),
         (multisig and transaction.script, Feature.MULTISIG_SCRIPT, "scripts for multisig accounts"),
     ):
-        if used and feature not in features:
+        if used and feature not in release:
             raise Refusal(_GATED, f"this chain has not turned on {what}")
     if not (multisig or transaction.has_call):
         raise Refusal("EMPTY_PAYLOAD_PROVIDED")
@@ -44,7 +45,7 @@ def authenticate(runner: Runner, address: Address, signature: Signature, stepwis
         return signer(address)
     derived = proof.public_key is not None
     feature = Feature.DERIVABLE_ACCOUNT_ABSTRACTION if derived else Feature.ACCOUNT_ABSTRACTION
-    if feature not in session.features:
+    if feature not in session.release:
         raise Refusal(_GATED, "this chain has not turned on this kind of abstracted account")
     function = [proof.address, string(proof.module), string(proof.function)]
     parts = (

@@ -7,12 +7,12 @@ from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, module_name
 from move_emu.engines.bytecode.natives.call import option
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.gas.pricing import ceil_div
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault, InputError, Refusal
 from move_emu.vm.admission import PROLOGUE_STATUSES
+from move_emu.vm.features import Feature
 from move_emu.vm.machine import ACCOUNT
 from move_emu.vm.signatures import Signature
 from move_emu.vm.transaction import Transaction
@@ -42,7 +42,7 @@ class Validation:
         self._session = runner.session
 
     def _is_unified(self) -> bool:
-        return not self._session.features.isdisjoint(
+        return not self._session.release.flags.isdisjoint(
             (Feature.ACCOUNT_ABSTRACTION, Feature.DERIVABLE_ACCOUNT_ABSTRACTION)
         )
 
@@ -63,7 +63,7 @@ class Validation:
 
     def prologue(self, transaction: Transaction, signers: list[Any], simulated: bool) -> None:
         """`signers` are the sender's and the payer's."""
-        features, authenticator = self._session.features, transaction.authenticator
+        release, authenticator = self._session.release, transaction.authenticator
         make, sponsor = self._key_maker(), authenticator.fee_payer
         key = make(self._key(transaction.sender, authenticator.sender))
         sponsor_key = make(self._key(*sponsor) if sponsor else None)
@@ -75,12 +75,12 @@ class Validation:
         terms = [price, most, transaction.expiration, transaction.chain_id]
         sender, payer = map(list, signers)
         values: list[Any]
-        if Feature.VERSIONED_TRANSACTION_VALIDATION in features:
+        if Feature.VERSIONED_TRANSACTION_VALIDATION in release:
             fields: list[Any] = [bool(sponsor)] * self._says_if_sponsored()
             fields += [key, sponsor_key, protector, others, keys, *terms, simulated]
             name, values = "versioned_prologue", [sender, payer, [0, *fields, _limits(transaction)]]
         elif self._is_unified():
-            is_v2 = Feature.TRANSACTION_PAYLOAD_V2 in features
+            is_v2 = Feature.TRANSACTION_PAYLOAD_V2 in release
             name = f"unified_prologue{'_fee_payer' * bool(sponsor)}{'_v2' * is_v2}"
             values = [sender, payer, key, sponsor_key] if sponsor else [sender, key]
             values += [protector if is_v2 else number, others, keys, *terms, simulated]
@@ -99,7 +99,7 @@ class Validation:
         return variant.fields[0][0] == "needs_fee_payer_auth_check"
 
     def _extended(self, name: str, values: list[Any], simulated: bool) -> tuple[str, list[Any]]:
-        if Feature.TRANSACTION_SIMULATION_ENHANCEMENT in self._session.features:
+        if Feature.TRANSACTION_SIMULATION_ENHANCEMENT in self._session.release:
             return f"{name}_extended", [*values, simulated]
         return name, values
 
@@ -126,21 +126,21 @@ class Validation:
         )
 
     def epilogue(self, transaction: Transaction, signers: list[Any], simulated: bool) -> None:
-        features, gas, runner = self._session.features, self._session.meter.gas, self._runner
+        release, gas, runner = self._session.release, self._session.meter.gas, self._runner
         used, refund, scale = gas.used, gas.storage_refund, gas.scale
         parts = ceil_div(gas.execution, scale), ceil_div(gas.io, scale)
         statement = [used, *parts, gas.storage_fee, refund]
         most, orderless = transaction.max_gas_amount, transaction.nonce is not None
         terms = [transaction.gas_unit_price, most, most - used]
         sender, payer = map(list, signers)
-        versioned = Feature.VERSIONED_TRANSACTION_VALIDATION in features
+        versioned = Feature.VERSIONED_TRANSACTION_VALIDATION in release
         values: list[Any]
         if versioned:
             fields = [0, statement, *terms, simulated, orderless]
             name, values = "versioned_epilogue", [sender, payer, fields]
         elif self._is_unified():
             name, values = "unified_epilogue", [sender, payer, refund, *terms, simulated]
-            if Feature.TRANSACTION_PAYLOAD_V2 in features:
+            if Feature.TRANSACTION_PAYLOAD_V2 in release:
                 name, values = f"{name}_v2", [*values, orderless]
         elif transaction.authenticator.fee_payer:
             values = [sender, payer[1], refund, *terms]
@@ -149,7 +149,7 @@ class Validation:
             name, values = self._extended("epilogue", [sender, refund, *terms], simulated)
         try:
             runner.framework(f"{_MODULE}::{name}", *values)
-            if not versioned and Feature.EMIT_FEE_STATEMENT in features:
+            if not versioned and Feature.EMIT_FEE_STATEMENT in release:
                 runner.framework("transaction_fee::emit_fee_statement", statement)
         except MoveAbort as abort:
             if abort.code == _CANNOT_PAY:

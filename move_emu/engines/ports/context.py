@@ -12,7 +12,6 @@ from move_emu.engines.ports.structs import PortStructType
 from move_emu.move.address import Address
 from move_emu.move.errors import Halt, SafetyError
 from move_emu.move.types import Type
-from move_emu.vm.rules import Rules
 from move_emu.vm.state import Slot
 
 
@@ -21,7 +20,6 @@ class Environment(Protocol):
 
     program: PortProgram
     session: PortSession
-    rules: Rules
     pricer: Pricer
 
     def dependencies(self, modules: Iterable[tuple[Address, str]]) -> tuple[Once, ...]: ...

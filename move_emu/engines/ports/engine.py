@@ -25,7 +25,7 @@ from move_emu.vm.events import Event
 from move_emu.vm.invocation import Invocation, Returned
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import Outcome
-from move_emu.vm.rules import Rules
+from move_emu.vm.release import Release
 from move_emu.vm.state import Slot, State
 from move_emu.vm.transaction import Transaction
 
@@ -58,13 +58,13 @@ class PortEngine:
         self,
         state: State,
         schedule: Schedule,
-        rules: Rules,
+        release: Release,
         program: PortProgram,
         table: InstructionTable,
     ) -> None:
         self.program = program
         self._tracer = Tracer(Meter(schedule), Pricer(schedule, table))
-        self.session = PortSession(state, self._tracer, rules)
+        self.session = PortSession(state, self._tracer, release)
         self._linker = Linker(program, self.session)
         self._loader = Loader(self._linker)
         self._system: dict[str, Callable[..., Any]] = {}
@@ -167,7 +167,7 @@ class PortEngine:
                 self._tracer.settle(halted=True)
         except Refusal as earlier:
             reason = earlier
-        return failures.outcome(reason, self._tracer.trace, self.program, self.session.rules)
+        return failures.outcome(reason, self._tracer.trace, self.program, self.session.release)
 
     def finish(self) -> dict[Slot, int]:
         try:
@@ -185,7 +185,7 @@ class PortEngine:
             used * transaction.gas_unit_price if pays else 0,
             gas.storage_refund if pays else 0,
         )
-        if self.session.rules.fee_statement:
+        if self.session.release.fee_statement:
             kind: Any = self.program.type(_FEE_STATEMENT)
             execution, io = ceil_div(gas.execution, gas.scale), ceil_div(gas.io, gas.scale)
             statement = kind.pack(used, execution, io, gas.storage_fee, gas.storage_refund)

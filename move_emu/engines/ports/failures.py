@@ -9,7 +9,7 @@ from move_emu.engines.ports.tracing import PortTrace
 from move_emu.move.errors import Abort, Fault, Halt, InputError, Refusal, SafetyError
 from move_emu.vm import outcomes
 from move_emu.vm.receipt import Outcome
-from move_emu.vm.rules import Rules
+from move_emu.vm.release import Release
 
 
 def from_python(
@@ -38,7 +38,7 @@ def from_python(
     return None
 
 
-def outcome(reason: Halt, trace: PortTrace, program: PortProgram, rules: Rules) -> Outcome:
+def outcome(reason: Halt, trace: PortTrace, program: PortProgram, release: Release) -> Outcome:
     if isinstance(reason, Abort):
         published = program.published(reason.module)
         name = published.module.error_name(reason.code)
@@ -47,5 +47,5 @@ def outcome(reason: Halt, trace: PortTrace, program: PortProgram, rules: Rules) 
     if isinstance(reason, Fault) and (stop := trace.last_stop()):
         key, label = next(iter(stop.frame.features(stop.point)))
         place = trace.table.holder(key).faults.get(key, {}).get(label, "")
-        return outcomes.faulted(reason, stop.frame.host.name, place, rules)
-    return outcomes.refused(reason, rules)
+        return outcomes.faulted(reason, stop.frame.host.name, place, release)
+    return outcomes.refused(reason, release)

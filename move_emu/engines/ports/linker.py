@@ -44,7 +44,6 @@ class Linker:
     def __init__(self, program: PortProgram, session: PortSession) -> None:
         self.program = program
         self.session = session
-        self.rules = session.rules
         self.pricer = session.tracer.pricer
         self.root = Frame("", "")
         self._instances: dict[tuple[Function, tuple[Type, ...]], Instance] = {}
@@ -53,7 +52,7 @@ class Linker:
 
     def dependencies(self, modules: Iterable[tuple[Address, str]]) -> tuple[Once, ...]:
         """The charges for loading these modules. The framework's are free."""
-        if not self.rules.type_gas:
+        if not self.session.release.type_gas:
             return ()
         charged = [module for module in modules if module[0] >= _FIRST_CHARGED_ADDRESS]
         for address, name in charged:
@@ -107,7 +106,7 @@ class Instance:
             f"{self.published}::{function.name}",
             key,
             ", ".join(str(linker.program.tag(kind)) for kind in types),
-            growth if linker.rules.type_gas else {},
+            growth if linker.session.release.type_gas else {},
             self.host.frame if caller else None,
             function.body == "native",
         )
@@ -258,7 +257,7 @@ class Instance:
             count = sum(not parameter.names_type for parameter in function.parameters)
             instruction = linker.pricer.call(self.frame, callee.frame, count, len(types))
             instruction.once = linker.dependencies([(target.address, function.module.name)])
-            if types and linker.rules.type_gas:
+            if types and linker.session.release.type_gas:
                 instruction.once += (self.first_call(point, function, types),)
         linked = callee.entered_by(instruction, point.label)
         if self.trusted:

@@ -209,7 +209,7 @@ def _link_copy(context: Context, point: LinkPoint, kind: Type) -> Linked:
         _by_size(context, "copy_loc" if point.arguments[0] else "read_ref"),
         context.push,
     )
-    size, clone = abstract_sizer(kind, context.environment.rules.enum_options), kind.clone
+    size, clone = abstract_sizer(kind, context.session.release.enum_options), kind.clone
 
     def copy_without_drop(value: Any) -> Any:
         push(by_size(size(value)))
@@ -231,7 +231,7 @@ def _link_comparison(context: Context, first: Any, second: Any, opcode: str) -> 
     if kind.name != other.name:
         kind.reject(second)
     charge, push, wanted = _by_size(context, opcode), context.push, opcode == "eq"
-    size = abstract_sizer(kind, context.environment.rules.enum_options)
+    size = abstract_sizer(kind, context.session.release.enum_options)
 
     def judge(left: Any, right: Any) -> tuple[Charge, bool]:
         return charge(size(left) + size(right)), same(left, right) is wanted

@@ -6,14 +6,14 @@ from move_emu.engines.ports.tracing import Tracer
 from move_emu.move.address import Address
 from move_emu.move.errors import SafetyError
 from move_emu.move.types import Signer, Type, make_signer
-from move_emu.vm.rules import Rules
+from move_emu.vm.release import Release
 from move_emu.vm.session import Session
 from move_emu.vm.state import Slot, State
 
 
 class PortSession(Session):
-    def __init__(self, state: State, tracer: Tracer, rules: Rules) -> None:
-        super().__init__(state, tracer.meter, rules)
+    def __init__(self, state: State, tracer: Tracer, release: Release) -> None:
+        super().__init__(state, tracer.meter, release)
         self.tracer = tracer
         self.unstored: set[Struct] = set()
         """The values without `drop` that must still be stored or unpacked."""

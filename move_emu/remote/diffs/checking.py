@@ -219,7 +219,7 @@ class Checker:
                     for key in before
                 }
                 recorded |= comparing_json.writes(before, after)
-            differences = comparing_json.compare(recorded, receipt, self.chain.network.rules)
+            differences = comparing_json.compare(recorded, receipt, self.chain.network.release)
         results = comparing_json.recorded(found, receipt, recorded) if self.record else {}
         return _Replay(receipt, differences, results, wrote, after)
 

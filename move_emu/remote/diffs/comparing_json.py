@@ -8,7 +8,7 @@ from move_emu.remote.client.node import Json
 from move_emu.remote.diffs import rebuilding
 from move_emu.remote.diffs.timeline import Items
 from move_emu.vm.receipt import Receipt
-from move_emu.vm.rules import Rules
+from move_emu.vm.release import Release
 
 _EFFECTS = ("success", "vm_status", "gas_used", "events", "changes")
 
@@ -28,9 +28,9 @@ def writes(before: Items, after: Items) -> Json:
     return {"writes": listed}
 
 
-def compare(theirs: Json, receipt: Receipt, rules: Rules) -> list[Difference]:
+def compare(theirs: Json, receipt: Receipt, release: Release) -> list[Difference]:
     """Under short names. Where the node's JSON shows a write to differ, its bytes add nothing."""
-    ours = results.to_json(receipt, rules, theirs)
+    ours = results.to_json(receipt, release, theirs)
     try:
         found = comparing.compare(theirs, ours, receipt)
     except InputError as error:

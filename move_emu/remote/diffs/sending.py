@@ -123,7 +123,7 @@ class Trial:
             # A write set holds what others change all the time, such as the supply of APT.
             foreseen = {"node": comparing_json.effects(found)}
             del foreseen["node"]["changes"]
-            rules = self.chain.network.rules
-            verdict.differences = comparing_json.compare(foreseen, predicted, rules)
+            release = self.chain.network.release
+            verdict.differences = comparing_json.compare(foreseen, predicted, release)
             verdict.caveat = _OVERTAKEN if verdict.differences else verdict.caveat
         return verdict, replayed or predicted

@@ -49,7 +49,7 @@ def choose(read: Read, modules: Modules, options: Mapping[str, Any]) -> str:
     if wanted not in (None, "bytecode") or (not wanted and _wants_ports(options)):
         return wanted or "ports"
     network = mirroring.network_of(mirroring.read_schedule(read), options.get("network"))
-    if not network.rules.deposits:
+    if not network.release.deposits:
         return wanted or "ports"  # `Chain` says why bytecode cannot run there.
     prologue = modules.get(PROLOGUE)
     if not (prologue and prologue.value.startswith(MAGIC)):

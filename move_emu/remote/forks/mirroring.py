@@ -148,7 +148,7 @@ class Mirror:
 
     @property
     def estimates_deposits(self) -> bool:
-        return self.network.rules.deposits and not self.has_raw_state
+        return self.network.release.deposits and not self.has_raw_state
 
     def warnings(self) -> Iterator[str]:
         version, network = self.schedule.feature_version, self.network

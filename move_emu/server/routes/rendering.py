@@ -14,7 +14,7 @@ from move_emu.vm.transaction import Transaction
 
 
 def _has_nonces(call: Call) -> bool:
-    return not call.chain.network.rules.legacy_statuses
+    return not call.chain.network.release.legacy_statuses
 
 
 def pending(call: Call, transaction: Transaction) -> Json:

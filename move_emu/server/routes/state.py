@@ -23,7 +23,7 @@ def _new_account(address: Address) -> bytes:
 def _account(call: Call) -> object:
     address, state = call.address(), call.state()
     value = state.resource(address, ACCOUNT)
-    if not value and not call.chain.network.rules.lazy_accounts:
+    if not value and not call.chain.network.release.lazy_accounts:
         raise errors.not_found("Account", f"Address({address}) and Ledger version({state.version})")
     reader = bcs.Reader(value or _new_account(address))
     if call.wants_bcs:

@@ -9,10 +9,10 @@ from bare_chain import HOME, ending
 from feature_flags import switch
 
 from move_emu import Address, Chain
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.move import bcs
 from move_emu.vm import payloads, statuses
 from move_emu.vm.authenticators import Authenticator
+from move_emu.vm.features import Feature
 from move_emu.vm.payloads import HigherLimits
 from move_emu.vm.signatures import Signature, read_signature
 

@@ -123,8 +123,8 @@ def _constant_serialized_size(call: NativeCall, kind: RuntimeType) -> Linked:
 
     def constant_serialized_size() -> Any:
         call.meter.load_layout(kind)
-        timed = call.session.timed_features
-        visited, size = measure(TimedFeature.CONSTANT_SERIALIZED_SIZE_LOCAL_CACHE in timed)
+        release = call.session.release
+        visited, size = measure(TimedFeature.CONSTANT_SERIALIZED_SIZE_LOCAL_CACHE in release)
         call.charge(per_node * visited)
         return option(call.results[0]) if size is None else option(call.results[0], size)
 

@@ -7,8 +7,8 @@ The library's own check of a key is stricter than the chain's: it refuses points
 from typing import NamedTuple
 
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.vm import credentials
+from move_emu.vm.features import Feature
 
 E_WRONG_PUBKEY_SIZE = 1
 KEY_SIZE, SIGNATURE_SIZE = 32, 64
@@ -77,7 +77,7 @@ def _validate(call: NativeCall) -> Linked:
 
     def validate(key: bytes) -> bool:
         call.charge(prices.base + prices.per_pubkey_deserialize)
-        if len(key) != KEY_SIZE and lenient not in call.session.features:
+        if len(key) != KEY_SIZE and lenient not in call.session.release:
             message = f"Invalid public key length: expected {KEY_SIZE}, got {len(key)}"
             raise call.abort(E_WRONG_PUBKEY_SIZE, message)
         if not is_point(key):

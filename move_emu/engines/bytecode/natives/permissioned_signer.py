@@ -3,7 +3,7 @@
 from typing import Any
 
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
-from move_emu.engines.bytecode.runtime.features import Feature
+from move_emu.vm.features import Feature
 
 ENOT_PERMISSIONED_SIGNER, EPERMISSION_SIGNER_DISABLED = 3, 9
 
@@ -15,7 +15,7 @@ def _gated(base: str, function: Linked) -> Native:
         session, price = call.session, call.price(base)
 
         def run(*arguments: Any) -> Any:
-            if Feature.PERMISSIONED_SIGNER not in session.features:
+            if Feature.PERMISSIONED_SIGNER not in session.release:
                 raise call.abort(EPERMISSION_SIGNER_DISABLED)
             if price:
                 call.charge(price)

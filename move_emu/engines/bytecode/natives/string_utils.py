@@ -10,12 +10,12 @@ from move_emu.engines.bytecode.binary.module import SCRIPT
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, string
 from move_emu.engines.bytecode.natives.string import is_utf8
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.engines.bytecode.values.closures import Closure
 from move_emu.engines.bytecode.values.tags import to_tag
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault
+from move_emu.vm.features import Feature
 from move_emu.vm.timed_features import TimedFeature
 
 EARGS_MISMATCH, EINVALID_FORMAT = 1, 2
@@ -52,7 +52,7 @@ class _Formatter:
             case "address":
                 return self._address(value)
             case "signer":
-                if Feature.SIGNER_NATIVE_FORMAT_FIX not in self.call.session.features:
+                if Feature.SIGNER_NATIVE_FORMAT_FIX not in self.call.session.release:
                     raise Fault("INTERNAL_TYPE_ERROR", "this chain cannot format a signer")
                 return f"signer({self._address(value[1])})"
             case "vector":
@@ -84,7 +84,7 @@ class _Formatter:
 
     def _vector(self, element: RuntimeType, vector: Any, depth: int, named: bool) -> str:
         if element.token == "u8":
-            if TimedFeature.CHARGE_BYTES_FOR_PRINTS in self.call.session.timed_features:
+            if TimedFeature.CHARGE_BYTES_FOR_PRINTS in self.call.session.release:
                 self.call.charge(self.per_byte * len(vector))
             return f"0x{vector.hex()}"
         items = [self._value(element, each, depth + 1, named) for each in vector]

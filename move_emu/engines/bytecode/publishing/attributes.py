@@ -8,10 +8,11 @@ from move_emu.engines.bytecode.binary import metadata, tokens
 from move_emu.engines.bytecode.binary.definitions import PUBLIC
 from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import ModuleId
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import Refusal
+from move_emu.vm.features import Feature
+from move_emu.vm.release import Release
 from move_emu.vm.state import State
 from move_emu.vm.timed_features import CHAIN_ID
 
@@ -138,11 +139,11 @@ def _suits_function(module: Module, attribute: Attribute) -> bool:
     return bool(function and is_view and function.handle.results)
 
 
-def _suits_struct(module: Module, attribute: Attribute, enabled: frozenset[int]) -> bool:
+def _suits_struct(module: Module, attribute: Attribute, release: Release) -> bool:
     if attribute.kind == metadata.EVENT:
-        return Feature.MODULE_EVENT in enabled
+        return Feature.MODULE_EVENT in release
     struct = module.structs.get(attribute.owner)
-    if not struct or Feature.RESOURCE_GROUPS not in enabled:
+    if not struct or Feature.RESOURCE_GROUPS not in release:
         return False
     handle = struct.handle
     if attribute.kind == metadata.GROUP_MEMBER:
@@ -152,11 +153,11 @@ def _suits_struct(module: Module, attribute: Attribute, enabled: frozenset[int])
     return attribute.kind == metadata.GROUP and attribute.argument in SCOPES and is_plain
 
 
-def check(module: Module, enabled: frozenset[int]) -> None:
-    if Feature.RESOURCE_GROUPS in enabled:
+def check(module: Module, release: Release) -> None:
+    if Feature.RESOURCE_GROUPS in release:
         _check_entries(module)
     structs, functions = read(module) or ([], [])
     unsuited = [each for each in functions if not _suits_function(module, each)]
-    unsuited += [each for each in structs if not _suits_struct(module, each, enabled)]
+    unsuited += [each for each in structs if not _suits_struct(module, each, release)]
     for owner, kind, _ in unsuited:
         raise mismatch(f"{owner!r:.80} in {module} cannot have an attribute of kind {kind}.")

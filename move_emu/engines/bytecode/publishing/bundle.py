@@ -18,26 +18,26 @@ from move_emu.engines.bytecode.publishing import (
     linking,
 )
 from move_emu.engines.bytecode.running import Runner
-from move_emu.engines.bytecode.runtime import features
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.engines.bytecode.validation import signer
 from move_emu.engines.bytecode.values.types import module_key
 from move_emu.move.errors import Refusal
+from move_emu.vm.features import Feature
 from move_emu.vm.keys import StateKey
+from move_emu.vm.release import Release
 from move_emu.vm.state import Slot
 from move_emu.vm.timed_features import TimedFeature
 
 _INITIALIZER = "init_module"
 
 
-def deserialize(read: Callable[[], Module], enabled: frozenset[int]) -> Module:
+def deserialize(read: Callable[[], Module], release: Release) -> Module:
     """A module or a script that a transaction brings."""
     try:
         module = read()
         module.check()
     except MalformedCodeError as error:
         raise Refusal("CODE_DESERIALIZATION_ERROR", str(error)) from None
-    if module.version > (newest := features.newest_format(enabled)):
+    if module.version > (newest := release.newest_format):
         detail = (
             f"{module} has binary format {module.version}, and this chain reads up to {newest}."
         )
@@ -48,10 +48,10 @@ def deserialize(read: Callable[[], Module], enabled: frozenset[int]) -> Module:
 class Bundle:
     def __init__(self, runner: Runner, request: PublishRequest) -> None:
         self._runner, self._session, self._request = runner, runner.session, request
-        self._features = runner.session.features
+        self._release = runner.session.release
         self._modules = [
             deserialize(
-                partial(read_module, code, f"module {number} of the package"), self._features
+                partial(read_module, code, f"module {number} of the package"), self._release
             )
             for number, code in enumerate(request.bundle, 1)
         ]
@@ -59,14 +59,14 @@ class Bundle:
         self._old = {id_: old for id_ in self._new if (old := self._stored(id_))}
 
     def publish(self) -> None:
-        modules, enabled = self._modules, self._features
+        modules, release = self._modules, self._release
         self._charge()
         for module in modules:
             complexity.check(module)
         attributes.check_stable(modules, self._session.state)
         _check_natives(modules)
         unpublished = self._check_declared()
-        groups.check(modules, self._old, self._load, enabled)
+        groups.check(modules, self._old, self._load, release)
         for module in modules:
             events.check(module, self._old.get(module.id))
         if unpublished:
@@ -129,14 +129,14 @@ class Bundle:
                         f"{module} uses {used}, which is in none of the package's dependencies."
                     )
                     raise attributes.mismatch(detail)
-            attributes.check(module, self._features)
+            attributes.check(module, self._release)
         return expected
 
     def _check_replacements(self) -> None:
         destination = self._request.destination
         rules = compatibility.Rules(
-            keeps_friends=Feature.TREAT_FRIEND_AS_PRIVATE not in self._features,
-            keeps_entries=TimedFeature.ENTRY_COMPATIBILITY in self._session.timed_features,
+            keeps_friends=Feature.TREAT_FRIEND_AS_PRIVATE not in self._release,
+            keeps_entries=TimedFeature.ENTRY_COMPATIBILITY in self._release,
         )
         for module in self._modules:
             if module.id[0] != destination:

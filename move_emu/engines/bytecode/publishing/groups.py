@@ -7,7 +7,8 @@ from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import ModuleId, module_name
 from move_emu.engines.bytecode.publishing import attributes
 from move_emu.engines.bytecode.publishing.attributes import SCOPES, Attribute, mismatch
-from move_emu.engines.bytecode.runtime.features import Feature
+from move_emu.vm.features import Feature
+from move_emu.vm.release import Release
 
 
 def _marked(module: Module, kind: int) -> dict[str, Attribute]:
@@ -19,7 +20,7 @@ def _marked(module: Module, kind: int) -> dict[str, Attribute]:
     return by_struct
 
 
-def _new_members(module: Module, old: Module | None, enabled: frozenset[int]) -> list[Attribute]:
+def _new_members(module: Module, old: Module | None, release: Release) -> list[Attribute]:
     groups, members = _marked(module, GROUP), _marked(module, GROUP_MEMBER)
     if not old or not attributes.read(old):
         return list(members.values())
@@ -32,7 +33,7 @@ def _new_members(module: Module, old: Module | None, enabled: frozenset[int]) ->
         if SCOPES.index(groups.pop(name).argument) < SCOPES.index(group.argument):
             raise mismatch(f"the scope of the resource group {module}::{name} cannot narrow.")
     for name in (*groups, *members):
-        if name in old.structs and Feature.SAFER_RESOURCE_GROUPS in enabled:
+        if name in old.structs and Feature.SAFER_RESOURCE_GROUPS in release:
             raise mismatch(f"{module}::{name} exists, so it cannot become or join a group.")
     return list(members.values())
 
@@ -41,10 +42,10 @@ def check(
     modules: Sequence[Module],
     replaced: Mapping[ModuleId, Module],
     load: Callable[[ModuleId], Module],
-    enabled: frozenset[int],
+    release: Release,
 ) -> None:
     """`load` charges for a module outside the bundle, and returns it."""
-    joining = {each.id: _new_members(each, replaced.get(each.id), enabled) for each in modules}
+    joining = {each.id: _new_members(each, replaced.get(each.id), release) for each in modules}
     groups = {module.id: _marked(module, GROUP) for module in modules}
     for id_ in sorted(joining):
         for member in sorted(joining[id_]):

@@ -9,7 +9,7 @@ from move_emu.gas.pricing import ABSENT
 from move_emu.move import bcs
 from move_emu.move.errors import InputError
 from move_emu.vm.keys import Stored
-from move_emu.vm.rules import Rules
+from move_emu.vm.release import Release
 from move_emu.vm.session import Session
 from move_emu.vm.state import Slot, State
 
@@ -18,13 +18,12 @@ _UNCOUNTED = 1 << 20
 
 
 class BytecodeSession(Session):
-    def __init__(self, state: State, meter: Meter, rules: Rules) -> None:
-        super().__init__(state, meter, rules)
+    def __init__(self, state: State, meter: Meter, baseline: Release) -> None:
+        super().__init__(state, meter, baseline)
         self.growth: dict[Slot, int] = {}
         """By how many bytes each written item has grown, so that none needs measuring again."""
         self.notes: dict[str, Any] = {}
         """What natives remember until the session ends, under their module's name."""
-        self.features: frozenset[int] = frozenset()
         self.loaded: set[bytes] = set()
         """The keys of the modules that the transaction has paid for, in any of its sessions."""
         self.reads: dict[Slot, Stored | None] | None = None

@@ -87,7 +87,7 @@ def _write(path: Path, translation: Translation) -> None:
 
 
 class Translations:
-    """Those for one chain's prices and one choice of passes."""
+    """Those for one chain's prices and release, and one choice of passes."""
 
     def __init__(self, loader: Loader, schedule: Schedule, passes: Passes) -> None:
         self._translate = functools.partial(translate, loader, schedule, passes)
@@ -95,7 +95,8 @@ class Translations:
         self._folder = _folder()
         prices = sorted(item for item in schedule.prices.items() if not item[0].startswith(_UNUSED))
         # With a node behind the state, fewer modules are at hand, and so less is inlined.
-        self._terms = _checksum(repr((prices, passes, bool(loader.state.source))).encode())
+        terms = prices, loader.release.key, passes, bool(loader.state.source)
+        self._terms = _checksum(repr(terms).encode())
 
     def _holds(self, translation: Translation | None) -> bool:
         """Whether the other modules that it relies on are the same here."""

@@ -98,7 +98,10 @@ def _emitter(call: NativeCall, kind: Type) -> Linked:
     context, prefix = call.context, "aptos_framework.event.write_to_event_store"
     environment, session, push = context.environment, context.session, context.push
     entry = call.sized_entry(f"{prefix}.base", f"{prefix}.per_abstract_memory_unit", kind)
-    fixed, sizer = fixed_abstract_size(kind), abstract_sizer(kind, environment.rules.enum_options)
+    fixed, sizer = (
+        fixed_abstract_size(kind),
+        abstract_sizer(kind, session.release.enum_options),
+    )
     tag = environment.program.tag(kind)
     tag_size = len(tag.encode())
 

@@ -2,6 +2,7 @@
 
 import hashlib
 
+import attrs
 import pytest
 from nacl.signing import SigningKey
 from native_bench import Bench, aborted
@@ -105,7 +106,7 @@ def test_validating_an_ed25519_key(key, valid, ordered):
 
 def test_a_key_of_the_wrong_length_aborted_before_the_feature():
     bench = Bench()
-    bench.session.features = frozenset()
+    bench.session.release = attrs.evolve(bench.session.release, flags=frozenset())
     expected = 1, "Invalid public key length: expected 32, got 1"
     assert aborted(bench, "ed25519::public_key_validate_internal", b"k") == expected
 

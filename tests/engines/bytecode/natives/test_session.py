@@ -2,6 +2,7 @@
 
 import hashlib
 
+import attrs
 import pytest
 from native_bench import STRING, Bench, aborted, option, text
 
@@ -119,7 +120,7 @@ def test_permissioned_signers_need_their_feature(bench):
     assert bench("permissioned_signer::is_permissioned_signer_impl", signer)
     assert bench("permissioned_signer::permission_address", signer) == BOB
     assert aborted(bench, "permissioned_signer::permission_address", [0, ALICE]) == (3, None)
-    bench.session.features = frozenset()
+    bench.session.release = attrs.evolve(bench.session.release, flags=frozenset())
     assert aborted(bench, "permissioned_signer::permission_address", signer) == (9, None)
 
 

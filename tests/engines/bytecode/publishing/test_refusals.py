@@ -4,8 +4,8 @@ import pytest
 from feature_flags import switch
 from publishers import ABORT, ACE, BANK, BEE, SHOP, TILL, extern, module, publish, status
 
-from move_emu.engines.bytecode.runtime.features import Feature
 from move_emu.move import bcs
+from move_emu.vm.features import Feature
 from move_emu.vm.keys import Stored
 from move_emu.vm.timed_features import CHAIN_ID
 

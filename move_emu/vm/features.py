@@ -1,13 +1,11 @@
 """The flags in `0x1::features::Features` that change what the VM itself does."""
 
 import enum
-import functools
 
-from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
 from move_emu.move import bcs
 from move_emu.move.tags import TypeTag
 from move_emu.vm.keys import StateKey
-from move_emu.vm.state import State
+from move_emu.vm.program import FRAMEWORK
 
 FEATURES = StateKey("resource", FRAMEWORK, TypeTag("Features", (), FRAMEWORK, "features"))
 
@@ -43,17 +41,16 @@ class Feature(enum.IntEnum):
     VERSIONED_TRANSACTION_VALIDATION = 112
 
 
-@functools.lru_cache(16)
-def _numbers(stored: bytes) -> frozenset[int]:
-    bits = int.from_bytes(bcs.Reader(stored).blob(), "little")
+FORMATS = {
+    6: Feature.VM_BINARY_FORMAT_V6,
+    7: Feature.VM_BINARY_FORMAT_V7,
+    8: Feature.VM_BINARY_FORMAT_V8,
+    9: Feature.VM_BINARY_FORMAT_V9,
+    10: Feature.VM_BINARY_FORMAT_V10,
+}
+
+
+def numbers(stored: bytes | None) -> frozenset[int]:
+    """The flags that are on in a `Features` resource."""
+    bits = int.from_bytes(bcs.Reader(stored or b"\0").blob(), "little")
     return frozenset(n for n in range(bits.bit_length()) if bits >> n & 1)
-
-
-def newest_format(enabled: frozenset[int]) -> int:
-    """The highest binary format that the chain takes."""
-    return max((n for n in range(6, 11) if Feature[f"VM_BINARY_FORMAT_V{n}"] in enabled), default=5)
-
-
-def read(state: State) -> frozenset[int]:
-    """The numbers of the features that are on."""
-    return _numbers(state.slot(FEATURES).encode() or b"\0")

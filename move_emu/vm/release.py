@@ -1,0 +1,116 @@
+"""A `Release`: the rules that a chain runs by, at one moment.
+
+Three things decide them: the gas schedule's feature version, the feature flags, and the timed
+features. Code asks a release by a rule's name, and never compares a version itself.
+"""
+
+import functools
+
+import attrs
+
+from move_emu.vm import features, timed_features
+from move_emu.vm.features import Feature
+from move_emu.vm.state import State
+from move_emu.vm.timed_features import TimedFeature
+
+NEWEST_VERSION = 55
+"""The newest gas feature version whose rules have been read."""
+
+CONFIGURATION = features.FEATURES, timed_features.CHAIN_ID, timed_features.CONFIGURATION
+"""The items that a release is read from."""
+
+_NATIVES_SINCE = {
+    ("init", "get_caller_address_and_module_id"): 53,
+    ("transaction_context", "is_multisig_payload_txn_internal"): 53,
+    ("transaction_context", "is_orderless_txn_internal"): 53,
+}
+"""The version that brought each native which June's VM lacks."""
+
+
+@attrs.frozen(cache_hash=True)
+class Release:
+    """`Feature.X in release` and `TimedFeature.Y in release` ask whether one is on."""
+
+    version: int
+    """The gas feature version."""
+    flags: frozenset[int] = frozenset()
+    timed: frozenset[TimedFeature] = frozenset()
+    unsigned_size: bool = False
+    """Never charge for signatures, as in the files of format 1, whatever the date."""
+
+    def __contains__(self, feature: Feature | TimedFeature) -> bool:
+        return feature in (self.flags if isinstance(feature, Feature) else self.timed)
+
+    def in_state(self, state: State) -> "Release":
+        """The release in force in `state`, on a VM that knows this one's timed features."""
+        if not self.deposits:  # Nothing that we model of 2023 depends on the state.
+            return self
+        return _in_force(self, *[state.slot(key).encode() for key in CONFIGURATION])
+
+    @functools.cached_property
+    def key(self) -> str:
+        """Names it, the same in every process."""
+        return repr((self.version, sorted(self.flags), sorted(each.name for each in self.timed)))
+
+    # What changed between the VMs of 2023 and today's. No network has the versions in between.
+
+    @property
+    def storage_fees(self) -> bool:
+        """Storage costs a fee in octas as well as gas."""
+        return self.version >= 7
+
+    @property
+    def deposits(self) -> bool:
+        """Storage is priced by IO gas and refundable deposits, not by the `StorageGas` resource."""
+        return self.version >= 14
+
+    @property
+    def type_gas(self) -> bool:
+        """Creating types and loading modules cost gas."""
+        return self.version >= 15
+
+    @property
+    def lazy_accounts(self) -> bool:
+        """An account is created by its first transaction, which a sponsor may pay for."""
+        return self.version >= 15
+
+    @property
+    def fee_statement(self) -> bool:
+        """Every transaction ends with a `FeeStatement` event."""
+        return self.version >= 15
+
+    @property
+    def enum_options(self) -> bool:
+        """For ports: `Option` is an enum, which changes its abstract size."""
+        return self.version >= 15
+
+    @property
+    def legacy_statuses(self) -> bool:
+        """Failures are worded as in 2023, and an unknown type discards the transaction."""
+        return self.version < 15
+
+    # Transactions and code.
+
+    @property
+    def charges_signatures(self) -> bool:
+        """Signatures count in a transaction's size."""
+        return (
+            not self.unsigned_size and TimedFeature.USE_FULL_TRANSACTION_SIZE_FOR_GAS_CHECK in self
+        )
+
+    @property
+    def newest_format(self) -> int:
+        """The highest binary format that the chain reads."""
+        return max((n for n, flag in features.FORMATS.items() if flag in self), default=5)
+
+    def has_native(self, module: str, name: str) -> bool:
+        """Whether its VM has this native of the framework, which some release has."""
+        return self.version >= _NATIVES_SINCE.get((module, name), 0)
+
+
+@functools.lru_cache(64)
+def _in_force(
+    known: Release, flags: bytes | None, chain_id: bytes | None, configuration: bytes | None
+) -> Release:
+    timed = timed_features.begun(chain_id, configuration, known.timed)
+    return attrs.evolve(known, flags=features.numbers(flags), timed=timed)
