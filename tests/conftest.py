@@ -7,6 +7,7 @@ import httpx
 import pytest
 import stand_in
 from compiled import npm_code
+from skips import pytest_unconfigure  # noqa: F401 - pytest finds the hook here.
 
 
 def pytest_configure():

@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 
+import downloads
 import pytest
 from recorded import FOLDER as RECORDINGS
 
@@ -97,8 +98,7 @@ class Browser:
 def browser(tmp_path_factory):
     program = next(filter(None, map(shutil.which, (*BROWSERS, MAC_CHROME))), None)
     if not program:
-        required = os.environ.get("MOVE_EMU_REQUIRE_BROWSER") == "1"
-        (pytest.fail if required else pytest.skip)("no Chromium or Chrome is installed")
+        downloads.unavailable("no Chromium or Chrome is installed")
     flags = [
         "--headless",
         *["--no-sandbox"] * (os.geteuid() == 0),  # Its sandbox refuses to start as root.

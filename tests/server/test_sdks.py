@@ -1,26 +1,17 @@
-"""Real clients, unchanged. Each is installed once into an environment outside the checkout.
-
-MOVE_EMU_SDK_CACHE names the folder of these environments. A client that cannot be installed is
-skipped, unless MOVE_EMU_REQUIRE_SDKS is 1.
-"""
+"""Real clients, unchanged. Each is installed once, into an environment outside the checkout."""
 
 import contextlib
-import fcntl
 import os
-import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import downloads
 import pytest
 from compiled import PACKAGES, npm_code
 
 CLIENTS = Path(__file__).parent / "clients"
-
-
-def _unavailable(reason):
-    (pytest.fail if os.environ.get("MOVE_EMU_REQUIRE_SDKS") == "1" else pytest.skip)(reason)
 
 
 def _output(*command, **more):
@@ -28,24 +19,6 @@ def _output(*command, **more):
     if done.returncode:
         raise OSError(f"{command} failed:\n{done.stdout[-1000:]}{done.stderr[-3000:]}")
     return done.stdout
-
-
-def _environment(name, install):
-    caches = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    cache = Path(os.environ.get("MOVE_EMU_SDK_CACHE") or caches / "move-emu" / "test-sdks")
-    folder = cache / re.sub(r"[^\w.]+", "-", name)
-    try:
-        cache.mkdir(parents=True, exist_ok=True)
-        with Path(f"{folder}.lock").open("w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)  # Two tests may want it at once.
-            if not (folder / "installed").exists():
-                shutil.rmtree(folder, ignore_errors=True)
-                folder.mkdir()
-                install(folder)
-                (folder / "installed").touch()
-    except (OSError, subprocess.TimeoutExpired) as error:
-        _unavailable(f"cannot install {name}: {error}")
-    return folder
 
 
 def _python(minor):
@@ -86,7 +59,7 @@ def test_a_python_sdk_trades(serve, requirement, minor, client):
         _output(_python(minor), "-m", "venv", folder)
         _output(folder / "bin/python", "-m", "pip", "install", "--no-compile", requirement)
 
-    python = _environment(requirement, install) / "bin/python"
+    python = downloads.installed(requirement, install) / "bin/python"
     _trade(serve(), python, CLIENTS / client)
 
 
@@ -105,7 +78,7 @@ def _typescript(client, scratch):
         bundled = folder / "node_modules/node"
         return bundled / "bin/node" if bundled.exists() else "node"
 
-    folder = _environment("ts-sdk-7", install)
+    folder = downloads.installed("ts-sdk-7", install)
     for name in (client, "ts_connection.mjs"):
         shutil.copy(CLIENTS / name, scratch)
     (scratch / "node_modules").symlink_to(folder / "node_modules")

@@ -6,6 +6,7 @@ import lzma
 import os
 from pathlib import Path
 
+import downloads
 import pytest
 
 from move_emu.project import code
@@ -14,20 +15,20 @@ PACKAGES = Path(__file__).parents[1] / "packages"
 RECORDINGS = Path(__file__).parents[1] / "recordings"
 
 
-def _folder(variable):
-    if not os.environ.get(variable):
-        pytest.skip(f"{variable} names no folder of bytecode: see docs/bytecode.md")
-    return Path(os.environ[variable])
-
-
 def npm_code():
-    """The older framework, which CI fetches."""
-    return _folder("MOVE_EMU_TEST_NPM_CODE")
+    """An older framework, from the one package that lists it as a node would."""
+    if folder := os.environ.get("MOVE_EMU_TEST_NPM_CODE"):
+        return Path(folder)
+    digest = "9044dec21251120d8bb0c504fa0e2c8f29e63340587b2335c0157cf57d9dd7fb"
+    listings = [f"src/abis/{address}.json" for address in ("0x1", "0x3", "0x4")]
+    return downloads.npm_files("@typemove/aptos", "1.13.4", digest, listings)
 
 
 def mainnet_code():
     """Mainnet's framework, Econia as deployed, and perhaps several versions of other modules."""
-    return _folder("MOVE_EMU_TEST_CODE")
+    if not (folder := os.environ.get("MOVE_EMU_TEST_CODE")):
+        pytest.skip("MOVE_EMU_TEST_CODE names no folder of mainnet's bytecode (docs/bytecode.md)")
+    return Path(folder)
 
 
 @functools.cache

@@ -1,11 +1,11 @@
 """Every native that a framework declares is present or declared missing, at a real price."""
 
 import inspect
-import os
 from pathlib import Path
 
 import attrs
 import pytest
+from compiled import mainnet_code, npm_code
 from native_bench import SCHEDULE, STRING, Bench
 
 from move_emu.engines.bytecode import natives
@@ -17,11 +17,9 @@ NOT_IN_1_45 = ("aptos_framework.permissioned_signer.", "aptos_framework.storage_
 """The first was priced in release 1.26 alone, and the second is from 1.46 on."""
 
 
-@pytest.mark.parametrize("variable", ["MOVE_EMU_TEST_CODE", "MOVE_EMU_TEST_NPM_CODE"])
-def test_no_native_of_a_framework_is_unaccounted_for(variable):
-    if not os.environ.get(variable):
-        pytest.skip(f"{variable} does not name a folder of modules")
-    modules = code.by_digest([os.environ[variable]]).values()
+@pytest.mark.parametrize("folder", [mainnet_code, npm_code])
+def test_no_native_of_a_framework_is_unaccounted_for(folder):
+    modules = code.by_digest([folder()]).values()
     declared = [(m.id, name) for m in modules for name, f in m.functions.items() if not f.code]
     assert ((FRAMEWORK, "bcs"), "to_bytes") in declared
     neither_or_both = [
