@@ -8,8 +8,8 @@ from pathlib import Path
 
 import attrs
 
-from move_emu.engines.bytecode.sources import outline
 from move_emu.engines.bytecode.sources.maps import Span
+from move_emu.move import outline
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029]")
 

@@ -11,9 +11,9 @@ from move_emu.engines.bytecode.binary import opcodes
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.opcodes import Instruction
-from move_emu.engines.bytecode.sources import outline
 from move_emu.engines.bytecode.sources.files import SourceFile
 from move_emu.engines.bytecode.sources.maps import FunctionMap, Span
+from move_emu.move import outline
 
 _NOT_CALLS = frozenset(
     {

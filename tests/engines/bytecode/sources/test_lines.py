@@ -4,8 +4,8 @@ import pytest
 from compiled import PACKAGES
 
 from move_emu.engines.bytecode.binary.module import read_module
-from move_emu.engines.bytecode.sources import outline
 from move_emu.engines.bytecode.sources.library import Sources
+from move_emu.move import outline
 
 
 @pytest.mark.parametrize(
