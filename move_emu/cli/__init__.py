@@ -11,6 +11,7 @@ import typer
 
 from move_emu.cli import streams
 from move_emu.errors import InputError
+from move_emu.support import stopping
 
 COMMANDS = {
     "new": "move_emu.cli.new:new",
@@ -89,7 +90,7 @@ def main() -> None:
     # Most of what a command allocates lives to its end, so collecting it is a fifth of its time.
     gc.set_threshold(50_000, 20, 100)
     atexit.register(gc.freeze)
-    with streams.guarded() as stdout:
+    with stopping.cleaning_up(), streams.guarded() as stdout:
         status = _run()
         if (error := stdout.error) and not isinstance(error, BrokenPipeError):
             print(f"error: cannot write to standard output: {error.strerror}.", file=sys.stderr)

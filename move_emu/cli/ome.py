@@ -32,5 +32,4 @@ def ome(
         Exchange(state, keep_pairs=executioner is not None) as exchange,
     ):
         app = create_app(exchange, executioner)
-        typer.echo(f"Listening on {serving.url(listener)}")
-        serving.run(app, listener)
+        serving.run(app, listener, lambda: typer.echo(f"Listening on {serving.url(listener)}"))

@@ -68,11 +68,14 @@ def serve(
             print(*failures, sep="\n", file=sys.stderr)
             raise typer.Exit(1)
         url = serving.url(listener)
-        typer.echo(f"{url}/v1")
-        typer.echo(
-            f"{chain.network.name} (chain id {chain.chain_id}) at version {chain.version}, "
-            f"running {chain.engine} on the {clock} clock. The faucet is at {url}",
-            err=True,
-        )
+
+        def announce() -> None:
+            typer.echo(f"{url}/v1")
+            typer.echo(
+                f"{chain.network.name} (chain id {chain.chain_id}) at version {chain.version}, "
+                f"running {chain.engine} on the {clock} clock. The faucet is at {url}",
+                err=True,
+            )
+
         log.setLevel(logging.INFO if verbose else logging.WARNING)
-        serving.run(create_app(node, save), listener)
+        serving.run(create_app(node, save), listener, announce)

@@ -166,31 +166,41 @@ def make_folder(path: StrPath) -> None:
 
 
 @contextlib.contextmanager
-def write_atomically(path: StrPath) -> Iterator[IO[str]]:
-    """A UTF-8 file, xz if so named, that replaces `path` only once it is complete."""
-    device = Path(path).exists() and not Path(path).is_file()
-    target = Path(path) if device else Path(path).resolve()  # A pipe has no path to resolve to.
-    draft = target if device else target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
+def _replacing(path: StrPath) -> Iterator[IO[bytes]]:
+    """Writes a hidden draft beside the file, which takes its place if the block ends well."""
+    target = Path(path).resolve()
+    draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}.tmp")
     try:
         with draft.open("wb") as stored:
-            binary: Any = lzma.open(stored, "wb", preset=1) if target.suffix == ".xz" else stored  # noqa: SIM115
-            text = io.TextIOWrapper(binary, "utf-8", newline="\n")
-            try:
-                yield text
-            finally:
-                text.detach()
-                if binary is not stored:
-                    binary.close()
-            if not device:
-                stored.flush()
-                os.fsync(stored.fileno())
-        if not device:
-            draft.replace(target)
+            yield stored
+            stored.flush()
+            os.fsync(stored.fileno())
+        draft.replace(target)
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+@contextlib.contextmanager
+def write_bytes_atomically(path: StrPath) -> Iterator[IO[bytes]]:
+    """A file that replaces `path` only once it is complete. A device or pipe is just written."""
+    try:
+        is_device = Path(path).exists() and not Path(path).is_file()
+        with Path(path).open("wb") if is_device else _replacing(path) as stored:
+            yield stored
     except BrokenPipeError:
         raise
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror}.") from None
-    finally:
-        if not device:
-            with contextlib.suppress(OSError):
-                draft.unlink()
+
+
+@contextlib.contextmanager
+def write_atomically(path: StrPath) -> Iterator[IO[str]]:
+    """The same for UTF-8 text, which is compressed if the file is named `.xz`."""
+    with write_bytes_atomically(path) as stored, contextlib.ExitStack() as closing:
+        binary: Any = stored
+        if os.path.realpath(path).endswith(".xz"):
+            binary = closing.enter_context(lzma.open(stored, "wb", preset=1))
+        text = io.TextIOWrapper(binary, "utf-8", newline="\n")
+        closing.callback(text.detach)
+        yield text

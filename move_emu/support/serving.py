@@ -6,9 +6,11 @@ import json
 import logging
 import os
 import socket
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from move_emu.errors import InputError
+from move_emu.support import stopping
 
 if TYPE_CHECKING:
     from starlette.requests import Request
@@ -52,9 +54,32 @@ def url(listener: socket.socket) -> str:
     return f"http://{f'[{address}]' if ':' in address else address}:{port}"
 
 
-def run(app: "ASGIApp", listener: socket.socket) -> None:
-    """Serve until a signal comes, and log to standard error."""
+def run(app: "ASGIApp", listener: socket.socket, announce: Callable[[], None]) -> None:
+    """Serve until a signal comes, and log to standard error.
+
+    From when `announce` is called, no signal but SIGKILL keeps `app` from shutting down in full.
+    """
+    import asyncio
+
     import uvicorn
+
+    class Server(uvicorn.Server):
+        def capture_signals(self) -> Any:
+            """uvicorn's own handlers miss a hang-up, and skip the shutdown on a second Ctrl-C."""
+            return stopping.deferred(self._stop)
+
+        def _stop(self) -> None:
+            if self.should_exit:
+                asyncio.get_running_loop().call_soon_threadsafe(self._drop_clients)
+            self.should_exit = True
+
+        def _drop_clients(self) -> None:
+            for connection in list(self.server_state.connections):
+                connection.transport.abort()
+
+        async def main_loop(self) -> None:
+            announce()
+            await super().main_loop()
 
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     config = uvicorn.Config(
@@ -66,7 +91,7 @@ def run(app: "ASGIApp", listener: socket.socket) -> None:
         timeout_keep_alive=120,
         timeout_graceful_shutdown=5,
     )
-    uvicorn.Server(config).run([listener])
+    Server(config).run([listener])
 
 
 async def read_body(request: "Request", limit: int) -> bytes:

@@ -135,7 +135,11 @@ def test_an_xz_bomb_is_refused_before_it_is_unpacked(filler, tmp_path, monkeypat
     assert read < 1 << 18
 
 
-def test_ctrl_c_leaves_no_half_written_file(tmp_path):
+@pytest.mark.parametrize(
+    ("sent", "status"),
+    [(signal.SIGINT, 130), (signal.SIGTERM, -signal.SIGTERM), (signal.SIGHUP, -signal.SIGHUP)],
+)
+def test_a_signal_leaves_no_half_written_file(tmp_path, sent, status):
     out, pipe = tmp_path / "out.jsonl", tmp_path / "pipe"
     out.write_text("kept")
     os.mkfifo(pipe)
@@ -146,8 +150,8 @@ def test_ctrl_c_leaves_no_half_written_file(tmp_path):
             feed.write(jsonl(recorded.read("aptos-1.45", "examples")))
             feed.flush()
             assert len(list(tmp_path.glob(".out*"))) == 1
-            child.send_signal(signal.SIGINT)
-            assert child.wait(60) == 130
+            child.send_signal(sent)
+            assert child.wait(60) == status
         assert b"Traceback" not in child.stderr.read()
     assert (out.read_text(), sorted(tmp_path.iterdir())) == ("kept", [out, pipe])
 

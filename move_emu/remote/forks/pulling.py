@@ -76,9 +76,5 @@ def save(pulled: dict[Address, list[Module]], folder: Path) -> None:
         files.make_folder(folder / address.short)
         for module in found:
             path = folder / address.short / f"{module.id[1]}.mv"
-            draft = path.with_suffix(".tmp")
-            try:
-                draft.write_bytes(module.data)
-                draft.replace(path)
-            except OSError as error:
-                raise InputError(f"{path}: cannot write it: {error.strerror}.") from None
+            with files.write_bytes_atomically(path) as file:
+                file.write(module.data)

@@ -79,10 +79,8 @@ def test_ripemd160_where_openssl_lacks_it(monkeypatch, data, expected):
     [(0, 0x726FDB47DD0E0E31), (8, 0x93F5F5799A932462), (15, 0xA129CA6149BE45E5)],
 )
 def test_sip_hash(monkeypatch, length, expected):
-    """The published vectors have the key 00 01 ... 0f, which is mixed into the starting state."""
-    key = 0x0706050403020100, 0x0F0E0D0C0B0A0908
-    start = [word ^ half for word, half in zip(digests._SIP_START, key * 2, strict=True)]
-    monkeypatch.setattr(digests, "_SIP_START", start)
+    """The published vectors have the key 00 01 ... 0f."""
+    monkeypatch.setattr(digests, "_SIP_KEY", bytes(range(16)))
     bench = Bench()
     assert bench("aptos_hash::sip_hash", bytes(range(length))) == expected
     assert bench.gas == 36760 + 730 * length
