@@ -1,4 +1,5 @@
 import contextlib
+import os
 import signal
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from skips import pytest_unconfigure  # noqa: F401 - pytest finds the hook here.
 def pytest_configure():
     """A job in the background ignores SIGINT, and so would the commands that tests interrupt."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    os.environ["MOVE_EMU_NO_COMPILE"] = "1"  # A real `aptos` on the PATH must change no result.
 
 
 @pytest.fixture(autouse=True)

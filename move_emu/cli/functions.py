@@ -121,7 +121,7 @@ def functions(
     if module and _is_path(module):
         build, module = project.read_package(module), None
     elif not (code or engine or network or packages or state or fork):
-        here = folders.find_manifest(Path())
+        here = project.find_manifest(Path())
         build = project.read_package(os.path.relpath(here)) if here else None
     code = [*(code or ()), build.path] if build else code
     options = chain_options(network, packages=packages, engine=engine, code=code)

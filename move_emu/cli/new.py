@@ -13,7 +13,7 @@ from move_emu.cli.starters import Starter, for_package
 from move_emu.display.reports import printable
 from move_emu.errors import InputError
 from move_emu.formats import files
-from move_emu.project.folders import find_manifest
+from move_emu.project import find_manifest
 
 
 def _template(name: str) -> str:

@@ -1,6 +1,18 @@
-"""Reads what `aptos move compile` and `aptos move build-publish-payload` leave."""
+"""A Move package on disk: its manifest, its builds, whether they are fresh, and the compiler."""
 
+from move_emu.project.building import Request, build, can_compile, read_package
+from move_emu.project.compiler import CompileError
+from move_emu.project.manifests import find_manifest
 from move_emu.project.package import CompiledPackage
-from move_emu.project.reading import read_package
+from move_emu.project.reading import read_build
 
-__all__ = ["CompiledPackage", "read_package"]
+__all__ = [
+    "CompileError",
+    "CompiledPackage",
+    "Request",
+    "build",
+    "can_compile",
+    "find_manifest",
+    "read_build",
+    "read_package",
+]

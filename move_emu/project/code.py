@@ -34,7 +34,7 @@ def _bundled(path: Path) -> list[bytes]:
 def _listed(path: Path) -> Iterator[bytes]:
     data = files.read_json(path)
     if reading.is_payload(data):
-        yield from (module.data for module in reading.read_package(path).modules)
+        yield from (module.data for module in reading.read_payload(path).modules)
         return
     for number, entry in enumerate(data if isinstance(data, list) else [data], 1):
         if not isinstance(entry, dict) or "bytecode" not in entry:

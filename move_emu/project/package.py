@@ -8,7 +8,7 @@ import attrs
 
 from move_emu.engines.bytecode.binary.module import Module
 from move_emu.errors import InputError
-from move_emu.formats.package_metadata import PackageMetadata
+from move_emu.formats.package_metadata import ModuleMetadata, PackageMetadata
 from move_emu.move.address import Address
 
 
@@ -43,6 +43,12 @@ class CompiledPackage:
             listed = " and ".join(map(str, found.values()))
             raise InputError(f"{self.path}: a package goes to one address, but it has {listed}.")
         return next(iter(found))
+
+    def without_artifacts(self) -> "CompiledPackage":
+        """As `--included-artifacts none` publishes it."""
+        listed = tuple(ModuleMetadata(module.name) for module in self.metadata.modules)
+        metadata = self.metadata._replace(modules=listed)
+        return attrs.evolve(self, metadata=metadata, serialized=metadata.encode())
 
 
 def in_order(modules: Iterable[Module]) -> list[Module]:

@@ -9,18 +9,19 @@ from typing import Any
 
 from move_emu.engines.bytecode.binary.module import Module, read_module
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, is_special
+from move_emu.engines.bytecode.sources.builds import home_of
 from move_emu.errors import InputError, suggest
-from move_emu.formats import files, package_metadata
+from move_emu.formats import files
 from move_emu.formats.package_metadata import (
     POLICIES,
     Dependency,
     ModuleMetadata,
     PackageMetadata,
 )
-from move_emu.move import bcs
 from move_emu.move.address import Address, parse_hex
-from move_emu.project import attributes, folders, staleness
-from move_emu.project.folders import MANIFEST, BuildInfo, read_bytes
+from move_emu.project import attributes, folders
+from move_emu.project.folders import BuildInfo, compiled_in, read_bytes, saved_metadata
+from move_emu.project.manifests import MANIFEST, Manifest, has_manifest
 from move_emu.project.package import CompiledPackage, in_order
 
 _KINDS = "a package's folder, its build, or the JSON of `aptos move build-publish-payload`"
@@ -31,11 +32,6 @@ _FRAMEWORK = {
     "AptosToken": Address.parse("0x3"),
     "AptosTokenObjects": Address.parse("0x4"),
 }
-
-
-def _compiled_in(folder: Path, pattern: str = "*.mv") -> list[Path]:
-    """Without the files in which macOS keeps another's attributes."""
-    return [path for path in sorted(folder.glob(pattern)) if not path.name.startswith("._")]
 
 
 def _source(path: Path) -> bytes:
@@ -58,15 +54,21 @@ def _restored(path: Path, module: Module, others: list[Module]) -> Module:
 
 
 def modules_under(folder: Path, pattern: str = "**/*.mv") -> dict[Path, Module]:
-    paths = [path for path in _compiled_in(folder, pattern) if "bytecode_scripts" not in path.parts]
+    paths = [path for path in compiled_in(folder, pattern) if "bytecode_scripts" not in path.parts]
     modules = [read_module(read_bytes(path), str(path)) for path in paths]
     return {path: _restored(path, m, modules) for path, m in zip(paths, modules, strict=True)}
 
 
-def _dependencies(build: Path) -> dict[str, list[Module]]:
+def _dependencies(build: Path, info: BuildInfo) -> dict[str, list[Module]]:
     found: dict[str, list[Module]] = {}
     for path, module in modules_under(build, "bytecode_modules/dependencies/*/*.mv").items():
         found.setdefault(path.parent.name, []).append(module)
+    graph = (
+        Manifest.read(home_of(build)).graph(info.flags.dev) if info.bytecode_dependencies else []
+    )
+    for used in graph:
+        if used.name in info.bytecode_dependencies and used.bytecode():
+            found[used.name] = list(modules_under(used.folder / "build").values())
     return found
 
 
@@ -93,7 +95,7 @@ def _make_metadata(
         return gzip.compress(data, mtime=0) if (data := _source(path)) else b""
 
     package = folders.package_of(build)
-    policy = str(folders.manifest(package, "package").get("upgrade_policy", "compatible"))
+    policy = Manifest.read(package).policy
     if policy not in POLICIES:
         hint = suggest(policy, POLICIES)
         raise InputError(f"{package / MANIFEST}: there is no upgrade_policy {policy}.{hint}")
@@ -108,13 +110,6 @@ def _make_metadata(
     )
 
 
-def _decode_metadata(data: bytes, place: Path) -> PackageMetadata:
-    try:
-        return package_metadata.decode(data)
-    except bcs.BcsError as error:
-        raise InputError(f"{place}: the package's metadata is damaged: {error}") from None
-
-
 def _names(build: Path, info: BuildInfo) -> dict[str, Address]:
     """Those that the package's own modules are declared under come first."""
     sources = b"".join(map(read_bytes, sorted(build.glob("sources/*.move"))))
@@ -127,35 +122,60 @@ def named_addresses(path: Path) -> dict[str, Address]:
     """Those of the build at `path`. There are none if it is no build."""
     if not folders.is_package(path):
         return {}
+    if (manifest := Manifest.read(path)).bytecode() and not any(
+        path.glob(f"build/*/{folders.INFO}")
+    ):
+        return {name: address for name, address in manifest.addresses().items() if address}
     build = folders.find_build(path)
     return _names(build, folders.read_info(build))
 
 
-def _from_build(build: Path) -> CompiledPackage:
+def flaws(build: Path) -> Iterator[str]:
+    """What shows that the compiler did not finish it, or that some of it has been lost."""
+    modules = modules_under(build, "bytecode_modules/*.mv")
+    names = {path.stem for path in modules}
+    listed = {module.name for module in saved.modules} if (saved := saved_metadata(build)) else None
+    if listed is not None:
+        yield from (
+            f"its metadata and its bytecode disagree on the module {name}"
+            for name in sorted(names ^ listed)
+        )
+        return
+    names |= {path.stem for path in compiled_in(build / "bytecode_scripts")}
+    traces = *compiled_in(build, "sources/*.move"), *compiled_in(build, "source_maps/*.mvsm")
+    yield from (f"the bytecode of {path.stem} is gone" for path in traces if path.stem not in names)
+    if folders.read_info(build).flags.tests:
+        return
+    # The compiler writes the bytecode first. It adds its notes once the attributes pass its checks.
+    for path, module in modules.items():
+        source = _source(build / "sources" / f"{path.stem}.move").decode(errors="replace")
+        notes = attributes.notes_in(source, module, lambda _, group: group)
+        if not module.has_notes and (notes.functions or notes.structs):
+            yield f"the compile failed, and left {path.stem} without its attributes"
+
+
+def read_build(build: Path) -> CompiledPackage:
+    """As it is: `building.build` sees to it that it is whole and fresh."""
     info = folders.read_info(build)
-    staleness.check_fresh(build, info)
     modules = list(modules_under(build, "bytecode_modules/*.mv").values())
-    held = _dependencies(build)
-    saved = build / "package-metadata.bcs"
-    if has_metadata := saved.is_file():
-        metadata = _decode_metadata(serialized := read_bytes(saved), saved)
-    else:
-        serialized = (metadata := _make_metadata(build, info, modules, held)).encode()
+    held = _dependencies(build, info)
+    saved = saved_metadata(build)
+    metadata = saved or _make_metadata(build, info, modules, held)
+    serialized = read_bytes(build / folders.METADATA) if saved else metadata.encode()
     by_name = {module.id[1]: module for module in modules}
-    for name in sorted(by_name.keys() ^ {listed.name for listed in metadata.modules}):
-        command = folders.compile_command(folders.package_of(build))
-        raise InputError(f"{saved} and the bytecode disagree on the module {name}. Run {command}.")
+    if lost := [listed.name for listed in metadata.modules if listed.name not in by_name]:
+        raise InputError(f"{build} has no bytecode for the module {lost[0]}.")
     ordered = [by_name[listed.name] for listed in metadata.modules]
-    scripts = {path.stem: read_bytes(path) for path in _compiled_in(build / "bytecode_scripts")}
+    scripts = {path.stem: read_bytes(path) for path in compiled_in(build / "bytecode_scripts")}
     names = _names(build, info)
-    return CompiledPackage(build, metadata, serialized, ordered, names, held, scripts, has_metadata)
+    return CompiledPackage(build, metadata, serialized, ordered, names, held, scripts, bool(saved))
 
 
 def is_payload(data: Any) -> bool:
     return isinstance(data, dict) and "function_id" in data
 
 
-def _from_payload(path: Path) -> CompiledPackage:
+def read_payload(path: Path) -> CompiledPackage:
     data = files.read_json(path)
     if not is_payload(data):
         raise InputError(f'{path} has no "function_id". Give {_KINDS}.')
@@ -167,25 +187,22 @@ def _from_payload(path: Path) -> CompiledPackage:
                 raise InputError(f'{path}: in "args": {error}') from None
         case _:
             raise InputError(f'{path}: "args" must be the metadata and a list of modules, in hex.')
-    metadata = _decode_metadata(serialized, path)
+    metadata = folders.decode_metadata(serialized, path)
     modules = [read_module(each, f"module {n} of {path}") for n, each in enumerate(listed, 1)]
     # A payload has no named addresses, so the package's own name stands in.
     names = {metadata.name: modules[0].id[0]} if modules and metadata.name.isidentifier() else {}
     return CompiledPackage(path, metadata, serialized, modules, names)
 
 
-def read_package(given: files.StrPath) -> CompiledPackage:
-    """From a package's folder, its `build`, `build/<name>`, or a payload's JSON."""
-    path = Path(given)
+def locate(path: Path) -> Path:
+    """The folder, or the payload's file, that a user means by `path`."""
     if not os.path.exists(path):  # noqa: PTH110 - Unlike Path's, it takes any name.
-        package = next((p for p in path.parents[:2] if os.path.isfile(p / MANIFEST)), None)  # noqa: PTH113
+        package = next(filter(has_manifest, path.parents[:2]), None)
         if package and "build" in path.parts[-2:]:
-            return _from_build(folders.find_build(package / "build"))
+            return package / "build"
         raise InputError(f"there is no {path}. Give {_KINDS}.")
     if path.name in (MANIFEST, folders.INFO):
-        path = path.parent
-    if path.is_dir():
-        return _from_build(folders.find_build(path))
-    if path.suffix.lower() in (".mv", ".move", ".mrb"):
+        return path.parent
+    if not path.is_dir() and path.suffix.lower() in (".mv", ".move", ".mrb"):
         raise InputError(f"{path} is not a whole package. Give {_KINDS}.")
-    return _from_payload(path)
+    return path

@@ -144,7 +144,7 @@ def chain(move_options: dict[str, Any], pytestconfig: pytest.Config) -> Iterator
 @pytest.fixture(scope="session")
 def package_path(request: pytest.FixtureRequest) -> Path:
     """What `package` publishes: --move-publish, or the Move package that the tests are in."""
-    from move_emu.project.folders import find_manifest
+    from move_emu.project import find_manifest
 
     config = request.config
     if given := config.option.move_publish:

@@ -1,6 +1,7 @@
 """Finds maps and sources in the folder `build/<Package>` that the compiler leaves."""
 
 import functools
+import os
 import tomllib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -12,6 +13,8 @@ from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.sources.files import SourceFile
 
 MODULES, SCRIPTS, MAPS = "bytecode_modules", "bytecode_scripts", "source_maps"
+PACKAGE_LINK = "package-path"
+"""Beside a `build` that is kept apart from its package, a file that says where that is."""
 
 
 class Unit(NamedTuple):
@@ -28,6 +31,13 @@ def _read(path: Path) -> bytes | None:
         return path.read_bytes()
     except OSError:
         return None
+
+
+def home_of(build: Path) -> Path:
+    """The folder of the package that `build/<Package>` was compiled from."""
+    folder = build.absolute().parent.parent
+    link = _read(folder / PACKAGE_LINK)
+    return Path(os.fsdecode(link)) if link else folder
 
 
 def _id(unit: Unit) -> ModuleId | None:
@@ -65,7 +75,7 @@ class Build:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._package = folder.parent.parent
+        self._package = home_of(folder)
         paths = (
             path for kind in (MODULES, SCRIPTS) for path in sorted(folder.glob(f"{kind}/*.mv"))
         )
