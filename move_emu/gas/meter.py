@@ -10,6 +10,7 @@ from move_emu.move.errors import Refusal
 
 _NO_LIMIT = 2**64
 _LIMITS = ("txn.max_execution_gas", "txn.max_io_gas", "txn.max_storage_fee")
+_CODE_LIMITS = ("txn.max_num_dependencies", "txn.max_total_dependency_size", "txn.memory_quota")
 _GOVERNANCE_LIMITS = ("txn.max_execution_gas.gov", "txn.max_io_gas.gov", "txn.max_storage_fee.gov")
 
 
@@ -58,10 +59,7 @@ class Meter:
     def __init__(self, schedule: Schedule) -> None:
         self.schedule = schedule
         self.scale = schedule["txn.gas_unit_scaling_factor"]
-        self._limits = [schedule.prices.get(name, _NO_LIMIT) for name in _LIMITS]
-        self.max_modules = schedule.prices.get("txn.max_num_dependencies", _NO_LIMIT)
-        self.max_module_bytes = schedule.prices.get("txn.max_total_dependency_size", _NO_LIMIT)
-        self.least_write_limit = min(
+        least_write_limit = min(
             (
                 limit
                 for name, limit in schedule.prices.items()
@@ -69,13 +67,27 @@ class Meter:
             ),
             default=_NO_LIMIT,
         )
-        """A write set that is smaller than this in every way needs no further check."""
+        self._limits = [schedule.prices.get(name, _NO_LIMIT) for name in _LIMITS + _CODE_LIMITS]
+        self._limits.append(least_write_limit)
         self.begin(0)
 
     def begin(self, max_gas: int) -> None:
         self.gas = Gas(self.scale)
         self.balance = max_gas * self.scale
-        self.max_execution, self.max_io, self._max_fee = self._limits
+        self._set_limits(self._limits)
+
+    def _set_limits(self, limits: list[int]) -> None:
+        self.max_execution, self.max_io, self._max_fee = limits[:3]
+        self.max_modules, self.max_module_bytes, self.max_memory = limits[3:6]
+        self.least_write_limit = limits[6]
+        """A write set that is smaller than this in every way needs no further check."""
+
+    def lift_limits(self) -> None:
+        """All but the balance."""
+        self._set_limits([_NO_LIMIT] * len(self._limits))
+
+    def lift_balance(self) -> None:
+        self.balance = _NO_LIMIT
 
     def allow_governance(self) -> None:
         limits = (self.schedule[name] for name in _GOVERNANCE_LIMITS)

@@ -35,8 +35,15 @@ class Invocation(NamedTuple):
     """The account that `transaction_context` names."""
     serial: int = 0
     """Calls whose changes are kept need one each: new tables and objects derive from it."""
-    bare: bool = False
-    """As for a unit test: what it writes is neither charged nor limited, and nothing published."""
+    is_unit_test: bool = False
+    """As `aptos move test` runs one: with the natives of tests, and no transaction to ask about.
+
+    Nothing is published. The only limit is `max_gas`, and that bounds the code, not its writes.
+    """
+
+    @property
+    def bare(self) -> bool:
+        return self.is_unit_test
 
     def stand_in(self, time: int, chain_id: int) -> Transaction:
         """The transaction that running code is told of."""

@@ -107,7 +107,10 @@ class Machine:
         self.state.assign(slot, "encoded", encoded)
         self.state.commit()
 
-    def _begin(self, max_gas: int, stepwise: bool, profiled: bool) -> Trace:
+    def _begin(
+        self, max_gas: int, stepwise: bool, profiled: bool, is_unit_test: bool = False
+    ) -> Trace:
+        self.session.is_unit_test = is_unit_test
         self.session.read_release()
         if not self.release.deposits:
             stored = self.required(STORAGE_GAS).encode()
@@ -116,6 +119,8 @@ class Machine:
                 prices = StorageGas(*(reader.integer(8) for _ in StorageGas._fields))
                 self.session.pricing = PerItemPricing(self.meter.schedule, prices)
         self.meter.begin(max_gas)
+        if is_unit_test:
+            self.meter.lift_limits()
         return self.engine.begin(stepwise, profiled)
 
     def execute(
@@ -312,25 +317,27 @@ class Machine:
             return self._invoke(call, commit, writes, True)
 
     def _invoke(self, call: Invocation, commit: bool, writes: bool, stepwise: bool) -> CallReceipt:
-        state, session, time = self.state, self.session, self.time
+        state, session, is_test = self.state, self.session, call.is_unit_test
         start, keep = len(state.journal), False
-        stand_in = call.stand_in(time, self.chain_id)
-        trace = self._begin(call.max_gas, stepwise, writes)
+        # A unit test's storage may be empty, and its code is told of no transaction.
+        time, chain_id = (0, 0) if is_test else (self.time, self.chain_id)
+        stand_in = call.stand_in(time, chain_id)
+        trace = self._begin(call.max_gas, stepwise, writes, is_test)
         session.begin(metered=True)
-        session.identify(stand_in)
+        session.identify(None if is_test else stand_in)
         session.index, session.simulated = 1, False
         results = SUCCESS, self.meter.gas, self.program, trace
         receipt = CallReceipt(*results, stand_in, time, 0, [], [] if writes else None)
         try:
             receipt.returned = self.engine.invoke(call)
             self.engine.settle()
-            if commit or writes or not call.bare:
-                changes = self.engine.finish()
-                bill = writeset.price(session, changes, time)
-                if not call.bare:
-                    refund = writeset.charge(session, changes, bill, 0, call.gas_price)
-                    self.meter.gas.storage_refund = refund
-                receipt._writes = writeset.describe(changes, bill) if writes else None
+            if is_test:
+                self.meter.lift_balance()
+            changes = self.engine.finish()
+            bill = writeset.price(session, changes, time)
+            refund = writeset.charge(session, changes, bill, 0, call.gas_price)
+            self.meter.gas.storage_refund = refund
+            receipt._writes = writeset.describe(changes, bill) if writes else None
             receipt.events, keep = session.events.copy(), commit
         except Halt as halt:
             receipt.outcome, receipt.returned = self.engine.fail(halt), Returned()

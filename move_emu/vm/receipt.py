@@ -1,13 +1,14 @@
 """What a transaction or a view did, and what it cost."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import attrs
 
 from move_emu.gas import calltree
 from move_emu.gas.meter import Gas
 from move_emu.gas.pricing import Deposit
+from move_emu.move.address import Address
 from move_emu.move.errors import InputError
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
@@ -20,6 +21,15 @@ from move_emu.vm.transaction import Transaction
 Status = Literal[
     "Success", "MoveAbort", "OutOfGas", "ExecutionFailure", "MiscellaneousError", "Discarded"
 ]
+
+
+class Stop(NamedTuple):
+    """A failure as the VM itself has it, before a node words it."""
+
+    status: str
+    code: int | None = None
+    """An abort's code, or another status's minor status."""
+    module: tuple[Address, str] | None = None
 
 
 @attrs.frozen
@@ -36,6 +46,8 @@ class Outcome:
     """More in plain words, where we know more than a node tells."""
     function_index: int = attrs.field(default=0, repr=False)
     """In its module, of the bytecode function in which an instruction failed."""
+    stop: Stop | None = attrs.field(default=None, repr=False, eq=False, kw_only=True)
+    """Of bytecode that failed."""
 
     def __str__(self) -> str:
         text = self.vm_status.removesuffix(": ")

@@ -13,10 +13,11 @@ from move_emu.vm.transaction import Transaction
 ECONTEXT_NOT_AVAILABLE, ECOUNTER_OVERFLOW = 0x30001, 0x30002
 _UNIQUE_ADDRESS_SCHEME = b"\xfb"
 _MAX_COUNTER = 0xFFFF
+_HASH_IN_TESTS = b"\1"
 
 
 def _transaction(call: NativeCall, rule: str) -> Transaction:
-    """Aborts in a view, which has none."""
+    """Aborts in a view or a unit test, which have none."""
     if call.session.transaction is None:
         message = f"Transaction context is not available ({rule} during transaction execution)"
         raise call.abort(ECONTEXT_NOT_AVAILABLE, message)
@@ -36,8 +37,14 @@ def _count(call: NativeCall, what: str) -> int:
     return count
 
 
+def _hash(call: NativeCall) -> bytes:
+    return _HASH_IN_TESTS if call.session.is_unit_test else call.session.id
+
+
 def _script_hash(call: NativeCall) -> Linked:
     def script_hash() -> bytearray:
+        if call.session.is_unit_test:
+            return bytearray(_HASH_IN_TESTS)
         transaction = call.session.transaction
         return bytearray(session_ids.script_hash(transaction) if transaction else b"")
 
@@ -47,7 +54,7 @@ def _script_hash(call: NativeCall) -> Linked:
 def _unique_address(call: NativeCall) -> Linked:
     def unique_address() -> Address:
         number = _count(call, "transaction_context.addresses").to_bytes(8, "little")
-        return Address(hashlib.sha3_256(call.session.id + number + _UNIQUE_ADDRESS_SCHEME).digest())
+        return Address(hashlib.sha3_256(_hash(call) + number + _UNIQUE_ADDRESS_SCHEME).digest())
 
     return unique_address
 
@@ -130,7 +137,7 @@ _COUNTER_PRICE = "aptos_framework.transaction_context.monotonically_increasing_c
 
 NATIVES = {
     "get_txn_hash": Native(
-        lambda call: lambda: bytearray(call.session.id),
+        lambda call: lambda: bytearray(_hash(call)),
         "aptos_framework.transaction_context.get_txn_hash.base",
     ),
     "get_script_hash": Native(

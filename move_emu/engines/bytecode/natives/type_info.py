@@ -47,7 +47,9 @@ def _chain_id(call: NativeCall) -> Linked:
     def chain_id() -> int:
         slot = call.session.state.slot(CHAIN_ID)
         call.session.remember(slot)
-        return (slot.encode() or _LOCAL_CHAIN)[0]
+        # It is fixed before code runs, whatever ID a unit test goes on to store.
+        stored = slot.encode() if slot.size > 0 else None
+        return (stored or _LOCAL_CHAIN)[0]
 
     return chain_id
 

@@ -14,11 +14,16 @@ from move_emu.engines.bytecode.runtime.errors import MissingNativeError
 
 def _guarded(native: Native) -> Native:
     def link(call: NativeCall, *types: Any) -> Linked:
-        if not call.session.is_unit_test:
-            raise MissingNativeError(
-                f"the native function {call.routine.name} exists only in unit tests."
-            )
-        return native.link(call, *types)
+        function = native.link(call, *types)
+
+        def run(*arguments: Any) -> Any:
+            if not call.session.is_unit_test:
+                raise MissingNativeError(
+                    f"the native function {call.routine.name} exists only in unit tests."
+                )
+            return function(*arguments)
+
+        return run
 
     return Native(link)
 
