@@ -14,11 +14,14 @@ from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.move.errors import Fault, Halt, Refusal
 from move_emu.vm import outcomes, statuses
 from move_emu.vm.features import Feature
-from move_emu.vm.receipt import Outcome
+from move_emu.vm.receipt import Outcome, Stop
 
 _METERED = "OUT_OF_GAS", "EXECUTION_LIMIT_REACHED", "IO_LIMIT_REACHED", "MEMORY_LIMIT_EXCEEDED"
 _BLAMELESS = *_METERED, "STORAGE_LIMIT_REACHED", "VM_MAX_VALUE_DEPTH_REACHED", "ABORTED"
 """Statuses of execution for which the chain names no instruction."""
+_OUT_OF_BOUNDS = 1
+_MINOR_STATUSES = {"VecPopBack": 2, "VecUnpack": 3}
+"""Of the other errors of vectors, by the instruction that fails."""
 
 
 def _aborted(abort: MoveAbort, module: Module, session: BytecodeSession) -> Outcome:
@@ -63,7 +66,26 @@ def location(reason: Halt, stack: Sequence[Place]) -> ModuleId | None:
     return stack[-1].module.id if stack else None
 
 
+def _stop(reason: Halt, stack: Sequence[Place]) -> Stop:
+    assert isinstance(reason, MoveAbort | Fault | Refusal)
+    own = reason.module if isinstance(reason, MoveAbort | NativeFault) else None
+    module = own or (stack[-1].module.id if stack else None)
+    if isinstance(reason, MoveAbort):
+        return Stop("ABORTED", reason.code, module)
+    if reason.status != "VECTOR_OPERATION_ERROR":
+        return Stop(reason.status, None, module)
+    home, function, offset = stack[-1]
+    instruction = home.functions[function].code[offset][0]
+    return Stop(reason.status, _MINOR_STATUSES.get(instruction, _OUT_OF_BOUNDS), module)
+
+
 def outcome(
+    reason: Halt, stack: Sequence[Place], loader: Loader, session: BytecodeSession
+) -> Outcome:
+    return attrs.evolve(_worded(reason, stack, loader, session), stop=_stop(reason, stack))
+
+
+def _worded(
     reason: Halt, stack: Sequence[Place], loader: Loader, session: BytecodeSession
 ) -> Outcome:
     if isinstance(reason, MoveAbort):
