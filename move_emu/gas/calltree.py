@@ -7,12 +7,12 @@ import attrs
 
 from move_emu.move.errors import Refusal
 
-Kind = Literal["root", "function", "native", "read", "dependency"]
+Kind = Literal["root", "function", "native", "read", "walk", "dependency"]
 
 
 @attrs.define(eq=False)
 class Node:
-    """One call, read or module load. Gas is in internal units."""
+    """One call, read, walk of a value that was read, or module load. Gas is in internal units."""
 
     kind: Kind
     name: str

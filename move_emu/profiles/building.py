@@ -47,6 +47,10 @@ class _Calls:
                     self.parts["reads"] += node.gas
                     kind = self._ledger.read(node.item, node.size, node.gas)
                     alike["read", f"read {kind}", ""].append(node)
+                case "walk":
+                    self.parts["reads"] += node.gas
+                    kind = self._ledger.read(node.item, 0, node.gas)
+                    alike["read", f"walk {kind}", ""].append(node)
                 case "function" | "native":
                     self.parts["type_creation"] += node.type_gas
                     part = "natives" if node.kind == "native" else "instructions"

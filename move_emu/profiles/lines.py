@@ -79,7 +79,7 @@ class LineGas:
                 return
             if caller and node.kind == "native":
                 caller.natives += node.gas
-            elif caller and node.kind == "read":
+            elif caller and node.kind in ("read", "walk"):
                 caller.reads += node.gas
             elif caller:
                 caller.loads += node.gas

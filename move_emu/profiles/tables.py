@@ -76,7 +76,7 @@ def _parts(profile: Breakdown) -> list[tuple[int, str, int]]:
     """With their levels. Those of level 0 are the figures of the chain's `FeeStatement`."""
     given, reads = profile.parts, profile.resource_reads
     code = {name.replace("_", " "): given[name] for name in _CODE}
-    code["table reads"] = given["reads"] - reads
+    code["table reads and walks"] = given["reads"] - reads
     execution = {name: given[name] for name in ("intrinsic", "dependencies")}
     execution["code"] = sum(code.values())
     io = {"reads": reads, "writes": given["write_io"], "events": given["event_io"]}

@@ -48,7 +48,9 @@ def _natives(tree: Node) -> dict[str, list[int]]:
             counted = natives.setdefault(node.name, [0, 0])
             counted[0] += 1
             counted[1] += node.gas + sum(
-                child.gas for child in node.children if child.kind == "read" and not child.io
+                child.gas
+                for child in node.children
+                if child.kind in ("read", "walk") and not child.io
             )
     return natives
 

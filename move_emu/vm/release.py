@@ -8,6 +8,7 @@ import functools
 
 import attrs
 
+from move_emu.gas.schedule import Schedule
 from move_emu.vm import features, timed_features
 from move_emu.vm.features import Feature
 from move_emu.vm.state import State
@@ -25,6 +26,15 @@ _NATIVES_SINCE = {
     ("transaction_context", "is_orderless_txn_internal"): 53,
 }
 """The version that brought each native which June's VM lacks."""
+
+_BUILT_IN_PRICES = {
+    "misc.value_traversal.base": (55, 11_010),
+    "misc.value_traversal.per_abs_val_unit": (55, 420),
+    "misc.abs_val.closure_per_ty_tag_unit": (54, 1),
+    "misc.abs_val.closure_per_captured_layout_byte": (55, 1),
+    "instr.pack_closure.per_abs_val_unit": (55, 140),
+}
+"""Charges that a timed feature began: the version that listed each price, and the price before."""
 
 
 @attrs.frozen(cache_hash=True)
@@ -88,6 +98,23 @@ class Release:
     def legacy_statuses(self) -> bool:
         """Failures are worded as in 2023, and an unknown type discards the transaction."""
         return self.version < 15
+
+    # Walking a value: a charge by its abstract size, since August 2026.
+
+    @functools.cached_property
+    def charges_load_walks(self) -> bool:
+        """For a value that is loaded from storage, or made from bytes."""
+        return TimedFeature.METER_VALUE_NODES_ON_DESERIALIZE in self
+
+    @functools.cached_property
+    def charges_bcs_walks(self) -> bool:
+        """For a value that `0x1::bcs` serializes or measures."""
+        return TimedFeature.METER_BCS_BY_VALUE_SIZE in self
+
+    def price(self, schedule: Schedule, parameter: str) -> int:
+        """The schedule's, unless the VM still has this price built in."""
+        since, built_in = _BUILT_IN_PRICES.get(parameter, (0, 0))
+        return schedule[parameter] if self.version >= since else built_in
 
     # Transactions and code.
 

@@ -31,6 +31,8 @@ class Session:
         self.meter = meter
         self.baseline = baseline
         """The release apart from the state: its version, and the timed features that it knows."""
+        self._walk_base = baseline.price(meter.schedule, "misc.value_traversal.base")
+        self._walk_unit = baseline.price(meter.schedule, "misc.value_traversal.per_abs_val_unit")
         self.number = 0
         self.metered = True
         self.written: set[Slot] = set()
@@ -70,6 +72,10 @@ class Session:
 
     def read_release(self) -> None:
         self.release = self.baseline.in_state(self.state)
+
+    def walk_gas(self, abstract_size: int) -> int:
+        """What it costs to walk a value, where the release charges for that."""
+        return self._walk_base + self._walk_unit * abstract_size
 
     def begin(self, metered: bool) -> None:
         self.number += 1

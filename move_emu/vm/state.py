@@ -23,6 +23,7 @@ class Slot:
     """The place of one item, whether or not anything is stored there."""
 
     __slots__ = (
+        "abstract_size",
         "deposit",
         "encoded",
         "encoder",
@@ -50,6 +51,8 @@ class Slot:
         self.key_type: Type | None = None
         self.size = ABSENT
         """In bytes, as of the last finished session."""
+        self.abstract_size: int | None = None
+        """Of the value, once a load has measured it. Every change to it is journalled."""
         self.deposit: Deposit | None = None
         self.seen = 0
         """The last session that paid to read it."""
@@ -79,7 +82,7 @@ class Slot:
         return bcs.length_size(len(sizes)) + sum(sizes) if sizes else ABSENT
 
 
-_JOURNALLED = ("value", "type", "encoded", "size", "deposit")
+_JOURNALLED = ("value", "type", "encoded", "size", "abstract_size", "deposit")
 _SETTERS = {name: vars(Slot)[name].__set__ for name in _JOURNALLED}
 
 
@@ -162,6 +165,7 @@ class State:
         assign(slot, "encoded", stored.value if stored else None)
         if slot.members is None:
             assign(slot, "type", None)
+            assign(slot, "abstract_size", None)
             assign(slot, "value", stored.value if stored else None)
             return
         members = split_group(stored.value) if stored else {}

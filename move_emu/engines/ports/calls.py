@@ -73,9 +73,10 @@ def build(trace: Sequence[Charge]) -> Node:
                     node.gas += once.cost
                     node.type_gas += once.cost
         if isinstance(charge, Read):
-            top.adopt(
-                Node("read", "", charge.cost, size=charge.size, io=charge.io, item=charge.item)
-            )
+            if charge.walk:
+                top.adopt(Node("walk", "", charge.walk, item=charge.item))
+            cost = charge.cost - charge.walk
+            top.adopt(Node("read", "", cost, size=charge.size, io=charge.io, item=charge.item))
             continue
         if isinstance(charge, Call):
             node.gas += charge.cost - charge.entry.cost

@@ -118,12 +118,14 @@ class Stop(Charge):
 class Read(Charge):
     """The first touch of a stored item. A resource counts as IO, and a table item as execution."""
 
-    __slots__ = ("io", "item", "size")
+    __slots__ = ("io", "item", "size", "walk")
     once = ()
 
-    def __init__(self, frame: Frame, cost: int, item: Any, size: int, io: bool) -> None:
+    def __init__(self, frame: Frame, cost: int, walk: int, item: Any, size: int, io: bool) -> None:
         self.frame = frame
-        self.cost = cost
+        self.cost = cost + walk
+        self.walk = walk
+        """The part that pays for walking the value, which is always execution gas."""
         self.item = item
         self.size = size
         self.io = io

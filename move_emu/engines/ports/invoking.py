@@ -17,7 +17,7 @@ def _argument(session: PortSession, kind: Type, data: bytes) -> Any:
     value = kind.decode(data)
     if kind is SIGNER:
         return session.signer(value.address)
-    session.release(kind, value)
+    session.dislodge(kind, value)
     return value
 
 

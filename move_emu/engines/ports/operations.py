@@ -115,7 +115,7 @@ def _link_unpack(context: Context, kind: Type) -> Linked:
         session.consume(value)
         for name, field in held:
             if inner := getattr(value, name):
-                session.release(field, inner)
+                session.dislodge(field, inner)
         return value
 
     return unpack
@@ -139,7 +139,7 @@ def _setter(context: Context, struct: PortStructType, name: str) -> Callable[[An
             except Fault as fault:
                 raise context.halt(fault) from None
             if displaces:
-                session.release(field, get(target))
+                session.dislodge(field, get(target))
         home = target._home
         if home is not None:
             if home is gone:
@@ -255,7 +255,7 @@ def _link_global(context: Context, operation: object, kind: Type) -> Linked:
     layouts, push, tracer = context.layouts(kind), context.push, session.tracer
     needs = Charge(frame, once=layouts) if layouts else None
 
-    last, priced_by = Read(frame, 0, None, 0, True), None
+    last, priced_by = Read(frame, 0, 0, None, 0, True), None
 
     def load(address: Address) -> Slot:
         nonlocal last, priced_by  # Most places read one item, over and over.
@@ -265,10 +265,12 @@ def _link_global(context: Context, operation: object, kind: Type) -> Linked:
             if session.metered:
                 if needs:
                     push(needs)
-                if last.item is not slot or last.size != size or priced_by is not session.pricing:
+                walk = session.load_walk(slot, kind)
+                is_same = last.item is slot and last.size == size and last.walk == walk
+                if not is_same or priced_by is not session.pricing:
                     priced_by = session.pricing
-                    last = Read(frame, priced_by.read(size), slot, size, True)
-                tracer.read_io += last.cost
+                    last = Read(frame, priced_by.read(size), walk, slot, size, True)
+                tracer.read_io += last.cost - walk
                 push(last)
         return slot
 
@@ -282,7 +284,7 @@ def _link_global(context: Context, operation: object, kind: Type) -> Linked:
     def move_from(_: object, address: Address) -> Any:
         value = borrow(_, address)
         session.replace(load(address), None)
-        session.release(kind, value)
+        session.dislodge(kind, value)
         return value
 
     def move_to(account: Signer, resource: Struct) -> None:

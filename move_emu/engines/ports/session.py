@@ -1,6 +1,7 @@
 """A session that also checks Move's guarantees, as no verifier has seen a port."""
 
 from move_emu.engines.ports import ownership
+from move_emu.engines.ports.sizes import abstract_sizer
 from move_emu.engines.ports.structs import Struct
 from move_emu.engines.ports.tracing import Tracer
 from move_emu.move.address import Address
@@ -46,12 +47,20 @@ class PortSession(Session):
             if value._home is None and not value.move_type.droppable and value not in self.unstored:
                 raise ownership.kept(value)
 
+    def load_walk(self, slot: Slot, kind: Type) -> int:
+        """What it costs to walk an item that has just been loaded, if the release charges that."""
+        if slot.value is None or not (self.metered and self.release.charges_load_walks):
+            return 0
+        if slot.abstract_size is None:
+            slot.abstract_size = abstract_sizer(kind, self.release.enum_options)(slot.value)
+        return self.walk_gas(slot.abstract_size)
+
     def decoded(self, slot: Slot, kind: Type) -> None:
         if kind.holds_structs:
             for value in ownership.structs(kind, slot.value, []):
                 ownership.set_home(value, slot)
 
-    def release(self, kind: Type, value: object) -> None:
+    def dislodge(self, kind: Type, value: object) -> None:
         """Note that `value` has left its place, and must now be stored or unpacked."""
         for struct in ownership.outermost(kind, value):
             if not struct.move_type.droppable:
@@ -71,4 +80,6 @@ class PortSession(Session):
     def finish(self) -> dict[Slot, int]:
         if self.resized or self.unstored:
             ownership.rehome(self.resized, self.unstored, self.state.journal)
+        for slot in self.resized:
+            self.state.assign(slot, "abstract_size", None)
         return super().finish()

@@ -59,14 +59,24 @@ def _encode(call: NativeCall, kind: RuntimeType, value: Any) -> bytes:
     return kind.encode(value)
 
 
+def _walker(call: NativeCall, kind: RuntimeType) -> Callable[[Any], None] | None:
+    """Charges for walking the value to serialize, if the release does."""
+    if not call.session.release.charges_bcs_walks:
+        return None
+    charge, walk_gas = call.charge, call.session.walk_gas
+    return lambda value: charge(walk_gas(kind.abstract_size(value)))
+
+
 def _to_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
     per_byte = call.price("move_stdlib.bcs.to_bytes.per_byte_serialized")
     failure = call.price("move_stdlib.bcs.to_bytes.failure")
-    load_layout, charge = call.meter.load_layout, call.charge
+    load_layout, charge, walk = call.meter.load_layout, call.charge, _walker(call, kind)
     encode: Callable[[Any], bytes] | None = None
 
     def to_bytes(value: Any) -> bytearray:
         nonlocal encode
+        if walk:
+            walk(value)
         load_layout(kind)
         if not encode:
             encode = kind.encode if is_plain_data(kind) else functools.partial(_encode, call, kind)
@@ -84,9 +94,11 @@ def _to_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
 def _serialized_size(call: NativeCall, kind: RuntimeType) -> Linked:
     per_byte = call.price("move_stdlib.bcs.serialized_size.per_byte_serialized")
     failure = call.price("move_stdlib.bcs.serialized_size.failure")
-    is_plain = functools.cache(lambda: is_plain_data(kind))
+    is_plain, walk = functools.cache(lambda: is_plain_data(kind)), _walker(call, kind)
 
     def serialized_size(value: Any) -> int:
+        if walk:
+            walk(value)
         try:
             call.meter.load_layout(kind)
             size = kind.size(value) if is_plain() else len(_encode(call, kind, value))

@@ -15,9 +15,12 @@ _DERIVED_OBJECT_SCHEME = b"\xfc"
 def _exists_at(call: NativeCall, kind: RuntimeType) -> Linked:
     per_item = call.price("aptos_framework.object.exists_at.per_item_loaded")
     per_byte = call.price("aptos_framework.object.exists_at.per_byte_loaded")
+    walks = call.session.release.charges_load_walks
 
     def charge(slot: Slot, size: int) -> None:
         call.meter.read(per_item + per_byte * size, slot, size, False)
+        if walks and slot.value is not None:
+            call.meter.walk(slot)
 
     find = storage.finder(call.loader, call.meter, kind, charge)
     return lambda address: find(address).value is not None

@@ -12,11 +12,13 @@ ESTORAGE_SLOT_NOT_FOUND = 2
 
 def _borrow(base: str, byte_price: str, mutable: bool) -> Native:
     def link(call: NativeCall, _: RuntimeType, resource: RuntimeType) -> Linked:
-        per_byte = call.price(byte_price)
+        per_byte, walks = call.price(byte_price), call.session.release.charges_load_walks
 
         def charge(slot: Slot, size: int) -> None:
             if slot.value is not None:
                 call.meter.read(per_byte * size, slot, size, False)
+                if walks:
+                    call.meter.walk(slot)
 
         find = storage.finder(call.loader, call.meter, resource, charge)
 

@@ -31,7 +31,7 @@ def _finder(call: NativeCall, byte_price: str) -> Callable[[Any, Any], Slot]:
             size = session.first_touch(slot, box)
             slot.key_type = key_type.public
             if slot.value is not None:
-                meter.use_stored(slot, box)
+                meter.walk(slot)
             meter.read(price(size), slot, size, False)
         elif slot.type is not box:
             session.open(slot, box)

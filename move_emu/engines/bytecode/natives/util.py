@@ -28,7 +28,7 @@ def _from_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
         call.price("aptos_framework.util.from_bytes.base"),
         call.price("aptos_framework.util.from_bytes.per_byte"),
     )
-    is_plain = functools.cache(lambda: is_plain_data(kind))
+    session, is_plain = call.session, functools.cache(lambda: is_plain_data(kind))
 
     def from_bytes(data: bytearray) -> Any:
         call.meter.load_layout(kind)
@@ -39,6 +39,8 @@ def _from_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
             raise call.abort(EFROM_BYTES) from None
         if not is_plain() and _holds_signer(kind, value):
             raise call.abort(EFROM_BYTES)
+        if session.release.charges_load_walks:
+            call.charge(session.walk_gas(kind.abstract_size(value)))
         return value
 
     return from_bytes

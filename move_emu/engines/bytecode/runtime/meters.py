@@ -74,9 +74,9 @@ class CodeMeter:
     def use(self, memory: int) -> None:
         raise NotImplementedError
 
-    def use_stored(self, slot: Slot, kind: RuntimeType) -> None:
-        """Count an item that has just been read toward the memory quota."""
-        raise NotImplementedError
+    def walk(self, slot: Slot) -> None:
+        """An item has just been loaded: count its memory, and charge for walking its value."""
+        self.use_stored(slot, slot.type)  # type: ignore[attr-defined]
 
     def charge_dependency(self, module: ModuleId, size: int) -> None:
         self.dependencies += pricing.dependency_gas(self.session.meter.schedule, size)
@@ -177,11 +177,12 @@ class BlockMeter(CodeMeter):
     def use(self, memory: int) -> None:
         self.heap += memory
 
-    def use_stored(self, slot: Slot, kind: RuntimeType) -> None:
-        shape = kind.shape
-        most = shape.overhead + shape.density * slot.size
-        loose = shape.has_functions or 4 * most > self.quota
-        self.heap += kind.heap_size(slot.value) if loose else most
+    def walk(self, slot: Slot) -> None:
+        session = self.session
+        size = slot.type.abstract_size(slot.value)  # type: ignore[union-attr]
+        self.heap += size
+        if session.release.charges_load_walks:
+            self.gas += session.walk_gas(size)
 
     def check_lock(self, keys: Any) -> None:
         """`keys` are those of a function's module, and of the modules inlined in it."""

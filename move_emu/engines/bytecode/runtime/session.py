@@ -12,6 +12,7 @@ from move_emu.vm.keys import Stored
 from move_emu.vm.release import Release
 from move_emu.vm.session import Session
 from move_emu.vm.state import Slot, State
+from move_emu.vm.unrecorded import Unrecorded
 
 _UNCOUNTED = 1 << 20
 """In bytes. Few sessions copy more, so few spend any time on measuring their copies."""
@@ -32,6 +33,8 @@ class BytecodeSession(Session):
         """The unique counters that the transaction has been given."""
         self.output: list[str] = []
         """What the transaction has printed through `0x1::debug`."""
+        self.relied_on: set[Unrecorded] = set()
+        """The rules that the transaction has used, of those that no recording confirms."""
         self._large = LargeItems(state.journal)
         self._start = 0
         """Where in the journal the session began."""
@@ -65,6 +68,7 @@ class BytecodeSession(Session):
             else:  # Its module has changed. The journal may hold edits of the old value.
                 self.state.assign(slot, "value", value)
                 self.state.assign(slot, "type", kind)
+                self.state.assign(slot, "abstract_size", None)
         return slot.value
 
     def first_touch(self, slot: Slot, kind: Any) -> int:
@@ -75,10 +79,21 @@ class BytecodeSession(Session):
             self.remember(slot)
         return Session.first_touch(self, slot, kind)
 
+    def abstract_size(self, slot: Slot) -> int:
+        """Of an open item. It is measured once, and `Edits` then keeps it up to date."""
+        if slot.abstract_size is None:
+            kind: Any = slot.type
+            slot.abstract_size = kind.abstract_size(slot.value)
+        return slot.abstract_size
+
+    def rely_on(self, rule: Unrecorded) -> None:
+        self.relied_on.add(rule)
+
     def replace(self, slot: Slot, value: Any) -> None:
         """Store or delete a whole item, which must be open."""
         assert slot.type
         self.state.assign(slot, "value", value)
+        self.state.assign(slot, "abstract_size", None)
         self.written.add(slot)
         self.growth[slot] = (ABSENT if value is None else slot.type.size(value)) - slot.size
 

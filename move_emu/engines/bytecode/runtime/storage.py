@@ -20,7 +20,7 @@ def finder(
 ) -> Find:
     """Finds the open slot of the resource `kind` under an address.
 
-    A first touch costs memory and IO gas, or else what `charge` makes of the slot and bytes loaded.
+    A first touch costs a walk and IO gas, or else what `charge` makes of the slot and bytes loaded.
     """
     if not kind.module:
         raise Fault("INTERNAL_TYPE_ERROR", f"{kind} is not a resource")
@@ -38,7 +38,7 @@ def finder(
                 charge(slot, size)
             elif session.metered:
                 if slot.value is not None:
-                    meter.use_stored(slot, kind)
+                    meter.walk(slot)
                 meter.read(price(size), slot, size, True)
         elif slot.type is not kind:
             session.open(slot, kind)

@@ -25,10 +25,6 @@ class Shape(NamedTuple):
     """In BCS. Both are None if they vary."""
     depth: int
     """How deeply a value can nest, captured values aside."""
-    density: int
-    """The abstract size of a value is at most this much for each of its bytes..."""
-    overhead: int
-    """...and this much more."""
     modules: frozenset[ModuleId]
     """Those that define the structs in it."""
     has_functions: bool = False
@@ -107,13 +103,12 @@ class Layout:
 
     def _measure(self) -> Shape:
         if self.width or self.kind in ("&", "&mut"):
-            return Shape(UNIT, self.width or None, 1, 0, UNIT, frozenset())
+            return Shape(UNIT, self.width or None, 1, frozenset())
         if self.kind == "function":
-            return Shape(None, None, 1, UNIT, UNIT, frozenset(), True)
+            return Shape(None, None, 1, frozenset(), True)
         if self.kind == "vector":
             each = self.inner.shape
-            density = 1 if self.inner.width else each.density - each.overhead // -(each.size or 1)
-            return Shape(None, None, each.depth + 1, density, UNIT, *each[5:])
+            return Shape(None, None, each.depth + 1, each.modules, each.has_functions)
         variants = [[field.shape for field in fields] for fields in self.variants]
         fields, own = [field for variant in variants for field in variant], UNIT << self.is_enum
         abstract_sizes = {_total(own, [f.abstract_size for f in variant]) for variant in variants}
@@ -122,8 +117,6 @@ class Layout:
             abstract_sizes.pop() if len(abstract_sizes) == 1 else None,
             sizes.pop() if len(sizes) == 1 else None,
             1 + max((field.depth for field in fields), default=1),
-            max((field.density for field in fields), default=0),
-            own + sum(field.overhead for field in fields),
             frozenset([self.module] if self.module else ()).union(*(f.modules for f in fields)),
             any(field.has_functions for field in fields),
         )

@@ -3,9 +3,10 @@
 import functools
 import hashlib
 import operator
+from collections.abc import Callable
 from typing import Any
 
-from move_emu.engines.ports.charges import Read
+from move_emu.engines.ports.charges import Charge, Read
 from move_emu.engines.ports.natives.call import Linked, Native, NativeCall
 from move_emu.engines.ports.sizes import abstract_sizer, fixed_abstract_size
 from move_emu.engines.ports.structs import PortStructType, Struct
@@ -27,13 +28,23 @@ def _create_signer(call: NativeCall) -> Linked:
     return call.simple("aptos_framework.account.create_signer.base", call.context.session.signer)
 
 
+def _walker(call: NativeCall, kind: Type) -> Callable[[Any], Charge]:
+    """The charge for walking a value of `kind`."""
+    session, frame = call.context.session, call.context.frame
+    measure = abstract_sizer(kind, session.release.enum_options)
+    by_size = functools.lru_cache(64)(lambda size: Charge(frame, session.walk_gas(size)))
+    return lambda value: by_size(measure(value))
+
+
 def _to_bytes(call: NativeCall, kind: Type) -> Linked:
     entry = call.sized_entry(None, "move_stdlib.bcs.to_bytes.per_byte_serialized", kind)
-    push = call.context.push
+    session, push, walk = call.context.session, call.context.push, _walker(call, kind)
 
     def to_bytes(value: Any) -> bytes:
         encoded = bytes(kind.encode(value))
         push(entry(len(encoded)))
+        if session.release.charges_bcs_walks:
+            push(walk(value))
         return encoded
 
     return to_bytes
@@ -47,6 +58,22 @@ def _of_bytes(prefix: str, compute: Linked) -> Native:
         return lambda *arguments: push(entry(len(arguments[-1]))) or compute(*types, arguments[-1])
 
     return link
+
+
+def _from_bytes(call: NativeCall, kind: Type) -> Linked:
+    entry = call.sized_entry(
+        "aptos_framework.util.from_bytes.base", "aptos_framework.util.from_bytes.per_byte"
+    )
+    session, push, walk = call.context.session, call.context.push, _walker(call, kind)
+
+    def from_bytes(_: object, data: bytes) -> Any:
+        push(entry(len(data)))
+        value = kind.decode(data)
+        if session.release.charges_load_walks:
+            push(walk(value))
+        return value
+
+    return from_bytes
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -132,7 +159,7 @@ def _exists_at(call: NativeCall, kind: Type) -> Linked:
             cost = schedule.price(
                 {f"{prefix}.per_item_loaded": 1, f"{prefix}.per_byte_loaded": size}
             )
-            push(Read(context.frame, cost, slot, size, False))
+            push(Read(context.frame, cost, session.load_walk(slot, kind), slot, size, False))
         return slot.value is not None
 
     return exists_at
@@ -152,7 +179,7 @@ NATIVES: dict[str, Native] = {
     "create_signer::create_signer": _create_signer,
     "event::write_module_event_to_store": _write_module_event,
     "event::write_to_event_store": _emitter,
-    "from_bcs::from_bytes": _of_bytes("aptos_framework.util.from_bytes", Type.decode),
+    "from_bcs::from_bytes": _from_bytes,
     "hash::sha3_256": _of_bytes(
         "move_stdlib.hash.sha3_256", lambda b: hashlib.sha3_256(b).digest()
     ),

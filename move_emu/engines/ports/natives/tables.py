@@ -44,7 +44,8 @@ def _finder(
                 session.open(slot, box)
                 slot.key_type = key_type
             size = slot.size if slot.size > 0 else 0
-            push(Read(frame, session.pricing.table_read(size), slot, size, False))
+            cost, walk = session.pricing.table_read(size), session.load_walk(slot, box)
+            push(Read(frame, cost, walk, slot, size, False))
         if not borrows:
             return slot
         if slot.value is None:
@@ -93,7 +94,7 @@ def _remove_box(call: NativeCall, key_type: Type, value: Type, box: Type) -> Lin
         if boxed is None:
             raise call.abort(NOT_FOUND)
         session.replace(slot, None)
-        session.release(box, boxed)
+        session.dislodge(box, boxed)
         return boxed
 
     return remove_box
