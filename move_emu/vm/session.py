@@ -4,6 +4,8 @@ import functools
 import hashlib
 from typing import Any
 
+import attrs
+
 from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ABSENT, Pricing
 from move_emu.move import bcs
@@ -15,6 +17,7 @@ from move_emu.vm.events import Event
 from move_emu.vm.release import Release
 from move_emu.vm.session_ids import Stage
 from move_emu.vm.state import Slot, State
+from move_emu.vm.timed_features import CONFIGURATION
 from move_emu.vm.transaction import Transaction
 
 _HANDLE_SIZE = 48
@@ -51,7 +54,7 @@ class Session:
         """The transaction's place in its block."""
         self.simulated = False
         self.is_unit_test = False
-        """It is on a chain that runs Move's unit tests, which have natives of their own."""
+        """It runs one of Move's unit tests, which have natives of their own."""
         self._tables = 0
 
     def identify(self, transaction: Transaction | None, stage: Stage = "main") -> None:
@@ -72,6 +75,9 @@ class Session:
 
     def read_release(self) -> None:
         self.release = self.baseline.in_state(self.state)
+        if self.is_unit_test and not self.state.get(CONFIGURATION):
+            # Empty storage has no date, and `aptos move test` has every timed feature on.
+            self.release = attrs.evolve(self.release, timed=self.baseline.timed)
 
     def walk_gas(self, abstract_size: int) -> int:
         """What it costs to walk a value, where the release charges for that."""
