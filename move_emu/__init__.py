@@ -18,12 +18,13 @@ if TYPE_CHECKING:
     from move_emu.gas.meter import Gas
     from move_emu.move.address import Address
     from move_emu.vm.events import Event
+    from move_emu.vm.invocation import CallReceipt
     from move_emu.vm.receipt import Failure, Outcome, Receipt, ViewResult, Write
     from move_emu.vm.transaction import Transaction
 
 __all__ = [
-    "OCTAS_PER_APT", "Account", "Address", "Chain", "Estimate", "Event", "Failure", "Gas",
-    "InputError", "Outcome", "Package", "Receipt", "SafetyError", "Snapshot", "Transaction",
+    "OCTAS_PER_APT", "Account", "Address", "CallReceipt", "Chain", "Estimate", "Event", "Failure",
+    "Gas", "InputError", "Outcome", "Package", "Receipt", "SafetyError", "Snapshot", "Transaction",
     "UnsupportedError", "ViewResult", "Write",
 ]  # fmt: skip
 
@@ -41,6 +42,7 @@ _HOMES = {
     "gas.meter": ("Gas",),
     "move.address": ("Address",),
     "vm.events": ("Event",),
+    "vm.invocation": ("CallReceipt",),
     "vm.receipt": ("Failure", "Outcome", "Receipt", "ViewResult", "Write"),
     "vm.transaction": ("Transaction",),
 }

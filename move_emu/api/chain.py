@@ -50,6 +50,14 @@ class Chain(core.Chain):
         modules = [module.id[1] for module in compiled.modules]
         return Package(self, compiled.name, receipt, modules, list(compiled.scripts))
 
+    def package(self, which: Who) -> Package:
+        """Code that is already there, by its address, the name of that, or the package's name."""
+        from move_emu.chain import deployed
+
+        name, address, modules = deployed.find(self, which)
+        scripts = [script for home, script in self.scripts if home == address]
+        return Package(self, name, None, modules, scripts, address)
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a state file. A path that ends in `.xz` is compressed."""
         header.save(self, path)

@@ -1,6 +1,7 @@
 """A published package as an object: `pool.pool.swap("ace", at, sells_x=True, ...)`."""
 
 import inspect
+import re
 from collections.abc import Iterable, Mapping
 from keyword import iskeyword
 from typing import Any, Generic, TypeVar
@@ -12,26 +13,35 @@ from move_emu.display import signatures
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
+from move_emu.vm.invocation import CallReceipt
 from move_emu.vm.modules import FunctionInfo
 from move_emu.vm.receipt import Receipt
 from move_emu.vm.transaction import Transaction
 
 T = TypeVar("T")
+_GENERATED = re.compile(r"^__lambda__|\$")
+"""In the name of a function that the compiler wrote."""
 
 
 def _is_entry(info: FunctionInfo) -> bool:
     return info.is_entry and not (info.is_view and info.returns)
 
 
+def _is_inner(info: FunctionInfo) -> bool:
+    """Only `call` can reach it."""
+    return not (info.is_entry or info.is_view)
+
+
 def _line(info: FunctionInfo) -> str:
     """Its signature as Move has it, with the sender that Python adds."""
-    name, _, rest = signatures.signature(info).partition("(")
+    name, _, rest = signatures.signature(info, with_signers=_is_inner(info)).partition("(")
     sender = ("sender" if rest.startswith(")") else "sender, ") * _is_entry(info)
-    return f"{name.replace('<', '[').replace('>', ']')}({sender}{rest}"
+    method = ".call" * _is_inner(info)
+    return f"{name.replace('<', '[').replace('>', ']')}{method}({sender}{rest}"
 
 
 class Function:
-    """An entry function, a script or a view. It can stand wherever a function's name does."""
+    """A function or a script. It can stand wherever a function's name does."""
 
     def __init__(self, chain: Chain, tag: TypeTag, info: FunctionInfo) -> None:
         self.chain, self.tag, self._info = chain, tag, info
@@ -39,6 +49,8 @@ class Function:
             "Sends a transaction, and returns its receipt or raises Failure. It takes the options\n"
             "of Chain.submit. See also its methods submit, simulate and estimate."
             if _is_entry(info)
+            else "No transaction can run it. Its method call does, and run_call gives the receipt."
+            if _is_inner(info)
             else "A view. It returns plain Python values, or raises Failure."
         )
         self.__doc__ = f"{tag.module}::{_line(info)}\n\n{effect}"
@@ -67,7 +79,22 @@ class Function:
         names = list(self.chain.signature(self.tag).parameters)[len(given) :]
         return [*given, *map(named.pop, names if named.keys() >= set(names) else ())]
 
+    def _check_outer(self) -> None:
+        if _is_inner(self._info):
+            name, line = self.tag.name, _line(self._info)
+            raise InputError(f"{name} is not an entry function or a view. Write {line}.")
+
+    def run_call(self, /, *arguments: Any, **named: Any) -> CallReceipt:
+        """Run it outside a transaction, whatever its visibility. See `Chain.run_call`."""
+        return self.chain.run_call(self.tag, *arguments, **named)
+
+    def call(self, /, *arguments: Any, **named: Any) -> Any:
+        """What `run_call` returned, as plain Python values. Raises `Failure` if it fails."""
+        __tracebackhide__ = True
+        return self.run_call(*arguments, **named).value
+
     def transaction(self, sender: Who, /, *arguments: Any, **named: Any) -> Transaction:
+        self._check_outer()
         if not _is_entry(self._info):
             raise InputError(f"{self.tag.name} is a view: call it, with no sender.")
         given = self._in_order(arguments, named)
@@ -85,6 +112,7 @@ class Function:
 
     def __call__(self, /, *arguments: Any, **named: Any) -> Any:
         __tracebackhide__ = True
+        self._check_outer()
         if not _is_entry(self._info):
             given = self._in_order(arguments, named)
             return self.chain.view(self.tag, *given, **named)
@@ -129,36 +157,42 @@ class Module(_Members[Function]):
     def __init__(
         self, chain: Chain, address: Address, name: str, listed: Mapping[str, FunctionInfo]
     ) -> None:
+        infos = {n: listed[n] for n in sorted(listed) if not _GENERATED.search(n)}
         functions = {
             called: Function(chain, TypeTag(called, (), address, name), info)
-            for called, info in listed.items()
+            for called, info in infos.items()
         }
-        super().__init__(name, "script" if name == SCRIPTS else "entry function or view", functions)
-        self._lines = [f"{called}{_line(i)[len(i.name) :]}" for called, i in listed.items()]
-        self.__doc__ = "\n".join(self._lines) or "It has no entry functions or views."
+        super().__init__(name, "script" if name == SCRIPTS else "function", functions)
+        inner_last = sorted(infos.items(), key=lambda pair: _is_inner(pair[1]))
+        self._lines = [f"{called}{_line(info)[len(info.name) :]}" for called, info in inner_last]
+        self.__doc__ = "\n".join(self._lines) or "It has no functions."
 
     def __repr__(self) -> str:
         return f"<Module {self._label}: {', '.join(self._members)}>"
 
 
 class Package(_Members[Module]):
-    """What `Chain.publish` returns. Its modules are attributes, and so are their functions."""
+    """What `Chain.publish` and `Chain.package` return. Modules and functions are attributes."""
 
     def __init__(
         self,
         chain: Chain,
         name: str,
-        receipt: Receipt,
+        receipt: Receipt | None,
         modules: Iterable[str],
         scripts: Iterable[str],
+        address: Address | None = None,
     ) -> None:
-        self.address = address = receipt.transaction.sender
+        """By default its `address` is that of the sender of `receipt`."""
+        if address is None:
+            assert receipt
+            address = receipt.transaction.sender
+        self.address = address
         self.receipt = receipt
-        """Of the transaction that published it."""
+        """Of the transaction that published it. None for code that was already there."""
         program, members = chain.program, {}
         for module in filter(None, (program.module_at(address, each) for each in modules)):
-            listed = {info.name: info for info in signatures.callable_in(module)}
-            members[module.name] = Module(chain, address, module.name, listed)
+            members[module.name] = Module(chain, address, module.name, module.functions)
         if listed := {each: program.script_info(chain.scripts[address, each]) for each in scripts}:
             members[SCRIPTS] = Module(chain, address, SCRIPTS, listed)
         super().__init__(name, "module", members)

@@ -5,7 +5,7 @@ from typing import Any
 
 from move_emu.errors import InputError, suggest
 from move_emu.move.structs import VARIANT, StructType
-from move_emu.move.types import ADDRESS, Type, Vector
+from move_emu.move.types import ADDRESS, SIGNER, Type, Vector, make_signer
 
 Parameters = Mapping[str, Type]
 
@@ -37,6 +37,8 @@ def by_name(
 
 def _resolve(kind: Type, value: Any, account: Callable[[str], object]) -> object:
     """With an address for each name of an account, however deep it is."""
+    if kind is SIGNER:
+        return make_signer(ADDRESS.coerce(_resolve(ADDRESS, value, account)))
     if kind is ADDRESS or (isinstance(kind, StructType) and kind.is_object):
         value = value.get("inner", value) if isinstance(value, Mapping) else value
         return account(value) if isinstance(value, str) else value
@@ -52,6 +54,11 @@ def _resolve(kind: Type, value: Any, account: Callable[[str], object]) -> object
     return {n: _resolve(fields[n], v, account) if n in fields else v for n, v in value.items()}
 
 
+def encode_value(kind: Type, value: object, account: Callable[[str], object]) -> bytes:
+    plain = value if type(value) is int and kind is not SIGNER else _resolve(kind, value, account)
+    return bytes(kind.encode(kind.coerce(plain)))
+
+
 def encode(
     function: str, parameters: Parameters, given: Sequence[object], account: Callable[[str], object]
 ) -> tuple[bytes, ...]:
@@ -64,8 +71,7 @@ def encode(
     encoded = []
     for (parameter, kind), value in zip(parameters.items(), given, strict=True):
         try:
-            plain = value if type(value) is int else _resolve(kind, value, account)
-            encoded.append(bytes(kind.encode(kind.coerce(plain))))
+            encoded.append(encode_value(kind, value, account))
         except InputError as error:
             raise InputError(f"{function}, argument {parameter}: {error}") from None
     return tuple(encoded)

@@ -11,10 +11,13 @@ import attrs
 from move_emu.chain import arguments as fitting
 from move_emu.chain import assets, genesis, networks, ported, schedules
 from move_emu.chain.accounts import Account
+from move_emu.chain.blocks import Blocks
+from move_emu.chain.calling import Calling
 from move_emu.chain.debug import DebugOutput
-from move_emu.chain.names import Name, Naming, Who
+from move_emu.chain.names import Name, Who
 from move_emu.chain.origin import PROLOGUE, Origin, Start
-from move_emu.chain.terms import DEFAULT_GAS_PRICE, DEFAULT_LIFETIME, Terms, default_max_gas, u64
+from move_emu.chain.storing import Storing
+from move_emu.chain.terms import Terms, default_max_gas, numbers, u64
 from move_emu.engines.ports.declare import Package
 from move_emu.engines.ports.tables import InstructionTable
 from move_emu.errors import InputError, suggest
@@ -24,7 +27,7 @@ from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import Refusal
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import ADDRESS, KEY, Type
+from move_emu.move.types import ADDRESS, Type
 from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import STORAGE_GAS, VIEW_GAS, Machine
@@ -59,7 +62,7 @@ class Snapshot:
         self._chain.revert(self)
 
 
-class Chain(Naming):
+class Chain(Calling, Storing, Blocks):
     """The core of a chain. `move_emu.Chain` adds to it, and describes the options."""
 
     def __init__(
@@ -137,6 +140,7 @@ class Chain(Naming):
             unsigned_size=self.unsigned_size,
             older_build=self.older_build,
             caveats=self.caveats,
+            scene=self.state.scene,
             **given,
         )
 
@@ -194,13 +198,9 @@ class Chain(Naming):
         address, sponsor = self.address(sender), terms.get("sponsor")
         others = tuple((self.address(other), Signature()) for other in terms.get("signers", ()))
         payer = None if sponsor is None else (self.address(sponsor), Signature())
-        numbers = {
-            "sequence_number": terms.get("sequence_number", self.sequence_number(address)),
-            "max_gas": terms.get("max_gas", default_max_gas(tag, self.schedule)),
-            "gas_price": terms.get("gas_price", DEFAULT_GAS_PRICE),
-            "expiration": terms.get("expiration", self.time // 10**6 + DEFAULT_LIFETIME),
-        }
-        sequence_number, max_gas, gas_price, expiration = map(u64, numbers, numbers.values())
+        usual = self.sequence_number(address), default_max_gas(tag, self.schedule)
+        sequence_number, max_gas, gas_price, expiration = numbers(terms, *usual, self.time // 10**6)
+        multisig, nonce = terms.get("multisig"), terms.get("nonce")
         code = self._script(tag)
         return Transaction(
             address,
@@ -218,6 +218,8 @@ class Chain(Naming):
                 payer,
             ),
             Script(code, tuple(map(_script_kind, parameters.values()))) if code else None,
+            None if multisig is None else self.address(multisig),
+            None if nonce is None else u64("nonce", nonce),
         )
 
     def submit(self, sender: Who, function: Name, *arguments: object, **terms: Any) -> Receipt:
@@ -315,28 +317,11 @@ class Chain(Naming):
     def sequence_number(self, who: Who) -> int:
         return self._machine.sequence_number(self.address(who))
 
-    def resource(self, who: Who, name: Name) -> Any:
-        """A resource's fields as plain Python values, or None if there is none."""
-        kind = self.type(name)
-        if KEY not in kind.abilities:
-            raise InputError(f"{self.tag(name)} is not a resource.")
-        stored = self._machine.resource_slot(self.address(who), self.tag(name)).encode()
-        return None if stored is None else kind.to_python(kind.decode(stored))
-
     def holders(self, name: Name) -> list[Address]:
         """The accounts and objects that hold this resource. A fork knows those it has read."""
         self.type(name)
         text, slots = str(self.tag(name)), self.state.slots.items()
         return sorted(s.key.owner for (_, held), s in slots if held == text and s.value is not None)
-
-    def table_item(
-        self, handle: Address | str, key_type: Name, value_type: Name, key: object
-    ) -> Any:
-        """A table's value as plain Python values, or None if there is none."""
-        keys, values = self.type(key_type), self.type(value_type)
-        encoded = bytes(keys.encode(keys.coerce(key)))
-        stored = self.state.get(StateKey("table", ADDRESS.coerce(handle), encoded))
-        return values.to_python(values.decode(stored.value)) if stored else None
 
     @property
     def chain_id(self) -> int:

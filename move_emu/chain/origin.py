@@ -11,6 +11,7 @@ from move_emu.move.tags import TypeTag
 from move_emu.vm.keys import StateKey
 from move_emu.vm.listed_modules import ListedModule
 from move_emu.vm.program import FRAMEWORK, ModuleSizes
+from move_emu.vm.scene import Scene
 from move_emu.vm.state import Source, State
 
 PROLOGUE = StateKey.module(FRAMEWORK, "transaction_validation")
@@ -35,6 +36,7 @@ class Origin:
     remote: Remote | None = None
     """The node that `source` reads, if it is one."""
     caveats: tuple[str, ...] = ()
+    scene: Scene = attrs.Factory(Scene)
 
     @property
     def has_framework(self) -> bool:
@@ -43,6 +45,7 @@ class Origin:
 
     def state(self) -> State:
         state = State(self.source)
+        state.scene = self.scene
         for key, stored in self.items:
             state.put(key, stored)
         return state

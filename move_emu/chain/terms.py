@@ -1,7 +1,7 @@
 """The options of a transaction, and their defaults."""
 
-from collections.abc import Sequence
-from typing import TypedDict
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict
 
 from move_emu.chain.names import Who
 from move_emu.errors import InputError
@@ -16,6 +16,10 @@ PUBLISHING_MAX_GAS = 2_000_000
 DEFAULT_GAS_PRICE = 100
 DEFAULT_LIFETIME = 600
 """The seconds until a transaction expires."""
+ORDERLESS_LIFETIME = 60
+"""The same with a nonce, which the chain remembers only briefly."""
+_NO_SEQUENCE_NUMBER = 2**64 - 1
+"""What an orderless transaction has in the place of one."""
 
 PUBLISH = TypeTag("publish_package_txn", (), FRAMEWORK, "code")
 _PUBLISHERS = {
@@ -37,12 +41,28 @@ class Terms(TypedDict, total=False):
     sequence_number: int
     expiration: int
     """In seconds since 1970."""
+    multisig: Who | None
+    """The multisig account for which the sender, one of its owners, runs an approved call."""
+    nonce: int | None
+    """Makes the transaction orderless: this guards it against replay, and no sequence number."""
 
 
 def default_max_gas(function: TypeTag, schedule: Schedule) -> int:
     if (function.module, function.name) in _PUBLISHERS and function.address == FRAMEWORK:
         return min(PUBLISHING_MAX_GAS, schedule["txn.maximum_number_of_gas_units"])
     return DEFAULT_MAX_GAS
+
+
+def numbers(terms: Mapping[str, Any], sequence_number: int, max_gas: int, now: int) -> list[int]:
+    """The sequence number, maximum of gas, gas price and expiration, by default from these."""
+    is_orderless = terms.get("nonce") is not None
+    defaults = {
+        "sequence_number": _NO_SEQUENCE_NUMBER if is_orderless else sequence_number,
+        "max_gas": max_gas,
+        "gas_price": DEFAULT_GAS_PRICE,
+        "expiration": now + (ORDERLESS_LIFETIME if is_orderless else DEFAULT_LIFETIME),
+    }
+    return [u64(name, terms.get(name, default)) for name, default in defaults.items()]
 
 
 def u64(what: str, value: object) -> int:

@@ -18,11 +18,14 @@ def callable_in(module: ModuleInfo) -> list[FunctionInfo]:
     return [function for function in functions if function.is_entry or function.is_view]
 
 
+def _named(function: FunctionInfo) -> Iterator[tuple[str | None, str]]:
+    names = function.parameter_names or (None,) * len(function.parameters)
+    return zip(names, function.parameters, strict=True)
+
+
 def supplied(function: FunctionInfo) -> Iterator[tuple[str | None, str]]:
     """The name, if it is known, and the type of each that a caller supplies."""
-    names = function.parameter_names or (None,) * len(function.parameters)
-    pairs = zip(names, function.parameters, strict=True)
-    return ((name, kind) for name, kind in pairs if kind not in _SIGNERS)
+    return ((name, kind) for name, kind in _named(function) if kind not in _SIGNERS)
 
 
 def _signers(function: FunctionInfo) -> int:
@@ -67,13 +70,14 @@ def modules_table(modules: Iterable[ModuleInfo]) -> str:
     return "\n\n".join(filter(None, [table * bool(rows), "\n".join(rest)]))
 
 
-def signature(function: FunctionInfo) -> str:
+def signature(function: FunctionInfo, with_signers: bool = False) -> str:
     generics = ", ".join(f"T{index}" for index in range(len(function.type_parameters)))
-    parameters = (f"{name}: {kind}" if name else kind for name, kind in supplied(function))
+    listed = _named(function) if with_signers else supplied(function)
+    parameters = (f"{name}: {kind}" if name else kind for name, kind in listed)
     text = function.name + f"<{generics}>" * bool(generics) + f"({', '.join(parameters)})"
     if returns := ", ".join(function.returns):
         text += f": ({returns})" if len(function.returns) > 1 else f": {returns}"
-    if (signers := _signers(function)) > 1:
+    if (signers := _signers(function)) > 1 and not with_signers:
         text += f", with {signers} signers"
     return _QUALIFIER.sub("", text)
 

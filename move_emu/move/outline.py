@@ -6,6 +6,7 @@ from typing import NamedTuple
 _OPENING = re.compile(rb'//[^\n]*|"(?:\\.|[^"\\])*"|/\*', re.DOTALL)
 _NESTING = re.compile(rb"/\*|\*/")
 _CALL = re.compile(rb"\b([a-z_]\w*)\s*(?:::\s*)?(?:<[\w\s:,<>&|()]*>)?\(")
+_PARAMETER = re.compile(rb"[(,]\s*(\w+)\s*:(?!:)")
 _BRACKETS = {b"{": re.compile(rb"[{}]"), b"(": re.compile(rb"[()]")}
 
 
@@ -49,6 +50,21 @@ def body(code: bytes, name: int) -> range:
     """The block of the function whose name is at this position. `code` must be `bare`."""
     start = code.find(b"{", name)
     return range(start, _closed(code, start)) if start >= 0 else range(0)
+
+
+def declaration(code: bytes, module: str, function: str) -> int | None:
+    """Where a function's name is, for a source that has no map. `code` must be `bare`."""
+    home = re.search(rb"\bmodule\s+(?:\w+\s*::\s*)?%b\b" % re.escape(module.encode()), code)
+    pattern = re.compile(rb"\bfun\s+(%b)\b" % re.escape(function.encode()))
+    found = pattern.search(code, home.end()) if home else None
+    return found.start(1) if found else None
+
+
+def parameters(code: bytes, name: int) -> tuple[str, ...]:
+    """The names of those of the function whose name is at this position."""
+    start = code.find(b"(", name)
+    listed = code[start : _closed(code, start)] if start >= 0 else b""
+    return tuple(found.decode() for found in _PARAMETER.findall(listed))
 
 
 def calls(code: bytes, within: range) -> list[Call]:

@@ -323,8 +323,10 @@ class _Signer(Type):
         addresses = [reader.address() for _ in range(1 + reader.variant(2, "signer"))]
         return make_signer(addresses[0])
 
-    def coerce(self, value: object) -> NoReturn:
-        raise InputError("a signer cannot be given as a value.")
+    def coerce(self, value: object) -> Signer:
+        if not isinstance(value, Signer):
+            raise InputError("a signer cannot be given as a value.")
+        return value
 
     def to_json(self, value: Signer) -> str:
         return value.address.short

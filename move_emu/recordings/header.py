@@ -7,7 +7,7 @@ from typing import Any
 from move_emu.chain import Chain, Origin, networks, schedules
 from move_emu.chain.remote import Connect
 from move_emu.errors import InputError
-from move_emu.formats import files, items
+from move_emu.formats import files, items, scenes
 from move_emu.move.address import Address
 from move_emu.recordings import forked
 
@@ -48,6 +48,7 @@ def _origin(header: Mapping[str, Any]) -> Origin:
         listed_modules=listed,
         unsigned_size=_as_in_format_1(header, "unsigned_size"),
         older_build=_as_in_format_1(header, "older_build"),
+        scene=scenes.from_json(header.get("scene")),
     )
 
 
@@ -115,6 +116,8 @@ def from_chain(chain: Chain, state: Iterable[items.Item]) -> dict[str, Any]:
         header["unsigned_size"] = True
     if chain.older_build:
         header["older_build"] = True
+    if any(chain.state.scene):
+        header["scene"] = scenes.to_json(chain.state.scene)
     return header | forked.to_json(chain) | {"state": [items.item_json(*item) for item in state]}
 
 

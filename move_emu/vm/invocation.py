@@ -68,6 +68,8 @@ class CallReceipt(Receipt):
     """
 
     returned: Returned = attrs.field(default=Returned(), repr=False)
+    changed: dict[str, Any] = attrs.field(factory=dict, repr=False)
+    """What each `&mut` argument became, as a plain Python value, by its parameter's name."""
 
     def __repr__(self) -> str:
         return f"<CallReceipt, of no transaction: {self._summary()}, {len(self.events)} events>"

@@ -83,6 +83,16 @@ class Program(Protocol):
         """Take in the source maps of each build at `path`, and say whether there was one."""
         raise UnsupportedError(f"a source map {NEEDS_BYTECODE}")
 
+    def add_published(
+        self, address: Address, package: str, zipped: Mapping[str, tuple[bytes, bytes]]
+    ) -> None:
+        """Take in each module's source and map, as the chain holds them. Ports need none."""
+        return
+
+    def check_replaceable(self) -> None:
+        """Raise unless the engine gives the results of a scene's replacements."""
+        raise UnsupportedError(f"replacing a function {NEEDS_BYTECODE}")
+
     def share_sources(self, other: "Program") -> None:
         """Use the source maps that `other` has, and will have. Ports have none."""
         return

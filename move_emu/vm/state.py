@@ -11,6 +11,7 @@ from move_emu.move.errors import InputError
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Codec, Type
 from move_emu.vm.keys import StateKey, Stored, join_group, split_group
+from move_emu.vm.scene import Scene
 
 Source = Callable[[StateKey], Stored | None]
 """Where items come from that the state has not seen yet, such as a node."""
@@ -104,6 +105,7 @@ class State:
         self.journal: list[Undo] = []
         self.code_edits = 0
         """Rises whenever a module may have changed, by a write or by undoing one."""
+        self.scene = Scene()
         self._marks: weakref.WeakSet[Mark] = weakref.WeakSet()
         self._serial = 0
 
@@ -153,6 +155,18 @@ class State:
     def note_code_edit(self) -> None:
         self.journal.append((State._count_code_edits, self, 1))
         self._count_code_edits(1)
+
+    def set_scene(self, scene: Scene) -> None:
+        """Outside any transaction. It is journalled, so that a revert undoes it too."""
+        self.journal.append((State._restore_scene, self, self.scene))
+        self.scene = scene
+        self.commit()
+
+    def note_edit(self) -> None:
+        self.set_scene(self.scene._replace(edits=self.scene.edits + 1))
+
+    def _restore_scene(self, scene: Scene) -> None:
+        self.scene = scene
 
     def _count_code_edits(self, count: int) -> None:
         self.code_edits += count

@@ -1,43 +1,21 @@
 """Calls a function of any visibility with values from outside, and takes its results back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.routines import Routine
-from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.engines.bytecode.values.references import parts_of, target_of, values_in
 from move_emu.move import bcs
 from move_emu.move.errors import InputError
 from move_emu.vm.invocation import Encoded, Returned
-
-
-def target_of(kind: RuntimeType) -> RuntimeType:
-    return kind.inner if kind.kind in ("&", "&mut") else kind
-
-
-def parts_of(kind: RuntimeType, value: Any) -> tuple[Any, ...]:
-    """The Python values that stand for `value`, or for a reference to it that has no root."""
-    match kind.part_count:
-        case 1:
-            return (value,)
-        case 2:
-            return value, None
-    return [value], 0, None
-
-
-def _values(kinds: Sequence[RuntimeType], parts: Sequence[Any]) -> Iterator[Any]:
-    """The value of each of `kinds`, or the one that it refers to."""
-    place = 0
-    for kind in kinds:
-        yield parts[place][parts[place + 1]] if kind.part_count == 3 else parts[place]
-        place += kind.part_count
 
 
 def encode_results(runner: Runner, routine: Routine, returned: Any) -> list[Encoded]:
     kinds = routine.results
     parts = returned if sum(kind.part_count for kind in kinds) > 1 else [returned]
     results = []
-    for kind, value in zip(map(target_of, kinds), _values(kinds, parts), strict=True):
+    for kind, value in values_in(kinds, parts):
         runner.meter.load_layout(kind)
         results.append((kind.public, kind.encode(value)))
     return results
@@ -57,8 +35,8 @@ def invoke(runner: Runner, routine: Routine, arguments: Sequence[bytes]) -> Retu
             raise InputError(problem) from None
     results = encode_results(runner, routine, runner.run(routine, parts))
     changed = {
-        place: (kind.inner.public, kind.inner.encode(value))
-        for place, (kind, value) in enumerate(zip(kinds, _values(kinds, parts), strict=True))
-        if kind.kind == "&mut"
+        place: (kind.public, kind.encode(value))
+        for place, (kind, value) in enumerate(values_in(kinds, parts))
+        if kinds[place].kind == "&mut"
     }
     return Returned(results, changed)

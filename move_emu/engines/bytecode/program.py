@@ -17,6 +17,7 @@ from move_emu.engines.bytecode.loader import Loader, check_constraints
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.steps import Steps
 from move_emu.engines.bytecode.sources.library import Sources
+from move_emu.engines.bytecode.sources.published import Published
 from move_emu.engines.bytecode.values.public import STRING, CompiledStruct, FunctionType
 from move_emu.engines.bytecode.values.tags import to_token
 from move_emu.engines.bytecode.values.types import RuntimeType
@@ -128,6 +129,17 @@ class BytecodeProgram(Program):
         self._described.clear()
         self._signatures.clear()
         return self.sources.add(path)
+
+    def add_published(
+        self, address: Address, package: str, zipped: Mapping[str, tuple[bytes, bytes]]
+    ) -> None:
+        self._described.clear()
+        self._signatures.clear()
+        modules = filter(None, (self.loader.find((address, name)) for name in zipped))
+        self.sources.add_published(Published(Path(address.short, package), zipped), modules)
+
+    def check_replaceable(self) -> None:
+        return
 
     def _types(self, listed: Iterable[tokens.Token], types: Sequence[TypeTag]) -> list[Type]:
         try:

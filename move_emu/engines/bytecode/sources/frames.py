@@ -40,7 +40,7 @@ def frames(
         source = sources.of(module)
         frame = Frame(f"{module_path(module, addresses)}::{function}", offset, note=source.note)
         if not (origins := source.origins(function)):
-            yield frame
+            yield frame if source.map else _at(frame, source.heading(function))
             continue
         yield _at(frame, origins[offset].own)
         if origins[offset].is_inlined:

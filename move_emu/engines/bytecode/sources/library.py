@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+from collections.abc import Iterable
 from pathlib import Path
 
 import attrs
@@ -14,6 +15,8 @@ from move_emu.engines.bytecode.sources.builds import Build, Unit
 from move_emu.engines.bytecode.sources.files import SourceFile
 from move_emu.engines.bytecode.sources.lines import Lines, Origin
 from move_emu.engines.bytecode.sources.maps import SourceMap, read_map
+from move_emu.engines.bytecode.sources.published import Published
+from move_emu.move import outline
 from move_emu.move.bcs import BcsError
 
 _REMEDY = "Run `aptos move compile` again."
@@ -24,7 +27,7 @@ class ModuleSource:
     """What is known of where one module, or script, came from."""
 
     module: Module
-    build: Build | None = None
+    build: Build | Published | None = None
     unit: Unit | None = None
     map: SourceMap | None = None
     file: SourceFile | None = None
@@ -42,8 +45,16 @@ class ModuleSource:
         """Of its bytecode as the build has it, which may lack the metadata that it has here."""
         return hashlib.sha3_256(self.unit.code).digest() if self.unit else self.module.digest
 
+    def _declaration(self, function: str) -> int | None:
+        """Where a source that has no map names the function."""
+        if self.map or not self.file:
+            return None
+        return outline.declaration(self.file.bare, self.module.id[1], function)
+
     def heading(self, function: str) -> Lines | None:
         """The line that names the function."""
+        if self.file and (position := self._declaration(function)) is not None:
+            return lines.line_at(self.file, position)
         if not (self.build and self.map):
             return None
         span = self.map.functions[self.module.functions[function].index].definition
@@ -69,10 +80,12 @@ class ModuleSource:
 
     def parameter_names(self, function: str) -> tuple[str, ...]:
         """Empty if they are not known, or if two are alike, as `_` may be."""
-        if not self.map:
-            return ()
-        names = self.map.functions[self.module.functions[function].index].parameters
-        return names if len(set(names)) == len(names) else ()
+        definition, names = self.module.functions[function], tuple[str, ...]()
+        if self.map:
+            names = self.map.functions[definition.index].parameters
+        elif self.file and (position := self._declaration(function)) is not None:
+            names = outline.parameters(self.file.bare, position)
+        return names if len(set(names)) == len(names) == len(definition.handle.parameters) else ()
 
 
 def _misplaced(module: Module, map_: SourceMap, file: SourceFile) -> str | None:
@@ -105,6 +118,18 @@ def _read(module: Module, build: Build, unit: Unit) -> ModuleSource:
     return ModuleSource(module, build, unit, map_, file, note)
 
 
+def _read_published(module: Module, package: Published) -> ModuleSource:
+    if not (file := package.source(module)):
+        return ModuleSource(module)
+    with contextlib.suppress(BcsError):
+        map_ = read_map(package.map(module))
+        is_its_own = map_.definition.file == file.hash and not map_.mismatch(module)
+        if is_its_own and not _misplaced(module, map_, file):
+            return ModuleSource(module, package, None, map_, file)
+    note = f"The chain has no map of {file.path.name}, so its lines are where functions begin."
+    return ModuleSource(module, package, file=file, note=note)
+
+
 class Sources:
     """A map is used only for the very bytecode that it was built with."""
 
@@ -112,6 +137,12 @@ class Sources:
         self.builds: list[Build] = []
         """The latest first."""
         self._known: dict[bytes, ModuleSource] = {}
+        self._published: dict[bytes, Published] = {}
+        """By the digests of modules. A build comes before it."""
+
+    def add_published(self, package: Published, modules: Iterable[Module]) -> None:
+        self._published |= dict.fromkeys((module.digest for module in modules), package)
+        self._known.clear()
 
     def add(self, path: Path) -> bool:
         """Take in each build at `path`, and say whether there was one."""
@@ -148,6 +179,10 @@ class Sources:
                 found.append(_read(module, build, unit))
                 if found[-1].file:
                     return found[-1]
+        if package := self._published.get(module.digest):
+            source = _read_published(module, package)
+            if source.map or (source.file and not any(each.map for each in found)):
+                return source
         if found:
             return found[0]
         notes = (build.mismatch(module) for build in self.builds)

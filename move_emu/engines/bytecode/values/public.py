@@ -139,6 +139,12 @@ class CompiledString(String):
 STRING = CompiledString()
 
 
+class _Function(dict[str, Any]):
+    """A function value as a node shows it, which can be given back to Move."""
+
+    closure: Closure
+
+
 class FunctionType(Type):
     def __init__(self, runtime: RuntimeType) -> None:
         self.runtime = runtime
@@ -152,7 +158,9 @@ class FunctionType(Type):
         return self.runtime.read(reader)
 
     def coerce(self, value: object) -> Any:
-        raise InputError("a function value cannot be given from outside Move.")
+        if not isinstance(value, _Function):
+            raise InputError("a function value cannot be given, unless Move returned it.")
+        return value.closure
 
     def to_json(self, value: Closure) -> dict[str, Any]:
         captured = zip(value.layouts, value.captured, strict=True)
@@ -162,7 +170,9 @@ class FunctionType(Type):
             "__mask__": f"{value.mask:b}",
             "__captured__": [kind.to_json(held) for kind, held in captured],
         }
-        return {name: field for name, field in fields.items() if field}
+        shown = _Function({name: field for name, field in fields.items() if field})
+        shown.closure = value
+        return shown
 
     to_python = to_json
 
