@@ -7,9 +7,9 @@ from typing import Any
 import pytest
 
 from move_emu.errors import InputError
-from move_emu.testing import snapshots
+from move_emu.formats import gas_snapshots
+from move_emu.formats.gas_snapshots import Entry, Tolerance, Usage
 from move_emu.testing.metering import reading_of
-from move_emu.testing.snapshots import Entry, Tolerance, Usage
 
 _COLLECTED = "move_emu_collected"
 _ADVICE = "If that is intended, run pytest --gas-snapshot=update."
@@ -30,7 +30,7 @@ class Check:
         if not path.exists():
             raise InputError(f"{path} does not exist. Make it with pytest --gas-snapshot=update.")
         self._path = path
-        self._saved = snapshots.read(path)
+        self._saved = gas_snapshots.read(path)
         self._tolerance = tolerance
         self._passed = 0
         self._falls: list[str] = []
@@ -41,7 +41,7 @@ class Check:
         if measured := _measured(report):
             network, test, entry = measured
             saved = self._saved.get(network, {}).get(test, {})
-            if rises := list(snapshots.rises(saved, entry, self._tolerance)):
+            if rises := list(gas_snapshots.rises(saved, entry, self._tolerance)):
                 problem = "Gas rose above" if saved else "This test is missing from"
                 heading = f"{problem} {self._path.name}, for {network}:"
                 report.outcome = "failed"
@@ -53,7 +53,9 @@ class Check:
             network, test, entry = measured
             saved = self._saved.get(network, {}).get(test, {})
             self._passed += bool(saved)
-            self._falls += (f"{test}: {f}" for f in snapshots.falls(saved, entry, self._tolerance))
+            self._falls += (
+                f"{test}: {f}" for f in gas_snapshots.falls(saved, entry, self._tolerance)
+            )
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
         terminalreporter.section("gas snapshot")
@@ -70,7 +72,7 @@ class Update:
     def __init__(self, path: Path, config: pytest.Config) -> None:
         self._path = path
         self._config = config
-        self._saved = snapshots.read(path) if path.exists() else {}
+        self._saved = gas_snapshots.read(path) if path.exists() else {}
         self._measured: list[tuple[str, str, Entry]] = []
         self._collected: set[str] = set()
         self._summary = f"The run did not finish, so {path.name} is as it was."
@@ -106,7 +108,7 @@ class Update:
             network: {test: entry for test, entry in tests.items() if entry and test not in gone}
             for network, tests in self._saved.items()
         }
-        snapshots.write(self._path, kept)
+        gas_snapshots.write(self._path, kept)
         total = sum(map(len, kept.values()))
         return f"Tests in {self._path.name}: {total} ({changed} new or changed, {len(gone)} gone)."
 
