@@ -20,6 +20,7 @@ from move_emu.engines.bytecode.engine import BytecodeEngine
 from move_emu.errors import InputError
 from move_emu.formats import files, items
 from move_emu.gas.schedule import Schedule
+from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import ADDRESS
@@ -29,7 +30,7 @@ from move_emu.project.package import in_order
 from move_emu.project.reading import named_addresses
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.listed_modules import ListedModule
-from move_emu.vm.machine import Machine
+from move_emu.vm.machine import CLOCK, Machine
 from move_emu.vm.program import Program
 from move_emu.vm.state import Source, State
 from move_emu.vm.transaction import Transaction
@@ -46,10 +47,14 @@ _UNREACHED = 2**63
 
 
 @functools.cache
-def genesis() -> list[items.Item]:
+def genesis(network: Network) -> list[items.Item]:
     """The resources of a new chain, without the framework's modules."""
     path = DATA / "genesis" / "bytecode.json.xz"
-    return items.read_items(json.loads(lzma.decompress(path.read_bytes()))["state"], "genesis")
+    listed = json.loads(lzma.decompress(path.read_bytes()))["state"]
+    state = dict(network.brought_up(items.read_items(listed, "genesis")))
+    if network.epoch:
+        state[CLOCK] = Stored(bcs.u64(network.epoch))
+    return list(state.items())
 
 
 def find_listed(listed: Sequence[ListedModule], code: Iterable[Code]) -> list[items.Item]:
@@ -101,10 +106,12 @@ def initialize(machine: Machine, module: Module) -> None:
     DebugOutput().show(machine.engine.session.output)
 
 
-def _completed(origin: Origin) -> Origin:
+def _completed(origin: Origin, network: Network) -> Origin:
     """A state that ports made has only those of the framework's items that ports read."""
     held = {key for key, _ in origin.items}
-    own = (item for item in genesis() if item[0].kind == "table" or is_special(item[0].owner))
+    own = (
+        item for item in genesis(network) if item[0].kind == "table" or is_special(item[0].owner)
+    )
     return attrs.evolve(origin, items=[*(i for i in own if i[0] not in held), *origin.items])
 
 
@@ -160,8 +167,8 @@ def start(
     one's framework is to come before the environment's.
     """
     if not network.release.deposits:
-        raise InputError(f"bytecode runs on the rules of aptos-1.45, not those of {network.name}.")
-    is_new, origin = origin is None, origin or Origin(genesis(), VERSION)
+        raise InputError(f"bytecode runs on aptos-1.45 and later networks, not on {network.name}.")
+    is_new, origin = origin is None, origin or Origin(genesis(network), VERSION)
     paths = [Path(path) for path in code if not isinstance(path, bytes)]
     modules: dict[ModuleId, Module] = {}
     named = {} if origin.listed_modules else _names_in(paths)
@@ -174,7 +181,7 @@ def start(
     else:
         modules = code_files.by_name(code)
     if not (is_new or origin.source or origin.has_framework):
-        origin = _completed(origin)
+        origin = _completed(origin, network)
     state = origin.state()
     fresh = modules if is_new else _undeployed(state, modules) if origin.remote else {}
     install(state, modules.values())

@@ -54,7 +54,7 @@ def _machine(network: Network, packages: Placed, state: list[Any]) -> Machine:
     """Deposits are at the network's own prices, whatever schedule a chain then runs under."""
     schedule, program = schedules.find(network.schedule), PortProgram(packages, {})
     machine = Machine(PortEngine(State(), schedule, network.release, program, InstructionTable()))
-    for item in items.read_items(state, "genesis"):
+    for item in network.brought_up(items.read_items(state, "genesis")):
         machine.state.put(*item)
     return machine
 
@@ -86,7 +86,7 @@ def build(network: Network, packages: Placed) -> list[items.Item]:
     others = [(p, address) for p, address in packages if p.name not in data["packages"]]
     usual = data["packages"].items() <= {p.name: f"{p.release} at {a}" for p, a in packages}.items()
     if usual and not others:
-        return items.read_items(data["result"], "genesis")
+        return network.brought_up(items.read_items(data["result"], "genesis"))
     machine = _machine(network, packages, data["result"]) if usual else run_steps(network, packages)
     for package, address in others:
         machine.fund(address, PUBLISHER_BALANCE, APT)

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,15 @@ from move_emu.chain import schedules
 from move_emu.engines.ports import sizes, tables
 from move_emu.errors import InputError, suggest
 from move_emu.formats import files
+from move_emu.formats.items import Item
 from move_emu.gas.schedule import Schedule
-from move_emu.vm import timed_features
+from move_emu.vm import features, timed_features
+from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.release import Release
 from move_emu.vm.timed_features import TimedFeature
 
 DEFAULT = "aptos-1.45"
+"""Today's mainnet."""
 DATA = Path(__file__).with_name("data")
 TABLES_VARIABLE = "MOVE_EMU_TABLES"
 """Names a folder of instruction tables to use in place of those that ship with us."""
@@ -27,20 +30,28 @@ TABLES_VARIABLE = "MOVE_EMU_TABLES"
 @attrs.frozen(eq=False)
 class Network:
     name: str
+    alias: str | None
+    """`mainnet` or `testnet`, if it is the newest of that chain. No file holds an alias."""
+    family: str
+    """The network whose genesis and instruction tables it has: itself, or an earlier one."""
     pricing: str
     """How it prices storage, in words."""
     schedule: str
-    feature_version: int
-    """Of the newest schedule whose rules were checked."""
+    newest_version: int
+    """The newest gas feature version of its time."""
     feature_versions: range
     """Of the schedules whose pricing rules it has."""
     releases: Mapping[str, str]
     timed: frozenset[TimedFeature]
     """The timed features that its VM knows."""
+    flags: frozenset[int]
+    """The feature flags that it turns on, beyond those of its family's genesis."""
+    epoch: int
+    """When its first epoch begins, in microseconds. It is 0 where the genesis says."""
     oldest_forked: int
     """The oldest feature version of a live chain whose framework is like this one."""
     modelled_until: date | None
-    """The last day of the live chain that it models, if that chain is still changing."""
+    """The last day of the live chain that it is known to model, if that chain still changes."""
     deployed_build: bool
     """Beside the older build of Econia, it has the one that mainnet holds."""
 
@@ -74,7 +85,7 @@ class Network:
     def table_path(self, older_build: bool) -> Path:
         """Where the instruction table of one of its builds ships."""
         suffix = "-deployed" if self.deployed_build and not older_build else ""
-        return schedules.DATA / "instructions" / f"{self.name}{suffix}.json"
+        return schedules.DATA / "instructions" / f"{self.family}{suffix}.json"
 
     def table(self, older_build: bool = False) -> tables.InstructionTable:
         """A function that the deployed build's table lacks is priced as in the older build."""
@@ -85,7 +96,19 @@ class Network:
         return _overlaid(wanted, older) if older.exists() else read_table(wanted)
 
     def genesis(self) -> Any:
-        return files.read_json(DATA / "genesis" / f"{self.name}.json")
+        return files.read_json(DATA / "genesis" / f"{self.family}.json")
+
+    def brought_up(self, state: Iterable[Item]) -> list[Item]:
+        """An earlier network's state, with this one's flags on and its timed features begun."""
+        return [(key, stored and self._brought_up(key, stored)) for key, stored in state]
+
+    def _brought_up(self, key: StateKey, stored: Stored) -> Stored:
+        value = stored.value
+        if key == features.FEATURES and not self.flags <= features.numbers(value):
+            value = features.encode(self.flags | features.numbers(value))
+        elif key == timed_features.CONFIGURATION:
+            value = timed_features.no_earlier_than(self.epoch, value)
+        return Stored(value, stored.deposit)
 
 
 @functools.cache
@@ -100,35 +123,64 @@ def _overlaid(top: Path, base: Path) -> tables.InstructionTable:
     return attrs.evolve(read_table(top), behind=lambda: read_table(base))
 
 
-def _timed(newest: str | None) -> frozenset[TimedFeature]:
-    return timed_features.up_to(TimedFeature[newest]) if newest else frozenset()
+def _row(name: str, rows: Mapping[str, Any]) -> dict[str, Any]:
+    """A row that comes `after` another gives only what has changed, and the flags that it adds."""
+    own = {"alias": None, "flags": [], **rows[name]}
+    if "after" not in own:
+        return {"family": name, **own}
+    earlier = _row(own["after"], rows)
+    return earlier | own | {"flags": earlier["flags"] + own["flags"]}
+
+
+def _network(name: str, row: Mapping[str, Any]) -> Network:
+    oldest, newest = row["feature_versions"]
+    last_timed, last_day = row.get("newest_timed_feature"), row.get("modelled_until")
+    return Network(
+        name=name,
+        alias=row["alias"],
+        family=row["family"],
+        pricing=row["pricing"],
+        schedule=row["schedule"],
+        newest_version=row["newest_version"],
+        feature_versions=range(oldest, (newest or 2**64) + 1),
+        releases=row["releases"],
+        timed=timed_features.up_to(TimedFeature[last_timed]) if last_timed else frozenset(),
+        flags=frozenset(row["flags"]),
+        epoch=timed_features.microseconds(row["epoch"]) if "epoch" in row else 0,
+        oldest_forked=row.get("oldest_forked", oldest),
+        modelled_until=date.fromisoformat(last_day) if last_day else None,
+        deployed_build=row.get("deployed_build", False),
+    )
 
 
 @functools.cache
 def all_networks() -> dict[str, Network]:
-    return {
-        name: Network(
-            name,
-            data["pricing"],
-            data["schedule"],
-            data["feature_version"],
-            range(data["feature_versions"][0], (data["feature_versions"][1] or 2**32) + 1),
-            data["releases"],
-            _timed(data.get("newest_timed_feature")),
-            data.get("oldest_forked", data["feature_versions"][0]),
-            date.fromisoformat(data["modelled_until"]) if "modelled_until" in data else None,
-            data.get("deployed_build", False),
-        )
-        for name, data in files.read_json(DATA / "networks.json").items()
-    }
+    """The newest first, and a mainnet before its testnet."""
+    rows = files.read_json(DATA / "networks.json")
+    return {name: _network(name, _row(name, rows)) for name in rows}
+
+
+def by_name() -> dict[str, Network]:
+    """Under their names and their aliases."""
+    known = all_networks()
+    return known | {network.alias: network for network in known.values() if network.alias}
 
 
 def find(name: str) -> Network:
-    known = all_networks()
+    known = by_name()
     if name not in known:
         raise InputError(f"there is no network {name}.{suggest(name, known)}")
     return known[name]
 
 
 def for_feature_version(version: int) -> Network | None:
-    return next((n for n in all_networks().values() if version in n.feature_versions), None)
+    """The network of a schedule's own time: the oldest that is not behind its version."""
+    fitting = [n for n in all_networks().values() if version in n.feature_versions]
+    current = [network for network in fitting if version <= network.newest_version]
+    return min(current, key=lambda n: n.newest_version, default=fitting[0] if fitting else None)
+
+
+def usual_for(schedule: Schedule) -> Network:
+    """The network of a chain that names only a schedule. One of 2023 must be asked for."""
+    default, fitting = find(DEFAULT), for_feature_version(schedule.feature_version)
+    return fitting if fitting and fitting.family == default.family else default

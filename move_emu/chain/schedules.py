@@ -81,9 +81,18 @@ def _entry(entry: object, index: int, name: str) -> tuple[str, object]:
     raise InputError(f'{name}: entry {index} is neither {{"key", "val"}} nor a [name, price] pair.')
 
 
+def is_shipped(schedule: Schedule) -> bool:
+    """Whether it has the version and the parameters of one of ours, whatever their prices."""
+    if schedule.name not in names():
+        return False
+    ours = _shipped(schedule.name)
+    same_version = schedule.feature_version == ours.feature_version
+    return same_version and schedule.prices.keys() == ours.prices.keys()
+
+
 def to_json(schedule: Schedule) -> str | dict[str, Any]:
     """Its name if it is one of ours unchanged, and else the whole of it in our own form."""
-    if schedule.name in names() and schedule.prices == _shipped(schedule.name).prices:
+    if is_shipped(schedule) and schedule.prices == _shipped(schedule.name).prices:
         return schedule.name
     return {
         "format": FORMAT,

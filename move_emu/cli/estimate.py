@@ -121,7 +121,7 @@ def _octas(text: str) -> int:
 
 def _alternatives(names: list[str], first: Chain, has_state: bool) -> Iterator[dict[str, Any]]:
     """The network and schedule of each name that is not already a column."""
-    known, seen = networks.all_networks(), {(first.network.name, first.schedule.name)}
+    known, seen = networks.by_name(), {(first.network.name, first.schedule.name)}
     for text in names:
         for name in [text] if Path(text).is_file() else map(str.strip, text.split(",")):
             try:
@@ -131,12 +131,15 @@ def _alternatives(names: list[str], first: Chain, has_state: bool) -> Iterator[d
                     raise
                 hint = suggest(name, [*known, *schedules.names()])
                 raise InputError(f"--compare: {name!r} is no network or schedule.{hint}") from None
-            network = networks.for_feature_version(schedule.feature_version) or first.network
-            if has_state and network is not first.network:
+            fitting = networks.for_feature_version(schedule.feature_version) or first.network
+            network = known.get(name, fitting)
+            if has_state and network.family != first.network.family:
                 raise InputError(
                     f"--compare {name} needs {network.name}, but this state is of "
                     f"{first.network.name}. To compare networks, build the state with a scenario."
                 )
+            if has_state and name not in known:
+                network = first.network
             if (network.name, schedule.name) not in seen:
                 seen.add((network.name, schedule.name))
                 yield {"network": network.name, "schedule": schedule}

@@ -11,7 +11,9 @@ from move_emu.errors import InputError
 NetworkOption = Annotated[
     str | None,
     typer.Option(
-        "--network", metavar="NAME", help="aptos-1.45 (the default), aptos-1.4 or aptos-1.2."
+        "--network",
+        metavar="NAME",
+        help="mainnet (the default), testnet, or one such as aptos-1.45.",
     ),
 ]
 EngineOption = Annotated[

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from move_emu import scenario
+from move_emu.chain import networks
 from move_emu.cli import coverage
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
@@ -76,7 +77,7 @@ def run(
         network = loaded.network
     options = chain_options(network, schedule, overrides, packages, engine, code)
     chain = open_chain(options, state, fork, at)
-    if not network and loaded.network not in (None, chain.network.name):
+    if not network and loaded.network and networks.find(loaded.network) is not chain.network:
         note = f"{file} names {loaded.network}, but runs on this state's {chain.network.name}."
         print(f"warning: {note}", file=sys.stderr)
 

@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 import attrs
 
-from move_emu.chain import Chain, Origin
+from move_emu.chain import Chain, Origin, unknowns
 from move_emu.chain.remote import Bookmark, Connect, NodeError
 from move_emu.errors import InputError
 from move_emu.move.address import Address
@@ -13,7 +13,10 @@ from move_emu.move.address import Address
 
 def to_json(chain: Chain) -> dict[str, Any]:
     """The fields to add to a header. There are none for a chain that holds all of its state."""
-    fields: dict[str, Any] = {"caveats": list(chain.caveats)} if chain.caveats else {}
+    # Those of the schedule are found afresh, as the file may be opened under another.
+    derived = unknowns.caveats(chain.schedule, () if chain.state.source else chain.release.flags)
+    caveats = [caveat for caveat in chain.caveats if caveat not in derived]
+    fields: dict[str, Any] = {"caveats": caveats} if caveats else {}
     if chain.state.source:
         fields["partial"] = True
     if chain.remote:

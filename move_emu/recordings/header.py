@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import attrs
+
 from move_emu.chain import Chain, Origin, networks, schedules
 from move_emu.chain.remote import Connect
 from move_emu.errors import InputError
@@ -58,7 +60,10 @@ def to_chain(
     """The chain that `header` describes, with any of `Chain`'s `options` in place of its own."""
     if not isinstance(header.get("network"), str) or not isinstance(header.get("state"), list):
         raise InputError('the header needs a "network" and a list called "state".')
-    network, options = header["network"], {k: v for k, v in options.items() if v}
+    network, options = (
+        networks.find(header["network"]).name,
+        {k: v for k, v in options.items() if v},
+    )
     wanted = networks.find(options.pop("network", network))
     if wanted.releases["framework"] != networks.find(network).releases["framework"]:
         raise InputError(
@@ -78,6 +83,8 @@ def to_chain(
         "settings": _mapping(header, "settings", int),
     }
     origin = forked.extend(_origin(header), header, connect)
+    if wanted.name != network and not origin.source:
+        origin = attrs.evolve(origin, items=wanted.brought_up(origin.items))
     merged = {name: values | dict(options.pop(name, {})) for name, values in own.items()}
     chain = Chain(wanted.name, **{"schedule": schedule, "origin": origin, **merged, **options})
     for name, text in _mapping(header, "accounts", str).items():

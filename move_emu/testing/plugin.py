@@ -34,7 +34,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         type=Path,
         help="What the `package` fixture publishes. By default, the package that the tests are in.",
     )
-    add("--move-network", metavar="NAME", help="aptos-1.45 (the default), aptos-1.4 or aptos-1.2.")
+    add(
+        "--move-network", metavar="NAME", help="mainnet (default), testnet, or one like aptos-1.45."
+    )
     add("--move-schedule", metavar="NAME|FILE", help="Gas prices: see `move-emu schedules`.")
     add("--move-set", metavar="NAME=N", action="append", help="Override a price or a setting.")
     add(

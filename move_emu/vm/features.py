@@ -1,6 +1,7 @@
 """The flags in `0x1::features::Features` that change what the VM itself does."""
 
 import enum
+from collections.abc import Iterable
 
 from move_emu.move import bcs
 from move_emu.move.tags import TypeTag
@@ -39,7 +40,15 @@ class Feature(enum.IntEnum):
     MULTISIG_SCRIPT = 110
     TRANSACTION_LIMITS = 111
     VERSIONED_TRANSACTION_VALIDATION = 112
+    ALLOW_FRIEND_ENTRY_VISIBILITY_DOWNGRADE = 114
+    GAS_REFUND_FA_MINT = 124
+    FUNCTION_VALUE_DISPATCH = 125
+    LAZY_MODULE_INITIALIZATION = 127
+    CHECK_FUNCTION_TYPE_ABILITIES = 129
 
+
+KNOWN = frozenset((*range(1, 115), *range(116, 126), 127, 129))
+"""The flags whose effect has been read. The VM itself asks only for those named above."""
 
 FORMATS = {
     6: Feature.VM_BINARY_FORMAT_V6,
@@ -48,6 +57,12 @@ FORMATS = {
     9: Feature.VM_BINARY_FORMAT_V9,
     10: Feature.VM_BINARY_FORMAT_V10,
 }
+
+
+def encode(flags: Iterable[int]) -> bytes:
+    """The `Features` resource in which these are on."""
+    bits = sum(1 << number for number in set(flags))
+    return bcs.blob(bits.to_bytes(-(-bits.bit_length() // 8), "little"))
 
 
 def numbers(stored: bytes | None) -> frozenset[int]:

@@ -14,8 +14,21 @@ from move_emu.vm.features import Feature
 from move_emu.vm.state import State
 from move_emu.vm.timed_features import TimedFeature
 
-NEWEST_VERSION = 55
-"""The newest gas feature version whose rules have been read."""
+CHECKED_VERSIONS = frozenset((5, 8, *range(44, 56)))
+"""The gas feature versions whose rules are modelled. 5, 8, 44, 49 and 52 have recordings."""
+
+PRICES_WITHOUT_SCHEDULE = {
+    54: (
+        "aptos_framework.init.get_caller_address_and_module_id.base",
+        "aptos_framework.transaction_context.is_multisig_payload_txn.base",
+        "aptos_framework.transaction_context.is_orderless_txn.base",
+        "misc.abs_val.closure_per_ty_tag_unit",
+        "misc.abs_val.closure_v2",
+        "move_stdlib.string.index_of.per_byte",
+        "move_stdlib.string.is_char_boundary.per_byte",
+    )
+}
+"""What a version added, where only testnet ran it and so no schedule of ours shows that."""
 
 CONFIGURATION = features.FEATURES, timed_features.CHAIN_ID, timed_features.CONFIGURATION
 """The items that a release is read from."""

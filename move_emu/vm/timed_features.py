@@ -6,6 +6,7 @@ One is on when the chain's last reconfiguration, which began its epoch, is no ea
 import enum
 from datetime import UTC, datetime
 
+from move_emu.move import bcs
 from move_emu.move.tags import TypeTag
 from move_emu.vm.keys import StateKey
 from move_emu.vm.program import FRAMEWORK
@@ -43,6 +44,9 @@ class TimedFeature(enum.Enum):
 
 
 _MAINNET, _TESTNET, _LOCAL = 1, 2, 4
+PUBLIC_CHAINS = _MAINNET, _TESTNET
+_TIME = slice(8, 16)
+"""In a `Configuration`, after the epoch's number."""
 _STARTS = {
     TimedFeature.MODULE_COMPLEXITY_CHECK: {
         _MAINNET: "2024-07-03 19:00",
@@ -130,9 +134,25 @@ _STARTS = {
 """In UTC, by chain ID. Where no date is given, the feature was always on."""
 
 
+def microseconds(date: str) -> int:
+    """Since 1970, of a date and time in UTC."""
+    return int(datetime.fromisoformat(date).replace(tzinfo=UTC).timestamp()) * 10**6
+
+
 def _start(feature: TimedFeature, chain_id: int) -> int:
     date = _STARTS.get(feature, {}).get(chain_id)
-    return int(datetime.fromisoformat(date).replace(tzinfo=UTC).timestamp()) * 10**6 if date else 0
+    return microseconds(date) if date else 0
+
+
+def _reconfigured(configuration: bytes) -> int:
+    return int.from_bytes(configuration[_TIME], "little")
+
+
+def no_earlier_than(time: int, configuration: bytes) -> bytes:
+    """A `Configuration` whose epoch began at `time`, unless this one's began later."""
+    moved = bytearray(configuration)
+    moved[_TIME] = bcs.u64(max(time, _reconfigured(configuration)))
+    return bytes(moved)
 
 
 def up_to(last: TimedFeature) -> frozenset[TimedFeature]:
@@ -148,7 +168,6 @@ def begun(
     A local chain has only those that its VM knows. A public one got each VM before its dates.
     """
     chain = chain_id[0] if chain_id else _LOCAL
-    # The time follows the epoch's number. As in the VM, it is 0 where there is no configuration.
-    reconfigured = int.from_bytes((configuration or b"")[8:16], "little")
-    existing = TimedFeature if chain in (_MAINNET, _TESTNET) else known
+    reconfigured = _reconfigured(configuration or b"")  # As in the VM, 0 where there is none.
+    existing = TimedFeature if chain in PUBLIC_CHAINS else known
     return frozenset(each for each in existing if reconfigured >= _start(each, chain))

@@ -41,6 +41,12 @@ class Validation:
         self._runner = runner
         self._session = runner.session
 
+    def _is_versioned(self) -> bool:
+        """A framework from before 2026 has no such prologue, whatever the flag says."""
+        if Feature.VERSIONED_TRANSACTION_VALIDATION not in self._session.release:
+            return False
+        return "versioned_prologue" in self._runner.loader.module((FRAMEWORK, _MODULE)).functions
+
     def _is_unified(self) -> bool:
         return not self._session.release.flags.isdisjoint(
             (Feature.ACCOUNT_ABSTRACTION, Feature.DERIVABLE_ACCOUNT_ABSTRACTION)
@@ -75,7 +81,7 @@ class Validation:
         terms = [price, most, transaction.expiration, transaction.chain_id]
         sender, payer = map(list, signers)
         values: list[Any]
-        if Feature.VERSIONED_TRANSACTION_VALIDATION in release:
+        if self._is_versioned():
             fields: list[Any] = [bool(sponsor)] * self._says_if_sponsored()
             fields += [key, sponsor_key, protector, others, keys, *terms, simulated]
             name, values = "versioned_prologue", [sender, payer, [0, *fields, _limits(transaction)]]
@@ -133,7 +139,7 @@ class Validation:
         most, orderless = transaction.max_gas_amount, transaction.nonce is not None
         terms = [transaction.gas_unit_price, most, most - used]
         sender, payer = map(list, signers)
-        versioned = Feature.VERSIONED_TRANSACTION_VALIDATION in release
+        versioned = self._is_versioned()
         values: list[Any]
         if versioned:
             fields = [0, statement, *terms, simulated, orderless]

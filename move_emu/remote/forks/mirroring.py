@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from move_emu.chain import Chain, Origin, networks, schedules
+from move_emu.chain import Chain, Origin, networks, schedules, unknowns
 from move_emu.chain.remote import Remote
 from move_emu.engines.bytecode.binary.metadata import GROUP_MEMBER
 from move_emu.engines.bytecode.binary.module import read_module
@@ -27,6 +27,7 @@ from move_emu.remote.forks.modules import Modules
 from move_emu.vm.keys import StateKey, Stored, join_group, split_group
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.state import Source
+from move_emu.vm.timed_features import PUBLIC_CHAINS
 
 _EPOCH, _DAY = date(1970, 1, 1), 86_400 * 10**6
 _SCHEDULE = TypeTag("GasScheduleV2", (), FRAMEWORK, "gas_schedule")
@@ -151,12 +152,6 @@ class Mirror:
         return self.network.release.deposits and not self.has_raw_state
 
     def warnings(self) -> Iterator[str]:
-        version, network = self.schedule.feature_version, self.network
-        if version > network.feature_version:
-            yield (
-                f"the chain is newer than what is modelled: its gas feature version is {version}, "
-                f"and {network.name} was checked up to {network.feature_version}. Gas may differ."
-            )
         resized = [
             f"{package.name}::{name} has {size:,} bytes, not {calibrated:,}"
             for package, address in self._packages
@@ -180,22 +175,19 @@ class Mirror:
 
     def caveats(self, chain: Chain) -> tuple[str, ...]:
         """Why the results of `chain`, which mirrors the node, may not be the node's at its time."""
-        network, found = self.network, []
-        recorded = schedules.find(network.schedule).feature_version
-        for version in sorted({self.schedule.feature_version, chain.schedule.feature_version}):
-            if version != recorded:
-                found.append(
-                    f"the gas feature version is {version}, and {network.name} was recorded "
-                    f"under {recorded}"
-                )
-        if (last := network.modelled_until) and chain.time // _DAY > (last - _EPOCH).days:
+        found = [*unknowns.caveats(self.schedule, chain.release.flags)]
+        found += unknowns.caveats(chain.schedule)
+        # On a public chain the state alone says which rules have begun.
+        is_public = chain.chain_id in PUBLIC_CHAINS and self.network.modelled_until
+        last = (networks.find(networks.DEFAULT) if is_public else self.network).modelled_until
+        if last and chain.time // _DAY > (last - _EPOCH).days:
             found.append(
                 f"the chain is modelled as of {last:%B %Y}, and this fork is later: a newer "
                 "release may have changed gas in ways that no state shows"
             )
         if self.estimates_deposits:
             found.append("the node gives no storage deposits, so fees and refunds are estimates")
-        return tuple(found)
+        return tuple(dict.fromkeys(found))
 
     def chain(
         self, source: Source, version: int, remote: Remote | None = None, **options: Any
