@@ -6,6 +6,7 @@ from collections import defaultdict
 from typing import Literal
 
 from move_emu.chain import Chain
+from move_emu.chain.blocks import BLOCKS
 from move_emu.errors import InputError
 from move_emu.move.address import Address
 from move_emu.server import errors
@@ -95,9 +96,9 @@ class Past:
         return stored
 
     def at(self, version: int) -> Chain:
-        """Nothing may be committed to it, though its time may be set."""
+        """Nothing may be committed to it, though its time and height may be set."""
         self._version = self._chain.version = version
         for key, held in list(self._held.items()):
-            if (stored := self._fetch(key)) is not held or key == CLOCK:
+            if (stored := self._fetch(key)) is not held or key in (CLOCK, BLOCKS):
                 self._chain.state.put(key, stored)
         return self._chain

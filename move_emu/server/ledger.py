@@ -1,5 +1,6 @@
 """The committed transactions of a chain, indexed as the API looks them up."""
 
+import bisect
 import functools
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,6 +8,7 @@ from collections.abc import Iterator
 import attrs
 
 from move_emu.chain import Chain
+from move_emu.chain.blocks import BLOCKS, number_in, set_height
 from move_emu.formats.system_transactions import SystemTransaction
 from move_emu.move.address import Address
 from move_emu.server import errors
@@ -67,8 +69,33 @@ class Ledger:
         if version < self.oldest:
             raise errors.pruned(version)
 
+    def _height_in_move(self, version: int) -> int:
+        return number_in(self.history.get(BLOCKS, version))
+
+    def height(self, version: int) -> int:
+        """Of the block that holds a version. Until a user makes a block, each is one of its own."""
+        if not self.chain.state.scene.has_blocks:
+            return version
+        if height := self._height_in_move(version):
+            return height
+        # Move had counted no block yet, so this one comes before the first that it did.
+        versions = range(self.oldest, self.version + 1)
+        first = bisect.bisect_right(versions, 0, hi=len(versions) - 1, key=self._height_in_move)
+        return max(min(version, self._height_in_move(versions[first]) - 1), 0)
+
+    def block(self, height: int) -> list[Entry]:
+        """Empty for one that was skipped."""
+
+        def key(entry: Entry) -> int:
+            return self.height(entry.version)
+
+        start = bisect.bisect_left(self.entries, height, key=key)
+        return self.entries[start : bisect.bisect_right(self.entries, height, start, key=key)]
+
     def _add(self, entry: Entry) -> None:
-        self.history.put(CLOCK, entry.version, self.chain.state.get(CLOCK))
+        state = self.chain.state
+        for key in (CLOCK, BLOCKS) if state.scene.has_blocks else (CLOCK,):
+            self.history.put(key, entry.version, state.get(key))
         for write in entry.writes:
             stored = None if write.value is None else Stored(write.value, write.deposit)
             self.history.put(write.key, entry.version, stored)
@@ -114,5 +141,7 @@ class Ledger:
         """The whole receipt of a committed transaction, from the state that it first ran on."""
         chain = self._past.at(receipt.version - 1)
         chain.time = receipt.time
+        if self.chain.state.scene.has_blocks:
+            set_height(chain.state, self._height_in_move(receipt.version))
         with chain.debug.muted():
             return chain.execute(receipt.transaction, commit=False)

@@ -2,10 +2,12 @@
 
 import itertools
 import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from move_emu.chain import DEFAULT_MAX_GAS, Chain, Snapshot, genesis
 from move_emu.chain.accounts import Account
+from move_emu.chain.blocks import set_height
 from move_emu.errors import InputError
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
@@ -91,6 +93,36 @@ class Node:
         self._lead += microseconds - now
         self.tick()
 
+    # Blocks.
+
+    def make_blocks(self, make: Callable[[], None]) -> None:
+        """`make` moves the chain on by blocks or epochs. A wall clock runs on from there."""
+        chain, before, now = self.chain, self.chain.snapshot(), self.chain.time
+        try:
+            if not chain.block_height:  # Move takes up the count that clients have seen.
+                set_height(chain.state, self.ledger.version)
+            make()
+        except BaseException:
+            chain.revert(before)
+            raise
+        self._lead += chain.time - now
+        self.ledger.catch_up()
+        self.tick()
+
+    def _commit(self, transaction: Transaction) -> Receipt:
+        """In a block of its own, which Move sees too once a user has made one."""
+        chain = self.chain
+        if not chain.state.scene.has_blocks:
+            return chain.execute(transaction)
+        before, receipt = chain.snapshot(), None
+        try:
+            set_height(chain.state, chain.block_height + 1)
+            receipt = chain.execute(transaction)
+            return receipt
+        finally:
+            if not receipt or receipt.discarded:
+                chain.revert(before)
+
     # Transactions.
 
     def submit(self, transaction: Transaction) -> None:
@@ -101,7 +133,7 @@ class Node:
         if not transaction.is_signed(trusting=self.chain.engine == "bytecode"):
             explaining.refusal("rejected", transaction, "a signature is missing or wrong.")
             raise errors.rejected("INVALID_SIGNATURE")
-        receipt = self.chain.execute(transaction)
+        receipt = self._commit(transaction)
         if receipt.outcome.code == "SEQUENCE_NUMBER_TOO_NEW":
             self.mempool.add(transaction)
         elif self._record(receipt, "rejected"):
@@ -124,7 +156,7 @@ class Node:
             if not (transaction := self.mempool.take(committed.sender, number)):
                 return
             try:
-                if not self._record(self.chain.execute(transaction), "dropped"):
+                if not self._record(self._commit(transaction), "dropped"):
                     return
             except (InputError, errors.ApiError) as error:
                 explaining.refusal("dropped", transaction, error)

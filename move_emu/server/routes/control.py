@@ -1,4 +1,4 @@
-"""Routes of our own: snapshots, time, saving state, and profiles."""
+"""Routes of our own: snapshots, time, blocks, the seed, saving state, and profiles."""
 
 import functools
 from collections.abc import Callable
@@ -23,6 +23,8 @@ def _status(call: Call) -> Json:
         "clock": call.node.clock,
         "time": call.chain.time,
         "version": call.ledger.version,
+        "block_height": call.ledger.height(call.ledger.version),
+        "epoch": call.chain.epoch,
         "snapshots": list(call.node.snapshots),
     }
 
@@ -62,6 +64,35 @@ def _time(call: Call) -> Json:
     return _status(call)
 
 
+def _count(call: Call) -> int:
+    match call.json() if call.body.strip() else {}:
+        case {"count": count, **rest} if not rest:
+            return wire.number(count, "count")
+        case {**rest} if not rest:
+            return 1
+    raise InputError('send {"count": N}, or nothing for one.')
+
+
+def _blocks(call: Call) -> Json:
+    call.node.make_blocks(functools.partial(call.chain.next_block, _count(call)))
+    return _status(call)
+
+
+def _epochs(call: Call) -> Json:
+    call.node.make_blocks(functools.partial(call.chain.next_epoch, _count(call)))
+    return _status(call)
+
+
+def _seed(call: Call) -> Json:
+    match call.json():
+        case {"seed": int() | str() as seed, **rest} if not rest:
+            call.chain.set_seed(seed)
+        case _:
+            raise InputError('send {"seed": N} or {"seed": "text"}.')
+    call.ledger.catch_up()
+    return _status(call)
+
+
 def _state(call: Call) -> Json:
     return header.from_chain(call.chain, call.chain.state.known())
 
@@ -98,6 +129,9 @@ def routes(save: files.StrPath | None) -> Routes:
         ("POST", "/snapshots/{id}/revert", _revert),
         ("DELETE", "/snapshots/{id}", _forget),
         ("POST", "/time", _time),
+        ("POST", "/blocks", _blocks),
+        ("POST", "/epochs", _epochs),
+        ("POST", "/seed", _seed),
         ("GET", "/state", _state),
         ("POST", "/save", functools.partial(_save, save)),
         ("GET", "/profiles/by_hash/{hash}", functools.partial(_profile, find_by_hash)),

@@ -1,4 +1,4 @@
-"""Ledger info, health, gas prices and blocks. Each transaction is a block of its own."""
+"""Ledger info, health, gas prices and blocks."""
 
 import re
 import time
@@ -7,11 +7,9 @@ from move_emu.formats import node_bcs, node_json
 from move_emu.move import bcs
 from move_emu.server import errors, wire
 from move_emu.server.calls import Call, Routes
-from move_emu.server.ledger import Entry
 from move_emu.server.node import Node
 from move_emu.server.routes import rendering
 
-_EPOCH = 1
 _FULL_NODE = b"\1"
 _CHAIN_NAMES = {1: "mainnet", 2: "testnet", 3: "devnet", 4: "testing"}
 _HEADER_NAMES = {
@@ -25,12 +23,12 @@ def _facts(node: Node) -> dict[str, int]:
     version, oldest = node.ledger.version, node.ledger.oldest
     return {
         "chain_id": node.chain.chain_id,
-        "epoch": _EPOCH,
+        "epoch": node.chain.epoch or 1,
         "ledger_version": version,
         "oldest_ledger_version": oldest,
         "ledger_timestamp": node.chain.time,
-        "oldest_block_height": oldest,
-        "block_height": version,
+        "oldest_block_height": node.ledger.height(oldest),
+        "block_height": node.ledger.height(version),
     }
 
 
@@ -74,33 +72,34 @@ def _gas_price(call: Call) -> object:
     }
 
 
-def _block(call: Call, entry: Entry) -> object:
-    full, height = call.flag("with_transactions"), entry.version
+def _block(call: Call, height: int) -> object:
+    if not (entries := call.ledger.block(height)):
+        raise errors.not_found("Block", f"Block height({height})")
+    full, first, last = call.flag("with_transactions"), entries[0], entries[-1]
     if call.wants_bcs:
-        numbers = b"".join(map(bcs.u64, (entry.time, height, height)))
-        listed = bcs.option(rendering.page_bcs([entry]) if full else None)
+        numbers = b"".join(map(bcs.u64, (first.time, first.version, last.version)))
+        listed = bcs.option(rendering.page_bcs(entries) if full else None)
         return bcs.u64(height) + node_bcs.NO_HASH + numbers + listed
     return {
         "block_height": str(height),
         "block_hash": node_json.NO_HASH,
-        "block_timestamp": str(entry.time),
-        "first_version": str(height),
-        "last_version": str(height),
-        "transactions": [rendering.to_json(call, entry)] if full else None,
+        "block_timestamp": str(first.time),
+        "first_version": str(first.version),
+        "last_version": str(last.version),
+        "transactions": [rendering.to_json(call, entry) for entry in entries] if full else None,
     }
 
 
 def _block_by_height(call: Call) -> object:
     height = wire.number(call.path["height"], "the block")
-    if height < call.ledger.oldest:
+    if height < call.ledger.height(call.ledger.oldest):
         raise errors.ApiError(410, "block_pruned", f"Block({height}) has been pruned")
-    if height > call.ledger.version:
-        raise errors.not_found("Block", f"Block height({height})")
-    return _block(call, call.ledger.at(height))
+    return _block(call, height)
 
 
 def _block_by_version(call: Call) -> object:
-    return _block(call, call.ledger.at(wire.number(call.path["height"], "the version")))
+    entry = call.ledger.at(wire.number(call.path["height"], "the version"))
+    return _block(call, call.ledger.height(entry.version))
 
 
 def _indexer(call: Call) -> object:
