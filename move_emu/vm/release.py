@@ -139,6 +139,16 @@ class Release:
         )
 
     @property
+    def hides_aggregators(self) -> bool:
+        """A validator runs code on placeholders for aggregators' values, which limits their use."""
+        return Feature.AGGREGATOR_V2_DELAYED_FIELDS in self
+
+    @property
+    def checks_captured_depth(self) -> bool:
+        """Packing a function value fails if what it captures nests too deeply."""
+        return TimedFeature.CLOSURE_DEPTH_CHECK in self
+
+    @property
     def newest_format(self) -> int:
         """The highest binary format that the chain reads."""
         return max((n for n, flag in features.FORMATS.items() if flag in self), default=5)

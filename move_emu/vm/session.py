@@ -150,17 +150,17 @@ class Session:
         }
 
     def finish(self) -> dict[Slot, int]:
-        """Update sizes, and return the old size of each item written."""
+        """Update sizes, and return the old size of each item written.
+
+        An item or a member of a group that was added and removed again has not been written.
+        """
         state = self.state
-        changes = state.note_changed(self.written)
         sizes = self.new_sizes()
+        transient = {slot for slot, size in sizes.items() if size == slot.size == ABSENT}
+        changes = state.note_changed(self.written - transient if transient else self.written)
         for slot, size in sizes.items():
             if size != slot.size:
                 state.assign(slot, "size", size)
                 if slot.group:
                     state.assign(slot.group, "size", slot.group.group_size())
-        for slot in sizes:
-            item = slot.group or slot
-            if item.size == ABSENT and changes.get(item) == ABSENT:
-                del changes[item]
         return changes

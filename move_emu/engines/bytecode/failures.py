@@ -17,7 +17,11 @@ from move_emu.vm.features import Feature
 from move_emu.vm.receipt import Outcome, Stop
 
 _METERED = "OUT_OF_GAS", "EXECUTION_LIMIT_REACHED", "IO_LIMIT_REACHED", "MEMORY_LIMIT_EXCEEDED"
-_BLAMELESS = *_METERED, "STORAGE_LIMIT_REACHED", "VM_MAX_VALUE_DEPTH_REACHED", "ABORTED"
+_BLAMELESS = (
+    *_METERED,
+    *("STORAGE_LIMIT_REACHED", "VM_MAX_VALUE_DEPTH_REACHED", "ABORTED"),
+    *("TOO_MANY_DELAYED_FIELDS", "UNABLE_TO_CAPTURE_DELAYED_FIELDS"),
+)
 """Statuses of execution for which the chain names no instruction."""
 _OUT_OF_BOUNDS = 1
 _MINOR_STATUSES = {"VecPopBack": 2, "VecUnpack": 3}
@@ -82,7 +86,9 @@ def _stop(reason: Halt, stack: Sequence[Place]) -> Stop:
 def outcome(
     reason: Halt, stack: Sequence[Place], loader: Loader, session: BytecodeSession
 ) -> Outcome:
-    return attrs.evolve(_worded(reason, stack, loader, session), stop=_stop(reason, stack))
+    worded = _worded(reason, stack, loader, session)
+    detail = isinstance(reason, MoveAbort) and reason.detail
+    return attrs.evolve(worded, stop=_stop(reason, stack), detail=detail or worded.detail)
 
 
 def _worded(

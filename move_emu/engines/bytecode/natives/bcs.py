@@ -6,7 +6,9 @@ from typing import Any
 
 from move_emu.engines.bytecode.binary.module import SCRIPT
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, option
+from move_emu.engines.bytecode.runtime import aggregators
 from move_emu.engines.bytecode.values.closures import Closure
+from move_emu.engines.bytecode.values.layouts import MAX_AGGREGATORS
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move import bcs
 from move_emu.move.errors import Fault
@@ -16,7 +18,10 @@ ESERIALIZATION_FAILURE = 0x1C5
 
 
 class _UnserializableError(Exception):
-    """The value holds a permissioned signer, or a function value that cannot be stored."""
+    """The value holds a permissioned signer, or a function value that cannot be stored.
+
+    Or it holds aggregators, and then the error says so.
+    """
 
 
 def is_plain_data(kind: RuntimeType) -> bool:
@@ -59,12 +64,20 @@ def _encode(call: NativeCall, kind: RuntimeType, value: Any) -> bytes:
     return kind.encode(value)
 
 
+def _check(call: NativeCall, kind: RuntimeType, value: Any, most: int, action: str) -> None:
+    """An irregular value may be too deep, or hold more than `most` aggregators."""
+    kind.check_depth(value)
+    if call.session.hides_aggregators and aggregators.count(kind, value) > most:
+        raise _UnserializableError(aggregators.refusal(action))
+
+
 def _walker(call: NativeCall, kind: RuntimeType) -> Callable[[Any], None] | None:
     """Charges for walking the value to serialize, if the release does."""
     if not call.session.release.charges_bcs_walks:
         return None
     charge, walk_gas = call.charge, call.session.walk_gas
-    return lambda value: charge(walk_gas(kind.abstract_size(value)))
+    size = kind.abstract_size if kind.shape.is_regular else kind.compared_size
+    return lambda value: charge(walk_gas(size(value)))
 
 
 def _to_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
@@ -81,10 +94,12 @@ def _to_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
         if not encode:
             encode = kind.encode if is_plain_data(kind) else functools.partial(_encode, call, kind)
         try:
+            if not kind.shape.is_regular:
+                _check(call, kind, value, 0, "serialize an aggregator")
             data = bytearray(encode(value))
-        except _UnserializableError:
+        except _UnserializableError as error:
             charge(failure)
-            raise call.abort(ESERIALIZATION_FAILURE) from None
+            raise call.abort(ESERIALIZATION_FAILURE, detail=str(error)) from None
         charge(per_byte * len(data))
         return data
 
@@ -101,25 +116,33 @@ def _serialized_size(call: NativeCall, kind: RuntimeType) -> Linked:
             walk(value)
         try:
             call.meter.load_layout(kind)
+            if not kind.shape.is_regular:
+                action = f"measure over {MAX_AGGREGATORS} aggregators in one value"
+                _check(call, kind, value, MAX_AGGREGATORS, action)
             size = kind.size(value) if is_plain() else len(_encode(call, kind, value))
-        except (_UnserializableError, Fault):
+        except (_UnserializableError, Fault) as error:
             call.charge(failure)
-            raise call.abort(ESERIALIZATION_FAILURE) from None
+            raise call.abort(ESERIALIZATION_FAILURE, detail=str(error)) from None
         call.charge(per_byte * size)
         return size
 
     return serialized_size
 
 
-def _measure(kind: RuntimeType, known: dict[RuntimeType, int] | None) -> tuple[int, int | None]:
+def _measure(
+    kind: RuntimeType, known: dict[RuntimeType, int] | None, in_block: bool
+) -> tuple[int, int | None]:
     """How many types the VM visits, and the size that it finds. A `known` struct counts as one."""
+    if kind.is_aggregator and in_block:  # Its placeholder is one more, and it is never known.
+        visited, size = _measure(kind, None, in_block=False)
+        return visited + 1, size
     if kind.kind != "struct" or kind.is_enum:
         return 1, kind.width or None
     if known and kind in known:
         return 1, known[kind]
     visited, total = 1, 0
     for field in kind.variants[0]:
-        count, size = _measure(field, known)
+        count, size = _measure(field, known, in_block)
         visited += count
         if size is None:
             return visited, None
@@ -131,12 +154,12 @@ def _measure(kind: RuntimeType, known: dict[RuntimeType, int] | None) -> tuple[i
 
 def _constant_serialized_size(call: NativeCall, kind: RuntimeType) -> Linked:
     per_node = call.price("move_stdlib.bcs.constant_serialized_size.per_type_node")
-    measure = functools.cache(lambda remembers: _measure(kind, {} if remembers else None))
+    remembers = TimedFeature.CONSTANT_SERIALIZED_SIZE_LOCAL_CACHE in call.session.release
+    measure = functools.cache(lambda in_block: _measure(kind, {} if remembers else None, in_block))
 
     def constant_serialized_size() -> Any:
         call.meter.load_layout(kind)
-        release = call.session.release
-        visited, size = measure(TimedFeature.CONSTANT_SERIALIZED_SIZE_LOCAL_CACHE in release)
+        visited, size = measure(call.session.hides_aggregators)
         call.charge(per_node * visited)
         return option(call.results[0]) if size is None else option(call.results[0], size)
 

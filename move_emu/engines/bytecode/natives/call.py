@@ -5,6 +5,7 @@ instantiation, and returns the Python function that does the work. That takes an
 `values/__init__.py` describes them, so a mutable reference is two or three arguments.
 """
 
+import traceback
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -13,7 +14,7 @@ from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.edits import Edits
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
 from move_emu.engines.bytecode.runtime.meters import CodeMeter
-from move_emu.engines.bytecode.runtime.routines import Routine
+from move_emu.engines.bytecode.runtime.routines import Place, Routine, running
 from move_emu.engines.bytecode.values.types import RuntimeType
 
 Linked = Callable[..., Any]
@@ -43,8 +44,13 @@ class NativeCall:
     def price(self, parameter: str) -> int:
         return self.session.meter.schedule[parameter]
 
-    def abort(self, code: int, message: str | None = None) -> MoveAbort:
-        return MoveAbort(code, message, self.routine.module.id)
+    def abort(self, code: int, message: str | None = None, detail: str = "") -> MoveAbort:
+        return MoveAbort(code, message, self.routine.module.id, detail)
+
+    def stack(self) -> list[Place]:
+        """Where each Move function stands that led to this call, outermost first. It is slow."""
+        frames = reversed(running(traceback.walk_stack(None)))
+        return [place for routine, line in frames for place in routine.places(line)]
 
     def edits(self, kind: RuntimeType) -> Edits:
         """For changing a value of `kind`, or a vector of them, under a root."""

@@ -3,6 +3,7 @@
 from typing import Any
 
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
+from move_emu.engines.bytecode.runtime import comparing
 from move_emu.engines.bytecode.values.closures import Closure
 from move_emu.engines.bytecode.values.tags import to_tag
 from move_emu.engines.bytecode.values.types import RuntimeType
@@ -38,11 +39,14 @@ def _compare(call: NativeCall, kind: RuntimeType) -> Linked:
         call.price("move_stdlib.cmp.compare.base"),
         call.price("move_stdlib.cmp.compare.per_abs_val_unit"),
     )
-    charge, size, has_functions = call.charge, kind.abstract_size, kind.shape.has_functions
+    charge, is_regular, has_functions = call.charge, kind.shape.is_regular, kind.shape.has_functions
+    size = kind.abstract_size if is_regular else kind.compared_size
     fixed = 2 * (kind.shape.abstract_size or 0)
 
     def compare(left: Any, right: Any) -> list[int]:
         charge(base + per_unit * (fixed or size(left) + size(right)))
+        if not is_regular:
+            comparing.check(call.session, kind, left, right, ordering=True)
         if has_functions:
             left, right = _key(left), _key(right)
         return [LESS if left < right else EQUAL if left == right else GREATER]

@@ -10,6 +10,7 @@ from move_emu.engines.bytecode.binary.module import SCRIPT
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, string
 from move_emu.engines.bytecode.natives.string import is_utf8
+from move_emu.engines.bytecode.runtime import aggregators
 from move_emu.engines.bytecode.values.closures import Closure
 from move_emu.engines.bytecode.values.tags import to_tag
 from move_emu.engines.bytecode.values.types import RuntimeType
@@ -18,7 +19,7 @@ from move_emu.move.errors import Fault
 from move_emu.vm.features import Feature
 from move_emu.vm.timed_features import TimedFeature
 
-EARGS_MISMATCH, EINVALID_FORMAT = 1, 2
+EARGS_MISMATCH, EINVALID_FORMAT, EUNABLE_TO_FORMAT_DELAYED_FIELD = 1, 2, 3
 _PIECES = re.compile(r"[^{}]+|[{}].?", re.DOTALL)
 
 
@@ -39,8 +40,15 @@ class _Formatter:
     integer_types: bool = False
 
     def format(self, kind: RuntimeType, value: Any) -> str:
-        self.call.meter.load_layout(kind)
+        self._load_layout(kind)
         return self._value(kind, value, 0, True)
+
+    def _load_layout(self, kind: RuntimeType) -> None:
+        call = self.call
+        call.meter.load_layout(kind)
+        if kind.shape.aggregators and call.session.hides_aggregators:
+            detail = aggregators.refusal("print a type that holds aggregators")
+            raise call.abort(EUNABLE_TO_FORMAT_DELAYED_FIELD, detail=detail)
 
     def _value(self, kind: RuntimeType, value: Any, depth: int, named: bool) -> str:
         self.call.charge(self.base)
@@ -105,7 +113,7 @@ class _Formatter:
     def _closure(self, closure: Closure, depth: int) -> str:
         if closure.session == self.call.session.number:
             for kind in closure.layouts:
-                self.call.meter.load_layout(kind)
+                self._load_layout(kind)
         home = "" if closure.module == SCRIPT else "{}::{}".format(*closure.module)
         types = ", ".join(str(to_tag(token)) for token in closure.types)
         captured = zip(closure.layouts, closure.captured, strict=True)
@@ -118,9 +126,8 @@ class _Formatter:
 
 
 def _prices(call: NativeCall) -> tuple[int, int]:
-    return call.price("aptos_framework.string_utils.format.base"), call.price(
-        "aptos_framework.string_utils.format.per_byte"
-    )
+    base = call.price("aptos_framework.string_utils.format.base")
+    return base, call.price("aptos_framework.string_utils.format.per_byte")
 
 
 def _format(call: NativeCall, kind: RuntimeType) -> Linked:

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, plain
+from move_emu.engines.bytecode.runtime import aggregators
 from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.move.errors import Fault
 from move_emu.vm.keys import StateKey
 from move_emu.vm.state import Slot
 
@@ -18,12 +20,15 @@ def _finder(call: NativeCall, byte_price: str) -> Callable[[Any, Any], Slot]:
     session, meter, state = call.session, call.meter, call.session.state
     per_byte, price = call.price(byte_price), session.pricing.table_read
     layouts = key_type.layout_keys + box.layout_keys
+    has_aggregators = key_type.shape.aggregators
     encode, get, loaded, charge = key_type.encode, state.slots.get, meter.loaded, meter.charge
 
     def find(table: Any, key: Any) -> Slot:
         if layouts and not loaded.issuperset(layouts):
             meter.load_layout(key_type)
             meter.load_layout(box)
+        if has_aggregators and session.hides_aggregators and aggregators.count(key_type, key):
+            raise Fault("VM_EXTENSION_ERROR", aggregators.refusal("use an aggregator as a key"))
         encoded = encode(key)
         charge(per_byte * len(encoded))
         slot = get((table[0], encoded)) or state.slot(StateKey("table", table[0], encoded))

@@ -5,7 +5,9 @@ from typing import Any
 
 from move_emu.engines.bytecode.natives.bcs import is_plain_data
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
+from move_emu.engines.bytecode.runtime import aggregators
 from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.engines.bytecode.values.walking import parts
 from move_emu.move.bcs import BcsError
 from move_emu.move.errors import Fault
 
@@ -13,14 +15,7 @@ EFROM_BYTES = 0x10001
 
 
 def _holds_signer(kind: RuntimeType, value: Any) -> bool:
-    if kind.kind == "function":
-        return any(map(_holds_signer, value.layouts, value.captured))
-    if kind.kind == "vector":
-        return not kind.inner.width and any(_holds_signer(kind.inner, each) for each in value)
-    if kind.kind == "struct":
-        fields = kind.variants[value[0] if kind.is_enum else 0]
-        return any(map(_holds_signer, fields, value[kind.is_enum :]))
-    return kind.kind == "signer"
+    return kind.kind == "signer" or any(_holds_signer(*part) for part in parts(kind, value))
 
 
 def _from_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
@@ -39,6 +34,8 @@ def _from_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
             raise call.abort(EFROM_BYTES) from None
         if not is_plain() and _holds_signer(kind, value):
             raise call.abort(EFROM_BYTES)
+        if kind.shape.aggregators and session.hides_aggregators and aggregators.count(kind, value):
+            raise call.abort(EFROM_BYTES, detail=aggregators.refusal("decode an aggregator"))
         if session.release.charges_load_walks:
             call.charge(session.walk_gas(kind.abstract_size(value)))
         return value

@@ -13,11 +13,15 @@ from move_emu.engines.bytecode.binary import opcodes
 from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK
 from move_emu.engines.bytecode.loader import check_constraints
 from move_emu.engines.bytecode.natives.call import Runtime
+from move_emu.engines.bytecode.runtime import aggregators
 from move_emu.engines.bytecode.runtime.meters import CodeMeter
 from move_emu.engines.bytecode.runtime.routines import ROUTINE, Routine
-from move_emu.engines.bytecode.values.closures import Closure, depth_with
+from move_emu.engines.bytecode.values import walking
+from move_emu.engines.bytecode.values.closures import Closure
+from move_emu.engines.bytecode.values.layouts import DEEP
 from move_emu.engines.bytecode.values.types import RuntimeType
-from move_emu.move.errors import Refusal
+from move_emu.move.errors import Fault, Refusal
+from move_emu.vm.engine import Imprecise
 
 
 def call(
@@ -47,11 +51,17 @@ def packer(runtime: Runtime, routine: Routine, mask: int) -> Callable[..., Closu
     named = routine.module.id, function.handle.name, routine.tokens, mask
 
     def pack(*captured: Any) -> Closure:
-        depth = depth_with(layouts, captured)
-        if function.is_persistent:
-            for layout in layouts:
-                meter.load_layout(layout)
-        return Closure(*named, list(captured), layouts, meter.session.number, depth)
+        closure = Closure(*named, list(captured), layouts, meter.session.number)
+        if (depth := closure.depths[True]) > DEEP and not meter.stepwise:
+            raise Imprecise
+        if meter.session.release.checks_captured_depth:
+            walking.check_depth(depth - 1)
+        for layout in layouts if function.is_persistent else ():
+            meter.load_layout(layout)
+            if layout.shape.aggregators and meter.session.hides_aggregators:
+                detail = aggregators.refusal("capture an aggregator in a storable function value")
+                raise Fault("UNABLE_TO_CAPTURE_DELAYED_FIELDS", detail)
+        return closure
 
     return pack
 

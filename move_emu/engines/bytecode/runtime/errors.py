@@ -12,7 +12,15 @@ class MissingNativeError(UnsupportedError):
 
 
 class MoveAbort(Halt):
-    def __init__(self, code: int, message: str | None = None, module: ModuleId | None = None):
+    def __init__(
+        self,
+        code: int,
+        message: str | None = None,
+        module: ModuleId | None = None,
+        detail: str = "",
+    ) -> None:
+        self.detail = detail
+        """What we can say beyond what a node does."""
         self.code = code
         self.message = message
         self.module = module

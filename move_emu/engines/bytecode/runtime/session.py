@@ -3,7 +3,9 @@
 from typing import Any
 
 from move_emu.engines.bytecode.effort import MAX_COPYING, Effort
+from move_emu.engines.bytecode.runtime import aggregators
 from move_emu.engines.bytecode.runtime.large_items import LARGE, LargeItems
+from move_emu.engines.bytecode.values.layouts import MAX_AGGREGATORS
 from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ABSENT
 from move_emu.move import bcs
@@ -47,6 +49,19 @@ class BytecodeSession(Session):
         self._moved = self._copying.spent = 0
         self.notes.clear()
         self._start = len(self.state.journal)
+
+    @property
+    def hides_aggregators(self) -> bool:
+        """Whether this runs as in a block: see `aggregators.py`."""
+        return self.transaction is not None and self.release.hides_aggregators
+
+    def _check_aggregators(self) -> None:
+        """Of the items that it has written."""
+        for slot in self.growth:
+            kind: Any = slot.type
+            may_be_over = kind and kind.shape.aggregators > MAX_AGGREGATORS
+            if may_be_over and slot.value and self.hides_aggregators:
+                aggregators.check_count(kind, slot.value)
 
     def remember(self, slot: Slot) -> None:
         """Note a read that does not go through `first_touch`."""
@@ -112,6 +127,7 @@ class BytecodeSession(Session):
         return value
 
     def finish(self) -> dict[Slot, int]:
+        self._check_aggregators()
         self._large.note_edits(self._start)
         return super().finish()
 

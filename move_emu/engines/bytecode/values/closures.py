@@ -6,10 +6,11 @@ from typing import Any
 import attrs
 
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
+from move_emu.engines.bytecode.values import walking
 from move_emu.engines.bytecode.values.layouts import MAX_VALUE_DEPTH, UNIT, Layout
 from move_emu.engines.bytecode.values.tags import to_tag, to_token
 from move_emu.move import bcs
-from move_emu.move.errors import Fault, UnsupportedError
+from move_emu.move.errors import UnsupportedError
 from move_emu.move.tags import read_tag
 
 _FORMAT = (1).to_bytes(2, "little")
@@ -37,7 +38,21 @@ class Closure:
     """The `RuntimeType` of each captured value."""
     session: int = attrs.field(default=0, eq=False)
     """The one that packed it. Any other must load its function and types afresh."""
-    depth: int = attrs.field(default=1, eq=False)
+    depths: tuple[int, int] = attrs.field(init=False, eq=False)
+    """Its `walking.depth`, without and with packed elements."""
+
+    @depths.default
+    def _measure_depths(self) -> tuple[int, int]:
+        plain, packed = (
+            1 + max((walking.depth(*each, counted) for each in self._each()), default=0)
+            for counted in (False, True)
+        )
+        return plain, packed
+
+    @property
+    def target(self) -> tuple[Any, ...]:
+        """All that is compared before the captured values are."""
+        return self.module, self.name, self.types, self.mask
 
     def _each(self) -> Iterator[tuple[Any, Any]]:
         return zip(self.layouts, self.captured, strict=True)
@@ -60,25 +75,6 @@ class Closure:
                 *(_encode_layout(kind) + encode(kind, value) for kind, value in self._each()),
             ]
         )
-
-
-def depth_with(layouts: Sequence[Layout], captured: Sequence[Any]) -> int:
-    """How deeply a closure that captures these values nests."""
-    depth = 1 + max(map(_depth, layouts, captured), default=0)
-    if depth > MAX_VALUE_DEPTH:
-        raise Fault("VM_MAX_VALUE_DEPTH_REACHED", "function values nest too deeply")
-    return depth
-
-
-def _depth(kind: Layout, value: Any) -> int:
-    if not kind.shape.has_functions:
-        return kind.shape.depth
-    if kind.kind == "function":
-        return int(value.depth)
-    if kind.kind == "vector":
-        return 1 + max((_depth(kind.inner, element) for element in value), default=0)
-    fields = kind.variants[value[0] if kind.is_enum else 0]
-    return 1 + max(map(_depth, fields, value[kind.is_enum :]), default=1)
 
 
 def _encode_layout(kind: Layout) -> bytes:
@@ -127,4 +123,6 @@ def read_closure(reader: bcs.Reader, type_of: Callable[[Token], Any]) -> Closure
     for _ in range(mask.bit_count()):
         layouts.append(type_of(_read_layout(reader, 1)))
         captured.append(layouts[-1].read(reader))
-    return Closure(module, name, types, mask, captured, layouts, 0, depth_with(layouts, captured))
+    closure = Closure(module, name, types, mask, captured, layouts)
+    walking.check_depth(closure.depths[0])
+    return closure

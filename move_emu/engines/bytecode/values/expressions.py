@@ -46,15 +46,16 @@ def total(*terms: int | str) -> int | str:
     return " + ".join(varying + [str(fixed)] * bool(fixed)) if varying else fixed
 
 
-def abstract_size(kind: Layout, value: str, scope: Scope) -> int | str:
-    if scope.knows(kind):
-        if kind.shape.abstract_size:
-            return kind.shape.abstract_size
+def abstract_size(kind: Layout, value: str, scope: Scope, form: str = "abstract_size") -> int | str:
+    """`form` may be `copied_size` or `compared_size`, which differ for irregular types alone."""
+    if scope.knows(kind) and kind.shape.abstract_size:
+        return kind.shape.abstract_size
+    if scope.knows(kind) and kind.shape.is_regular:
         if kind.kind == "vector" and (each := kind.inner.width or kind.inner.shape.abstract_size):
             return f"{UNIT} + len({value})" + f" * {each}" * (each > 1)
         if _is_small(kind, value):
             return total(UNIT, *(abstract_size(*field, scope) for field in _fields(kind, value)))
-    return f"{scope.operation(kind, 'abstract_size')}({value})"
+    return f"{scope.operation(kind, form)}({value})"
 
 
 def size(kind: Layout, value: str, scope: Scope) -> int | str:
@@ -165,7 +166,7 @@ class _Compiled:
 
 def compile_operation(operation: str, kind: Layout) -> Callable[[Any], Any]:
     """The full form of `abstract_size`, `size`, `clone` or `encode`."""
-    kind.shape  # noqa: B018 - Refuses a type that contains itself or nests too deeply.
+    kind.shape  # noqa: B018 - Refuses a type that contains itself.
     scope = _Compiled()
     scope.namespace["ill_typed"] = lambda: MalformedCodeError(_ILL_TYPED.format(kind))
     body = "\n  ".join(_body(operation, kind, scope))

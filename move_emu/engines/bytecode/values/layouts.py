@@ -9,12 +9,17 @@ from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
-from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
+from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, ModuleId, Token
 from move_emu.move.errors import Fault
 
 UNIT = 40
 """The abstract size of a primitive or a reference, and the overhead of any other value."""
 MAX_VALUE_DEPTH = 128
+DEEP = 50
+"""Only the step meter measures all that the VM does, so it runs values deeper than this."""
+MAX_AGGREGATORS = 10
+"""In one stored item or event."""
+_AGGREGATORS = "Aggregator", "AggregatorSnapshot", "DerivedStringSnapshot"
 
 
 class Shape(NamedTuple):
@@ -28,6 +33,19 @@ class Shape(NamedTuple):
     modules: frozenset[ModuleId]
     """Those that define the structs in it."""
     has_functions: bool = False
+    has_unpacked: bool = False
+    """It holds vectors that comparisons count as if they were not packed."""
+    aggregators: int = 0
+    """No value holds more, captured values aside. Any count over the limit stands for many."""
+
+    @property
+    def may_be_too_deep(self) -> bool:
+        return self.has_functions or self.depth > MAX_VALUE_DEPTH
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether it is copied and compared by the plain rules, with no need to walk a value."""
+        return not (self.may_be_too_deep or self.has_unpacked or self.aggregators)
 
 
 class Layout:
@@ -79,6 +97,16 @@ class Layout:
         return self.token == ("vector", "u8")  # type: ignore[no-any-return]
 
     @property
+    def is_unpacked_in_comparisons(self) -> bool:
+        """The VM forgets that these vectors are packed when it measures what it compares."""
+        return self.kind == "vector" and self.inner.token in ("u16", "u32", "u256")
+
+    @property
+    def is_aggregator(self) -> bool:
+        """Or a snapshot of one, or a string derived from that."""
+        return self.module == (FRAMEWORK, "aggregator_v2") and self.token[3] in _AGGREGATORS
+
+    @property
     def low(self) -> int:
         return -(1 << 8 * self.width - 1) if self.signed else 0
 
@@ -94,12 +122,10 @@ class Layout:
         try:
             shape = self._measure()
         except RecursionError:
-            shape = None
+            raise Fault("VM_MAX_VALUE_DEPTH_REACHED", f"a {self} nests too deeply") from None
         finally:
             self._measuring = False
-        if not shape or shape.depth > MAX_VALUE_DEPTH:
-            raise Fault("VM_MAX_VALUE_DEPTH_REACHED", f"a {self} can nest over {MAX_VALUE_DEPTH}")
-        return shape
+        return shape._replace(abstract_size=None) if shape.may_be_too_deep else shape
 
     def _measure(self) -> Shape:
         if self.width or self.kind in ("&", "&mut"):
@@ -108,7 +134,13 @@ class Layout:
             return Shape(None, None, 1, frozenset(), True)
         if self.kind == "vector":
             each = self.inner.shape
-            return Shape(None, None, each.depth + 1, each.modules, each.has_functions)
+            return each._replace(
+                abstract_size=None,
+                size=None,
+                depth=each.depth + 1,
+                has_unpacked=each.has_unpacked or self.is_unpacked_in_comparisons,
+                aggregators=each.aggregators * (MAX_AGGREGATORS + 1),
+            )
         variants = [[field.shape for field in fields] for fields in self.variants]
         fields, own = [field for variant in variants for field in variant], UNIT << self.is_enum
         abstract_sizes = {_total(own, [f.abstract_size for f in variant]) for variant in variants}
@@ -119,6 +151,8 @@ class Layout:
             1 + max((field.depth for field in fields), default=1),
             frozenset([self.module] if self.module else ()).union(*(f.modules for f in fields)),
             any(field.has_functions for field in fields),
+            any(field.has_unpacked for field in fields),
+            1 if self.is_aggregator else sum(field.aggregators for field in fields),
         )
 
 

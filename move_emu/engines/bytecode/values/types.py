@@ -8,7 +8,7 @@ from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.definitions import StructDefinition
 from move_emu.engines.bytecode.binary.tokens import COPY, DROP, KEY, STORE, ModuleId, Token
-from move_emu.engines.bytecode.values import closures, expressions, readers
+from move_emu.engines.bytecode.values import closures, expressions, readers, walking
 from move_emu.engines.bytecode.values.layouts import UNIT, Layout
 from move_emu.engines.bytecode.values.tags import to_tag
 from move_emu.move import bcs
@@ -16,6 +16,8 @@ from move_emu.move.address import Address
 from move_emu.move.errors import Fault, Refusal
 from move_emu.move.tags import TypeTag
 
+MAX_TAG_NESTING = 8
+"""The VM cannot encode a tag that nests deeper."""
 _MAX_LAYOUT_NODES = 512
 _TAG_COST_PER_NODE, _MAX_TAG_COST = 100, 5000
 _WIDTHS = {"bool": 1, "address": 32}
@@ -118,23 +120,26 @@ class RuntimeType(Layout):
     def layout_keys(self) -> tuple[bytes, ...]:
         """The modules that the VM charges for, in order, when it works out how to store a value."""
         structs: dict[RuntimeType, None] = {}
-        pending, count = [self], 0
+        pending, count = [(self, 1)], 0
         while pending:
-            kind, count = pending.pop(), count + 1
-            if kind.kind == "vector":
-                pending.append(kind.inner)
-            elif kind.module and kind not in structs:
-                structs[kind] = None
-                pending += reversed([field for fields in kind.variants for field in fields])
+            (kind, depth), count = pending.pop(), count + 1
             if count > _MAX_LAYOUT_NODES:
                 raise Fault("TOO_MANY_TYPE_NODES", f"the layout of {self} is too large")
+            walking.check_depth(depth)
+            if kind.kind == "vector":
+                pending.append((kind.inner, depth + 1))
+            elif kind.module and kind not in structs:
+                structs[kind] = None
+                fields = [(field, depth + 1) for variant in kind.variants for field in variant]
+                pending += reversed(fields)
         modules = [kind.module for kind in structs if kind.module]
         return tuple({module_key(m): None for m in modules if not tokens.is_special(m[0])})
 
     def checked_tag(self) -> TypeTag:
         """Its tag, where running code needs one. The VM limits how long that may be."""
-        cost = _TAG_COST_PER_NODE * self.nodes
+        cost = 0
         for token in tokens.walk(self.token):
+            cost += 0 if token[0] in ("&", "&mut") else _TAG_COST_PER_NODE
             cost += sum(map(len, token[1:4])) if token[0] == "struct" else 0
         if cost > _MAX_TAG_COST:
             raise Fault("TYPE_TAG_LIMIT_EXCEEDED", "a type's name is too long")
@@ -142,7 +147,34 @@ class RuntimeType(Layout):
 
     @functools.cached_property
     def abstract_size(self) -> Callable[[Any], int]:
-        return expressions.compile_operation("abstract_size", self)
+        measure = expressions.compile_operation("abstract_size", self)
+        if not self.shape.may_be_too_deep:
+            return measure
+
+        def checked(value: Any) -> int:
+            walking.check_depth(walking.depth(self, value) - 1)  # Here the VM counts from 0.
+            return int(measure(value))
+
+        return checked
+
+    def copied_size(self, value: Any) -> int:
+        """The abstract size of a value that is about to be copied."""
+        self.check_depth(value)
+        return self.abstract_size(value)
+
+    def compared_size(self, value: Any) -> int:
+        """The abstract size as the VM finds it through a reference, or for a comparison."""
+        return self.abstract_size(value) + walking.unpacked_size(self, value)
+
+    def check_depth(self, value: Any) -> None:
+        if self.shape.may_be_too_deep:
+            walking.check_depth(walking.depth(self, value))
+
+    @functools.cached_property
+    def tag_nesting(self) -> int:
+        """How many vectors, structs and function types lie inside one another in its tag."""
+        below = max((argument.tag_nesting for argument in self.arguments), default=0)
+        return below + 1 if self.kind in ("vector", "struct", "function") else below
 
     def heap_size(self, value: Any) -> int:
         """What a value counts toward the memory quota, beyond its own place on the stack."""
