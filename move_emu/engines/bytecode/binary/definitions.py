@@ -9,7 +9,8 @@ from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 
 PRIVATE, PUBLIC, FRIEND = 0, 1, 3
 PERSISTENT, MODULE_LOCK, PACK, PACK_VARIANT = 1, 2, 3, 4
-"""The attributes of a function that the VM acts on."""
+UNPACK, UNPACK_VARIANT, TEST_VARIANT, BORROW_FIELD, BORROW_FIELD_MUTABLY = 5, 6, 7, 8, 9
+"""The attributes of a function. From `PACK` on, they mark what opens a public struct to others."""
 
 
 class StructHandle(NamedTuple):
@@ -48,6 +49,11 @@ class StructDefinition(NamedTuple):
     variants: tuple[Variant, ...]
     """A native struct has none."""
 
+    @property
+    def field_types(self) -> tuple[Token, ...]:
+        """Of all its variants."""
+        return tuple([token for variant in self.variants for _, token in variant.fields])
+
 
 class Member(NamedTuple):
     """What an instruction on a struct names: the struct, and perhaps variants and a field."""
@@ -56,6 +62,11 @@ class Member(NamedTuple):
     arguments: tuple[Token, ...] = ()
     variants: tuple[int, ...] = (0,)
     field: int = 0
+
+    @property
+    def token(self) -> Token:
+        """The struct's type."""
+        return "struct", *self.struct.handle.module, self.struct.handle.name, self.arguments
 
 
 class Callee(NamedTuple):
@@ -73,6 +84,9 @@ class FunctionDefinition:
     """The parameters first. A native function has none."""
     code: list[Instruction]
     """Empty for a native function."""
+    acquires: tuple[int, ...] = ()
+    """The indexes of the structs that it may borrow or take from storage."""
+    is_native: bool = False
 
     @property
     def is_persistent(self) -> bool:

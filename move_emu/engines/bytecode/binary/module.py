@@ -1,13 +1,10 @@
 """A compiled module or script: its structs, its functions, and their instructions."""
 
 import functools
-import itertools
 
-from move_emu.engines.bytecode.binary import metadata, opcodes, tokens
-from move_emu.engines.bytecode.binary.cursor import Cursor, MalformedCodeError
+from move_emu.engines.bytecode.binary import metadata, opcodes, rows, tokens
+from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.definitions import (
-    FRIEND,
-    PRIVATE,
     PUBLIC,
     FunctionDefinition,
     FunctionHandle,
@@ -15,8 +12,8 @@ from move_emu.engines.bytecode.binary.definitions import (
     StructDefinition,
     Variant,
 )
-from move_emu.engines.bytecode.binary.opcodes import Instruction
-from move_emu.engines.bytecode.binary.tables import Tables
+from move_emu.engines.bytecode.binary.rows import Row
+from move_emu.engines.bytecode.binary.tables import OUT_OF_BOUNDS, Tables
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.move import bcs
 from move_emu.move.address import Address
@@ -24,25 +21,23 @@ from move_emu.move.address import Address
 SCRIPT: ModuleId = Address(b"\xff" * 32), "<script>"
 """Stands for the module of a script, which has none."""
 
-_NATIVE, _ENTRY = 2, 4
-_NATIVE_STRUCT, _STRUCT, _ENUM = 1, 2, 3
-_MAX_VARIANTS = 127
-_METADATA = 0x10
+_MAX_LOCALS = 255
+_METADATA = rows.KINDS["metadata"]
 _NOTES = metadata.ERRORS_KEY, metadata.ATTRIBUTES_KEY
 
 
 class Module(Tables):
-    """Instructions keep their indexes, each checked against the table that its opcode names."""
+    """Instructions keep their indexes, which `check` holds against the tables."""
 
     @functools.cached_property
     def id(self) -> ModuleId:
-        return Cursor(self.data, self.origin, self._end).pick(self.module_handles)
+        index = self._tail().number()
+        if not self.module_handles:
+            raise self.error("it has no name", "NO_MODULE_HANDLES")
+        return self._at(self.module_handles, index)
 
     def __str__(self) -> str:
         return tokens.module_name(self.id)
-
-    def error(self, problem: str) -> MalformedCodeError:
-        return MalformedCodeError(f"{self.origin} is malformed: {problem}.")
 
     @property
     def dependencies(self) -> list[ModuleId]:
@@ -50,145 +45,151 @@ class Module(Tables):
 
     @functools.cached_property
     def friends(self) -> list[ModuleId]:
-        return self._table(0x0F, self._module_id)
+        return self._module_ids("friends")
 
-    def _check_parameters(self, listed: tuple[Token, ...], count: int, user: str) -> None:
-        for token in itertools.chain.from_iterable(map(tokens.walk, listed)):
-            if token[0] == "parameter" and token[1] >= count:
-                raise self.error(f"{user} uses a type parameter that it does not have")
+    def _variant(self, name: str, fields: tuple[Row, ...]) -> Variant:
+        names = self.identifiers
+        return Variant(name, tuple([(self._at(names, n), self._token(t)) for n, t in fields]))
 
-    def _struct(self, cursor: Cursor) -> StructDefinition:
-        def variant(name: str) -> Variant:
-            fields = cursor.several(255, lambda: (cursor.pick(names), self._token(cursor)))
-            self._check_parameters(tuple(t for _, t in fields), len(handle.parameters), handle.name)
-            return Variant(name, fields)
-
-        handle, names = cursor.pick(self.struct_handles), self.identifiers
-        if handle.module != self.id:
-            raise cursor.error(f"it defines {handle.name} for another module")
-        kind = cursor.choice("struct", _NATIVE_STRUCT, _STRUCT, _ENUM)
-        if kind == _ENUM:
-            variants = cursor.several(_MAX_VARIANTS, lambda: variant(cursor.pick(names)))
-            return StructDefinition(handle, True, variants)
-        if kind == _STRUCT and not (only := variant("")).fields:
-            raise cursor.error(f"the struct {handle.name} has no field")
-        return StructDefinition(handle, False, (only,) if kind == _STRUCT else ())
+    def _struct(self, index: int, kind: int, layout: tuple[Row, ...]) -> StructDefinition:
+        handle, names = self._at(self.struct_handles, index), self.identifiers
+        if kind != rows.ENUM:
+            only = (self._variant("", layout),) if kind == rows.STRUCT else ()
+            return StructDefinition(handle, False, only)
+        variants = tuple([self._variant(self._at(names, name), each) for name, each in layout])
+        if not variants:
+            raise self.error(f"the enum {handle.name} has no variant", "ZERO_VARIANTS_ERROR")
+        return StructDefinition(handle, True, variants)
 
     @functools.cached_property
     def plain_structs(self) -> list[Member]:
-        return self._table(0x0A, lambda cursor: Member(self._struct(cursor)))
+        return [Member(self._struct(*row)) for row in self.rows("plain_structs")]
 
     @functools.cached_property
     def structs(self) -> dict[str, StructDefinition]:
         return {member.struct.handle.name: member.struct for member in self.plain_structs}
 
-    def _member(self, cursor: Cursor, has_field: bool, has_variants: bool) -> Member:
-        struct = cursor.pick(self.plain_structs).struct
-        field, last = cursor.number(255) if has_field else 0, len(struct.variants) - 1
-        variants: tuple[int, ...] = (0,)
-        if has_variants and has_field:
-            variants = cursor.several(_MAX_VARIANTS, lambda: cursor.number(last))
-        elif has_variants:
-            variants = (cursor.number(last),)
-        if last < 0 or not variants or struct.is_enum != has_variants:
-            raise cursor.error(f"{struct.handle.name} is not that kind of struct")
-        if has_field and any(field >= len(struct.variants[n].fields) for n in variants):
-            raise cursor.error(f"{struct.handle.name} has no field {field}")
-        return Member(struct, (), variants, field)
+    def _member(self, index: int, field: int | None, variants: tuple[int, ...] | None) -> Member:
+        struct = self._at(self.plain_structs, index).struct
+        if variants == ():
+            raise self.error("it names a field of no variant", "ZERO_VARIANTS_ERROR")
+        if struct.is_enum != bool(variants):
+            raise self.error(f"{struct.handle.name} is not that kind of struct", OUT_OF_BOUNDS)
+        for number in variants or (0,):
+            variant = self._at(struct.variants, number)
+            if field is not None:
+                self._at(variant.fields, field)
+        return Member(struct, (), variants or (0,), field or 0)
 
-    def _instances(self, kind: int, members: list[Member]) -> list[Member]:
-        signatures = self.signatures
-        return self._table(kind, lambda c: c.pick(members)._replace(arguments=c.pick(signatures)))
+    def _instances(self, table: str, members: list[Member]) -> list[Member]:
+        return [
+            self._at(members, member)._replace(arguments=self._at(self.signatures, arguments))
+            for member, arguments in self.rows(table)
+        ]
 
     @functools.cached_property
     def fields(self) -> list[Member]:
-        return self._table(0x0D, lambda cursor: self._member(cursor, True, False))
+        return [self._member(struct, field, None) for struct, field in self.rows("fields")]
 
     @functools.cached_property
     def variant_fields(self) -> list[Member]:
-        return self._table(0x11, lambda cursor: self._member(cursor, True, True))
+        return [self._member(*row) for row in self.rows("variant_fields")]
 
     @functools.cached_property
     def variants(self) -> list[Member]:
-        return self._table(0x13, lambda cursor: self._member(cursor, False, True))
+        return [self._member(struct, None, (number,)) for struct, number in self.rows("variants")]
 
     @functools.cached_property
     def generic_structs(self) -> list[Member]:
-        return self._instances(0x0B, self.plain_structs)
+        return self._instances("generic_structs", self.plain_structs)
 
     @functools.cached_property
     def generic_fields(self) -> list[Member]:
-        return self._instances(0x0E, self.fields)
+        return self._instances("generic_fields", self.fields)
 
     @functools.cached_property
     def generic_variant_fields(self) -> list[Member]:
-        return self._instances(0x12, self.variant_fields)
+        return self._instances("generic_variant_fields", self.variant_fields)
 
     @functools.cached_property
     def generic_variants(self) -> list[Member]:
-        return self._instances(0x14, self.variants)
+        return self._instances("generic_variants", self.variants)
 
-    def _code(self, cursor: Cursor, local_count: int) -> list[Instruction]:
-        count = cursor.number(0xFFFF)
-        sizes = {"local": local_count, "offset": count}
-        code = []
-        for _ in range(count):
-            opcode = opcodes.OPCODES.get(cursor.byte())
-            if not opcode or opcode.since > self.version:
-                raise cursor.error(f"binary format {self.version} has no such instruction")
-            name, table = opcode.name, opcode.operand
-            operand = extra = 0
-            if name[:2] == "Ld" and table[1:].isdigit():
-                data = cursor.take(int(table[1:]) // 8)
-                operand = int.from_bytes(data, "little", signed=table[0] == "i")
-            elif table:
-                if table not in sizes:
-                    sizes[table] = len(getattr(self, table))
-                operand = cursor.number(sizes[table] - 1)
-                if name in opcodes.COUNTED:
-                    extra = int.from_bytes(cursor.take(8), "little")
-                elif name in opcodes.MASKED:
-                    extra = cursor.number(2**64 - 1)
-            code.append((name, operand, extra))
-        if not code or code[-1][0] not in (*opcodes.EXITS, "Branch"):
-            raise cursor.error("a function runs off its end")
-        return code
-
-    def _define(
-        self, cursor: Cursor, handle: FunctionHandle, index: int, visibility: int, flags: int
-    ) -> FunctionDefinition:
-        is_native, is_entry = flags & _NATIVE, bool(flags & _ENTRY)
-        locals_ = () if is_native else handle.parameters + cursor.pick(self.signatures)
-        if handle.type_parameters or is_entry:
-            listed = (*handle.parameters, *handle.results)
-            self._check_parameters(listed, len(handle.type_parameters), handle.name)
-        code = [] if is_native else self._code(cursor, min(len(locals_), 256))
-        return FunctionDefinition(handle, index, visibility, is_entry, locals_, code)
+    @functools.cached_property
+    def definitions(self) -> list[FunctionDefinition]:
+        """Of functions. Until it is verified, two may have one name."""
+        found = []
+        for index, row in enumerate(self.rows("functions")):
+            number, visibility, flags, acquires, own, code = row
+            handle, is_entry = self._at(self.function_handles, number), bool(flags & rows.ENTRY)
+            is_native = own is None
+            locals_ = () if is_native else handle.parameters + self._at(self.signatures, own)
+            head = handle, index, visibility, is_entry
+            found.append(FunctionDefinition(*head, locals_, code, acquires, is_native))
+        return found
 
     @functools.cached_property
     def functions(self) -> dict[str, FunctionDefinition]:
         """In the order of their indexes."""
-        indexes = itertools.count()
-
-        def read(cursor: Cursor) -> FunctionDefinition:
-            handle = cursor.pick(self.function_handles)
-            if handle.module != self.id:
-                raise cursor.error(f"it defines {handle.name} for another module")
-            visibility = cursor.choice("visibility", PRIVATE, PUBLIC, FRIEND)
-            flags = cursor.choice("function", 0, _NATIVE, _ENTRY, _NATIVE | _ENTRY)
-            cursor.several(255, lambda: cursor.pick(self.plain_structs))  # What it `acquires`.
-            return self._define(cursor, handle, next(indexes), visibility, flags)
-
-        listed = self._table(0x0C, read)
-        functions = {function.handle.name: function for function in listed}
-        if len(functions) < len(listed):
-            raise self.error("it defines a function twice")
-        return functions
+        return {function.handle.name: function for function in self.definitions}
 
     def check(self) -> None:
-        """Read every table now, so that whatever is malformed is found now."""
-        for table in ("id", "friends", "metadata", "functions", *opcodes.TABLES):
-            getattr(self, table)
+        """Read all of it, as the chain's deserializer does, so that any fault is found now."""
+        try:
+            for table in ("id", "friends", "metadata", *opcodes.TABLES, "definitions"):
+                getattr(self, table)
+            self._check_bounds()
+        except MalformedCodeError:
+            self._check_syntax()  # The chain names a fault of syntax before any bad index.
+            raise
+
+    def _check_syntax(self) -> None:
+        self._tail().number()
+        listed = (rows.TABLES[kind] for kind in self._spans)
+        for table in sorted(listed, key=lambda each: not each.in_scripts):
+            self.rows(table.name)
+
+    def _check_bounds(self) -> None:
+        """Of the indexes that reading leaves alone: type parameters, and those in functions."""
+        needed = functools.cache(tokens.parameters_needed)
+
+        def check_types(listed: tuple[Token, ...], count: int, user: str) -> None:
+            if needed(listed) > count:
+                raise self.error(f"{user} lacks a type parameter that it uses", OUT_OF_BOUNDS)
+
+        for handle in self.function_handles:
+            for listed in (handle.parameters, handle.results):
+                check_types(listed, len(handle.type_parameters), handle.name)
+        for member in self.plain_structs:
+            struct = member.struct
+            check_types(struct.field_types, len(struct.handle.parameters), struct.handle.name)
+        for function in self.definitions:
+            name, count = function.handle.name, len(function.handle.type_parameters)
+            for index in function.acquires:
+                self._at(self.plain_structs, index)
+            if len(function.locals) > _MAX_LOCALS:
+                problem = (
+                    f"{name} has {len(function.locals)} locals, and the limit is {_MAX_LOCALS}"
+                )
+                raise self.error(problem, "TOO_MANY_LOCALS")
+            check_types(function.locals, count, name)
+            for instruction, operand, _ in set(function.code):
+                check_types(self.types_at(function, instruction, operand), count, name)
+
+    def types_at(self, function: FunctionDefinition, name: str, index: int) -> tuple[Token, ...]:
+        """The types that an instruction brings with it, once its operand is found in bounds."""
+        table = opcodes.OPERANDS[name]
+        if table == "signatures":
+            return self._at(self.signatures, index)
+        if table in ("local", "offset"):
+            self._at(function.locals if table == "local" else function.code, index)
+        elif table in opcodes.TABLES and self.may_have(table):
+            entry = self._at(getattr(self, table), index)
+            return entry.arguments if opcodes.BY_NAME[name].is_generic else ()
+        return ()
+
+    def may_have(self, table: str) -> bool:
+        return self.id is not SCRIPT or rows.TABLES[rows.KINDS[table]].in_scripts
 
     @property
     def has_notes(self) -> bool:
@@ -216,20 +217,23 @@ class Script(Module):
 
     def __init__(self, data: bytes, origin: str = "the script") -> None:
         super().__init__(data, origin)
-        if any(kind >= 0x0A and kind != 0x10 for kind in self._spans):
+        if not all(rows.TABLES[kind].in_scripts for kind in self._spans):
             raise self.error("it has a table that only a module may have")
 
     def __str__(self) -> str:
         return "script"
 
     @functools.cached_property
-    def functions(self) -> dict[str, FunctionDefinition]:
-        cursor = Cursor(self.data, self.origin, self._end)
-        generics = cursor.several(255, lambda: cursor.number(15))
-        parameters = cursor.pick(self.signatures)
-        restricts = self.version >= 8 and self._restricts_access(cursor)
+    def definitions(self) -> list[FunctionDefinition]:
+        generics, takes, restricts, own, code = rows.main(self._tail())
+        parameters = self._at(self.signatures, takes)
         handle = FunctionHandle(SCRIPT, "main", parameters, (), generics, (), restricts)
-        return {"main": self._define(cursor, handle, 0, PUBLIC, _ENTRY)}
+        locals_ = parameters + self._at(self.signatures, own)
+        return [FunctionDefinition(handle, 0, PUBLIC, True, locals_, code)]
+
+    def _check_syntax(self) -> None:
+        rows.main(self._tail())
+        super()._check_syntax()
 
 
 @functools.lru_cache(4096)

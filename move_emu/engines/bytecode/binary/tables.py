@@ -2,13 +2,13 @@
 
 import functools
 import hashlib
-import re
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
-from move_emu.engines.bytecode.binary import metadata
+from move_emu.engines.bytecode.binary import metadata, rows
 from move_emu.engines.bytecode.binary.cursor import Cursor, MalformedCodeError
 from move_emu.engines.bytecode.binary.definitions import Callee, FunctionHandle, StructHandle
+from move_emu.engines.bytecode.binary.rows import RawToken
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.move.address import Address
 
@@ -18,23 +18,33 @@ MAGIC = bytes.fromhex("a11ceb0b")
 FORMATS = range(5, 11)
 MAX_SIZE = 1 << 20
 """In bytes: the most that the chain stores in one item."""
-MAX_NESTING = 64
-"""Of a type in a signature. The chain publishes no more than 20."""
+OUT_OF_BOUNDS = "INDEX_OUT_OF_BOUNDS"
 
-MAX_TYPE_SIZE = 2048
-"""In bytes. The chain has never published a type of over 256 parts."""
 _SINCE_7 = 0x0A << 24
 """Aptos marks its formats from 7 on with this."""
-_TABLES = frozenset((*range(1, 9), *range(0x0A, 0x15)))
-IDENTIFIER = re.compile(rb"[A-Za-z][A-Za-z0-9_$]*|[_$][A-Za-z0-9_$]+|<SELF>(_[0-9]+)?")
-_PRIMITIVES = {
-    **{0x01: "bool", 0x02: "u8", 0x03: "u64", 0x04: "u128", 0x05: "address", 0x0C: "signer"},
-    **{0x0D: "u16", 0x0E: "u32", 0x0F: "u256"},
-    **{0x11 + n: f"i{8 << n}" for n in range(6)},
-}
-_WRAPPERS = {0x06: "&", 0x07: "&mut", 0x0A: "vector"}
-_STRUCT, _PARAMETER, _GENERIC_STRUCT, _FUNCTION = 0x08, 0x09, 0x0B, 0x10
-_ABSENT, _PRESENT = 1, 2
+
+
+def _heading(cursor: Cursor) -> tuple[int, int, int]:
+    kind, offset, size = cursor.byte(), cursor.number(2**32 - 1), cursor.number(2**32 - 1)
+    if kind not in rows.TABLES:
+        raise cursor.error(f"{kind} is not a kind of table", "UNKNOWN_TABLE_TYPE")
+    return kind, offset, size
+
+
+def _locate_tables(cursor: Cursor) -> dict[int, tuple[int, int]]:
+    """The start and end of each, in order. The cursor is left after the last."""
+    headings, spans, total = cursor.several(255, _heading), {}, 0
+    for kind, offset, size in sorted(headings, key=lambda heading: heading[1]):
+        if not size or offset != total:
+            raise cursor.error(f"table {kind} is empty or out of place", "BAD_HEADER_TABLE")
+        if kind in spans:
+            raise cursor.error(f"table {kind} is repeated", "DUPLICATE_TABLE")
+        total += size
+        if total > len(cursor.data):
+            raise cursor.error(f"table {kind} is longer than the file", "BAD_HEADER_TABLE")
+        spans[kind] = cursor.offset + offset, cursor.offset + total
+    cursor.take(total)
+    return spans
 
 
 class Tables:
@@ -44,151 +54,121 @@ class Tables:
         self.data = data
         self.origin = origin
         if not data.startswith(MAGIC):
-            raise MalformedCodeError(f"{origin} is not compiled Move: it does not start a11ceb0b.")
+            problem = f"{origin} is not compiled Move: it does not start a11ceb0b."
+            raise MalformedCodeError(problem, "BAD_MAGIC")
         cursor = Cursor(data, origin, len(MAGIC))
         if len(data) > MAX_SIZE:
             raise cursor.error(f"it is over {MAX_SIZE:,} bytes")
         self.version = int.from_bytes(cursor.take(4), "little") & ~_SINCE_7
         if self.version not in FORMATS:
+            # The chain still tries formats 1 to 4, which are older than it and have no metadata.
             raise MalformedCodeError(
-                f"{origin} has binary format {self.version}; we read {FORMATS[0]} to {FORMATS[-1]}."
+                f"{origin} has binary format {self.version}; we read {FORMATS[0]} to {FORMATS[-1]}.",
+                "MALFORMED" if 0 < self.version < FORMATS[0] else "UNKNOWN_VERSION",
             )
-        listed = cursor.several(
-            255, lambda: (cursor.byte(), cursor.number(MAX_SIZE), cursor.number(MAX_SIZE))
-        )
-        self._spans: dict[int, tuple[int, int]] = {}
-        start = cursor.offset
-        for kind, offset, size in sorted(listed, key=lambda table: table[1]):
-            if kind not in _TABLES or kind in self._spans:
-                raise cursor.error(f"table {kind} is unknown or repeated")
-            if not size or start + offset != cursor.offset:
-                raise cursor.error(f"table {kind} is empty or out of place")
-            cursor.take(size)
-            self._spans[kind] = start + offset, cursor.offset
+        self._spans = _locate_tables(cursor)
         self._end = cursor.offset
 
     @functools.cached_property
     def digest(self) -> bytes:
         return hashlib.sha3_256(self.data).digest()
 
-    def _table(self, kind: int, read: Callable[[Cursor], T]) -> list[T]:
-        cursor = Cursor(self.data, self.origin, *self._spans.get(kind, (0, 0)))
-        entries = []
-        while cursor.offset < cursor.end:
-            entries.append(read(cursor))
-        return entries
+    def error(self, problem: str, status: str = "MALFORMED") -> MalformedCodeError:
+        return MalformedCodeError(f"{self.origin} is malformed: {problem}.", status)
+
+    def rows(self, table: str) -> list[Any]:
+        """As they are written, with their indexes."""
+        kind = rows.KINDS[table]
+        if kind not in self._spans:
+            return []
+        (start, end), (_, read, _, since) = self._spans[kind], rows.TABLES[kind]
+        cursor, found = Cursor(self.data[:end], self.origin, start, self.version), []
+        cursor.require_format(since, f"table of {table}")
+        while cursor.offset < end:
+            found.append(read(cursor))
+        return found
+
+    def _tail(self) -> Cursor:
+        """At what follows the tables."""
+        return Cursor(self.data, self.origin, self._end, self.version)
+
+    def _at(self, table: Sequence[T], index: int) -> T:
+        try:
+            return table[index]
+        except IndexError:
+            problem = f"it asks for entry {index} of a table of {len(table)}"
+            raise self.error(problem, OUT_OF_BOUNDS) from None
 
     @functools.cached_property
     def identifiers(self) -> list[str]:
-        def read(cursor: Cursor) -> str:
-            name = cursor.take(cursor.number(255))
-            if not IDENTIFIER.fullmatch(name) or (self.version < 9 and b"$" in name):
-                raise cursor.error("a name is not an identifier")
-            return name.decode()
-
-        return self._table(0x07, read)
+        return self.rows("identifiers")
 
     @functools.cached_property
     def addresses(self) -> list[Address]:
-        return self._table(0x08, lambda cursor: Address(cursor.take(32)))
+        return list(map(Address, self.rows("addresses")))
 
-    def _module_id(self, cursor: Cursor) -> ModuleId:
-        return cursor.pick(self.addresses), cursor.pick(self.identifiers)
+    def _module_ids(self, table: str) -> list[ModuleId]:
+        at, addresses, names = self._at, self.addresses, self.identifiers
+        return [(at(addresses, address), at(names, name)) for address, name in self.rows(table)]
 
     @functools.cached_property
     def module_handles(self) -> list[ModuleId]:
-        return self._table(0x01, self._module_id)
+        return self._module_ids("module_handles")
 
     @functools.cached_property
     def struct_handles(self) -> list[StructHandle]:
-        def read(cursor: Cursor) -> StructHandle:
-            module, name = cursor.pick(self.module_handles), cursor.pick(self.identifiers)
-            abilities = cursor.number(15)
-            parameters = cursor.several(255, lambda: (cursor.number(15), bool(cursor.number(1))))
-            return StructHandle(module, name, abilities, parameters)
+        at, modules, names = self._at, self.module_handles, self.identifiers
+        return [
+            StructHandle(at(modules, module), at(names, name), *rest)
+            for module, name, *rest in self.rows("struct_handles")
+        ]
 
-        return self._table(0x02, read)
+    def _token(self, raw: RawToken) -> Token:
+        if isinstance(raw, str) or raw[0] == "parameter":
+            return raw
+        if raw[0] == "struct":
+            handle, arguments = self._at(self.struct_handles, raw[1]), raw[2]
+            if len(arguments) != len(handle.parameters):
+                problem = f"{handle.name} has the wrong number of type arguments"
+                raise self.error(problem, "NUMBER_OF_TYPE_ARGUMENTS_MISMATCH")
+            return "struct", *handle.module, handle.name, arguments and self._tokens(arguments)
+        if raw[0] == "function":
+            return "function", self._tokens(raw[1]), self._tokens(raw[2]), raw[3]
+        return raw[0], self._token(raw[1])
 
-    def _token(self, cursor: Cursor, depth: int = 0) -> Token:
-        kind = cursor.byte()
-        if kind in _PRIMITIVES:
-            return _PRIMITIVES[kind]
-        if kind == _PARAMETER:
-            return "parameter", cursor.number(254)
-        if depth >= MAX_NESTING:
-            raise cursor.error(f"a type is nested more than {MAX_NESTING} deep")
-        if kind in _WRAPPERS:
-            return _WRAPPERS[kind], self._token(cursor, depth + 1)
-        if kind == _FUNCTION:
-            abilities, counts = cursor.number(15), (cursor.number(255), cursor.number(255))
-            parts = [self._arguments(cursor, count, depth) for count in counts]
-            return "function", *parts, abilities
-        if kind not in (_STRUCT, _GENERIC_STRUCT):
-            raise cursor.error(f"{kind} is not a kind of type")
-        handle = cursor.pick(self.struct_handles)
-        count = cursor.number(255) if kind == _GENERIC_STRUCT else 0
-        if count != len(handle.parameters):
-            raise cursor.error(f"{handle.name} has the wrong number of type arguments")
-        arguments = self._arguments(cursor, count, depth) if count else ()
-        return "struct", *handle.module, handle.name, arguments
-
-    def _arguments(self, cursor: Cursor, count: int, depth: int) -> tuple[Token, ...]:
-        start = cursor.offset
-        arguments = tuple([self._token(cursor, depth + 1) for _ in range(count)])
-        if cursor.offset - start > MAX_TYPE_SIZE:
-            raise cursor.error(f"a type is over {MAX_TYPE_SIZE:,} bytes")
-        return arguments
+    def _tokens(self, raw: Sequence[RawToken]) -> tuple[Token, ...]:
+        return tuple(map(self._token, raw))
 
     @functools.cached_property
     def signatures(self) -> list[tuple[Token, ...]]:
-        return self._table(0x05, lambda cursor: cursor.several(255, lambda: self._token(cursor)))
+        return list(map(self._tokens, self.rows("signatures")))
 
     @functools.cached_property
     def constants(self) -> list[tuple[Token, bytes]]:
         """The type of each, and its BCS."""
-        return self._table(0x06, lambda c: (self._token(c), c.take(c.number(0xFFFF))))
-
-    def _restricts_access(self, cursor: Cursor) -> bool:
-        """Pass over a list of access specifiers, and say whether there was one."""
-        if cursor.choice("option", _ABSENT, _PRESENT) == _ABSENT:
-            return False
-        for _ in range(cursor.number(64)):
-            cursor.take(2)
-            for _ in range({1: 0, 5: 2}.get(cursor.choice("resource", *range(1, 6)), 1)):
-                cursor.number(0xFFFF)
-            address = cursor.choice("address", 1, 2, 3)
-            if address > 1:
-                cursor.number(0xFFFF)
-            if address == 3 and cursor.choice("option", _ABSENT, _PRESENT) == _PRESENT:
-                cursor.number(0xFFFF)
-        return True
+        return [(self._token(raw), data) for raw, data in self.rows("constants")]
 
     @functools.cached_property
     def function_handles(self) -> list[FunctionHandle]:
-        def attribute(cursor: Cursor) -> tuple[int, int]:
-            kind = cursor.choice("attribute", *range(1, 10 if self.version >= 10 else 3))
-            return kind, int.from_bytes(cursor.take(0 if kind in (1, 2, 3, 5) else 2), "little")
-
-        def read(cursor: Cursor) -> FunctionHandle:
-            module, name = cursor.pick(self.module_handles), cursor.pick(self.identifiers)
-            parameters, results = cursor.pick(self.signatures), cursor.pick(self.signatures)
-            generics = cursor.several(255, lambda: cursor.number(15))
-            restricts = self.version >= 7 and self._restricts_access(cursor)
-            marks = cursor.several(16, lambda: attribute(cursor)) if self.version >= 8 else ()
-            return FunctionHandle(module, name, parameters, results, generics, marks, restricts)
-
-        return self._table(0x03, read)
+        at, types = self._at, self.signatures
+        modules, names = self.module_handles, self.identifiers
+        return [
+            FunctionHandle(
+                at(modules, module), at(names, name), at(types, takes), at(types, gives), *rest
+            )
+            for module, name, takes, gives, *rest in self.rows("function_handles")
+        ]
 
     @functools.cached_property
     def generic_functions(self) -> list[Callee]:
-        def read(cursor: Cursor) -> Callee:
-            return Callee(cursor.pick(self.function_handles), cursor.pick(self.signatures))
-
-        return self._table(0x04, read)
+        return [
+            Callee(self._at(self.function_handles, handle), self._at(self.signatures, arguments))
+            for handle, arguments in self.rows("generic_functions")
+        ]
 
     @functools.cached_property
     def metadata_entries(self) -> list[tuple[bytes, bytes]]:
-        return self._table(0x10, lambda c: (c.take(c.number(1023)), c.take(c.number(0xFFFF))))
+        return self.rows("metadata")
 
     @functools.cached_property
     def metadata(self) -> metadata.Metadata:

@@ -39,6 +39,10 @@ def framework_struct(module: str, name: str, *arguments: Token) -> Token:
     return "struct", FRAMEWORK, module, name, arguments
 
 
+def is_reference(token: Token) -> bool:
+    return token[0] in ("&", "&mut")
+
+
 def children(token: Token) -> tuple[Token, ...]:
     if isinstance(token, str) or token[0] in ("parameter", "layout"):
         return ()
@@ -52,6 +56,12 @@ def walk(token: Token) -> Iterator[Token]:
     yield token
     for child in children(token):
         yield from walk(child)
+
+
+def parameters_needed(listed: Sequence[Token]) -> int:
+    """How many type parameters must be in scope for these types."""
+    parts = (part for token in listed if not isinstance(token, str) for part in walk(token))
+    return max((part[1] + 1 for part in parts if part[0] == "parameter"), default=0)
 
 
 def substitute(token: Token, arguments: Sequence[Token]) -> Token:

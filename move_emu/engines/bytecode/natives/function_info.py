@@ -3,7 +3,7 @@
 from typing import Any
 
 from move_emu.engines.bytecode.binary.definitions import PUBLIC, FunctionDefinition, FunctionHandle
-from move_emu.engines.bytecode.binary.tables import IDENTIFIER
+from move_emu.engines.bytecode.binary.rows import IDENTIFIER
 from move_emu.engines.bytecode.binary.tokens import ModuleId, module_name
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
 from move_emu.move.errors import Fault

@@ -4,7 +4,7 @@ from typing import Any
 
 from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.definitions import PUBLIC, FunctionDefinition
-from move_emu.engines.bytecode.binary.tables import IDENTIFIER
+from move_emu.engines.bytecode.binary.rows import IDENTIFIER
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
 from move_emu.engines.bytecode.values.closures import Closure
