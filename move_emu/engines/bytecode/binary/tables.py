@@ -62,8 +62,9 @@ class Tables:
         self.version = int.from_bytes(cursor.take(4), "little") & ~_SINCE_7
         if self.version not in FORMATS:
             # The chain still tries formats 1 to 4, which are older than it and have no metadata.
+            known = f"{FORMATS[0]} to {FORMATS[-1]}"
             raise MalformedCodeError(
-                f"{origin} has binary format {self.version}; we read {FORMATS[0]} to {FORMATS[-1]}.",
+                f"{origin} has binary format {self.version}; we read {known}.",
                 "MALFORMED" if 0 < self.version < FORMATS[0] else "UNKNOWN_VERSION",
             )
         self._spans = _locate_tables(cursor)

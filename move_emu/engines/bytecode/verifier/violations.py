@@ -57,7 +57,7 @@ def _uses(module: Module, signature: tuple[Token, ...]) -> Iterator[tuple[str, i
 
 @contextlib.contextmanager
 def using(module: Module, signature: tuple[Token, ...]) -> Iterator[None]:
-    """A signature belongs to no function, so a fault in it is put down to the first that uses it."""
+    """A signature belongs to no function, so its fault is put down to the first that uses it."""
     try:
         yield
     except Violation as violation:
