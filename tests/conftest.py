@@ -12,7 +12,9 @@ from skips import pytest_unconfigure  # noqa: F401 - pytest finds the hook here.
 
 
 def pytest_configure():
-    """A job in the background ignores SIGINT, and so would the commands that tests interrupt."""
+    """A job in the background may ignore these, and so would the commands that tests stop."""
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: None)  # Unlike SIG_IGN, this is not inherited.
     signal.signal(signal.SIGINT, signal.default_int_handler)
     os.environ["MOVE_EMU_NO_COMPILE"] = "1"  # A real `aptos` on the PATH must change no result.
 

@@ -50,6 +50,10 @@ def _resolve(kind: Type, value: Any, account: Callable[[str], object]) -> object
         return _resolve(kind.arguments[0], value, account)
     if not isinstance(value, Mapping):
         return value
+    if kind.is_enum and len(value) == 1:
+        ((name, inner),) = value.items()
+        if name in kind.variants and isinstance(inner, Mapping):  # As a request to a node has it.
+            value = {VARIANT: name, **inner}
     fields = kind.variants.get(str(value.get(VARIANT)), {}) if kind.is_enum else kind.fields
     return {n: _resolve(fields[n], v, account) if n in fields else v for n, v in value.items()}
 

@@ -1,6 +1,7 @@
 """What names stand for on one chain: accounts, types, functions and scripts."""
 
 import hashlib
+import itertools
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -27,6 +28,22 @@ Name = TypeTag | str
 """A type or a function. A string may name a package for its address: `econia::market::Order`."""
 
 
+@attrs.define
+class _AccountIndex:
+    """Names by address. It takes in only new accounts, so that asking in a loop stays cheap."""
+
+    accounts: dict[str, Account]
+    _names: dict[Address, str] = attrs.Factory(dict)
+    _count: int = 0
+
+    def names(self) -> dict[Address, str]:
+        newest_first = reversed(self.accounts.items())
+        new = list(itertools.islice(newest_first, max(len(self.accounts) - self._count, 0)))
+        self._names.update((account.address, name) for name, account in reversed(new))
+        self._count = len(self.accounts)
+        return self._names
+
+
 class Naming:
     """The part of `Chain` that runs nothing."""
 
@@ -38,6 +55,7 @@ class Naming:
         self.scripts: Mapping[tuple[Address | None, str], bytes] = {}
         """The code of each, by the address and the name that it is called by."""
         self._tags: dict[str, TypeTag] = {}
+        self._index = _AccountIndex(self.accounts)
 
     def _name_addresses(self, addresses: dict[str, Address]) -> None:
         """Replace the named addresses. A snapshot keeps the old ones, so they are never edited."""
@@ -46,6 +64,12 @@ class Naming:
                 self.accounts[name] = attrs.evolve(self.accounts[name], address=address)
         self.program.addresses = addresses
         self._tags.clear()
+        self._index = _AccountIndex(self.accounts)
+
+    def _account_names(self) -> dict[Address, str]:
+        if self._index.accounts is not self.accounts:
+            self._index = _AccountIndex(self.accounts)
+        return self._index.names()
 
     def account(self, name: str) -> Account:
         """The account of this name, which is the same on every chain. A package's name is one."""
@@ -58,6 +82,8 @@ class Naming:
     def impersonate(self, address: Address | str, name: str = "") -> Account:
         """An account at any address, which `name` then stands for. No key is needed to send."""
         account = Account(ADDRESS.coerce(address), name)
+        if name in self.accounts:
+            self._index = _AccountIndex(self.accounts)
         if name:
             self.accounts[name] = account
         return account

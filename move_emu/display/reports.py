@@ -13,7 +13,7 @@ import attrs
 from move_emu.chain import Chain
 from move_emu.gas.meter import Gas
 from move_emu.move.address import Address
-from move_emu.move.structs import VARIANT
+from move_emu.move.structs import VARIANT, SpelledOption
 from move_emu.move.tags import TypeTag
 from move_emu.vm.events import Event
 from move_emu.vm.receipt import Outcome, Receipt, ViewResult
@@ -74,10 +74,10 @@ def short_type(tag: TypeTag) -> str:
     return f"{tag.name}<{inner}>" if inner else tag.name
 
 
-def address_names(chain: Chain) -> dict[Address, str]:
-    """The names of a chain's packages and accounts, by address."""
-    names = {address: name for name, address in reversed(chain.program.addresses.items())}
-    return names | {account.address: name for name, account in chain.accounts.items()}
+def address_names(chain: Chain) -> Names:
+    """The names of a chain's accounts and packages, by address."""
+    packages = {address: name for name, address in reversed(chain.program.addresses.items())}
+    return collections.ChainMap(chain._account_names(), packages)
 
 
 def short_address(address: Address, names: Names = _NO_NAMES) -> str:
@@ -91,6 +91,8 @@ def value_text(value: object, names: Names = _NO_NAMES, whole_addresses: bool = 
         if whole_addresses and value not in names:
             return f"@{value.short}"
         return f"@{short_address(value, names)}"
+    if isinstance(value, SpelledOption):
+        return f"option::some({value_text(value['vec'][0])})" if value["vec"] else "none"
     if isinstance(value, dict):
         if list(value) == _TYPE_INFO:
             return b"::".join([value["module_name"], value["struct_name"]]).decode(errors="replace")

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from move_emu.chain.genesis import APT
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
-from move_emu.move.structs import VARIANT, StructType
+from move_emu.move.structs import VARIANT, SpelledOption, StructType
 from move_emu.move.types import (
     ADDRESS,
-    INTEGERS,
+    PRIMITIVES,
     Bytes,
     Integer,
     String,
@@ -62,7 +62,10 @@ def convert(value: object, kind: Type, unit: UnitOf) -> object:
         is_bare = type(value) in (int, values.Hex)
         return kind.coerce(values.whole(value, None if is_bare else unit(values.unit_of(value))))
     if isinstance(kind, StructType) and kind.is_option:
-        return None if value is None else convert(value, kind.arguments[0], unit)
+        held = [] if value is None else [value]
+        if isinstance(value, SpelledOption):
+            held = value["vec"]
+        return {"vec": [convert(each, kind.arguments[0], unit) for each in held]}
     if isinstance(value, dict) and isinstance(kind, StructType):
         fields = kind.variants.get(str(value.get(VARIANT)), {}) if kind.is_enum else kind.fields
         value = {
@@ -83,5 +86,5 @@ def convert(value: object, kind: Type, unit: UnitOf) -> object:
 
 def term_reader(option: str) -> Callable[[object], object]:
     """Converts the value of one of a transaction's options."""
-    kind = {"sponsor": ADDRESS, "signers": vector_of(ADDRESS)}.get(option, INTEGERS[64])
+    kind = {"sponsor": ADDRESS, "signers": vector_of(ADDRESS)}.get(option, PRIMITIVES["u64"])
     return lambda value: convert(value, kind, lambda _: _TERM_UNITS.get(option, units.PLAIN))

@@ -45,13 +45,14 @@ def _typed(node: Node, kind: str) -> Node:
 
 def _unescape(token: Token, body: str) -> bytes:
     def replace(found: re.Match[bytes]) -> bytes:
-        if found[1]:
-            return bytes.fromhex(found[1].decode())
-        if found[2] not in _ESCAPES:
+        if found["hex"]:
+            return bytes.fromhex(found["hex"].decode())
+        if found["letter"] not in _ESCAPES:
             raise Mistake(_at(token), r"a string's escapes are \n, \r, \t, \0, \\, \" and \xHH.")
-        return _ESCAPES[found[2]]
+        return _ESCAPES[found["letter"]]
 
-    return re.sub(rb"\\(?:x([0-9a-fA-F]{2})|(.))", replace, body.encode(errors="surrogatepass"))
+    escape = rb"\\(?:x(?P<hex>[0-9a-fA-F]{2})|(?P<letter>.))"
+    return re.sub(escape, replace, body.encode(errors="surrogatepass"))
 
 
 def _path(token: Token) -> str:

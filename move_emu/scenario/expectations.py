@@ -72,7 +72,7 @@ def _named(scope: Scope, name: Name, fields: tuple[syntax.Field, ...]) -> list[t
     for module in modules:
         if struct in module.structs:
             info = module.structs[struct]
-            known.update(info.fields, *info.variants.values(), [VARIANT] * bool(info.variants))
+            known.update(info.fields, *info.variants.values(), [VARIANT] if info.variants else [])
     for field in fields:
         if field.name not in known:
             hint = suggest(field.name, known)
@@ -97,7 +97,7 @@ def check_event(scope: Scope, expected: syntax.ExpectEvent, matched: int) -> tup
         nearest = min(differences.values(), key=len)
         return f"the nearest {name} has {', '.join(nearest)}", matched
     emitted = ", ".join(dict.fromkeys(event.name for event in scope.receipt.events))
-    return f"there was no {name}" + f", only {emitted}" * bool(emitted), matched
+    return f"there was no {name}" + (f", only {emitted}" if emitted else ""), matched
 
 
 def _differences(

@@ -59,6 +59,12 @@ class Tally:
         self.net_cost += result.net_cost if isinstance(result, Receipt) else 0
         self.caveat = self.caveat or result.caveat
 
+    def summary(self, costs: bool) -> str:
+        failed = f" ({self.failed:,} did not succeed)" if self.failed else ""
+        each = f"{self.least:,} to {self.most:,}" if self.most > self.least else f"{self.least:,}"
+        text = f"ran {self.steps:,} times{failed}, {each} gas units each, {self.gas:,} in all"
+        return f"{text}, net cost {reports.apt(self.net_cost)}" if costs else text
+
 
 class TextOutput:
     """Prints as the run goes, and sums up each statement of a `repeat` after its first passes."""
@@ -85,6 +91,9 @@ class TextOutput:
             code = style if isinstance(style, str) else style(line)
             print(f"\x1b[{code}m{line}\x1b[0m" if code and self._color else line, file=self._stream)
 
+    def _skip_line(self) -> None:
+        print(file=self._stream)
+
     def _wrap(self, text: str, margin: str = "") -> list[str]:
         return reports.wrap(text, self._width, margin.ljust(_MARGIN), " " * (_MARGIN + 4))
 
@@ -107,7 +116,9 @@ class TextOutput:
         result, who = step.result, "view"
         if isinstance(result, Receipt):
             sender = reports.short_address(result.transaction.sender, self._names)
-            who = "simulate " * (step.kind == "simulation") + reports.printable(sender) + ":"
+            who = f"{reports.printable(sender)}:"
+            if step.kind == "simulation":
+                who = f"simulate {who}"
         tag = result.transaction.function if isinstance(result, Receipt) else result.function
         if not tag.address or re.match(r'(simulate +)?publish *"', step.text):
             return reports.shorten(reports.printable(step.text.partition("(")[0]), room)
@@ -150,7 +161,7 @@ class TextOutput:
         self._title(step.line, step.text)
         self._write([first], _GREEN if step.result.success else _YELLOW)
         self._write(rest, lambda line: _DIM if line[_MARGIN] == " " else "")
-        self._write([""])
+        self._skip_line()
         for event in step.result.events if isinstance(step.result, Receipt) else ():
             if event.has_handle and (self._full or len(self._emitters) < _LISTED_ACCOUNTS):
                 self._emitters[event.account] = None
@@ -181,22 +192,21 @@ class TextOutput:
         for (line, text, kind), tally in self._repeated.items():
             if tally.steps <= SHOWN_PASSES:
                 continue
-            summary = f"ran {tally.steps:,} times"
-            summary += f" ({tally.failed:,} did not succeed)" * bool(tally.failed)
-            summary += f", {tally.least:,}" + f" to {tally.most:,}" * (tally.most > tally.least)
-            summary += f" gas units each, {tally.gas:,} in all"
-            summary += f", net cost {reports.apt(tally.net_cost)}" * (kind != "view")
+            summary = tally.summary(costs=kind != "view")
             verbose = self._detail >= Detail.VERBOSE
             if verbose:
                 self._title(line, text)
             margin = "" if verbose else f"{line:>{_MARGIN - 2}} "
             self._write(self._wrap(summary, margin), _YELLOW if tally.failed else _GREEN)
-            self._write(self._wrap(tally.caveat and f"inexact {tally.caveat}") + [""] * verbose)
+            self._write(self._wrap(tally.caveat and f"inexact {tally.caveat}"))
+            if verbose:
+                self._skip_line()
         self._repeated.clear()
 
     def failure(self, unmet: Unmet) -> None:
         if self._hidden:
-            self._write([""] * self._has_rows)
+            if self._has_rows:
+                self._skip_line()
             self._show(self._hidden)
             self._hidden = None
         place = f"{unmet.file}:{unmet.line}: {reports.shorten(unmet.text, 600)}"
@@ -204,12 +214,14 @@ class TextOutput:
         self._write([" " * _MARGIN + line for line in unmet.stack])
         if any(status in unmet.message for status in reports.PENNILESS):
             self._write(self._wrap("To give the sender APT, write `fund NAME with 1 APT` first."))
-        self._write([""])
+        self._skip_line()
 
     def print(self, printed: Printed) -> None:
         self._enter(printed.repeat_line)
         if self._detail is not Detail.SUMMARY:
-            self._write(self._wrap(printed.text) + [""] * (self._detail >= Detail.VERBOSE))
+            self._write(self._wrap(printed.text))
+        if self._detail >= Detail.VERBOSE:
+            self._skip_line()
 
     def _list_accounts(self) -> None:
         """A node serves events by the whole address, which their own lines have no room for."""
@@ -217,19 +229,22 @@ class TextOutput:
         labels = {a: reports.printable(reports.short_address(a, names)) for a in self._emitters}
         width = max(map(len, labels.values()), default=0)
         lines = [f"@{label:<{width}} = {address}" for address, label in labels.items()]
-        self._write([*lines, ""] * bool(lines), _DIM)
+        if lines:
+            self._write([*lines, ""], _DIM)
 
     def finish(self, run: Run) -> None:
         self._enter(None)
-        self._write([""] * (self._has_rows and not run.failures))
+        if self._has_rows and not run.failures:
+            self._skip_line()
         self._list_accounts()
         if self._has_rows:
-            legend = "#N is the creation number of an event's handle. " * self._has_handles
+            legend = "#N is the creation number of an event's handle. " if self._has_handles else ""
             self._write(reports.wrap(f"{legend}For more detail, add -v.", self._width), _DIM)
         total, chain = self._total, self._chain
+        inexact = " (not all exact)" if total.caveat else ""
         lines = [
             f"{_count(total.steps, 'transaction')} on {chain.network.name}: {total.gas:,} gas units"
-            f"{' (not all exact)' * bool(total.caveat)}, net cost {reports.apt(total.net_cost)}."
+            f"{inexact}, net cost {reports.apt(total.net_cost)}."
         ]
         if run.failures:
             numbers = ", ".join(dict.fromkeys(str(unmet.line) for unmet in run.failures))

@@ -42,7 +42,7 @@ class Packages:
             from move_emu.chain import publishing
 
             # One in a block may never be reached.
-            optional = contextlib.suppress(*(InputError,) * (not is_sure))
+            optional = contextlib.nullcontext() if is_sure else contextlib.suppress(InputError)
             with statement.span.blame(), located(publish.at), optional:
                 publishing.prepare(self._chain, self._package(publish.path))
 

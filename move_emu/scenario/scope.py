@@ -12,6 +12,7 @@ from move_emu.chain.genesis import APT
 from move_emu.display import reports
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
+from move_emu.move.structs import some
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import STRING
 from move_emu.scenario import arguments, functions, literals, syntax, units, values
@@ -117,9 +118,10 @@ class Scope:
             for element in node.elements:
                 self._check_account(element)
         name = node.text if isinstance(node, Name) else getattr(node, "name", "")
-        known = {*self.variables, *self.names.packages, *self.chain.accounts}
-        if name and name not in known | {*_WORDS, *_FIGURES} and "::" not in name:
-            close = difflib.get_close_matches(name, sorted(known), n=1)
+        addresses = self.variables, self.names.packages, self.chain.accounts
+        is_known = any(name in names for names in (*addresses, _WORDS, _FIGURES))
+        if name and not is_known and "::" not in name:
+            close = difflib.get_close_matches(name, sorted(set().union(*addresses)), n=1)
             hint = f" Did you mean {close[0]}?" if close else ""
             raise Mistake(
                 node.at, f"there is no account {name}.{hint} {self.declaring.format(name)}"
@@ -253,11 +255,13 @@ class Scope:
     def _construct(self, name: str, call: Call) -> object:
         given = [node for node in call.arguments if not isinstance(node, syntax.Field)]
         if not len(given) == len(call.arguments) == _CONSTRUCTORS[name]:
-            raise InputError(f"write {name}({'VALUE' * _CONSTRUCTORS[name]}).")
-        value = self.evaluate(given[0]) if given else None
-        if name == "string::utf8":
-            return arguments.convert(value, STRING, lambda _: None)
-        return value
+            raise InputError(f"write {name}({'VALUE' if _CONSTRUCTORS[name] else ''}).")
+        if name == "option::none":
+            return None
+        value = self.evaluate(given[0])
+        if name == "option::some":
+            return some(value)
+        return arguments.convert(value, STRING, lambda _: None)
 
     def _read(self, call: Call) -> object:
         name, types, given = call.function.text, call.function.types, call.arguments

@@ -172,8 +172,11 @@ def _too_long(source: Source, start: int, bracket: int | None) -> InputError:
 
 def _ambiguous(digits: str) -> str:
     groups = digits.split(",")
-    readings = [f"{'_'.join(groups)} for a whole number"] * (len(groups[1]) == 3)
-    readings += [f"{'.'.join(groups)} for a decimal"] * (len(groups) == 2)
+    readings = []
+    if len(groups[1]) == 3:
+        readings.append(f"{'_'.join(groups)} for a whole number")
+    if len(groups) == 2:
+        readings.append(f"{'.'.join(groups)} for a decimal")
     return (
         f"the comma in {digits} is ambiguous. Write {', '.join(readings)}, "
         "or a space after a comma that separates values."

@@ -11,7 +11,7 @@ import attrs
 from move_emu.display import reports
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
-from move_emu.move.structs import VARIANT
+from move_emu.move.structs import VARIANT, SpelledOption
 from move_emu.move.tags import TypeTag
 from move_emu.scenario import units
 from move_emu.scenario.source import MAX_NESTING
@@ -217,6 +217,8 @@ def calculate(left: object, symbol: str, right: object) -> Number | Amount:
 def _equal(left: object, right: object) -> bool:
     if left is None or right is None:
         return left is right
+    if isinstance(left, SpelledOption) or isinstance(right, SpelledOption):
+        return left == right
     if isinstance(left, Address) or isinstance(right, Address):
         return address(left) == address(right)
     if isinstance(left, list | bytes) and isinstance(right, list | bytes):

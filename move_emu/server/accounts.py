@@ -61,7 +61,9 @@ class StateAt:
 
     def _keys(self, address: Address, *kinds: str) -> list[StateKey]:
         """Those that are known here. A fork's node may have more."""
-        known = {*self._ledger.history.keys(address), *([_SCHEDULE] * (address == FRAMEWORK))}
+        known = set(self._ledger.history.keys(address))
+        if address == FRAMEWORK:
+            known.add(_SCHEDULE)
         return sorted((key for key in known if key.kind in kinds), key=StateKey.order)
 
     # Resources.

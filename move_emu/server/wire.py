@@ -12,6 +12,7 @@ from move_emu.move.errors import Refusal
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag, read_struct_tag
 from move_emu.move.types import INTEGERS
+from move_emu.server import arguments
 from move_emu.server.errors import Malformed
 from move_emu.vm.payloads import NO_BUNDLES, SCRIPT_ARGUMENTS, Payload, Script
 from move_emu.vm.program import FRAMEWORK
@@ -92,17 +93,18 @@ def json_call(chain: Chain, data: object) -> tuple[TypeTag, tuple[bytes, ...]]:
     function = struct_tag(chain, field(data, "function", str))
     if function.arguments:
         raise InputError('type arguments belong in "type_arguments", not in "function".')
-    function, arguments = _typed(chain, function, data), field(data, "arguments", list)
+    function, given = _typed(chain, function, data), field(data, "arguments", list)
     _check_supported(chain, function)
-    return function, chain.encode_arguments(function, arguments)
+    kinds = list(chain.signature(function).parameters.values())
+    return function, arguments.encode_all(function.name, kinds, given)
 
 
 def bcs_view(data: bytes) -> tuple[TypeTag, tuple[bytes, ...]]:
     reader = bcs.Reader(data)
     function = _bounded(read_struct_tag(reader))
-    arguments = tuple(reader.blob() for _ in range(reader.length()))
+    encoded = tuple(reader.blob() for _ in range(reader.length()))
     reader.finish()
-    return function, arguments
+    return function, encoded
 
 
 def _check_supported(chain: Chain, function: TypeTag) -> None:
@@ -121,17 +123,10 @@ def _json_script(chain: Chain, data: object) -> Payload:
         kinds = chain.program.script_argument_types(code, function.arguments)
     except Refusal as refusal:
         raise InputError(f"the script: {refusal.detail}") from None
-    if len(kinds) != len(given):
-        raise InputError(f"the script takes {len(kinds)} arguments, not {len(given)}.")
-    arguments = []
-    for number, (kind, value) in enumerate(zip(kinds, given, strict=True)):
-        try:
-            if str(kind) not in SCRIPT_ARGUMENTS:
-                raise InputError(f"JSON cannot give a {kind}. Send the transaction in BCS.")
-            arguments.append(bytes(kind.encode(kind.coerce(value))))
-        except InputError as error:
-            raise InputError(f"the script, argument {number}: {error}") from None
-    return Payload(function, tuple(arguments), Script(code, tuple(map(str, kinds))))
+    if untagged := [kind for kind in kinds if str(kind) not in SCRIPT_ARGUMENTS]:
+        raise InputError(f"JSON cannot give a script a {untagged[0]}. Send the transaction in BCS.")
+    encoded = arguments.encode_all("the script", kinds, given)
+    return Payload(function, encoded, Script(code, tuple(map(str, kinds))))
 
 
 def _json_executable(chain: Chain, data: object) -> Payload:

@@ -8,7 +8,7 @@ from move_emu.chain import Chain, Name
 from move_emu.errors import InputError
 from move_emu.move import types
 from move_emu.move.address import Address
-from move_emu.move.structs import VARIANT, StructType
+from move_emu.move.structs import VARIANT, StructType, some
 from move_emu.testing.extras import st
 
 __all__ = ["addresses", "arguments", "signed", "unsigned", "values"]
@@ -98,7 +98,7 @@ def _of(kind: types.Type, chain: Chain, max_size: int) -> st.SearchStrategy[Any]
         case types.Vector():
             return st.lists(_of(kind.element, chain, max_size), max_size=max_size)
         case StructType(is_option=True):
-            return st.none() | _of(kind.arguments[0], chain, max_size)
+            return st.none() | _of(kind.arguments[0], chain, max_size).map(some)
         case StructType(is_object=True):
             held = chain.holders(chain.program.tag(kind.arguments[0]))
             return st.sampled_from(held) if held else addresses()

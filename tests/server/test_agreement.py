@@ -103,10 +103,8 @@ def test_a_balance_is_read_from_the_stores(connect, network):
 
 def test_an_object_argument_is_its_address(api):
     function, types = "0x1::primary_fungible_store::balance", ["0x1::fungible_asset::Metadata"]
-    for metadata in ("0xa", {"inner": "0xa"}):
-        assert api.view(function, api.address("ace"), metadata, types=types).json() == [
-            "10000000000"
-        ]
+    assert api.view(function, api.address("ace"), "0xa", types=types).json() == ["10000000000"]
+    assert api.view(function, api.address("ace"), {"inner": "0xa"}, types=types).status_code == 400
     tag = api.chain.tag(f"{function}<{types[0]}>")
     arguments = (bcs.blob(api.chain.address(who)) for who in ("ace", "0xa"))
     headers = {"content-type": "application/x.aptos.view_function+bcs"}

@@ -136,8 +136,8 @@ def test_a_signature_that_cannot_be_verified_is_named(api, caplog):
     ("changes", "words"),
     [
         ({"code": {"bytecode": "0x00"}}, "is not compiled Move"),
-        ({"arguments": []}, "takes 4 arguments, not 0"),
-        ({"arguments": ["0x1", "0x2", "many", "0x"]}, "argument 2"),
+        ({"arguments": []}, "takes 4 arguments [address, address, u64, vector<u8>], not 0"),
+        ({"arguments": ["0x1", "0x2", "many", "0x"]}, "arguments[2]"),
         ({"type_arguments": ["0x5::no::Coin"]}, "there is no module 0x5::no"),
     ],
 )

@@ -13,7 +13,7 @@ from move_emu.engines.ports.equality import same
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import InputError, SafetyError
-from move_emu.move.structs import StructType
+from move_emu.move.structs import StructType, held_by, some
 from move_emu.move.types import (
     ADDRESS,
     BOOL,
@@ -235,8 +235,8 @@ class PortStructType(StructType):
         return total
 
     def coerce(self, value: object) -> Any:
-        if self.is_option and not (isinstance(value, Mapping) and "vec" in value):
-            value = {"vec": [] if value is None else [value]}
+        if self.is_option:
+            value = {"vec": held_by(self, value)}
         if self.is_object and not isinstance(value, Mapping):
             value = {"inner": value}
         names = list(self.fields)
@@ -244,8 +244,6 @@ class PortStructType(StructType):
             raise InputError(f"expected a {self}, with the fields {', '.join(names)}.")
         kinds = self.attributes.values()
         fields = [kind.coerce(value[name]) for name, kind in zip(names, kinds, strict=True)]
-        if self.is_option and len(fields[0]) > 1:
-            raise InputError("an Option holds at most one value.")
         return self.pack(*fields)
 
     def to_json(self, value: Struct) -> dict[str, Any]:
@@ -254,7 +252,9 @@ class PortStructType(StructType):
 
     def to_python(self, value: Struct) -> Any:
         fields = {name: kind.to_python(field) for name, kind, field in self._items(value)}
-        return next(iter(fields["vec"]), None) if self.is_option else fields
+        if self.is_option:
+            return some(fields["vec"][0]) if fields["vec"] else None
+        return fields
 
     def clone(self, value: Struct) -> Any:
         if not self.holds_structs:

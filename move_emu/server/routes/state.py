@@ -6,7 +6,7 @@ from move_emu.move import bcs
 from move_emu.move.address import Address, parse_hex
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import COPY, DROP, STORE, Ability, Type
-from move_emu.server import errors, wire
+from move_emu.server import arguments, errors, wire
 from move_emu.server.accounts import StateAt
 from move_emu.server.calls import Call, Reply, Routes
 from move_emu.server.routes.cursors import Listing
@@ -80,7 +80,7 @@ def _table_item(call: Call) -> object:
     data = call.json()
     keys = _table_type(call, data, "key_type", COPY | DROP)
     values = _table_type(call, data, "value_type", STORE)
-    value = _table_value(call, bytes(keys.encode(keys.coerce(wire.field(data, "key", object)))))
+    value = _table_value(call, arguments.encode(keys, wire.field(data, "key", object)))
     return value if call.wants_bcs else values.to_json(values.decode(value))
 
 

@@ -10,7 +10,7 @@ from move_emu.engines.bytecode.values.tags import to_tag
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move import bcs
 from move_emu.move.errors import InputError, suggest
-from move_emu.move.structs import VARIANT, StructType
+from move_emu.move.structs import VARIANT, StructType, held_by, some
 from move_emu.move.types import ADDRESS, BYTES, PRIMITIVES, Ability, String, Type, vector_of
 
 
@@ -86,8 +86,8 @@ class CompiledStruct(StructType):
 
     def coerce(self, value: object) -> tuple[Any, ...]:
         variant = 0
-        if self.is_option and not (isinstance(value, Mapping) and "vec" in value):
-            value = {"vec": [] if value is None else [value]}
+        if self.is_option:
+            value = {"vec": held_by(self, value)}
         elif self.is_object and not isinstance(value, Mapping):
             value = {"inner": ADDRESS.coerce(value)}
         elif self.is_enum:
@@ -115,7 +115,7 @@ class CompiledStruct(StructType):
     def to_python(self, value: tuple[Any, ...]) -> Any:
         fields = {name: kind.to_python(held) for name, kind, held in self._items(value)}
         if self.is_option:
-            return next(iter(fields["vec"]), None)
+            return some(fields["vec"][0]) if fields["vec"] else None
         return {} if list(fields) == ["dummy_field"] else self._heading(value) | fields
 
 
