@@ -96,6 +96,10 @@ class Report:
         for file in files:
             self._files.setdefault(file[:2], Covered(*file[:3], {}, {}, {})).add(file)
 
+    def merge(self, other: "Report") -> None:
+        self.add(other.files)
+        self.notes |= other.notes
+
     @property
     def files(self) -> list[Covered]:
         """Of a path that was compiled again, only the text that it has now."""

@@ -55,7 +55,7 @@ def _by_hash(paths: Iterable[Path]) -> dict[bytes, SourceFile]:
 
 def _written(package: Path) -> Iterator[Path]:
     """The files that a package's author edits."""
-    for folder in ("sources", "scripts"):
+    for folder in ("sources", "scripts", "tests"):
         yield from sorted((package / folder).rglob("*.move"))
 
 
@@ -106,10 +106,12 @@ class Build:
             paths = (path for path in self._dependencies if path.parents[2].name == SCRIPTS)
         else:
             paths = (path for path in self._dependencies if path.stem == module.id[1])
-        # A dependency is built without the Aptos compiler's notes, which it has on a chain.
+        # Dependencies and tests are built without the Aptos compiler's notes, which a chain needs.
         forms = (
             (module.data,) if module.id == SCRIPT else (module.data, module.with_notes(None).data)
         )
+        if forms[-1] in self.units:
+            return self.units[forms[-1]]
         return next((unit for unit in map(self._unit, paths) if unit.code in forms), None)
 
     def mismatch(self, module: Module) -> str:
