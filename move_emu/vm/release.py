@@ -153,6 +153,11 @@ class Release:
         """The highest binary format that the chain reads."""
         return max((n for n, flag in features.FORMATS.items() if flag in self), default=5)
 
+    @property
+    def prices_bn254_one(self) -> bool:
+        """The scalar 1 of BN254 has its own price, and not that of BLS12-381's."""
+        return self.version >= 50
+
     def has_native(self, module: str, name: str) -> bool:
         """Whether its VM has this native of the framework, which some release has."""
         return self.version >= _NATIVES_SINCE.get((module, name), 0)

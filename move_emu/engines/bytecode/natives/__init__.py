@@ -28,6 +28,7 @@ _FILES = (
     "hash",
     "mem",
     "multi_ed25519",
+    "native_position",
     "object",
     "permissioned_signer",
     "randomness",
@@ -44,30 +45,29 @@ _FILES = (
     "util",
     "vector",
 )
-
-_MISSING_MODULES = (
+_CURVE_FILES = (
     "bls12381",
     "confidential_range_proofs",
     "crypto_algebra",
     "ristretto255",
     "ristretto255_bulletproofs",
 )
-_MISSING = {
-    # Only a build for unit tests has these, and the chain's VM lacks them too.
-    "ed25519": ("generate_keys_internal", "sign_internal"),
-    "multi_ed25519": ("generate_keys_internal", "sign_internal"),
-    # These are instructions, which the compiler puts in place of calls.
-    "vector": (
-        *("borrow", "borrow_mut", "destroy_empty", "empty"),
-        *("length", "pop_back", "push_back", "swap"),
-    ),
-}
+
+_INSTRUCTIONS = (
+    *("borrow", "borrow_mut", "destroy_empty", "empty"),
+    *("length", "pop_back", "push_back", "swap"),
+)
 
 
 @functools.cache
 def _table(module: str) -> dict[str, Native]:
     """A file is imported when its module's first native is needed."""
-    return importlib.import_module(f"{__name__}.{module}").NATIVES if module in _FILES else {}
+    if module in _CURVE_FILES:
+        module = f"curves.{module}"
+    elif module not in _FILES:
+        return {}
+    natives: dict[str, Native] = importlib.import_module(f"{__name__}.{module}").NATIVES
+    return natives
 
 
 def find(module: ModuleId, name: str) -> Native | None:
@@ -77,6 +77,5 @@ def find(module: ModuleId, name: str) -> Native | None:
 
 
 def is_declared_missing(module: ModuleId, name: str) -> bool:
-    """Whether it is a native of the framework that we know of, and leave out on purpose."""
-    known = module[1] in _MISSING_MODULES or name in _MISSING.get(module[1], ())
-    return known and is_special(module[0])
+    """Whether it is only declared native: the compiler puts an instruction in place of a call."""
+    return is_special(module[0]) and module[1] == "vector" and name in _INSTRUCTIONS

@@ -5,6 +5,7 @@ instantiation, and returns the Python function that does the work. That takes an
 `values/__init__.py` describes them, so a mutable reference is two or three arguments.
 """
 
+import functools
 import traceback
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
@@ -70,6 +71,11 @@ class Native(NamedTuple):
 def plain(function: Linked, base: str, inline: str = "") -> Native:
     """A native of fixed price that needs nothing but its arguments."""
     return Native(lambda *_: function, base, inline)
+
+
+def with_call(function: Linked, base: str = "") -> Native:
+    """A native that prepares nothing. It is given the call and the types before its arguments."""
+    return Native(lambda *given: functools.partial(function, *given), base)
 
 
 def per_byte(function: Linked, base_price: str, byte_price: str) -> Native:

@@ -8,24 +8,24 @@ from move_emu.engines.bytecode.natives import ed25519
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
 from move_emu.engines.bytecode.natives.ed25519 import KEY_SIZE, SIGNATURE_SIZE, Prices
 
-_MAX_KEYS, _BITMAP_SIZE = 32, 4
+MAX_KEYS, BITMAP_SIZE = 32, 4
 
 
 def _split(data: bytes, size: int) -> list[bytes]:
     return [data[start : start + size] for start in range(0, len(data) - size + 1, size)]
 
 
-def _has_threshold(key: bytes) -> bool:
+def has_threshold(key: bytes) -> bool:
     count, rest = divmod(len(key), KEY_SIZE)
-    return rest == 1 and 0 < key[-1] <= count <= _MAX_KEYS
+    return rest == 1 and 0 < key[-1] <= count <= MAX_KEYS
 
 
 def _signers(signature: bytes) -> list[int]:
     """The indexes of the keys that signed, or none if the signature is malformed."""
     count, rest = divmod(len(signature), SIGNATURE_SIZE)
-    bitmap = int.from_bytes(signature[-_BITMAP_SIZE:], "big")
-    indexes = [index for index in range(_MAX_KEYS) if bitmap >> _MAX_KEYS - 1 - index & 1]
-    return indexes if rest == _BITMAP_SIZE and len(indexes) == count else []
+    bitmap = int.from_bytes(signature[-BITMAP_SIZE:], "big")
+    indexes = [index for index in range(MAX_KEYS) if bitmap >> MAX_KEYS - 1 - index & 1]
+    return indexes if rest == BITMAP_SIZE and len(indexes) == count else []
 
 
 def _validator(checks_threshold: bool) -> Native:
@@ -38,7 +38,7 @@ def _validator(checks_threshold: bool) -> Native:
 
         def validate(key: bytes) -> bool:
             call.charge(prices.base)
-            fits = _has_threshold(key) if checks_threshold else len(key) // KEY_SIZE <= _MAX_KEYS
+            fits = has_threshold(key) if checks_threshold else len(key) // KEY_SIZE <= MAX_KEYS
             return fits and all(map(is_valid, _split(key, KEY_SIZE)))
 
         return validate
@@ -53,7 +53,7 @@ def _verify(call: NativeCall) -> Linked:
         keys, signatures = _split(key, KEY_SIZE), _split(signature, SIGNATURE_SIZE)
         call.charge(prices.base)
         call.charge(prices.per_pubkey_deserialize * len(keys))
-        if not (_has_threshold(key) and all(map(ed25519.is_point, keys))):
+        if not (has_threshold(key) and all(map(ed25519.is_point, keys))):
             return False
         call.charge(prices.per_sig_deserialize * len(signatures))
         signers = _signers(signature)

@@ -1,4 +1,4 @@
-"""Every native that a framework declares is present or declared missing, at a real price."""
+"""Every native that a framework declares is present, at a real price."""
 
 import inspect
 from pathlib import Path
@@ -18,7 +18,7 @@ NOT_IN_1_45 = ("aptos_framework.permissioned_signer.", "aptos_framework.storage_
 
 
 @pytest.mark.parametrize("folder", [mainnet_code, npm_code])
-def test_no_native_of_a_framework_is_unaccounted_for(folder):
+def test_no_native_of_a_framework_is_missing(folder):
     modules = code.by_digest([folder()]).values()
     declared = [(m.id, name) for m in modules for name, f in m.functions.items() if not f.code]
     assert ((FRAMEWORK, "bcs"), "to_bytes") in declared
@@ -28,16 +28,18 @@ def test_no_native_of_a_framework_is_unaccounted_for(folder):
     assert neither_or_both == []
 
 
-def test_only_the_frameworks_natives_are_declared_missing():
-    assert natives.is_declared_missing((FRAMEWORK, "bls12381"), "validate_pubkey_internal")
+def test_only_the_frameworks_vectors_have_instructions():
     assert natives.is_declared_missing((FRAMEWORK, "vector"), "length")
     assert not natives.is_declared_missing((FRAMEWORK, "vector"), "move_range")
     assert not natives.is_declared_missing((Address.parse("0xcafe"), "vector"), "length")
 
 
-def test_every_file_of_natives_is_listed():
-    files = Path(natives.__file__).parent.glob("*.py")
-    assert {path.stem for path in files if "NATIVES = " in path.read_text()} == set(natives._FILES)
+@pytest.mark.parametrize(
+    ("folder", "listed"), [(".", natives._FILES), ("curves", natives._CURVE_FILES)]
+)
+def test_every_file_of_natives_is_listed(folder, listed):
+    files = (Path(natives.__file__).parent / folder).glob("*.py")
+    assert {path.stem for path in files if "NATIVES = " in path.read_text()} == set(listed)
 
 
 class Noting(dict):
@@ -56,7 +58,7 @@ def test_every_price_is_a_parameter_of_the_schedule():
     prices = Noting(SCHEDULE.prices)
     bench = Bench(schedule=attrs.evolve(SCHEDULE, prices=prices))
     prices.asked.clear()
-    for module in natives._FILES:
+    for module in natives._FILES + natives._CURVE_FILES:
         for name, native in natives._table(module).items():
             parameters = list(inspect.signature(native.link).parameters.values())
             any_number = parameters[-1].kind == inspect.Parameter.VAR_POSITIONAL

@@ -2,7 +2,7 @@
 
 from move_emu.engines.bytecode.natives.call import NativeCall, with_call
 from move_emu.engines.bytecode.natives.curves import ristretto255
-from move_emu.engines.bytecode.natives.curves.arithmetic import bulletproofs, ristretto
+from move_emu.engines.bytecode.natives.curves.arithmetic import bulletproofs
 from move_emu.engines.bytecode.natives.curves.ristretto255 import Point
 
 E_DESERIALIZE_RANGE_PROOF = 0x10001

@@ -58,7 +58,7 @@ class Transcript:
         self._state = bytearray(keccak_f(start.ljust(_LANES.size, b"\0")))
         self._position = 0
         self._operation = 0
-        """One past where the running operation began, or 0 if it was before the last permutation."""
+        """One past where the running operation began, or 0 if a permutation has come since."""
         self._begin(_META | _APPLICATION)
         self._absorb(b"Merlin v1.0")
         self.append(b"dom-sep", domain)
