@@ -1,6 +1,7 @@
 """A compiled module or script: its structs, its functions, and their instructions."""
 
 import functools
+from collections.abc import Mapping
 
 from move_emu.engines.bytecode.binary import metadata, opcodes, rows, tokens
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
@@ -200,8 +201,20 @@ class Module(Tables):
         """The same code, with `notes` as that metadata, or with none."""
         entries = [entry for entry in self.metadata_entries if entry[0] not in _NOTES]
         entries += [(metadata.ATTRIBUTES_KEY, notes)] if notes else []
-        tables = {kind: self.data[start:end] for kind, (start, end) in self._spans.items()}
-        tables[_METADATA] = b"".join(bcs.blob(key) + bcs.blob(value) for key, value in entries)
+        table = b"".join(bcs.blob(key) + bcs.blob(value) for key, value in entries)
+        return self._with_tables(self._tables() | {_METADATA: table})
+
+    def with_rows(self, added: Mapping[str, bytes]) -> "Module":
+        """The same module, with these bytes at the end of each table that is named."""
+        tables = self._tables()
+        for name, row in added.items():
+            tables[rows.KINDS[name]] = tables.get(rows.KINDS[name], b"") + row
+        return self._with_tables(tables)
+
+    def _tables(self) -> dict[int, bytes]:
+        return {kind: self.data[start:end] for kind, (start, end) in self._spans.items()}
+
+    def _with_tables(self, tables: Mapping[int, bytes]) -> "Module":
         listed, body = [], b""
         for kind, table in tables.items():
             listed += [bytes([kind]) + bcs.length(len(body)) + bcs.length(len(table))] * bool(table)
