@@ -3,13 +3,12 @@
 import functools
 import json
 import lzma
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import attrs
 
-from move_emu.chain import networks, port_names, schedules
+from move_emu.chain import frameworks, networks, port_names, schedules
 from move_emu.chain.debug import DebugOutput
 from move_emu.chain.genesis import VERSION
 from move_emu.chain.networks import DATA, Network
@@ -35,12 +34,11 @@ from move_emu.vm.program import Program
 from move_emu.vm.state import Source, State
 from move_emu.vm.transaction import Transaction
 
-FRAMEWORK_VARIABLE = "MOVE_EMU_FRAMEWORK"
-"""Names the framework's bytecode, for a chain that is given none."""
+FRAMEWORK_VARIABLE = frameworks.VARIABLE
 NO_FRAMEWORK = (
     "the bytecode engine needs the framework's bytecode, which we may not ship. Publish a "
     "package, whose build holds it after `aptos move compile`. Or give it with --code, "
-    f"Chain(code=[...]) or ${FRAMEWORK_VARIABLE}."
+    f"Chain(code=[...]) or ${frameworks.VARIABLE}."
 )
 _UNREACHED = 2**63
 """A sequence number that no account can have."""
@@ -77,16 +75,20 @@ def install(state: State, modules: Iterable[Module]) -> None:
         state.put(key, Stored(module.data, held.deposit if held else None))
 
 
-def install_default_framework(state: State) -> bool:
-    """Fill in the framework from where the environment says. False if that gives none."""
-    if path := os.environ.get(FRAMEWORK_VARIABLE):
-        try:
-            found = code_files.by_name([path])
-        except InputError as error:
-            raise InputError(f"${FRAMEWORK_VARIABLE}: {error}") from None
-        lacking = (id_ for id_ in found if not state.get(StateKey.module(*id_)))
-        install(state, [found[id_] for id_ in lacking if is_special(id_[0])])
+def install_framework(
+    state: State, built: Mapping[ModuleId, Module], users: Iterable[Module]
+) -> bool:
+    """Fill in what the state lacks of the framework. False if it still has none.
+
+    `built` is the copy in the build of `users`, which a framework already in place hides.
+    """
+    found = built if state.get(PROLOGUE) else frameworks.choose(built, users)
+    install(state, [found[id_] for id_ in found if not state.get(StateKey.module(*id_))])
     return state.get(PROLOGUE) is not None
+
+
+def install_default_framework(state: State) -> bool:
+    return install_framework(state, {}, ())
 
 
 def to_initialize(modules: Iterable[Module]) -> list[Module]:
@@ -163,14 +165,15 @@ def start(
 ) -> tuple[Origin, Machine]:
     """With no `origin`, a new chain, on which `code` has been published.
 
-    Given no code, it may lack the framework until a package brings it. If it `awaits_build`, that
-    one's framework is to come before the environment's.
+    Given no code, it may lack the framework until a package brings it. If it `awaits_build`, none
+    is chosen until that build's needs are known.
     """
     if not network.release.deposits:
         raise InputError(f"bytecode runs on aptos-1.45 and later networks, not on {network.name}.")
     is_new, origin = origin is None, origin or Origin(genesis(network), VERSION)
     paths = [Path(path) for path in code if not isinstance(path, bytes)]
     modules: dict[ModuleId, Module] = {}
+    built: dict[ModuleId, Module] = {}
     named = {} if origin.listed_modules else _names_in(paths)
     if origin.listed_modules:
         found = find_listed(origin.listed_modules, code)
@@ -180,13 +183,15 @@ def start(
         origin = attrs.evolve(origin, source=_filled(origin.source, dependencies))
     else:
         modules = code_files.by_name(code)
+        own, dependencies = code_files.own_and_dependencies(code) if paths else (modules, {})
+        built = {i: modules.pop(i) for i in dependencies if is_special(i[0]) and i not in own}
     if not (is_new or origin.source or origin.has_framework):
         origin = _completed(origin, network)
     state = origin.state()
     fresh = modules if is_new else _undeployed(state, modules) if origin.remote else {}
     install(state, modules.values())
-    is_ready = awaits_build or origin.source or state.get(PROLOGUE)
-    if not (is_ready or install_default_framework(state)) and code:
+    is_ready = awaits_build or origin.source or install_framework(state, built, modules.values())
+    if not is_ready and code:
         raise InputError(NO_FRAMEWORK)
     named |= {name: ADDRESS.coerce(address) for name, address in addresses.items()}
     named |= {name: a for name, a in _well_known(state).items() if name not in named}

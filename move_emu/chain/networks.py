@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -178,6 +178,12 @@ def for_feature_version(version: int) -> Network | None:
     fitting = [n for n in all_networks().values() if version in n.feature_versions]
     current = [network for network in fitting if version <= network.newest_version]
     return min(current, key=lambda n: n.newest_version, default=fitting[0] if fitting else None)
+
+
+def to_check(saved: Collection[str]) -> Network | None:
+    """The newest of the networks that a file has figures for, if it has none for the default."""
+    others = (network for name, network in all_networks().items() if name in saved)
+    return None if DEFAULT in saved else next(others, None)
 
 
 def usual_for(schedule: Schedule) -> Network:

@@ -10,7 +10,7 @@ import typer
 
 from move_emu import scenario
 from move_emu.chain import networks
-from move_emu.cli import coverage
+from move_emu.cli import coverage, hindsight
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
     AtOption,
@@ -107,6 +107,9 @@ def run(
             keep_steps=False,
         )
     output.finish(done)
+    is_new = done.failures and not (state or fork)
+    if is_new and (hint := hindsight.note(file, done, options, pairs("--let", variables))):
+        print(f"note: {hint}", file=sys.stderr if as_json else stream)
     if save and done.failures:
         print(f"warning: {save} was not written, as the run failed.", file=sys.stderr)
     elif save:

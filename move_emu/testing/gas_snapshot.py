@@ -6,6 +6,7 @@ from typing import Any
 
 import pytest
 
+from move_emu.chain import networks
 from move_emu.errors import InputError
 from move_emu.formats import gas_snapshots
 from move_emu.formats.gas_snapshots import Entry, Tolerance, Usage
@@ -26,14 +27,18 @@ def _measured(report: pytest.TestReport) -> tuple[str, str, Entry] | None:
 
 
 class Check:
-    def __init__(self, path: Path, tolerance: Tolerance) -> None:
+    def __init__(self, path: Path, tolerance: Tolerance, is_free: bool) -> None:
+        """`is_free` unless an option decides the network."""
         if not path.exists():
             raise InputError(f"{path} does not exist. Make it with pytest --gas-snapshot=update.")
         self._path = path
         self._saved = gas_snapshots.read(path)
         self._tolerance = tolerance
         self._passed = 0
+        self._checked_on: set[str] = set()
         self._falls: list[str] = []
+        self.network = networks.to_check(self._saved) if is_free else None
+        """The one to run on in place of the default, of which the file has no figures."""
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_runtest_makereport(self) -> Generator[None, pytest.TestReport, pytest.TestReport]:
@@ -53,6 +58,7 @@ class Check:
             network, test, entry = measured
             saved = self._saved.get(network, {}).get(test, {})
             self._passed += bool(saved)
+            self._checked_on.add(network)
             self._falls += (
                 f"{test}: {f}" for f in gas_snapshots.falls(saved, entry, self._tolerance)
             )
@@ -60,6 +66,11 @@ class Check:
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
         terminalreporter.section("gas snapshot")
         terminalreporter.line(f"Tests within their gas in {self._path.name}: {self._passed}.")
+        if self.network and self._checked_on == {self.network.name}:
+            terminalreporter.line(
+                f"It has no figures for {networks.DEFAULT}, today's mainnet, so the tests ran on "
+                f"{self.network.name}. To move on, run pytest --gas-snapshot=update."
+            )
         if self._falls:
             terminalreporter.line("Gas fell here. To keep the gain, run --gas-snapshot=update.")
             for line in sorted(self._falls):
@@ -133,6 +144,9 @@ def for_options(config: pytest.Config) -> Check | Update:
     path = config.rootpath / (given.gas_snapshot_file or "gas-snapshot.json")
     try:
         tolerance = Tolerance.parse(given.gas_snapshot_tolerance or "0")
-        return Check(path, tolerance) if given.gas_snapshot == "check" else Update(path, config)
+        if given.gas_snapshot != "check":
+            return Update(path, config)
+        chosen = given.move_network, given.move_schedule, given.move_state, given.move_fork
+        return Check(path, tolerance, is_free=not any(chosen))
     except InputError as error:
         raise pytest.UsageError(f"--gas-snapshot: {error}") from None

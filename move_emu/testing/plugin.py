@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from move_emu.testing.isolation import Isolation
     from move_emu.testing.observed import ObservedChain
 
+_SNAPSHOT = "move_emu_gas_snapshot"
 _ISOLATION, _COVERAGE = "move_emu_isolation", "move_emu_coverage"
 
 
@@ -77,7 +78,7 @@ def pytest_configure(config: pytest.Config) -> None:
         if given.gas_report:
             register(gas_report.GasReport())
         if given.gas_snapshot:
-            register(gas_snapshot.for_options(config))
+            register(gas_snapshot.for_options(config), _SNAPSHOT)
     if given.move_coverage or given.move_lcov:
         from move_emu.testing.coverage import CoveragePlugin
 
@@ -131,6 +132,9 @@ def chain(move_options: dict[str, Any], pytestconfig: pytest.Config) -> Iterator
 
     given = pytestconfig.option
     state = given.move_state and pytestconfig.invocation_params.dir / given.move_state
+    saved_on = getattr(pytestconfig.pluginmanager.get_plugin(_SNAPSHOT), "network", None)
+    if saved_on and "schedule" not in move_options:
+        move_options = {"network": saved_on.name, **move_options}
     try:
         opened = open_chain(move_options, state, given.move_fork, given.move_at)
     except InputError as error:

@@ -70,7 +70,7 @@ class TestWithAFramework:
             (used, "already run ports"),
             (rich, "already run ports"),
             (Chain(engine="ports"), "told to run ports"),
-            (Chain("aptos-1.4"), "rules of aptos-1.45"),
+            (Chain("aptos-1.4"), "aptos-1.45 and later"),
         ):
             with pytest.raises(InputError, match=reason):
                 chain.publish(COUNTER)

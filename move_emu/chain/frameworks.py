@@ -1,0 +1,73 @@
+"""Chooses the framework's bytecode for a chain that has none: a network's own, or a build's.
+
+A network's is compiled with more optimization than the copy in a build, so gas differs a little.
+"""
+
+import functools
+import os
+import sys
+from collections.abc import Iterable, Mapping
+
+from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special, module_name
+from move_emu.engines.bytecode.publishing import linking
+from move_emu.errors import InputError
+from move_emu.move.errors import Refusal
+from move_emu.project import code as code_files
+
+VARIABLE = "MOVE_EMU_FRAMEWORK"
+"""Names a network's framework."""
+
+Modules = Mapping[ModuleId, Module]
+
+
+def of_network() -> Modules:
+    """Empty if the environment names none."""
+    try:
+        found = code_files.by_name([path] if (path := os.environ.get(VARIABLE)) else [])
+    except InputError as error:
+        raise InputError(f"${VARIABLE}: {error}") from None
+    return {id_: module for id_, module in found.items() if is_special(id_[0])}
+
+
+def _unmet_need(users: Iterable[Module], networks: Modules, built: Modules) -> str:
+    """What `users` need that the network's modules lack. The build fills in whole modules."""
+    pending = list(users)
+    available = {**built, **networks, **{module.id: module for module in pending}}
+    seen = {module.id for module in pending} | networks.keys()
+    while pending:
+        module = pending.pop()
+        if absent := [id_ for id_ in module.dependencies if id_ not in available]:
+            if is_special(absent[0][0]):
+                return f"{module} uses {module_name(absent[0])}, which is missing."
+            continue  # It is on the chain, or publishing will say that it is not.
+        try:
+            linking.check(module, available.__getitem__)
+        except Refusal as refusal:
+            return refusal.detail
+        pending += [available[id_] for id_ in module.dependencies if id_ not in seen]
+        seen.update(module.dependencies)
+    return ""
+
+
+@functools.cache
+def _say_once(text: str) -> None:
+    print(f"note: {text}", file=sys.stderr)
+
+
+def choose(built: Modules, users: Iterable[Module]) -> Modules:
+    """The network's, unless `users` need something that only `built`, their build's copy, has."""
+    networks = of_network()
+    if not built:
+        return networks
+    if not networks:
+        _say_once(
+            "running the build's copy of the framework. A network's own may cost a gas unit or "
+            f"two less: give it in ${VARIABLE}."
+        )
+        return built
+    if need := _unmet_need(users, networks, built):
+        _say_once(f"running the build's copy of the framework, not ${VARIABLE}. There, {need}")
+        return {**networks, **built}
+    _say_once(f"running the framework in ${VARIABLE}, not the build's copy.")
+    return {**built, **networks}
