@@ -31,6 +31,7 @@ from move_emu.move.types import ADDRESS, Type
 from move_emu.vm.authenticators import Authenticator, Signature
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import STORAGE_GAS, VIEW_GAS, Machine
+from move_emu.vm.observer import Observer
 from move_emu.vm.payloads import SCRIPT_ARGUMENTS, Script
 from move_emu.vm.program import FRAMEWORK, Program
 from move_emu.vm.receipt import Receipt, Result, ViewResult
@@ -161,6 +162,7 @@ class Chain(Calling, Storing, Blocks):
 
     def _run_on(self, machine: Machine, engine: str) -> None:
         self._machine, self.engine = machine, engine
+        machine.observers = self._first.observers
         machine.engine.records_steps |= bool(self._followers)
         self.program, self.state = machine.program, machine.state
         self._tags.clear()
@@ -265,6 +267,14 @@ class Chain(Calling, Storing, Blocks):
         result.chain_caveats = self.caveats
         self._announce(result)
         return result
+
+    def watch(self, observer: Observer) -> None:
+        """Show `observer` each transaction, simulation, view and call from now on."""
+        if observer not in self._machine.observers:
+            self._machine.observers.append(observer)
+
+    def unwatch(self, observer: Observer) -> None:
+        self._machine.observers.remove(observer)
 
     def follow_steps(self, follower: Callable[[Result], None]) -> None:
         """From now on, record each instruction as it runs, and give `follower` every result."""

@@ -1,23 +1,25 @@
 """Counts the runs of each instruction on a chain, and places them in the source."""
 
+import collections
 import operator
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from move_emu.chain import Chain
 from move_emu.coverage.model import Covered, Spot
 from move_emu.coverage.report import Report
 from move_emu.engines.bytecode.binary.module import SCRIPT, Module
-from move_emu.engines.bytecode.binary.opcodes import Instruction
+from move_emu.engines.bytecode.binary.opcodes import BRANCHES, EXITS, Instruction
 from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.engines.bytecode.program import BytecodeProgram
-from move_emu.engines.bytecode.runtime.steps import Steps
+from move_emu.engines.bytecode.sources.builds import Build
 from move_emu.engines.bytecode.sources.files import SourceFile
 from move_emu.engines.bytecode.sources.library import ModuleSource, Sources
 from move_emu.engines.bytecode.sources.lines import is_generated, is_lambda
-from move_emu.engines.bytecode.trace import BytecodeTrace
-from move_emu.vm.receipt import Result
+from move_emu.vm.observer import Branch, Observer
+from move_emu.vm.program import Program
+from move_emu.vm.stack import Code, Place
 
 _NO_ARM_MATCHED = 0xCA26CBD9BE0B0001
 """The compiler ends a `match` with this abort, though it has checked that no value gets there."""
@@ -27,6 +29,11 @@ class _Counts(NamedTuple):
     calls: int
     runs: list[int]
     jumps: list[int]
+
+    def plus(self, other: "_Counts") -> "_Counts":
+        runs = list(map(operator.add, self.runs, other.runs))
+        jumps = list(map(operator.add, self.jumps, other.jumps))
+        return _Counts(self.calls + other.calls, runs, jumps)
 
 
 def unreachable(code: Sequence[Instruction]) -> set[int]:
@@ -82,17 +89,75 @@ def _covered(source: ModuleSource, name: str, counts: _Counts) -> Iterator[Cover
     yield from files.values()
 
 
+def _runs(code: Sequence[Instruction], arrivals: list[int]) -> list[int]:
+    """Of each instruction. `arrivals` are those by a branch, less the failures just before it."""
+    runs, flow = [], 0
+    for (name, _, _), arrived in zip(code, arrivals, strict=True):
+        runs.append(flow + arrived)
+        flow = 0 if name in (*BRANCHES, *EXITS) else runs[-1]
+    return runs
+
+
+class Tally(Observer):
+    """Counts branches and failures alone, which keeps the fast meter. The rest follows."""
+
+    def __init__(self, note_program: Callable[[Program], None]) -> None:
+        self.branches: collections.Counter[Branch] = collections.Counter()
+        self.stops: collections.Counter[Place] = collections.Counter()
+        self._note_program = note_program
+        self._taken: list[Branch] = []
+        self._stopped: list[Place] = []
+        self.branched = self._taken.append  # type: ignore[assignment,method-assign]
+        self.stopped = self._stopped.extend  # type: ignore[assignment,method-assign]
+
+    def began(self, program: Program) -> None:
+        self._taken.clear()
+        self._stopped.clear()
+        self._note_program(program)
+
+    def ended(self) -> None:
+        self.branches.update(self._taken)
+        if self._stopped:
+            self.stops.update(self._stopped)
+
+    def counts(self) -> Iterator[tuple[Module, str, _Counts]]:
+        """For each function that ran."""
+        ran: dict[tuple[Code, str], list[tuple[Branch, int]]] = collections.defaultdict(list)
+        for branch, times in self.branches.items():
+            ran[branch.place.module, branch.place.function].append((branch, times))
+        stops: dict[tuple[Code, str], list[tuple[int, int]]] = collections.defaultdict(list)
+        for place, times in self.stops.items():
+            stops[place.module, place.function].append((place.offset, times))
+        for (module, name), taken in ran.items():
+            assert isinstance(module, Module)
+            code = module.functions[name].code
+            calls, arrivals, jumps = 0, [0] * len(code), [0] * len(code)
+            for (place, way, target), times in taken:
+                arrivals[target] += times
+                if way == "enters":
+                    calls += times
+                elif way == "jumps":
+                    jumps[place.offset] += times
+            for offset, times in stops[module, name]:
+                if code[offset][0] not in (*BRANCHES, *EXITS):
+                    arrivals[offset + 1] -= times
+            yield module, name, _Counts(calls, _runs(code, arrivals), jumps)
+
+
 class Coverage:
     """Counts what each transaction, simulation and view runs on these chains from now on."""
 
     def __init__(self, *chains: Chain) -> None:
         self._sources = Sources()
-        self._counts: dict[tuple[bytes, str], _Counts] = {}
-        """By a module's digest in its build, and a function's name."""
+        self._tally = Tally(self._add_program)
+        self._set_up: list[tuple[Module, str, _Counts]] = []
+        """What `init_module` ran outside a transaction, where no observer sees it."""
         self._modules: dict[bytes, Module] = {}
         """Those on the chains, outside the framework."""
         self._seen: weakref.WeakSet[object] = weakref.WeakSet()
-        self._set_up: weakref.WeakKeyDictionary[BytecodeProgram, int] = weakref.WeakKeyDictionary()
+        self._set_ups: weakref.WeakKeyDictionary[Program, int] = weakref.WeakKeyDictionary()
+        self._builds: object = None
+        """The latest list of builds that was taken in. Adding a build makes a new list."""
         self._latest: Chain | None = None
         for chain in chains:
             self.follow(chain)
@@ -100,7 +165,7 @@ class Coverage:
     def follow(self, chain: Chain) -> None:
         self._list_modules()
         self._latest = chain
-        chain.follow_steps(self._add_result)
+        chain.watch(self._tally)
 
     def _list_modules(self) -> None:
         if self._latest and isinstance(program := self._latest.program, BytecodeProgram):
@@ -108,39 +173,43 @@ class Coverage:
             own = (id_ for id_ in program.loader.ids() if not is_special(id_[0]))
             self._modules |= {m.digest: m for m in map(program.loader.module, own)}
 
-    def _add_program(self, program: BytecodeProgram) -> None:
-        for build in reversed(program.sources.builds):
-            if build not in self._seen:
-                self._seen.add(build)
-                self._sources.include(build)
-        for steps in program.set_up[self._set_up.get(program, 0) :]:
-            self._add_steps(steps, program)
-        self._set_up[program] = len(program.set_up)
+    def _add_program(self, program: Program) -> None:
+        if not isinstance(program, BytecodeProgram):
+            return
+        if program.sources.builds is not self._builds:
+            self._builds = program.sources.builds
+            self._add_builds([b for b in reversed(program.sources.builds) if b not in self._seen])
+        if program.set_up:
+            for steps in program.set_up[self._set_ups.get(program, 0) :]:
+                for ran in steps.functions.values():
+                    counts = _Counts(ran.calls, ran.runs, ran.jumps)
+                    self._set_up.append((ran.module, ran.function.handle.name, counts))
+            self._set_ups[program] = len(program.set_up)
 
-    def _add_result(self, result: Result) -> None:
-        if isinstance(trace := result.trace, BytecodeTrace):
-            self._add_program(trace.program)
-            self._add_steps(trace.steps(), trace.program)
+    def _add_builds(self, builds: list[Build]) -> None:
+        for build in builds:
+            self._seen.add(build)
+            self._sources.include(build)
+        if builds:  # One of them may be the framework's own.
+            own = self._sources.own_modules()
+            self._tally.sees_framework = any(is_special(module.id[0]) for module in own)
 
-    def _add_steps(self, steps: Steps, program: BytecodeProgram) -> None:
-        for ran in steps.functions.values():
-            module = ran.module
+    def _counts(self) -> dict[tuple[bytes, str], _Counts]:
+        """By a module's digest in its build, and a function's name."""
+        totals: dict[tuple[bytes, str], _Counts] = {}
+        for module, name, counts in (*self._set_up, *self._tally.counts()):
             if not is_special(module.id[0]):
                 self._modules[module.digest] = module
-            elif not any(module.data in build.units for build in program.sources.builds):
+            elif not any(module.data in build.units for build in self._sources.builds):
                 continue
-            key = program.sources.of(module).built_digest, ran.function.handle.name
-            counts = _Counts(ran.calls, ran.runs, ran.jumps)
-            if before := self._counts.get(key):
-                columns = zip(before[1:], counts[1:], strict=True)
-                runs, jumps = (list(map(operator.add, *pair)) for pair in columns)
-                counts = _Counts(before.calls + ran.calls, runs, jumps)
-            self._counts[key] = counts
+            key = self._sources.of(module).built_digest, name
+            totals[key] = totals[key].plus(counts) if key in totals else counts
+        return totals
 
     def report(self) -> Report:
         """Of the packages whose builds were given. With none, of all code outside the framework."""
         self._list_modules()
-        report, sources = Report(), self._sources
+        report, sources, totals = Report(), self._sources, self._counts()
         own = sources.own_modules()
         others = (module for module in self._modules.values() if module.id != SCRIPT)
         notes = (sources.of(module).note for module in (*own, *others))
@@ -150,6 +219,6 @@ class Coverage:
             for name, function in module.functions.items():
                 if function.code and not is_generated(name):
                     never = _Counts(0, *[[0] * len(function.code)] * 2)
-                    counts = self._counts.get((module.digest, name), never)
+                    counts = totals.get((module.digest, name), never)
                     report.add(_covered(source, name, counts))
         return report

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 from move_emu.engines.bytecode.binary import opcodes
 from move_emu.engines.bytecode.binary.tokens import is_special
-from move_emu.engines.bytecode.runtime.steps import FunctionSteps, Steps
+from move_emu.engines.bytecode.profiler import FunctionSteps, Steps
 from move_emu.engines.bytecode.sources.library import Sources
 from move_emu.gas.calltree import Node
 from move_emu.profiles.ledger import readable

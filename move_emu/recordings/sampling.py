@@ -3,7 +3,7 @@
 import collections
 from typing import Any
 
-from move_emu.engines.bytecode.runtime.steps import Steps
+from move_emu.engines.bytecode.profiler import Steps
 from move_emu.engines.ports.calibration.fitting import RAN_TO_A_STOP, priority
 from move_emu.engines.ports.calibration.linear import System
 from move_emu.engines.ports.calibration.observing import observe

@@ -8,7 +8,7 @@ import attrs
 
 from move_emu.chain import Chain, Name, Origin, Who
 from move_emu.engines.bytecode.engine import BytecodeEngine
-from move_emu.engines.bytecode.runtime.steps import Steps
+from move_emu.engines.bytecode.profiler import Steps
 from move_emu.engines.bytecode.trace import BytecodeTrace
 from move_emu.formats import items
 from move_emu.move.tags import TypeTag

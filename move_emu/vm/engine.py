@@ -8,6 +8,7 @@ from move_emu.move.errors import Halt
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm.invocation import Invocation, Returned
+from move_emu.vm.observer import Observer
 from move_emu.vm.program import Program
 from move_emu.vm.receipt import Outcome, Trace
 from move_emu.vm.session import Session
@@ -34,11 +35,12 @@ class Engine(Protocol):
     @property
     def session(self) -> Session: ...
 
-    def begin(self, stepwise: bool, profiled: bool) -> Trace:
+    def begin(self, stepwise: bool, profiled: bool, observers: list[Observer]) -> Trace:
         """A transaction, view or system call starts. The trace fills as it runs.
 
         It is `stepwise` when it runs again after `Imprecise`. Unless it is `profiled`, nobody will
-        ask the trace for its calls.
+        ask the trace for its calls. The machine tells the `observers` when it begins and ends, and
+        the engine tells them the rest.
         """
 
     def prologue(self, transaction: Transaction, pays: bool) -> None:

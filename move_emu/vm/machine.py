@@ -13,6 +13,7 @@ from move_emu.vm.engine import Engine, Imprecise
 from move_emu.vm.events import Event
 from move_emu.vm.invocation import CallReceipt, Invocation, Returned
 from move_emu.vm.keys import StateKey
+from move_emu.vm.observer import Observer
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import SUCCESS, Outcome, Receipt, Trace, ViewResult
 from move_emu.vm.release import Release
@@ -56,6 +57,8 @@ class Machine:
         self._check_gas = admission.gas_checker(self.meter.schedule)
         self.any_size = False
         """Admit a transaction over the limit of size, as for a package that needs several."""
+        self.observers: list[Observer] = []
+        """They watch each transaction, view and direct call."""
         self._required: dict[str, Slot] = {}
         self._storage_gas = b""
         if session.baseline.deposits:
@@ -108,7 +111,12 @@ class Machine:
         self.state.commit()
 
     def _begin(
-        self, max_gas: int, stepwise: bool, profiled: bool, is_unit_test: bool = False
+        self,
+        max_gas: int,
+        stepwise: bool,
+        profiled: bool,
+        is_unit_test: bool = False,
+        is_watched: bool = True,
     ) -> Trace:
         self.session.is_unit_test = is_unit_test
         self.session.read_release()
@@ -121,7 +129,14 @@ class Machine:
         self.meter.begin(max_gas)
         if is_unit_test:
             self.meter.lift_limits()
-        return self.engine.begin(stepwise, profiled)
+        observers = self.observers if is_watched else []
+        for observer in observers:
+            observer.began(self.program)
+        return self.engine.begin(stepwise, profiled, observers)
+
+    def _end(self) -> None:
+        for observer in self.observers:
+            observer.ended()
 
     def execute(
         self, transaction: Transaction, version: int, commit: bool, writes: bool, index: int = 1
@@ -160,6 +175,7 @@ class Machine:
             if not keep:
                 state.undo(start)
             state.commit()
+        self._end()
         results = outcome, meter.gas, self.program, trace
         return Receipt(*results, transaction, time, version, events, described)
 
@@ -304,6 +320,7 @@ class Machine:
             result.outcome = self.engine.fail(halt)
         finally:
             self.state.undo(start)
+        self._end()
         return result
 
     def invoke(self, call: Invocation, commit: bool = False, writes: bool = True) -> CallReceipt:
@@ -345,6 +362,7 @@ class Machine:
             if not keep:
                 state.undo(start)
             state.commit()
+        self._end()
         return receipt
 
     def fund(self, address: Address, amount: int, coin: TypeTag) -> None:
@@ -363,7 +381,7 @@ class Machine:
         """A session outside any transaction. New items still get their deposits."""
         state, session = self.state, self.session
         start = len(state.journal)
-        self._begin(VIEW_GAS, False, False)
+        self._begin(VIEW_GAS, False, False, is_watched=False)
         session.begin(metered=False)
         try:
             with _exactly():

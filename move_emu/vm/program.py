@@ -12,6 +12,7 @@ from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm.keys import StateKey
 from move_emu.vm.modules import FunctionInfo, ModuleInfo
+from move_emu.vm.stack import Frame, Place
 
 FRAMEWORK = Address.parse("0x1")
 NEEDS_BYTECODE = (
@@ -92,6 +93,10 @@ class Program(Protocol):
     def check_replaceable(self) -> None:
         """Raise unless the engine gives the results of a scene's replacements."""
         raise UnsupportedError(f"replacing a function {NEEDS_BYTECODE}")
+
+    def locate(self, places: Iterable[Place]) -> list[Frame]:
+        """The line of each instruction. One from an inline function has that function's too."""
+        return []
 
     def share_sources(self, other: "Program") -> None:
         """Use the source maps that `other` has, and will have. Ports have none."""

@@ -14,6 +14,7 @@ from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm.events import Event
 from move_emu.vm.keys import StateKey
+from move_emu.vm.observer import Observer
 from move_emu.vm.program import Program
 from move_emu.vm.stack import Frame, stack_text
 from move_emu.vm.transaction import Transaction
@@ -69,6 +70,9 @@ class Trace(Protocol):
 
     def call_tree(self) -> calltree.Node: ...
 
+    def repeat(self, observer: Observer) -> None:
+        """Run the same again for `observer` to watch, on a copy of just what it read."""
+
     def unpriced(self) -> list[str]: ...
 
     def caveat(self, outcome: Outcome) -> str:
@@ -85,6 +89,9 @@ class NoTrace:
 
     def call_tree(self) -> calltree.Node:
         return calltree.Node("root", "")
+
+    def repeat(self, observer: Observer) -> None:
+        raise InputError("this result's trace was not kept, so it cannot be run again.")
 
     def unpriced(self) -> list[str]:
         return []
@@ -167,6 +174,10 @@ class Result:
     def call_tree(self) -> calltree.Node:
         """The calls, reads and module loads, whose gas adds up to `code` and `dependencies`."""
         return self.trace.call_tree()
+
+    def repeat(self, observer: Observer) -> None:
+        """Run it again for `observer` to watch. The chain is not touched, and may have moved on."""
+        self.trace.repeat(observer)
 
     def _summary(self) -> str:
         outcome = self.outcome

@@ -2,11 +2,37 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Protocol
 
 import attrs
 
+from move_emu.move.address import Address
+
 _LONGEST_CYCLE = 16
 _MOST_SHOWN = 40
+
+
+class Code(Protocol):
+    """A compiled module or script. It prints as `0x1::coin`."""
+
+    @property
+    def id(self) -> tuple[Address, str]: ...
+
+    @property
+    def digest(self) -> bytes: ...
+
+
+class Place(Protocol):
+    """An instruction. `Program.locate` finds its line."""
+
+    @property
+    def module(self) -> Code: ...
+
+    @property
+    def function(self) -> str: ...
+
+    @property
+    def offset(self) -> int: ...
 
 
 def short_path(path: Path) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from move_emu import Chain
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module, read_module
-from move_emu.engines.bytecode.runtime.steps import Steps
+from move_emu.engines.bytecode.profiler import Steps
 from move_emu.engines.bytecode.trace import BytecodeTrace
 from move_emu.vm.receipt import Result
 

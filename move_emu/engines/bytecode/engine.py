@@ -9,11 +9,11 @@ from move_emu.engines.bytecode.binary.tokens import SIGNER_TOKENS
 from move_emu.engines.bytecode.calls import Calls
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.multisig import MultisigCall
+from move_emu.engines.bytecode.profiler import Profiler
 from move_emu.engines.bytecode.program import BytecodeProgram
 from move_emu.engines.bytecode.publishing.bundle import Bundle
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
-from move_emu.engines.bytecode.runtime.steps import Steps
 from move_emu.engines.bytecode.trace import BytecodeTrace
 from move_emu.engines.bytecode.translator import passes
 from move_emu.engines.bytecode.validation import Validation, signer
@@ -28,6 +28,7 @@ from move_emu.vm.features import Feature
 from move_emu.vm.invocation import Invocation, Returned
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.machine import ACCOUNT, CLOCK, Machine
+from move_emu.vm.observer import Observer
 from move_emu.vm.receipt import SUCCESS, Outcome, Result
 from move_emu.vm.release import CONFIGURATION, Release
 from move_emu.vm.state import Slot, State
@@ -47,43 +48,38 @@ class BytecodeEngine:
         self.runner = Runner(self.session, passes.chosen())
         self.program = BytecodeProgram(self.runner, addresses)
         self.records_steps = not self.runner.passes.blocks
-        """Run everything under the step meter, as when every run's steps will be asked for."""
+        """Profile each run as it happens, which is cheaper if every one will be asked for."""
         self._calls, self._validation = Calls(self.runner), Validation(self.runner)
         self._trace = BytecodeTrace(self.program)
-        self._stepwise = False
+        self._profiler = Profiler()
         self._senders: list[Any] = []
         self._payer: Any = None
         self._multisig: MultisigCall | None = None
 
-    def begin(self, stepwise: bool, profiled: bool) -> BytecodeTrace:
-        session, runner = self.session, self.runner
-        trace = self._trace = BytecodeTrace(self.program)
-        runner.meter = runner.blocks
-        self._stepwise, self._multisig = stepwise or self.records_steps, None
+    def begin(self, stepwise: bool, profiled: bool, observers: list[Observer]) -> BytecodeTrace:
+        session, trace = self.session, BytecodeTrace(self.program)
+        self._trace, self._multisig = trace, None
         session.loaded.clear()
         session.output, session.counters = trace.output, trace.counters
-        session.reads = {} if profiled and not self._stepwise else None
-        runner.stack, runner.loaders = [], []
-        runner.loader.effort.spent = 0
-        runner.blocks.begin()
-        runner.blocks.resume()
-        if self._stepwise:
-            runner.steps.begin()
-            trace.recorded = runner.steps.steps
+        session.reads = {} if profiled else None
+        if self.records_steps:
+            self._profiler.began(self.program)
+            trace.recorded, observers = self._profiler.steps, [*observers, self._profiler]
+        self.runner.begin(stepwise, observers)
         return trace
 
     def _note(self, repeat: Callable[[Machine], Result], transaction: Transaction | None) -> None:
         """Leave the trace a way to run the same again, and to find its caveats."""
         session, trace = self.session, self._trace
         trace.caveats = functools.partial(_caveats, session.release, transaction)
-        trace.record = None
+        trace.rerun = None
         if session.reads is not None:
             trace.reads = session.reads
             for key in _CONFIGURATION:
                 session.remember(session.state.slot(key))
             loaders = self.runner.loaders = [self.runner.loader]
             terms = session.meter.schedule, session.baseline, loaders, session.reads
-            trace.record = functools.partial(_record, *terms, repeat)
+            trace.rerun = functools.partial(_rerun, self.program, *terms, repeat)
 
     def prologue(self, transaction: Transaction, pays: bool) -> None:
         session, runner, authenticator = self.session, self.runner, transaction.authenticator
@@ -95,10 +91,10 @@ class BytecodeEngine:
             session.remember(session.state.resource(transaction.sender, ACCOUNT, None))
         senders.check_form(transaction, session.release)
         runner.resume()
-        sponsor, stepwise = authenticator.fee_payer, self._stepwise
-        payer = sponsor and senders.authenticate(runner, *sponsor, stepwise)
+        sponsor = authenticator.fee_payer
+        payer = sponsor and senders.authenticate(runner, *sponsor)
         parties = (transaction.sender, authenticator.sender), *authenticator.secondary
-        self._senders = [senders.authenticate(runner, *party, stepwise) for party in parties]
+        self._senders = [senders.authenticate(runner, *party) for party in parties]
         self._payer = payer or self._senders[0]
         self._validation.prologue(transaction, [self._senders[0], self._payer], not pays)
         if transaction.multisig:
@@ -108,7 +104,7 @@ class BytecodeEngine:
     def create_account(self, address: Address) -> None:
         """After a failure it is created even if no gas is left for that."""
         runner, session = self.runner, self.session
-        runner.resume(self._stepwise)
+        runner.resume(paid=True)
         try:
             runner.framework(_CREATE_ACCOUNT, address)
         except Refusal:
@@ -121,7 +117,7 @@ class BytecodeEngine:
         self.settle()
 
     def call(self, transaction: Transaction) -> None:
-        self.runner.resume(self._stepwise)
+        self.runner.resume(paid=True)
         if multisig := self._multisig:
             self._calls.entry(multisig.payload(), [signer(multisig.account)])
         else:
@@ -138,13 +134,13 @@ class BytecodeEngine:
         meter = self.session.meter
         max_gas = meter.balance // meter.scale
         self._note(lambda machine: machine.view(function, arguments, max_gas), None)
-        self.runner.resume(self._stepwise)
+        self.runner.resume(paid=True)
         results = self._calls.view(function, arguments)
         return [kind for kind, _ in results], [data for _, data in results]
 
     def invoke(self, call: Invocation) -> Returned:
         self._note(lambda machine: machine.invoke(call, writes=False), None)
-        self.runner.resume(self._stepwise)
+        self.runner.resume(paid=True)
         returned = self._calls.invoke(call.function, call.arguments)
         if not call.bare:
             self._publish()
@@ -188,9 +184,10 @@ class BytecodeEngine:
     ) -> None:
         assert function.address
         if is_set_up := function.name == "init_module":
-            self.runner.steps.begin()
-            self.program.set_up.append(self.runner.steps.steps)
-        self.runner.resume(is_set_up)
+            self._profiler.began(self.program)
+            self.program.set_up.append(self._profiler.steps)
+            self.runner.begin(False, [self._profiler])
+        self.runner.resume(paid=is_set_up)
         types = tuple(map(to_token, function.arguments))
         routine = self.runner.linker.routine(
             (function.address, function.module), function.name, types
@@ -213,24 +210,26 @@ def _caveats(release: Release, transaction: Transaction | None) -> list[str]:
     return found + (senders.caveats(transaction) if transaction else [])
 
 
-def _record(
+def _rerun(
+    program: BytecodeProgram,
     schedule: Schedule,
     release: Release,
     loaders: Sequence[Loader],
     reads: Mapping[Slot, Stored | None],
     repeat: Callable[[Machine], Result],
-) -> Steps:
-    """Run something again under the step meter, on a state of just what it read."""
+    observer: Observer,
+) -> None:
+    """Run something again for `observer`, on a state of just what it read."""
     state = State()
     for loader in reversed(loaders):
         for module in list(loader.modules.values()):
             state.put(StateKey.module(*module.id), Stored(module.data))
     for slot, stored in reads.items():
         state.put(slot.key, stored)
-    engine = BytecodeEngine(state, schedule, release, {})
-    engine.records_steps = True
+    engine = BytecodeEngine(state, schedule, release, program.addresses)
+    engine.program.share_sources(program)
+    engine.records_steps = False
     machine = Machine(engine)
     machine.any_size = True  # It has been admitted once.
-    trace = repeat(machine).trace
-    assert isinstance(trace, BytecodeTrace)
-    return trace.steps()
+    machine.observers.append(observer)
+    repeat(machine)

@@ -4,6 +4,7 @@ from move_emu.engines.bytecode.binary.tokens import Token, module_name
 from move_emu.engines.bytecode.loader import check_constraints
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.translator.function import write
+from move_emu.engines.bytecode.translator.hooks import Hooks
 from move_emu.engines.bytecode.translator.output import Link
 from move_emu.engines.bytecode.values.tags import to_token
 from move_emu.move.address import Address
@@ -25,7 +26,9 @@ def listing(runner: Runner, function: TypeTag) -> str:
         routine = runner.linker.routine(handle.module, function.name, types)
         if not routine.function.code:
             raise InputError(f"{function.path} is a native: it is written in Python already.")
-        lines, context = write(loader, runner.session.meter.schedule, runner.passes, routine)
+        lines, context = write(
+            loader, runner.session.meter.schedule, runner.passes, Hooks(), routine
+        )
     except (Fault, Refusal) as problem:
         raise InputError(f"cannot translate {function}: {problem.detail}") from None
     text = [f"# {function}"]

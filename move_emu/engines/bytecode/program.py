@@ -14,8 +14,9 @@ from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module, read_module, read_script
 from move_emu.engines.bytecode.loader import Loader, check_constraints
+from move_emu.engines.bytecode.profiler import Steps
 from move_emu.engines.bytecode.running import Runner
-from move_emu.engines.bytecode.runtime.steps import Steps
+from move_emu.engines.bytecode.sources.frames import frames
 from move_emu.engines.bytecode.sources.library import Sources
 from move_emu.engines.bytecode.sources.published import Published
 from move_emu.engines.bytecode.values.public import STRING, CompiledStruct, FunctionType
@@ -29,6 +30,7 @@ from move_emu.vm import abi
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.modules import FunctionInfo, ModuleInfo
 from move_emu.vm.program import FRAMEWORK, FunctionSignature, Program
+from move_emu.vm.stack import Frame, Place
 from move_emu.vm.state import State
 
 NAMES = {
@@ -67,6 +69,9 @@ class BytecodeProgram(Program):
     @property
     def loader(self) -> Loader:
         return self._loader or self._runner.loader
+
+    def locate(self, places: Iterable[Place]) -> list[Frame]:
+        return list(frames(places, self.sources, self.addresses))  # type: ignore[arg-type]
 
     def share_sources(self, other: Program) -> None:
         assert isinstance(other, BytecodeProgram)

@@ -8,15 +8,17 @@ from typing import Any
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, Token
 from move_emu.engines.bytecode.loader import Loader
-from move_emu.engines.bytecode.runtime.errors import MoveAbort, PlainFault
+from move_emu.engines.bytecode.runtime.errors import MoveAbort, NativeFault, PlainFault
 from move_emu.engines.bytecode.runtime.linker import Linker
 from move_emu.engines.bytecode.runtime.meters import BlockMeter, CodeMeter
 from move_emu.engines.bytecode.runtime.routines import Place, Routine, running
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.engines.bytecode.runtime.steps import StepMeter
+from move_emu.engines.bytecode.runtime.watching import Watch
 from move_emu.engines.bytecode.translator.passes import Passes
-from move_emu.move.errors import Halt, InputError
+from move_emu.move.errors import Fault, Halt, InputError
 from move_emu.vm.engine import Imprecise
+from move_emu.vm.observer import Observer
 
 PYTHON_FRAMES = 10_000
 """Enough for the deepest stack of Move calls, and for translating at the top of it."""
@@ -26,7 +28,9 @@ class Runner:
     def __init__(self, session: BytecodeSession, passes: Passes) -> None:
         self.session = session
         self.passes = passes
-        self.blocks, self.steps = BlockMeter(session), StepMeter(session)
+        self._unwatched = self._watch = self._watch_of_paid = Watch(session)
+        self._is_stepwise = False
+        self.blocks, self.steps = BlockMeter(session), StepMeter(session, self._watch)
         self.meter: CodeMeter = self.blocks
         self.stack: list[Place] = []
         """Where each function stood when the last run stopped, outermost first."""
@@ -34,7 +38,7 @@ class Runner:
         """Each new loader is added, as one transaction may see the code change."""
         self._code_edits = -1
         self._loader: Loader | None = None
-        self._linkers: dict[CodeMeter, Linker] = {}
+        self._linkers: dict[tuple[CodeMeter, Watch], Linker] = {}
         sys.setrecursionlimit(max(sys.getrecursionlimit(), PYTHON_FRAMES))
 
     @property
@@ -54,15 +58,36 @@ class Runner:
 
     @property
     def linker(self) -> Linker:
-        """For that code and the present meter."""
-        loader, meter = self.loader, self.meter
-        if meter not in self._linkers:
-            passes = self.passes._replace(blocks=not meter.stepwise)
-            self._linkers[meter] = Linker(loader, meter, passes)
-        return self._linkers[meter]
+        """For that code, and the present meter and observers."""
+        loader, key = self.loader, (self.meter, self._watch)
+        if key not in self._linkers:
+            passes = self.passes._replace(blocks=not self.meter.stepwise)
+            self._linkers[key] = Linker(loader, self.meter, passes, self._watch)
+        return self._linkers[key]
 
-    def resume(self, stepwise: bool = False) -> None:
-        self.meter = self.steps if stepwise else self.blocks
+    def begin(self, stepwise: bool, observers: list[Observer]) -> None:
+        """A run starts. Its paid code is watched, and under the step meter if either needs that."""
+        watch = self._watch_of_paid
+        if observers or watch.observers:
+            watch.begin()
+            if not watch.is_of(observers):
+                watch = Watch(self.session, observers) if observers else self._unwatched
+                self._watch_of_paid = self.steps.watch = watch
+                kept = (key for key in self._linkers if key[1] is self._unwatched)
+                self._linkers = {key: self._linkers[key] for key in kept}
+        self._is_stepwise = stepwise or watch.stepwise
+        self.stack, self.loaders = [], []
+        self.loader.effort.spent = 0
+        self.blocks.begin()
+        if self._is_stepwise:
+            self.steps.begin()
+        self.resume()
+
+    def resume(self, paid: bool = False) -> None:
+        """Code is about to run: that which the sender pays for, or else such as a prologue."""
+        self.meter = self.steps if paid and self._is_stepwise else self.blocks
+        self._watch = self._watch_of_paid if paid else self._unwatched
+        self.session.touch = self._watch.touch
         self.meter.resume()
 
     def framework(self, path: str, *arguments: Any, types: tuple[Token, ...] = ()) -> Any:
@@ -79,6 +104,8 @@ class Runner:
         except (Imprecise, InputError):
             raise
         except (Halt, Exception) as error:
+            if self._watch.has_raised(error):
+                raise
             raise self._stopped(error) from None
         meter.enter_vm()
         return result
@@ -96,7 +123,14 @@ class Runner:
                 gas, memory, _ = routine.sites[line]
                 self.blocks.gas += gas
                 self.blocks.heap += memory
-        return reason.with_traceback(None) if isinstance(reason, Halt) else reason
+        if not isinstance(reason, Halt):
+            return reason
+        if frames and isinstance(reason, Fault) and not isinstance(reason, NativeFault):
+            module, function = frames[-1][0].module, frames[-1][0].function
+            if not function.code:
+                reason = NativeFault(reason, module.id, function.handle.name)
+        self._watch.stop(self.stack)
+        return reason.with_traceback(None)
 
     def _from_python(self, error: BaseException, frame: tuple[Routine, int]) -> BaseException:
         """Translated code lets Python find bad indexes and divisions by zero."""

@@ -38,7 +38,7 @@ def check_form(transaction: Transaction, release: Release) -> None:
         raise Refusal("EMPTY_PAYLOAD_PROVIDED")
 
 
-def authenticate(runner: Runner, address: Address, signature: Signature, stepwise: bool) -> Any:
+def authenticate(runner: Runner, address: Address, signature: Signature) -> Any:
     """The signer of one party. An abstracted account's own function gives it, at a cost."""
     proof, session = signature.abstraction, runner.session
     if not proof:
@@ -58,7 +58,7 @@ def authenticate(runner: Runner, address: Address, signature: Signature, stepwis
     held_back = max(meter.balance - allowed, 0)
     meter.balance -= held_back
     session.metered = True
-    runner.resume(stepwise)
+    runner.resume(paid=True)
     try:
         data = [int(derived), *map(bytearray, parts)]
         result = runner.framework(

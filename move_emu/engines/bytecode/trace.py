@@ -2,20 +2,20 @@
 
 from collections.abc import Callable
 
+from move_emu.engines.bytecode.profiler import Profiler, Steps
 from move_emu.engines.bytecode.program import BytecodeProgram
 from move_emu.engines.bytecode.runtime.routines import Place
-from move_emu.engines.bytecode.runtime.steps import Steps
-from move_emu.engines.bytecode.sources.frames import frames
 from move_emu.gas import calltree
 from move_emu.move.errors import InputError
 from move_emu.vm.keys import Stored
+from move_emu.vm.observer import Observer
 from move_emu.vm.receipt import Outcome
 from move_emu.vm.stack import Frame
 from move_emu.vm.state import Slot
 
 
 class BytecodeTrace:
-    """The fast meter records nothing. So a trace keeps what was read, to run it again if asked."""
+    """A run that nobody watches records nothing. So a trace keeps what it read, to run again."""
 
     def __init__(self, program: BytecodeProgram) -> None:
         self.program = program
@@ -29,18 +29,24 @@ class BytecodeTrace:
         self.reads: dict[Slot, Stored | None] = {}
         """What it found in each item that it read, if it can be run again."""
         self.recorded: Steps | None = None
-        self.record: Callable[[], Steps] | None = Steps
+        """If it was profiled as it ran."""
+        self.rerun: Callable[[Observer], object] | None = lambda observer: None
+        """By default there is nothing to run: it was discarded before its prologue."""
+
+    def repeat(self, observer: Observer) -> None:
+        if self.rerun is None:
+            raise InputError("this was run with writes=False, so it cannot be profiled or traced.")
+        self.rerun(observer)
 
     def steps(self) -> Steps:
         """Each instruction's runs and gas, and the tree of calls."""
         if self.recorded is None:
-            if self.record is None:
-                raise InputError("this was run with writes=False, so it cannot be profiled.")
-            self.recorded, self.record = self.record(), None
+            self.repeat(profiler := Profiler())
+            self.recorded = profiler.steps
         return self.recorded
 
     def frames(self) -> list[Frame]:
-        return list(frames(self.stack, self.program.sources, self.program.addresses))
+        return self.program.locate(self.stack)
 
     def call_tree(self) -> calltree.Node:
         return self.steps().tree

@@ -23,6 +23,7 @@ from move_emu.move.types import Type
 from move_emu.vm.admission import PROLOGUE_STATUSES
 from move_emu.vm.events import Event
 from move_emu.vm.invocation import Invocation, Returned
+from move_emu.vm.observer import Observer
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import Outcome
 from move_emu.vm.release import Release
@@ -99,7 +100,7 @@ class PortEngine:
             constructor = self.program.target(tag)
             self._linker.entry(constructor.function, types)(*types, value.inner)
 
-    def begin(self, stepwise: bool, profiled: bool) -> PortTrace:
+    def begin(self, stepwise: bool, profiled: bool, observers: list[Observer]) -> PortTrace:
         return self._tracer.begin()
 
     def prologue(self, transaction: Transaction, pays: bool) -> None:

@@ -12,7 +12,9 @@ from move_emu.engines.ports.charges import Call, Charge, Frame, Pricer, Read, St
 from move_emu.engines.ports.tables import Feature, InstructionTable
 from move_emu.gas import calltree
 from move_emu.gas.meter import Meter
-from move_emu.move.errors import Refusal
+from move_emu.move.errors import Refusal, UnsupportedError
+from move_emu.vm.observer import Observer
+from move_emu.vm.program import NEEDS_BYTECODE
 from move_emu.vm.receipt import Outcome
 from move_emu.vm.stack import Frame as StackFrame
 
@@ -42,6 +44,9 @@ class PortTrace:
 
     def frames(self) -> list[StackFrame]:
         return []
+
+    def repeat(self, observer: Observer) -> None:
+        raise UnsupportedError(f"watching a call again {NEEDS_BYTECODE}")
 
     def call_tree(self) -> calltree.Node:
         root = calltree.Node("root", "")

@@ -26,7 +26,7 @@ class Edits:
 
     def _grow(self, root: Slot, growth: int) -> None:
         session = self._session
-        session.written.add(root)
+        session.touch(root)
         if growth:
             session.growth[root] = session.growth.get(root, 0) + growth
 

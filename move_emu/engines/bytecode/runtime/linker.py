@@ -5,14 +5,17 @@ from collections.abc import Callable, Sequence
 from types import FunctionType
 from typing import Any
 
+from move_emu.engines.bytecode import natives
 from move_emu.engines.bytecode.binary.definitions import FunctionHandle
 from move_emu.engines.bytecode.binary.module import Module
-from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
+from move_emu.engines.bytecode.binary.tokens import ModuleId, Token, is_special
 from move_emu.engines.bytecode.loader import Loader, link_problem
-from move_emu.engines.bytecode.runtime import dynamic, errors, native_calls, storage
+from move_emu.engines.bytecode.natives.call import Native, NativeCall
+from move_emu.engines.bytecode.runtime import dynamic, errors, storage
 from move_emu.engines.bytecode.runtime.edits import Edits
 from move_emu.engines.bytecode.runtime.meters import CodeMeter
-from move_emu.engines.bytecode.runtime.routines import ROUTINE, Routine
+from move_emu.engines.bytecode.runtime.routines import ROUTINE, Place, Routine
+from move_emu.engines.bytecode.runtime.watching import Watch
 from move_emu.engines.bytecode.translator.cache import Translations
 from move_emu.engines.bytecode.translator.output import Link
 from move_emu.engines.bytecode.translator.passes import Passes
@@ -32,13 +35,28 @@ def _signed_mod(left: int, right: int, high: int) -> int:
     return left - right * _signed_div(left, right, high)
 
 
+def _native(routine: Routine) -> Native:
+    module, name = routine.module.id, routine.function.handle.name
+    native = natives.find(module, name)
+    if native is None:
+        if not is_special(module[0]):
+            raise routine.module.error(f"{name} is native, as only the framework's may be")
+        known = natives.is_declared_missing(module, name)
+        why = "we leave out its family" if known else "it is newer than this release"
+        raise errors.MissingNativeError(
+            f"the native function {routine.name} is not supported: {why}."
+        )
+    return native
+
+
 class Linker:
-    def __init__(self, loader: Loader, meter: CodeMeter, passes: Passes) -> None:
+    def __init__(self, loader: Loader, meter: CodeMeter, passes: Passes, watch: Watch) -> None:
         self.loader = loader
         self.meter = meter
+        self._watch = watch
         session = meter.session
         self._schedule = session.meter.schedule
-        self._translations = Translations(loader, self._schedule, passes)
+        self._translations = Translations(loader, self._schedule, passes, watch.hooks)
         self._routines: dict[tuple[ModuleId, str, tuple[Token, ...]], Routine] = {}
         self._bound: dict[Link, Any] = {}
         self._globals = {
@@ -47,7 +65,9 @@ class Linker:
             "paid": meter.paid,
             "loaded": meter.loaded,
             "log": session.state.journal.append,
-            "touch": session.written.add,
+            "touch": watch.touch,
+            "watch": watch,
+            "stepped": watch.stepped,
             "store": session.replace,
             "take": session.take,
             "signed_div": _signed_div,
@@ -79,15 +99,20 @@ class Linker:
 
     def _define(self, routine: Routine) -> Callable[..., Any]:
         if not routine.function.code:
-            return native_calls.link(self, routine)
+            _native(routine)  # Refuses one that we lack.
         translation = self._translations.get(routine)
         routine.sites = translation.sites
+        routine.locals, routine.operands = translation.locals, translation.operands
         others = (self.loader.module(id_) for id_, _ in translation.modules[1:])
         routine.modules = [routine.module, *others]
         namespace = {**self._globals, ROUTINE: routine}
         for name, link in translation.links.items():
             if link[0] in ("module", "site", "constant"):
                 namespace[name] = self._bind(link)
+            elif link[0] in ("branch", "comparison"):
+                kind, module, function, offset, *details = link
+                place = Place(routine.modules[module], function, offset)
+                namespace[name] = self._watch.bind(kind, place, *details)
             else:
                 namespace[name] = self._bound.get(link) or self._stand_in(namespace, name, link)
         # A copy, as Python specializes code for one set of globals. Profilers show the name.
@@ -119,7 +144,8 @@ class Linker:
             case "call", caller, handle, types:
                 return self._callee(caller, handle, types).run
             case "native", module, name, types:
-                return native_calls.link_directly(self, self.routine(module, name, types))
+                routine = self.routine(module, name, types)
+                return _native(routine).link(NativeCall(self, routine), *routine.types)
             case "pack", caller, handle, types, mask:
                 return dynamic.packer(self, self._callee(caller, handle, types), mask)
             case "invoke", token:

@@ -1,14 +1,14 @@
 """A function under its type arguments, and the places in Move code that Python frames stand for."""
 
 import functools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import FrameType
 from typing import Any, NamedTuple
 
 from move_emu.engines.bytecode.binary import opcodes
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module
-from move_emu.engines.bytecode.binary.tokens import substitute_all
+from move_emu.engines.bytecode.binary.tokens import Token, substitute_all
 from move_emu.engines.bytecode.loader import Loader, check_constraints
 from move_emu.engines.bytecode.values.types import RuntimeType, module_key
 from move_emu.gas.schedule import Schedule
@@ -22,6 +22,8 @@ Site = tuple[int, int, Frames]
 added to the meter, and the Move frames there, outermost first. There are several where calls were
 inlined. Each is the index of a module in `Routine.modules`, a function's name, and an offset.
 """
+Variables = tuple[Token, tuple[str, ...], bool]
+"""Where translated code keeps a value: its type, its parts, and whether it is in a list of one."""
 
 
 class Place(NamedTuple):
@@ -38,8 +40,10 @@ def price_per_local(schedule: Schedule, is_generic: bool) -> int:
 
 class Routine:
     sites: Mapping[int, Site]
+    locals: Sequence[Variables]
+    operands: Mapping[int, Sequence[Variables]]
     modules: list[Module]
-    """The linker sets these two along with `run`."""
+    """The linker sets these four along with `run`."""
 
     def __init__(
         self,
@@ -51,7 +55,7 @@ class Routine:
         define: "Callable[[Routine], Callable[..., Any]]",
     ) -> None:
         self._define = define
-        self._type = loader.type
+        self.type_of = loader.type
         self._running: dict[int, frozenset[bytes]] = {}
         self.module = module
         self.function = function
@@ -67,11 +71,11 @@ class Routine:
 
     @functools.cached_property
     def parameters(self) -> list[RuntimeType]:
-        return list(map(self._type, substitute_all(self.function.handle.parameters, self.tokens)))
+        return list(map(self.type_of, substitute_all(self.function.handle.parameters, self.tokens)))
 
     @functools.cached_property
     def results(self) -> list[RuntimeType]:
-        return list(map(self._type, substitute_all(self.function.handle.results, self.tokens)))
+        return list(map(self.type_of, substitute_all(self.function.handle.results, self.tokens)))
 
     def check_types(self) -> None:
         """For type arguments that come from outside any module."""

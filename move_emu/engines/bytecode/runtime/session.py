@@ -1,5 +1,6 @@
 """A session of the bytecode engine."""
 
+from collections.abc import Callable
 from typing import Any
 
 from move_emu.engines.bytecode.effort import MAX_COPYING, Effort
@@ -23,6 +24,8 @@ _UNCOUNTED = 1 << 20
 class BytecodeSession(Session):
     def __init__(self, state: State, meter: Meter, baseline: Release) -> None:
         super().__init__(state, meter, baseline)
+        self.touch: Callable[[Slot], None] = self.written.add
+        """Marks an item as written. The runner replaces it while an observer asks for writes."""
         self.growth: dict[Slot, int] = {}
         """By how many bytes each written item has grown, so that none needs measuring again."""
         self.notes: dict[str, Any] = {}
@@ -109,7 +112,7 @@ class BytecodeSession(Session):
         assert slot.type
         self.state.assign(slot, "value", value)
         self.state.assign(slot, "abstract_size", None)
-        self.written.add(slot)
+        self.touch(slot)
         self.growth[slot] = (ABSENT if value is None else slot.type.size(value)) - slot.size
 
     def count_copy(self, kind: Any, value: Any, size: int) -> None:

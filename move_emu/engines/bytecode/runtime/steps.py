@@ -1,68 +1,42 @@
-"""The meter that charges one instruction at a time, and records where the gas went."""
+"""The meter that charges as the VM does, one instruction at a time. `meters.py` has the other."""
 
-from typing import NamedTuple
-
-import attrs
-
-from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK, FunctionDefinition
-from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK
 from move_emu.engines.bytecode.binary.tokens import ModuleId, module_name
 from move_emu.engines.bytecode.runtime.errors import NativeFault
 from move_emu.engines.bytecode.runtime.meters import MAX_FRAMES, CodeMeter
 from move_emu.engines.bytecode.runtime.routines import Routine
+from move_emu.engines.bytecode.runtime.session import BytecodeSession
+from move_emu.engines.bytecode.runtime.watching import Watch
 from move_emu.engines.bytecode.values.layouts import UNIT
 from move_emu.engines.bytecode.values.types import RuntimeType, module_key
 from move_emu.gas import pricing
-from move_emu.gas.calltree import Node
 from move_emu.move.errors import Fault, Refusal
 from move_emu.vm.state import Slot
 
 
-@attrs.define
-class FunctionSteps:
-    """What the instructions of one function did, under all its type arguments. By offset."""
-
-    module: Module
-    function: FunctionDefinition
-    runs: list[int]
-    jumps: list[int]
-    """How many of the runs of a conditional branch jumped."""
-    gas: list[int]
-    """The function's own. The cost of the types of its locals counts at offset 0."""
-    type_gas: list[int]
-    """The part of `gas` that went on creating types."""
-    calls: int = 0
-
-
-@attrs.define
-class Steps:
-    """All that one transaction or view ran at a cost."""
-
-    tree: Node = attrs.Factory(lambda: Node("root", ""))
-    """Each node below a function has the `offset` of the instruction that led to it."""
-    functions: dict[FunctionDefinition, FunctionSteps] = attrs.Factory(dict)
-    peak_memory: int = 0
-
-
-class _Frame(NamedTuple):
-    routine: Routine | None
-    node: Node
-    steps: FunctionSteps | None
-    offset: int
-    locks: bool
-
-
 class StepMeter(CodeMeter):
     __slots__ = (
-        *("steps", "memory", "keeps_arguments", "_room", "_balance", "_execution", "_io", "_due"),
-        *("_callers", "_routine", "_node", "_function", "_offset", "_locks"),
+        "_balance",
+        "_callers",
+        "_due",
+        "_execution",
+        "_io",
+        "_locks",
+        "_peak",
+        "_routine",
+        "keeps_arguments",
+        "memory",
+        "watch",
     )
     stepwise = True
 
+    def __init__(self, session: BytecodeSession, watch: Watch) -> None:
+        super().__init__(session)
+        self.watch = watch
+
     def begin(self) -> None:
         super().begin()
-        self.steps = Steps()
-        self.memory = 0
+        self.memory = self._peak = 0
         self.keeps_arguments = False
         """After a generic call into `table` or `event`, a native's arguments stay counted."""
 
@@ -74,20 +48,18 @@ class StepMeter(CodeMeter):
 
     def enter_vm(self) -> None:
         super().enter_vm()
-        self._callers: list[_Frame] = []
+        self._routine: Routine | None = None
+        self._locks = False
+        """Whether the running function, or one beneath it, forbids entering a module again."""
+        self._callers: list[tuple[Routine | None, bool]] = []
         self._due = 0
-        self._return_to(_Frame(None, self.steps.tree, None, 0, False))
-
-    def _return_to(self, frame: _Frame) -> None:
-        self._routine, self._node, self._function, self._offset, self._locks = frame
 
     # Gas.
 
-    def _spend(self, amount: int, node: Node, io: bool = False) -> int:
+    def _spend(self, amount: int, io: bool = False) -> int:
         """Take what is left of `amount`, and return it. `_check` must follow."""
         taken = min(amount, self._balance)
         self._balance -= amount
-        node.gas += taken
         if io:
             self._io -= taken
         else:
@@ -102,46 +74,37 @@ class StepMeter(CodeMeter):
         if self._io < 0:
             raise Refusal("IO_LIMIT_REACHED")
 
-    def at(self, offset: int) -> None:
-        self._offset = offset
-        self._function.runs[offset] += 1  # type: ignore[union-attr]
-
-    def jump(self) -> None:
-        self._function.jumps[self._offset] += 1  # type: ignore[union-attr]
-
-    def charge(self, amount: int) -> None:
-        taken = self._spend(amount, self._node)
+    def charge(self, amount: int, for_types: bool = False) -> None:
+        # This runs for every instruction, so it does the work of `_spend` itself.
+        taken = amount if amount < self._balance else self._balance
+        self._balance -= amount
+        self._execution -= taken
         self.gas += taken
-        if self._function:
-            self._function.gas[self._offset] += taken
+        if self.watch.charged:
+            self.watch.charged(taken, for_types)
         if self._balance < 0 or self._execution < 0:
             self._check()
 
     def charge_types(self, amounts: tuple[int, ...]) -> None:
-        assert self._function
         for amount in amounts:
-            taken = min(amount, self._balance)
-            self._node.type_gas += taken
-            self._function.type_gas[self._offset] += taken
-            self.charge(amount)
-
-    def _adopt(self, node: Node) -> Node:
-        node.after, node.offset = self._node.gas, self._offset
-        self._node.children.append(node)
-        return node
+            self.charge(amount, True)
 
     def read(self, amount: int, slot: Slot, size: int, io: bool) -> None:
-        taken = self._spend(amount, self._adopt(Node("read", "", size=size, io=io, item=slot)), io)
+        taken = self._spend(amount, io)
         if io:
             self.io += taken
         else:
             self.gas += taken
+        if self.watch.read:
+            self.watch.read(slot, size, taken, io)
         self._check()
 
     def charge_dependency(self, module: ModuleId, size: int) -> None:
-        meter, node = self.session.meter, Node("dependency", module_name(module), size=size)
-        amount = pricing.dependency_gas(meter.schedule, size)
-        self.dependencies += self._spend(amount, self._adopt(node))
+        meter = self.session.meter
+        taken = self._spend(pricing.dependency_gas(meter.schedule, size))
+        self.dependencies += taken
+        if self.watch.loaded:
+            self.watch.loaded(module_name(module), size, taken)
         self._check()
         self.module_count += 1
         self.module_bytes += size
@@ -152,8 +115,10 @@ class StepMeter(CodeMeter):
 
     def use(self, memory: int) -> None:
         self.memory += memory
-        if self.memory > self.steps.peak_memory:
-            self.steps.peak_memory = min(self.memory, self.quota)
+        if self.memory > self._peak:
+            self._peak = min(self.memory, self.quota)
+            if self.watch.peaked:
+                self.watch.peaked(self._peak)
         if self.memory > self.quota:
             self.memory = self.quota
             raise Refusal("MEMORY_LIMIT_EXCEEDED")
@@ -185,27 +150,15 @@ class StepMeter(CodeMeter):
             if caller and not caller.function.code:
                 raise NativeFault(Fault(*reason), caller.module.id, caller.function.handle.name)
             raise Refusal(*reason)
-        steps = self.steps.functions.get(function)
-        if steps is None and function.code:
-            columns = ([0] * len(function.code) for _ in range(4))
-            steps = self.steps.functions[function] = FunctionSteps(module, function, *columns)  # type: ignore[arg-type]
-        node = Node("function" if steps else "native", routine.name)
-        node.type_arguments = routine.type_arguments
-        self._adopt(node)
-        self._callers.append(_Frame(caller, self._node, self._function, self._offset, self._locks))
-        self._return_to(_Frame(routine, node, steps, 0, locks))
-        if steps:
-            steps.calls += 1
+        self._callers.append((caller, self._locks))
+        self._routine, self._locks = routine, locks
 
     def check_frames(self) -> None:
         """The VM counts the frames that wait for a call, so one more may be running."""
         if len(self._callers) > MAX_FRAMES + 1:
-            waiting = sum(bool(frame.steps) for frame in self._callers)
+            waiting = sum(bool(caller and caller.function.code) for caller, _ in self._callers)
             if waiting > MAX_FRAMES:
                 raise Fault("CALL_STACK_OVERFLOW", f"calls nest over {MAX_FRAMES} deep")
 
-    def is_running(self, routine: Routine) -> bool:
-        return self._routine is routine
-
     def leave(self) -> None:
-        self._return_to(self._callers.pop())
+        self._routine, self._locks = self._callers.pop()

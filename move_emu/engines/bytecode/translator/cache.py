@@ -19,6 +19,7 @@ from move_emu.caches import cache_folder
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.routines import Routine
 from move_emu.engines.bytecode.translator.function import Translation, translate
+from move_emu.engines.bytecode.translator.hooks import Hooks
 from move_emu.engines.bytecode.translator.passes import Passes
 from move_emu.gas.schedule import Schedule
 
@@ -87,15 +88,15 @@ def _write(path: Path, translation: Translation) -> None:
 
 
 class Translations:
-    """Those for one chain's prices and release, and one choice of passes."""
+    """Those for one chain's prices and release, and one choice of passes and hooks."""
 
-    def __init__(self, loader: Loader, schedule: Schedule, passes: Passes) -> None:
-        self._translate = functools.partial(translate, loader, schedule, passes)
+    def __init__(self, loader: Loader, schedule: Schedule, passes: Passes, hooks: Hooks) -> None:
+        self._translate = functools.partial(translate, loader, schedule, passes, hooks)
         self._loader = loader
         self._folder = _folder()
         prices = sorted(item for item in schedule.prices.items() if not item[0].startswith(_UNUSED))
         # With a node behind the state, fewer modules are at hand, and so less is inlined.
-        terms = prices, loader.release.key, passes, bool(loader.state.source)
+        terms = prices, loader.release.key, passes, hooks, bool(loader.state.source)
         self._terms = _checksum(repr(terms).encode())
 
     def _holds(self, translation: Translation | None) -> bool:

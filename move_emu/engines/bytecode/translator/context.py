@@ -12,8 +12,10 @@ from move_emu.engines.bytecode.binary.opcodes import Opcode
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.meters import MAX_OPERANDS
+from move_emu.engines.bytecode.runtime.routines import Variables
 from move_emu.engines.bytecode.translator import operands
 from move_emu.engines.bytecode.translator.flow import IllFormedError
+from move_emu.engines.bytecode.translator.hooks import Hooks, HookWriter
 from move_emu.engines.bytecode.translator.metering import Amount, BlockMetering, StepMetering
 from move_emu.engines.bytecode.translator.operands import Local, Operand, is_atom
 from move_emu.engines.bytecode.translator.output import Output
@@ -63,12 +65,16 @@ class Frame:
 
 
 class Context:
-    def __init__(self, loader: Loader, schedule: Schedule, passes: Passes) -> None:
+    def __init__(self, loader: Loader, schedule: Schedule, passes: Passes, hooks: Hooks) -> None:
         self.loader = loader
         self.schedule = schedule
-        self.passes = passes
+        self.passes = passes._replace(fold=False) if hooks.operands else passes
+        self.hooks = hooks
         self.out = Output()
         self.gas = (BlockMetering if passes.blocks else StepMetering)(self.out, schedule)
+        self.watch = HookWriter(self.out, hooks)
+        self.taken: dict[int, list[Variables]] = {}
+        """The operands of each instruction, by offset, if an observer asks for them."""
         self.frames: list[Frame] = []
         self.stack: list[Operand] = []
         self.has_called = False
@@ -164,6 +170,9 @@ class Context:
             raise IllFormedError("the operand stack is empty")
         self.loader.effort.spend(1)
         operand = self.stack.pop()
+        if self.hooks.operands:
+            kept = operand.type.token, operand.parts, False
+            self.taken.setdefault(self.out.offset, []).insert(0, kept)
         if wanted and not operands.fits(operand.type, wanted):
             raise IllFormedError(f"it needs a {wanted}, and has a {operand.type}")
         return operand
@@ -254,19 +263,3 @@ class Context:
 
     def fail_if(self, condition: str, status: str) -> None:
         self.out.attempt(f"if {condition}: raise plain_fault('{status}')")
-
-    def held(self, temporary: str) -> bool:
-        """Whether a waiting operand, or a local of an inlined function, may name this variable."""
-        holders = [*self.stack, *(local for frame in self.frames[1:] for local in frame.locals)]
-        return any(temporary in part for holder in holders for part in holder.parts)  # type: ignore[attr-defined]
-
-    def edit(
-        self, name: str, kind: RuntimeType, root: str, arguments: Sequence[str], plain: str
-    ) -> None:
-        """A change that is the statement `plain`, unless it has a root and so is one of `Edits`."""
-        if root != operands.NO_ROOT:
-            function = self.out.link("edit", kind.token, name)
-            result = plain.partition(" = ")[0] + " = " if name == "pop" else ""
-            self.out.attempt(f"if {root}: {result}{function}({root}, {', '.join(arguments)})")
-            plain = f"else: {plain}"
-        self.out.attempt(plain)

@@ -3,14 +3,29 @@
 from types import CodeType
 from typing import NamedTuple
 
+from move_emu.engines.bytecode import natives
 from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK
 from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.loader import TOO_MANY_NODES, Loader
 from move_emu.engines.bytecode.runtime.meters import MAX_OPERANDS
-from move_emu.engines.bytecode.runtime.routines import Frames, Routine, Site, price_per_local
+from move_emu.engines.bytecode.runtime.routines import (
+    Frames,
+    Routine,
+    Site,
+    Variables,
+    price_per_local,
+)
+from move_emu.engines.bytecode.translator import native_calls
 from move_emu.engines.bytecode.translator.context import Context, Frame, UnreachableError
 from move_emu.engines.bytecode.translator.flow import IllFormedError, flow_of
-from move_emu.engines.bytecode.translator.operands import CONTENTS, Local, Operand, variables
+from move_emu.engines.bytecode.translator.hooks import Hooks
+from move_emu.engines.bytecode.translator.operands import (
+    CONTENTS,
+    Local,
+    Operand,
+    parts_of,
+    variables,
+)
 from move_emu.engines.bytecode.translator.output import Line, Link, render
 from move_emu.engines.bytecode.translator.passes import Passes
 from move_emu.engines.bytecode.translator.structuring import Dispatcher, Structurer
@@ -33,12 +48,17 @@ class Translation(NamedTuple):
     """By line."""
     modules: list[tuple[ModuleId, bytes]]
     """The digest of each module that it relies on, its own first."""
+    locals: list[Variables]
+    operands: dict[int, list[Variables]]
+    """By offset. Both are empty unless an observer asks for them."""
 
 
 class _Translator(Context):
     def lines(self, frame: Frame) -> list[Line]:
         self.modules[frame.module.id] = frame.module
         self._entered: set[bytes] = set()
+        if not frame.function.code:
+            return self._native_lines(frame)
         try:
             parameters = self._enter(frame, None)
         except Fault as fault:
@@ -50,10 +70,28 @@ class _Translator(Context):
         header = Line(f"def run({', '.join(['d', *parameters])}):")
         return [header, *render([*map(Line, guards), *self.out.statements])]
 
+    def _native_lines(self, frame: Frame) -> list[Line]:
+        handle = frame.function.handle
+        native = natives.find(frame.module.id, handle.name)
+        assert native, "The linker has looked for it."
+        self.frames.append(frame)
+        for kind in map(self.type, handle.parameters):
+            frame.locals.append(Local(kind, variables(kind, self.out.number(), "v"), 0))
+        arguments = [local.operand() for local in frame.locals]
+        self.gas.enter(0)
+        self.watch.enter()
+        native_calls.release_arguments(self, arguments)
+        results = [self.type(token) for token in handle.results]
+        native_calls.call(self, native, handle, frame.types, arguments, results)
+        self._leave(self.stack)
+        header = Line(f"def run({', '.join(['d', *parts_of(arguments)])}):")
+        return [header, *render(self.out.statements)]
+
     def _refuse_frame(self, fault: Fault) -> list[Line]:
         """The type of a local is over the limits. The VM names no place if it is too deep."""
         frame = self.frame
         self.gas.enter(0)
+        self.watch.enter()
         self.charge_refused_types(frame.function.locals[: len(frame.locals) + 1])
         kind = "fault" if fault.status == TOO_MANY_NODES else "refusal"
         self.out.attempt(f"raise {kind}('{fault.status}')")
@@ -87,12 +125,8 @@ class _Translator(Context):
         for index, token in enumerate(function.locals):
             kind, number = self.type(token), out.number()
             boxed = index in flow.borrowed and not kind.is_container
-            once = index >= count and flow.stores[index] == 1
+            once = index >= count and flow.stores[index] == 1 and not self.hooks.frames
             frame.locals.append(Local(kind, variables(kind, number, "v"), 1 << number, boxed, once))
-        self.gas.enter(len(frame.locals) * price_per_local(self.schedule, bool(frame.types)))
-        self.gas.create_types(*(local.type.nodes for local in frame.locals))
-        self.gas.entered()
-        self.note_height()
         for index, local in enumerate(frame.locals):
             if index >= count:
                 if self.gas.stepwise and local.type.holds_memory:
@@ -101,6 +135,12 @@ class _Translator(Context):
                 self._bind(local, arguments[index], bool(flow.stores[index]))
             elif local.boxed:
                 out.write(f"{local.parts[0]} = [{local.parts[0]}]")
+        self.gas.enter(len(frame.locals) * price_per_local(self.schedule, bool(frame.types)))
+        self.watch.enter()
+        self.gas.create_types(*(local.type.nodes for local in frame.locals))
+        self.gas.entered()
+        self.note_height()
+        self.watch.branch(frame.module.id, "enters", 0)
         return [name for local in frame.locals[:count] for name in local.parts]
 
     def _bind(self, local: Local, argument: Operand, is_assigned: bool) -> None:
@@ -121,15 +161,20 @@ class _Translator(Context):
         return results
 
     def _return(self) -> bool:
-        parts = [part for result in self._results() for part in result.parts]
+        results = self._results()
         for local in self.frame.locals if self.gas.stepwise else ():
             if local.type.holds_memory:
                 size = expressions.abstract_size(local.type, local.operand().text, self)
                 memory = expressions.total(size, -UNIT)
                 self.out.attempt(f"if {local.parts[0]} is not None: m.release({memory})")
-        self.gas.leave(self.has_called or len(self.frame.function.code) > _SHORT)
-        self.out.write(f"return {', '.join(parts)}".strip())
+        self._leave(results)
         return False
+
+    def _leave(self, results: list[Operand]) -> None:
+        parts = parts_of(map(self.repeatable, results) if self.hooks.frames else results)
+        self.gas.leave(self.has_called or len(self.frame.function.code) > _SHORT)
+        self.watch.leave(parts)
+        self.out.write(f"return {', '.join(parts)}".strip())
 
     def _return_inlined(self) -> bool:
         frame, results = self.frame, self._results()
@@ -168,10 +213,10 @@ class _Translator(Context):
 
 
 def write(
-    loader: Loader, schedule: Schedule, passes: Passes, routine: Routine
+    loader: Loader, schedule: Schedule, passes: Passes, hooks: Hooks, routine: Routine
 ) -> tuple[list[Line], Context]:
     """The lines of the translation, and the context that holds its links."""
-    translator = _Translator(loader, schedule, passes)
+    translator = _Translator(loader, schedule, passes, hooks)
     try:
         return translator.lines(Frame(routine.module, routine.function, routine.tokens)), translator
     except (IllFormedError, IndexError) as error:
@@ -181,17 +226,22 @@ def write(
         raise frame.module.error(f"in {place}, {problem}") from None
 
 
-def translate(loader: Loader, schedule: Schedule, passes: Passes, routine: Routine) -> Translation:
+def translate(
+    loader: Loader, schedule: Schedule, passes: Passes, hooks: Hooks, routine: Routine
+) -> Translation:
     try:
-        lines, context = write(loader, schedule, passes, routine)
+        lines, context = write(loader, schedule, passes, hooks, routine)
         compiled = compile("\n".join(line.text for line in lines), "<move>", "exec")
     except (SyntaxError, RecursionError, MemoryError):  # Python's limits on nesting.
         if not passes.structure:
             raise routine.module.error(f"{routine.name} is too complex to translate") from None
-        return translate(loader, schedule, passes._replace(structure=False), routine)
+        return translate(loader, schedule, passes._replace(structure=False), hooks, routine)
+    watched = context.frame.locals if hooks.frames else []
     return Translation(
         compiled.co_consts[0],
         {name: link for link, name in context.out.links.items()},
         {number: line.site for number, line in enumerate(lines, 1) if line.site},
         [(id_, module.digest) for id_, module in context.modules.items()],
+        [(local.type.token, local.parts, local.boxed) for local in watched],
+        context.taken,
     )

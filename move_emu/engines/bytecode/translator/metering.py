@@ -84,9 +84,6 @@ class BlockMetering:
     def entered(self) -> None:
         """The frame has been paid for."""
 
-    def jumped(self) -> None:
-        """A conditional branch was taken."""
-
     def pushed(self, height: int) -> None:
         """The operand stack has grown."""
 
@@ -125,7 +122,6 @@ class StepMetering(BlockMetering):
 
     def instruction(self, offset: int) -> None:
         self.out.offset = offset
-        self.out.write(f"m.at({offset})")
 
     def charge(self, amount: Amount) -> None:
         self.out.attempt(f"m.charge({amount})")
@@ -162,9 +158,6 @@ class StepMetering(BlockMetering):
 
     def entered(self) -> None:
         self.out.attempt("m.check_frames()")
-
-    def jumped(self) -> None:
-        self.out.write("m.jump()")
 
     def pushed(self, height: int) -> None:
         self.out.attempt(f"if d > {MAX_OPERANDS - height}: raise fault('EXECUTION_STACK_OVERFLOW')")

@@ -1,5 +1,6 @@
 """Operands and locals, as the Python expressions and variables that stand for them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import attrs
@@ -66,6 +67,10 @@ def variables(kind: RuntimeType, number: int, letter: str) -> tuple[str, ...]:
         return (name,)
     root = f"{name}_root"
     return (name, root) if kind.inner.is_container else (name, f"{name}_index", root)
+
+
+def parts_of(operands: Iterable[Operand]) -> list[str]:
+    return [part for operand in operands for part in operand.parts]
 
 
 def is_constant(text: str) -> bool:

@@ -123,6 +123,7 @@ class Structurer:
                 name, operand, extra = frame.function.code[offset]
                 op, height = Op(opcodes.BY_NAME[name], operand, extra), len(t.stack)
                 t.gas.instruction(offset)
+                t.watch.step()
                 if op.name in _TERMINATORS:
                     t.charge(op)
                 else:
@@ -142,6 +143,8 @@ class Structurer:
             raise IllFormedError("operands are left at the end of a block")
         if conditional:
             return self._branch(block, condition, op.name == "BrTrue")
+        if op.name == "Branch":
+            t.watch.branch(frame.module.id, "jumps", op.operand)
         return self._edge(block, block.successors[0])
 
     def _return(self) -> list[Jump]:
@@ -152,14 +155,15 @@ class Structurer:
         return [jump]
 
     def _branch(self, block: Block, condition: str, jumps_if: bool) -> list[Jump]:
-        def jump() -> list[Jump]:
-            self.t.gas.jumped()
-            return self._edge(block, block.successors[0])
+        def go(way: str, target: Block) -> list[Jump]:
+            out.offset = block.stop - 1  # Writing the other way has moved it.
+            self.t.watch.branch(self.t.frame.module.id, way, target.start)
+            return self._edge(block, target)
 
         out = self.t.out
         owed = out.owed
-        taken = self._apart(owed, jump)
-        passed = self._apart(owed, lambda: self._edge(block, block.successors[1]))
+        taken = self._apart(owed, lambda: go("jumps", block.successors[0]))
+        passed = self._apart(owed, lambda: go("falls", block.successors[1]))
         true, false = (taken, passed) if jumps_if else (passed, taken)
         # A side that never falls out needs no `else`, which keeps a run of assertions flat.
         if not false.jumps and (true.jumps or len(false.statements) < len(true.statements)):

@@ -1,10 +1,10 @@
 """Arithmetic, bits, logic, comparison and casts."""
 
+from move_emu.engines.bytecode.translator import ranges
 from move_emu.engines.bytecode.translator.context import Context, Op
 from move_emu.engines.bytecode.translator.flow import IllFormedError
 from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand, fits
 from move_emu.engines.bytecode.values import expressions
-from move_emu.engines.bytecode.values.types import RuntimeType
 
 _SYMBOLS = {
     "Add": "+",
@@ -47,87 +47,83 @@ def _text(op: Op, left: Operand, right: Operand) -> str:
     return f"({left.text} {_SYMBOLS[op.name]} {right.text})"
 
 
-def _push_checked(t: Context, value: Operand, kind: RuntimeType, low: int, high: int) -> None:
-    """Push `value` as a `kind`. It is known to be from `low` to `high`, and must fit."""
-    checks_all = not t.passes.ranges
-    below, above = low < kind.low or checks_all, high > kind.high or checks_all
+def _result(op: Op, left: Operand, right: Operand) -> Operand:
+    return Operand(left.type, (_text(op, left, right),), left.reads | right.reads)
+
+
+def _push_checked(t: Context, value: Operand, known: ranges.Range) -> None:
+    """Fail unless `value` fits its type. A side that it is `known` not to pass is not tested."""
+    kind = value.type
+    below, above = known.low < kind.low, known.high > kind.high
     if below or above:
         value = t.repeatable(value)
-        tests = [f"{value.text} < {kind.low}"] * below + [f"{value.text} > {kind.high}"] * above
+        tests = [f"{value.text} < {kind.low}"] if below else []
+        tests += [f"{value.text} > {kind.high}"] if above else []
         t.fail_if(" or ".join(tests), _FAILURE)
-    t.push(Operand(kind, value.parts, value.reads, None if kind.signed else min(high, kind.high)))
+    t.push(ranges.within(value, known))
 
 
 def add_sub_mul(t: Context, op: Op) -> None:
     left, right = _pair(t, op)
-    kind = left.type
-    if kind.signed:
-        low, high = kind.low - 1, kind.high + 1
-    elif op.name == "Sub":
-        low, high = -right.high + (left.high if left.text.isdigit() else 0), left.high
-    else:
-        low, high = 0, left.high + right.high if op.name == "Add" else left.high * right.high
-    value = Operand(kind, (_text(op, left, right),), left.reads | right.reads)
-    _push_checked(t, value, kind, low, high)
+    _push_checked(t, _result(op, left, right), ranges.of_result(t, op, left, right))
 
 
 def div_mod(t: Context, op: Op) -> None:
     """Dividing by zero raises Python's own error, which the engine knows for what it is."""
     left, right = _pair(t, op)
-    kind, constant = left.type, right.text.isdigit() and right.high
+    kind, value = left.type, _result(op, left, right)
     if kind.signed:
-        text = f"signed_{op.name.lower()}({left.text}, {right.text}, {kind.high})"
-        t.push(*t.compute([kind], text))
-        return
-    if constant and t.passes.ranges:
-        value = Operand(kind, (_text(op, left, right),), left.reads)
-    else:
-        (value,) = t.compute([kind], _text(op, left, right))
-    remainder = min(left.high, max(right.high - 1, 0))
-    t.push(value._replace(bound=left.high // (constant or 1) if op.name == "Div" else remainder))
+        function = "signed_div" if op.name == "Div" else "signed_mod"
+        (value,) = t.compute([kind], f"{function}({left.text}, {right.text}, {kind.high})")
+    elif 0 in ranges.of(t, right):
+        (value,) = t.compute([kind], value.text)
+    t.push(ranges.within(value, ranges.of_result(t, op, left, right)))
 
 
 def negate(t: Context, op: Op) -> None:
     value = _integer(t)
-    kind = value.type
-    if not kind.signed:
-        raise IllFormedError(f"a {kind} cannot be negated")
+    if not value.type.signed:
+        raise IllFormedError(f"a {value.type} cannot be negated")
     t.charge(op)
-    _push_checked(t, value._replace(parts=(f"(-{value.text})",)), kind, kind.low, -kind.low)
+    _push_checked(t, value._replace(parts=(f"(-{value.text})",)), ranges.of_negation(t, value))
 
 
 def bitwise(t: Context, op: Op) -> None:
     left, right = _pair(t, op, unsigned=True)
-    highs = left.high, right.high
-    bound = min(highs) if op.name == "BitAnd" else (1 << max(highs).bit_length()) - 1
-    t.push(Operand(left.type, (_text(op, left, right),), left.reads | right.reads, bound))
+    t.push(ranges.within(_result(op, left, right), ranges.of_result(t, op, left, right)))
 
 
 def shift(t: Context, op: Op) -> None:
+    """A shift by the type's width or more fails. Bits that are shifted out are lost."""
     count, value = t.pop(t.type("u8")), _integer(t, unsigned=True)
     kind, bits = value.type, 8 * value.type.width
     t.charge(op)
-    if count.high >= bits or not t.passes.ranges:
+    if ranges.of(t, count).high >= bits:
         count = t.repeatable(count)
         t.fail_if(f"{count.text} >= {bits}", _FAILURE)
-    text = _text(op, value, count)
-    if op.name == "Shr":
-        bound = value.high >> (count.high if count.text.isdigit() else 0)
-    elif (bound := value.high << count.high) > kind.high or not t.passes.ranges:
-        text, bound = f"({text} & {kind.high})", kind.high
-    t.push(Operand(kind, (text,), value.reads | count.reads, bound))
+    result, known = _result(op, value, count), ranges.of_result(t, op, value, count)
+    if known.high > kind.high:
+        result = result._replace(parts=(f"({result.text} & {kind.high})",))
+    t.push(ranges.within(result, known))
 
 
 def cast(t: Context, op: Op) -> None:
     value = _integer(t)
     t.charge(op)
-    _push_checked(
-        t, value, t.type(op.name.removeprefix("Cast").lower()), value.type.low, value.high
-    )
+    kind = t.type(op.name.removeprefix("Cast").lower())
+    _push_checked(t, value._replace(type=kind), ranges.of(t, value))
+
+
+def _watched(t: Context, op: Op, left: Operand, right: Operand) -> tuple[Operand, Operand]:
+    """Show the two sides of a comparison to the observers that ask for them."""
+    if t.watch.wants_comparison(t.frame.module.id, left.type):
+        left, right = t.repeatable(left), t.repeatable(right)
+        t.watch.comparison(_SYMBOLS[op.name], left, right)
+    return left, right
 
 
 def compare(t: Context, op: Op) -> None:
-    left, right = _pair(t, op)
+    left, right = _watched(t, op, *_pair(t, op))
     t.derive(t.type("bool"), _text(op, left, right), left, right)
 
 
@@ -150,6 +146,7 @@ def equal(t: Context, op: Op) -> None:
     if not fits(left.type, right.type):
         raise IllFormedError(f"it compares a {left.type} with a {right.type}")
     t.charge(op, expressions.total(left_size, right_size))
+    left, right = _watched(t, op, left, right)
     reads = CONTENTS * left.type.is_container
     t.derive(t.type("bool"), _text(op, left, right), left, right, reads=reads)
 

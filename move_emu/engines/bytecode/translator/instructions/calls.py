@@ -1,16 +1,13 @@
 """Calls and function values."""
 
-from move_emu.engines.bytecode import natives
 from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.definitions import Callee, FunctionHandle
 from move_emu.engines.bytecode.binary.tokens import Token
 from move_emu.engines.bytecode.loader import TOO_MANY_NODES
-from move_emu.engines.bytecode.natives.call import Native
 from move_emu.engines.bytecode.translator import inlining
-from move_emu.engines.bytecode.translator.context import Context, Frame, Op, UnreachableError
+from move_emu.engines.bytecode.translator.context import Context, Op, UnreachableError
 from move_emu.engines.bytecode.translator.flow import IllFormedError
-from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand
-from move_emu.engines.bytecode.values import expressions
+from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand, parts_of
 from move_emu.engines.bytecode.values.layouts import UNIT
 from move_emu.engines.bytecode.values.types import RuntimeType, module_key
 from move_emu.move.errors import Fault
@@ -61,10 +58,6 @@ class _Target:
         return t.frame.module.id, tuple(self.handle[:5]), self.types
 
 
-def _arguments(values: list[Operand]) -> list[str]:
-    return [part for value in values for part in value.parts]
-
-
 def _call(t: Context, function: str, values: list[Operand], results: list[RuntimeType]) -> None:
     """The callee learns how many operands wait beneath it.
 
@@ -73,22 +66,8 @@ def _call(t: Context, function: str, values: list[Operand], results: list[Runtim
     t.before_changing(CONTENTS)
     t.has_called = True
     depth = len(t.stack) + (0 if t.gas.stepwise else len(t.frames))
-    arguments = ", ".join([f"d + {depth}" if depth else "d", *_arguments(values)])
+    arguments = ", ".join([f"d + {depth}" if depth else "d", *parts_of(values)])
     t.stack += t.compute(results, f"{function}({arguments})")
-
-
-def _call_native(t: Context, native: Native, target: _Target, values: list[Operand]) -> None:
-    t.gas.charge(t.schedule[native.base])
-    if native.inline:
-        t.derive(target.results[0], native.inline.format(values[0].text), *values, reads=CONTENTS)
-        return
-    t.before_changing(CONTENTS)
-    function = t.out.link("native", target.handle.module, target.handle.name, target.types)
-    results = t.compute(target.results, f"{function}({', '.join(_arguments(values))})")
-    for result in results:
-        if result.type.holds_memory:
-            t.gas.use(expressions.total(t.measure(result)[1], -UNIT))
-    t.stack += results
 
 
 def call(t: Context, op: Op) -> None:
@@ -102,15 +81,7 @@ def call(t: Context, op: Op) -> None:
     price = base + per_argument * len(values)
     price += t.schedule[op.opcode.per_type_argument] * len(target.types)
     t.gas.call(price, handle.module in _KEEP_ARGUMENTS if op.is_generic else None)
-    found = inlining.definition(t, handle)
-    native = natives.find(handle.module, handle.name) if found and not found[1].code else None
-    if native and not native.dispatches:
-        t.rely_on(handle.module)
-        _call_native(t, native, target, values)
-    elif found and inlining.is_worthwhile(t, found[1]):
-        t.rely_on(handle.module)
-        t.inline(Frame(*found, target.types, len(t.stack)), values)
-    else:
+    if not inlining.write_in_place(t, handle, target.types, values, target.results):
         _call(t, t.out.link("call", *target.described(t)), values, target.results)
 
 
@@ -127,7 +98,7 @@ def pack_closure(t: Context, op: Op) -> None:
     rest = tuple(kind.token for n, kind in enumerate(target.parameters) if not mask >> n & 1)
     kind = t.loader.type(("function", rest, tuple(kind.token for kind in target.results), 0))
     function = t.out.link("pack", *target.described(t), mask)
-    t.push(*t.compute([kind], f"{function}({', '.join(_arguments(values))})"))
+    t.push(*t.compute([kind], f"{function}({', '.join(parts_of(values))})"))
 
 
 def call_closure(t: Context, op: Op) -> None:

@@ -1,9 +1,9 @@
 """Constants, locals, references and aborts."""
 
+from move_emu.engines.bytecode.translator import changes, folding
 from move_emu.engines.bytecode.translator.context import Context, Op, UnreachableError
 from move_emu.engines.bytecode.translator.flow import IllFormedError
-from move_emu.engines.bytecode.translator.operands import CONTENTS, NO_ROOT, Operand, is_constant
-from move_emu.engines.bytecode.translator.output import Line
+from move_emu.engines.bytecode.translator.operands import CONTENTS, NO_ROOT, Operand
 from move_emu.engines.bytecode.values import expressions
 from move_emu.engines.bytecode.values.layouts import UNIT
 from move_emu.engines.bytecode.values.types import RuntimeType
@@ -80,27 +80,8 @@ def store_local(t: Context, op: Op) -> None:
     t.before_changing(local.reads)
     if local.boxed:
         t.out.write(f"{local.parts[0]} = [{value.text}]")
-        return
-    if local.assigned_once and t.passes.fold:
-        pairs = zip(local.parts, value.parts, strict=True)
-        local.parts = tuple(part if is_constant(part) else name for name, part in pairs)
-        local.bound = value.bound
-    changed = [pair for pair in zip(local.parts, value.parts, strict=True) if pair[0] != pair[1]]
-    if changed:
-        names, parts = (", ".join(side) for side in zip(*changed, strict=True))
-        if not _redirect(t, parts, names):
-            t.out.write(f"{names} = {parts}")
-
-
-def _redirect(t: Context, temporary: str, names: str) -> bool:
-    """Have the last line assign to `names`, if it has just made a `temporary` for this alone."""
-    last = t.out.statements[-1] if t.out.statements else None
-    if not (isinstance(last, Line) and last.text.startswith(f"{temporary} = ")):
-        return False
-    if t.held(temporary.partition(",")[0]) or not temporary.startswith("t"):
-        return False
-    t.out.statements[-1] = Line(names + last.text.removeprefix(temporary), last.site)
-    return True
+    else:
+        folding.assign(t, local, value)
 
 
 def borrow_local(t: Context, op: Op) -> None:
@@ -133,15 +114,7 @@ def write_reference(t: Context, op: Op) -> None:
         reference = t.repeatable(reference)
     t.release(Operand(kind, (reference.target,), CONTENTS))
     t.charge(op)
-    *place, root = reference.parts
-    plain = f"{reference.target}{'[:]' * kind.is_container} = {value.text}"
-    if root != NO_ROOT and kind.width:
-        undo = f"{place[0]}.__setitem__, {place[1]}, {reference.target}"
-        t.out.write(f"if {root}: log(({undo})); touch({root})")
-        t.out.write(plain)
-    else:
-        edit = "overwrite" if kind.is_container else "assign"
-        t.edit(edit, kind, root, [*place, value.text], plain)
+    changes.write(t, reference, value)
 
 
 def abort(t: Context, op: Op) -> None:

@@ -1,15 +1,14 @@
 """Vectors. A bad index raises Python's own error, which the engine knows for what it is."""
 
 from move_emu.engines.bytecode.runtime.meters import MAX_OPERANDS
+from move_emu.engines.bytecode.translator import changes
 from move_emu.engines.bytecode.translator.context import Context, Op
 from move_emu.engines.bytecode.translator.flow import IllFormedError
 from move_emu.engines.bytecode.translator.instructions.structs import inside
 from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand
+from move_emu.engines.bytecode.translator.ranges import LONGEST_VECTOR
 from move_emu.engines.bytecode.values.layouts import UNIT
 from move_emu.engines.bytecode.values.types import RuntimeType
-
-_LONGEST = 2**48
-"""No vector is longer, which spares some overflow checks on lengths."""
 
 
 def _element(t: Context, op: Op) -> RuntimeType:
@@ -52,7 +51,8 @@ def unpack(t: Context, op: Op) -> None:
 def length(t: Context, op: Op) -> None:
     vector = t.pop_reference(t.wrap("vector", _element(t, op)))
     t.charge(op)
-    t.push(Operand(t.type("u64"), (f"len({vector.text})",), vector.reads | CONTENTS, _LONGEST))
+    text = f"len({vector.text})"
+    t.push(Operand(t.type("u64"), (text,), vector.reads | CONTENTS, LONGEST_VECTOR))
 
 
 def borrow(t: Context, op: Op) -> None:
@@ -76,14 +76,16 @@ def push_back(t: Context, op: Op) -> None:
     vector = _changing(t, element)
     t.gas.use(element.width or UNIT)
     t.charge(op)
-    t.edit("push", element, vector.root, [vector.text, value], f"{vector.text}.append({value})")
+    changes.edit(
+        t, "push", element, vector.root, [vector.text, value], f"{vector.text}.append({value})"
+    )
 
 
 def pop_back(t: Context, op: Op) -> None:
     element = _element(t, op)
     vector, result = _changing(t, element), f"t{t.out.number()}"
     t.charge(op)
-    t.edit("pop", element, vector.root, [vector.text], f"{result} = {vector.text}.pop()")
+    changes.edit(t, "pop", element, vector.root, [vector.text], f"{result} = {vector.text}.pop()")
     t.gas.release(element.width or UNIT)
     t.push(Operand(element, (result,)))
 
@@ -95,7 +97,7 @@ def swap(t: Context, op: Op) -> None:
     t.charge(op)
     one, other = f"{vector.text}[{first}]", f"{vector.text}[{second}]"
     plain = f"{one}, {other} = {other}, {one}"
-    t.edit("swap", element, vector.root, [vector.text, first, second], plain)
+    changes.edit(t, "swap", element, vector.root, [vector.text, first, second], plain)
 
 
 INSTRUCTIONS = {
