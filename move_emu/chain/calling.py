@@ -65,11 +65,14 @@ class Calling(Naming):
         bare = (text.removeprefix("&mut ").removeprefix("&") for text in written)
         return [self.type(_TYPE_PARAMETER.sub(filled, text)) for text in bare]
 
-    def _parameters(self, function: TypeTag) -> dict[str, Type]:
+    def parameter_types(self, function: TypeTag) -> dict[str, Type]:
         """By name, with signers in their places."""
         declared = self._declared(function)
         names = declared.parameter_names or [f"arg{n}" for n in range(len(declared.parameters))]
         return dict(zip(names, self._types(function, declared.parameters), strict=True))
+
+    def result_types(self, function: TypeTag) -> list[Type]:
+        return self._types(function, self._declared(function).returns)
 
     def _encode(
         self, function: TypeTag, kinds: Mapping[str, Type], given: Sequence[Any]
@@ -86,7 +89,7 @@ class Calling(Naming):
         name, and the options `commit`, `max_gas`, `gas_price` and `sender`.
         """
         tag = self.tag(function)
-        parameters = self._parameters(tag)
+        parameters = self.parameter_types(tag)
         self.signature(tag)
         given, options = fitting.by_name(tag.name, parameters, arguments, named, OPTIONS)
         encoded, commit = self._encode(tag, parameters, given), options.get("commit", True)
@@ -130,14 +133,14 @@ class Calling(Naming):
         """
         tag, state = self.tag(function), self._machine.state
         self.program.check_replaceable()
-        kinds = self._types(tag, self._declared(tag).returns)
+        kinds = self.result_types(tag)
         if len(kinds) != len(results):
             listed = ", ".join(map(str, kinds))
             raise InputError(f"{tag.name} has {len(kinds)} results ({listed}), not {len(results)}.")
         if not isinstance(when, list | tuple | None):
             raise InputError(f"when must be a list of arguments of {tag.name}, not {when!r:.80}.")
         named = {f"result {number}": kind for number, kind in enumerate(kinds, 1)}
-        arguments = None if when is None else self._encode(tag, self._parameters(tag), when)
+        arguments = None if when is None else self._encode(tag, self.parameter_types(tag), when)
         new = Replacement(tag, arguments, self._encode(tag, named, results))
         listing = [new, *(old for old in state.scene.replacements if old[:2] != new[:2])]
         listing.sort(key=lambda each: (each.arguments is None, not each.function.arguments))

@@ -16,6 +16,7 @@ from move_emu.move.address import Address
 from move_emu.move.structs import VARIANT, SpelledOption
 from move_emu.move.tags import TypeTag
 from move_emu.vm.events import Event
+from move_emu.vm.invocation import CallReceipt
 from move_emu.vm.receipt import Outcome, Receipt, ViewResult
 from move_emu.vm.stack import Frame, stack_text
 
@@ -181,7 +182,9 @@ def _headline(result: Receipt | ViewResult) -> str:
     if isinstance(result, Receipt) and result.discarded:
         return f"{text}, at no cost"
     text += f", {result.gas_used:,} gas units"
-    if isinstance(result, Receipt):
+    if isinstance(result, CallReceipt):
+        text += ", in no transaction"
+    elif isinstance(result, Receipt):
         text += f", net cost {apt(result.net_cost)}"
         if refund := result.gas.storage_refund:
             text += f" (fee {apt(result.fee)}, refund {apt(refund)})"
@@ -243,7 +246,7 @@ def receipt_text(
             lines += _event_lines(event, names, width)
         if hidden := len(result.events) - len(shown):
             lines.append(f"{indent}and {hidden:,} more events")
-    elif result.success:
+    if isinstance(result, ViewResult | CallReceipt) and result.success and result.values:
         text = value_text(result.value, names)
         lines += wrap(shorten(text, 2000) if brief else text, width, "result  ", indent)
     return "\n".join(lines)
@@ -267,8 +270,10 @@ def receipt_json(result: Receipt | ViewResult) -> dict[str, Any]:
     }
     if stack := result.stack:
         data["stack"] = list(map(_frame_json, stack))
+    if isinstance(result, ViewResult | CallReceipt):
+        data["result"] = result.to_json() if result.success else None
     if isinstance(result, ViewResult):
-        return data | {"result": result.to_json() if result.success else None}
+        return data
     return data | {
         "sender": str(result.transaction.sender),
         "gas_unit_price": result.transaction.gas_unit_price,

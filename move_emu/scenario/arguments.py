@@ -9,6 +9,7 @@ from move_emu.move.structs import VARIANT, SpelledOption, StructType
 from move_emu.move.types import (
     ADDRESS,
     PRIMITIVES,
+    SIGNER,
     Bytes,
     Integer,
     String,
@@ -23,6 +24,10 @@ from move_emu.scenario.syntax import Call, Field, Node
 UnitOf = Callable[[units.Unit | None], units.Unit | None]
 """From the unit that an argument has, the one that its parameter wants."""
 
+ACCOUNT_TERMS: dict[str, Type] = {
+    **dict.fromkeys(("sponsor", "multisig", "sender"), ADDRESS),
+    "signers": vector_of(ADDRESS),
+}
 _TERM_UNITS = {
     "max_gas": units.GAS_UNITS,
     "gas_price": units.amount_of(APT),
@@ -51,7 +56,7 @@ def match(call: Call, function: str, parameters: Mapping[str, Type]) -> dict[str
 
 
 def takes_address(kind: Type) -> bool:
-    return kind is ADDRESS or (isinstance(kind, StructType) and kind.is_object)
+    return kind in (ADDRESS, SIGNER) or (isinstance(kind, StructType) and kind.is_object)
 
 
 def convert(value: object, kind: Type, unit: UnitOf) -> object:
@@ -78,7 +83,9 @@ def convert(value: object, kind: Type, unit: UnitOf) -> object:
         value = value.decode(errors="surrogateescape")
     if isinstance(kind, Bytes) and not isinstance(value, bytes):
         raise InputError(f'expected bytes, such as b"text" or x"00ff", not {values.show(value)}.')
-    if not isinstance(kind, StructType | Bytes) and not isinstance(value, kind.python):
+    # A function type has no class of values, so `coerce` alone judges one.
+    python = getattr(kind, "python", object)
+    if not isinstance(kind, StructType | Bytes) and not isinstance(value, python):
         raise InputError(f"expected a {kind}, not {values.show(value)}.")
     kind.coerce(value)
     return value
@@ -86,5 +93,5 @@ def convert(value: object, kind: Type, unit: UnitOf) -> object:
 
 def term_reader(option: str) -> Callable[[object], object]:
     """Converts the value of one of a transaction's options."""
-    kind = {"sponsor": ADDRESS, "signers": vector_of(ADDRESS)}.get(option, PRIMITIVES["u64"])
+    kind = ACCOUNT_TERMS.get(option, PRIMITIVES["u64"])
     return lambda value: convert(value, kind, lambda _: _TERM_UNITS.get(option, units.PLAIN))

@@ -210,6 +210,29 @@ class Builder(lark.Transformer[Token, object]):
     def view(self, call: Call) -> Action:
         return syntax.View(call)
 
+    def direct_call(
+        self, simulate: Token | None, call: Call, terms: tuple[Field, ...] | None
+    ) -> Action:
+        return syntax.DirectCall(bool(simulate), call, terms or ())
+
+    def let_call(self, name: Token, call: Call, terms: tuple[Field, ...] | None) -> Action:
+        return syntax.DirectCall(False, call, terms or (), _new_name(name))
+
+    def use_package(self, which: Node, alias: Token | None) -> Action:
+        return syntax.UsePackage(which, _new_name(alias) if alias else None)
+
+    def set_(self, target: Node, value: Node) -> Action:
+        return syntax.Set(target, value)
+
+    def remove(self, target: Call) -> Action:
+        return syntax.Remove(target)
+
+    def replace(self, target: Name | Call, results: tuple[Node, ...] | None) -> Action:
+        return syntax.Replace(target, results or ())
+
+    def restore(self, target: Name) -> Action:
+        return syntax.Restore(target)
+
     def advance(self, seconds: Node) -> Action:
         return syntax.Advance(seconds)
 

@@ -24,7 +24,7 @@ class JsonOutput:
         self._total = Tally()
         self._lists = {
             name: tempfile.SpooledTemporaryFile(1 << 20, "w+", encoding="ascii")  # noqa: SIM115
-            for name in ("transactions", "views", "printed")
+            for name in ("transactions", "views", "calls", "printed")
         }
 
     def _add(self, name: str, entry: object) -> None:
@@ -35,7 +35,7 @@ class JsonOutput:
         if step.kind == "transaction":
             self._total.add(step)
         entry = {"line": step.line, "text": step.text, "kind": step.kind}
-        name = "views" if step.kind == "view" else "transactions"
+        name = {"view": "views", "call": "calls"}.get(step.kind, "transactions")
         self._add(name, entry | reports.receipt_json(step.result))
 
     def failure(self, unmet: Unmet) -> None:

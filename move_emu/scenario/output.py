@@ -12,7 +12,8 @@ from move_emu.chain import Chain
 from move_emu.display import reports
 from move_emu.move.address import Address
 from move_emu.scenario.running import Printed, Run, Step, Unmet
-from move_emu.vm.receipt import Receipt
+from move_emu.vm.invocation import CallReceipt
+from move_emu.vm.receipt import Receipt, ViewResult
 
 SHOWN_PASSES = 2
 """How often a statement in a `repeat` is printed."""
@@ -20,6 +21,7 @@ SHOWN_PASSES = 2
 _LISTED_ACCOUNTS = 10
 _LISTED_EVENTS = 6
 _MARGIN = 6
+_UNPAID = "view", "call"
 _HEADINGS = "line", "outcome", "gas", "net APT", "call"
 _ROW = "{:>4}  {:<7} {:>7} {:>9}  {}"
 _BOLD, _RED, _GREEN, _YELLOW, _DIM = "1", "31", "32", "33", "2"
@@ -106,15 +108,15 @@ class TextOutput:
             self._write([_ROW.format(*_HEADINGS)], _DIM)
             self._has_rows = True
         apt = f"{Decimal(net_cost).scaleb(-reports.APT_DECIMALS):,.8f}".removesuffix("00")
-        cost = "" if step.kind == "view" else apt
+        cost = "" if step.kind in _UNPAID else apt
         start = _ROW.format(step.line, outcome, f"{gas:,}", cost, "")
         call = self._call(step, max(self._width - len(start), 20))
         self._write([start + call], "" if good else _YELLOW)
 
     def _call(self, step: Step, room: int) -> str:
         """Who called what, without the module if there is no room for it."""
-        result, who = step.result, "view"
-        if isinstance(result, Receipt):
+        result, who = step.result, str(step.kind)
+        if isinstance(result, Receipt) and result.is_transaction:
             sender = reports.short_address(result.transaction.sender, self._names)
             who = f"{reports.printable(sender)}:"
             if step.kind == "simulation":
@@ -150,7 +152,7 @@ class TextOutput:
             self._write(self._wrap(reports.place_text(result)), _DIM)
         elif isinstance(result, Receipt):
             self._write(self._events(result), _DIM)
-        else:
+        if isinstance(result, ViewResult | CallReceipt) and result.success and result.values:
             text = reports.value_text(result.value, self._names, whole_addresses=False)
             self._write(self._wrap(reports.shorten(text, self._width - _MARGIN)), _DIM)
         self._write(self._wrap(result.caveat and f"inexact: {result.caveat}"), _DIM)
@@ -192,7 +194,7 @@ class TextOutput:
         for (line, text, kind), tally in self._repeated.items():
             if tally.steps <= SHOWN_PASSES:
                 continue
-            summary = tally.summary(costs=kind != "view")
+            summary = tally.summary(costs=kind not in _UNPAID)
             verbose = self._detail >= Detail.VERBOSE
             if verbose:
                 self._title(line, text)

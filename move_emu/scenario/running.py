@@ -12,10 +12,10 @@ from move_emu.chain import Chain
 from move_emu.display import reports
 from move_emu.errors import InputError
 from move_emu.move.address import Address
-from move_emu.scenario import expectations, parsing, syntax, units, values
+from move_emu.scenario import expectations, parsing, staging, syntax, units, values
 from move_emu.scenario.overrides import Overrides
 from move_emu.scenario.packages import Packages
-from move_emu.scenario.scope import Scope
+from move_emu.scenario.scope import Scope, returned
 from move_emu.scenario.source import Mistake, Span, located
 from move_emu.scenario.syntax import Scenario, Statement
 from move_emu.vm.receipt import Receipt, ViewResult
@@ -27,12 +27,12 @@ MAX_FAILURES = 100
 """A run stops once this many expectations have failed."""
 
 Execute = Callable[[Transaction, bool], Receipt]
-Kind = Literal["transaction", "simulation", "view"]
+Kind = Literal["transaction", "simulation", "view", "call"]
 
 
 @attrs.frozen
 class Step:
-    """A transaction or a `view` statement that ran."""
+    """A transaction, or a `view` or `call` statement, that ran."""
 
     line: int
     text: str
@@ -192,6 +192,22 @@ class _Runner:
                 scope.variables[action.name] = self.overrides.value(scope, span, action)
             case syntax.Advance() | syntax.Utilization() if self.live:
                 raise Mistake(0, "a node's time and prices cannot be set from a scenario.")
+            case syntax.DirectCall() | syntax.Arrangement() if self.live:
+                raise Mistake(0, "a node runs only transactions and views.")
+            case syntax.DirectCall(name=name):
+                called = staging.call(scope, action)
+                self._record(span, "call", called)
+                if name and called.success:
+                    scope.variables[name] = returned(called)
+            case syntax.Arrangement():
+                staging.arrange(scope, action)
+            case syntax.UsePackage():
+                staging.use_package(scope, action)
+            case syntax.Advance(seconds=syntax.Quantity(number=count, unit=unit)) if (
+                unit.text.removesuffix("s") in ("block", "epoch")
+            ):
+                step = chain.next_block if unit.text.startswith("block") else chain.next_epoch
+                scope.evaluate(count, lambda value: step(values.plain(value)))
             case syntax.Advance(seconds=seconds):
                 scope.evaluate(seconds, self._advance)
             case syntax.Utilization(shares=nodes):

@@ -3,7 +3,7 @@
 import difflib
 import functools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -21,6 +21,7 @@ from move_emu.scenario.source import Mistake, located
 from move_emu.scenario.syntax import Call, Name, Node
 from move_emu.scenario.values import Absent, Amount, Coin, Events
 from move_emu.vm.events import Event
+from move_emu.vm.invocation import CallReceipt
 from move_emu.vm.modules import ModuleInfo
 from move_emu.vm.receipt import Receipt, ViewResult
 from move_emu.vm.transaction import Transaction
@@ -28,12 +29,14 @@ from move_emu.vm.transaction import Transaction
 SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
 _APT = Coin(APT, "APT", reports.APT_DECIMALS)
 _WORDS = {"true": True, "false": False, "none": None}
-_READERS = ("balance", "resource", "holders")
+_READERS = ("balance", "resource", "table_item", "holders")
 _CONSTRUCTORS = {"option::none": 0, "option::some": 1, "string::utf8": 1}
 """Move's ways to write an Option and a String, with how many arguments each takes."""
 _FIGURES: dict[str, Callable[["Scope"], object]] = {
     "network": lambda scope: scope.chain.network.name,
     "now": lambda scope: scope.chain.time // 10**6,
+    "block_height": lambda scope: scope.chain.block_height,
+    "epoch": lambda scope: scope.chain.epoch,
     "gas_used": lambda scope: units.Measure(scope.step.gas_used, units.GAS_UNITS),
     "gas": lambda scope: reports.gas_parts(scope.step.gas),
     "execution_gas": lambda scope: reports.gas_totals(scope.step.gas)["execution"],
@@ -41,7 +44,7 @@ _FIGURES: dict[str, Callable[["Scope"], object]] = {
     "fee": lambda scope: Amount(scope.receipt.fee, _APT),
     "refund": lambda scope: Amount(scope.receipt.gas.storage_refund, _APT),
     "net_cost": lambda scope: Amount(scope.receipt.net_cost, _APT),
-    "result": lambda scope: _returned(scope.view),
+    "result": lambda scope: returned(scope.view),
 }
 
 
@@ -55,11 +58,18 @@ def event_fields(event: Event) -> dict[str, object]:
     return place | (data if isinstance(data := event.data, dict) else {"value": data})
 
 
-def _returned(view: ViewResult) -> object:
+def returned(view: ViewResult | CallReceipt) -> object:
     if not view.success:
-        raise Absent(f"{view.function.name} failed: {view.outcome}", reports.stack_lines(view))
+        function = view.function if isinstance(view, ViewResult) else view.transaction.function
+        raise Absent(f"{function.name} failed: {view.outcome}", reports.stack_lines(view))
     found = view.values
     return found[0] if len(found) == 1 else found
+
+
+def _check_form(call: Call, count: int, form: str) -> None:
+    given = [node for node in call.arguments if not isinstance(node, syntax.Field)]
+    if not len(call.function.types) == len(call.arguments) == len(given) == count:
+        raise InputError(f"write {call.function.text}{form}.")
 
 
 class Scope:
@@ -75,13 +85,13 @@ class Scope:
         """How to make an account of a name that is not one."""
         self._step: Receipt | ViewResult | None = None
         self._receipt: Receipt | None = None
-        self._view: ViewResult | None = None
+        self._view: ViewResult | CallReceipt | None = None
 
     def record(self, result: Receipt | ViewResult) -> None:
         self._step = result
         if isinstance(result, Receipt):
             self._receipt = result
-        else:
+        if isinstance(result, ViewResult | CallReceipt):
             self._view = result
 
     @property
@@ -95,7 +105,7 @@ class Scope:
         return self._receipt
 
     @property
-    def view(self) -> ViewResult:
+    def view(self) -> ViewResult | CallReceipt:
         if not self._view:
             raise InputError("no view has run yet.")
         return self._view
@@ -240,7 +250,7 @@ class Scope:
             near = self.near
             view = self.run_view(call)
             self.near = near
-            return _returned(view)
+            return returned(view)
         if name in _READERS:
             return self._read(call)
         function = functions.find(name)
@@ -269,21 +279,35 @@ class Scope:
             if len(types) != 1 or given:
                 raise InputError("write holders<Type>().")
             return self.chain.holders(self.names.type(types[0]))
-        if len(types) != 1 or len(given) != 1 or isinstance(given[0], syntax.Field):
-            raise InputError(f"write {name}<Type>(account).")
-        owner = self.address(given[0])
-        if name == "resource":
-            return self.chain.resource(owner, self.names.type(types[0]))
-        coin = self._coin(types[0])
-        return Amount(self.chain.balance(owner, coin.asset), coin)
+        if name == "balance":
+            _check_form(call, 1, "<Type>(account)")
+            owner, coin = self.address(given[0]), self._coin(types[0])
+            return Amount(self.chain.balance(owner, coin.asset), coin)
+        owner, tags, key = self.place(call)
+        if key:
+            return self.chain.table_item(owner, tags[0], tags[1], key[0])
+        return self.chain.resource(owner, tags[0])
 
-    def _bind(self, call: Call) -> tuple[TypeTag, list[object]]:
+    def place(self, call: Call) -> tuple[Address, list[TypeTag], list[object]]:
+        """The owner and the types of a `resource` or a `table_item`, and the key of the second."""
+        types, given = call.function.types, call.arguments
+        if call.function.text == "resource":
+            _check_form(call, 1, "<Type>(account)")
+            return self.address(given[0]), [self.names.type(types[0])], []
+        _check_form(call, 2, "<Key, Value>(table, key)")
+        table, tags = self.evaluate(given[0]), list(map(self.names.type, types))
+        handle = values.address(table.get("handle", table) if isinstance(table, dict) else table)
+        key = arguments.convert(self.evaluate(given[1]), self.chain.type(tags[0]), lambda _: None)
+        return handle, tags, [key]
+
+    def bind(self, call: Call, with_signers: bool = False) -> tuple[TypeTag, list[object]]:
         """A Move function and its arguments, with its module's constants first in scope."""
         for argument in call.function.types:
             self.names.type(argument)
         tag = self.names.tag(call.function)
         with located(call.at):
             parameters = self.chain.signature(tag).parameters
+            parameters = self.chain.parameter_types(tag) if with_signers else parameters
         self.near = self.names.home(tag)
         nodes, given = arguments.match(call, tag.name, parameters), {}
         for name, node in nodes.items():
@@ -300,7 +324,7 @@ class Scope:
         return tag, bound
 
     def run_view(self, call: Call) -> ViewResult:
-        tag, bound = self._bind(call)
+        tag, bound = self.bind(call)
         signature = self.chain.signature(tag)
         if signature.is_entry and not signature.is_view:
             raise Mistake(call.at, f"{tag.name} is an entry function: write SENDER: before it.")
@@ -308,13 +332,14 @@ class Scope:
             package = self.near.package if self.near else ""
             release = self.chain.program.releases.get(package)
             where = f" in {package} {release}" if release else ""
-            raise Mistake(call.at, f"{tag.name} is not a view function{where}.")
+            advice = "To run it as a step, write `call` before it."
+            raise Mistake(call.at, f"{tag.name} is not a view function{where}. {advice}")
         with located(call.at):
             return self.chain.run_view(tag, *bound)
 
     def transaction(self, send: syntax.Send) -> Transaction:
         sender = self.address(send.sender)
-        tag, bound = self._bind(send.call)
+        tag, bound = self.bind(send.call)
         signature = self.chain.signature(tag)
         if signature.is_view and not signature.is_entry:
             raise Mistake(send.call.at, f"{tag.name} is a view function: write `view` before it.")
@@ -322,13 +347,15 @@ class Scope:
         with located(send.call.at):
             return self.chain.transaction(sender, tag, *bound, **terms)
 
-    def terms(self, given: Sequence[syntax.Field]) -> dict[str, Any]:
+    def terms(
+        self, given: Sequence[syntax.Field], known: Collection[str] = Terms.__optional_keys__
+    ) -> dict[str, Any]:
         terms = {}
         for term in given:
-            if term.name not in Terms.__optional_keys__:
-                hint = suggest(term.name, Terms.__optional_keys__)
+            if term.name not in known:
+                hint = suggest(term.name, known)
                 raise Mistake(term.at, f"there is no option {term.name}.{hint}")
-            if term.name in ("sponsor", "signers"):
+            if term.name in arguments.ACCOUNT_TERMS:
                 self._check_account(term.value)
             terms[term.name] = self.evaluate(term.value, arguments.term_reader(term.name))
         return terms

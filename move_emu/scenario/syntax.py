@@ -176,6 +176,49 @@ class View(Action):
 
 
 @attrs.frozen
+class DirectCall(Action):
+    simulated: bool
+    call: Call
+    terms: tuple[Field, ...]
+    name: str | None = None
+    """The variable that takes its result."""
+
+
+@attrs.frozen
+class UsePackage(Action):
+    which: Node
+    alias: str | None
+
+
+@attrs.frozen
+class Arrangement(Action):
+    """It changes the chain as no transaction could."""
+
+    target: Node
+
+
+@attrs.frozen
+class Set(Arrangement):
+    value: Node
+
+
+@attrs.frozen
+class Remove(Arrangement):
+    target: Call
+
+
+@attrs.frozen
+class Replace(Arrangement):
+    target: Name | Call
+    results: tuple[Node, ...]
+
+
+@attrs.frozen
+class Restore(Arrangement):
+    target: Name
+
+
+@attrs.frozen
 class Advance(Action):
     seconds: Node
 

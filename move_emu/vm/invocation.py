@@ -79,6 +79,17 @@ class CallReceipt(Receipt):
         return False
 
     @property
+    def fee(self) -> int:
+        return 0
+
+    @property
+    def net_cost(self) -> int:
+        return 0
+
+    def to_json(self) -> list[Any]:
+        return [kind.to_json(kind.decode(data)) for kind, data in self.returned.results]
+
+    @property
     def values(self) -> list[Any]:
         """What it returned, as plain Python values. Raises `Failure` if it did not return."""
         if not self.success:
