@@ -31,6 +31,7 @@ from move_emu.vm.machine import ACCOUNT, CLOCK, Machine
 from move_emu.vm.observer import Observer
 from move_emu.vm.receipt import SUCCESS, Outcome, Result
 from move_emu.vm.release import CONFIGURATION, Release
+from move_emu.vm.scene import Scene
 from move_emu.vm.state import Slot, State
 from move_emu.vm.transaction import Transaction
 
@@ -61,6 +62,7 @@ class BytecodeEngine:
         self._trace, self._multisig = trace, None
         session.loaded.clear()
         session.output, session.counters = trace.output, trace.counters
+        session.replaced = trace.replaced
         session.reads = {} if profiled else None
         if self.records_steps:
             self._profiler.began(self.program)
@@ -79,7 +81,9 @@ class BytecodeEngine:
                 session.remember(session.state.slot(key))
             loaders = self.runner.loaders = [self.runner.loader]
             terms = session.meter.schedule, session.baseline, loaders, session.reads
-            trace.rerun = functools.partial(_rerun, self.program, *terms, repeat)
+            trace.rerun = functools.partial(
+                _rerun, self.program, *terms, session.state.scene, repeat
+            )
 
     def prologue(self, transaction: Transaction, pays: bool) -> None:
         session, runner, authenticator = self.session, self.runner, transaction.authenticator
@@ -216,11 +220,13 @@ def _rerun(
     release: Release,
     loaders: Sequence[Loader],
     reads: Mapping[Slot, Stored | None],
+    scene: Scene,
     repeat: Callable[[Machine], Result],
     observer: Observer,
 ) -> None:
     """Run something again for `observer`, on a state of just what it read."""
     state = State()
+    state.scene = scene
     for loader in reversed(loaders):
         for module in list(loader.modules.values()):
             state.put(StateKey.module(*module.id), Stored(module.data))

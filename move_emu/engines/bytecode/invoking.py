@@ -22,6 +22,7 @@ def encode_results(runner: Runner, routine: Routine, returned: Any) -> list[Enco
 
 
 def invoke(runner: Runner, routine: Routine, arguments: Sequence[bytes]) -> Returned:
+    runner.session.notes["invoked"] = True
     kinds, parts = routine.parameters, list[Any]()
     if len(kinds) != len(arguments):
         raise InputError(f"{routine.name} takes {len(kinds)} arguments, not {len(arguments)}.")

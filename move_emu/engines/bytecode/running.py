@@ -38,7 +38,8 @@ class Runner:
         """Each new loader is added, as one transaction may see the code change."""
         self._code_edits = -1
         self._loader: Loader | None = None
-        self._linkers: dict[tuple[CodeMeter, Watch], Linker] = {}
+        self._linkers: dict[tuple[CodeMeter, Watch, frozenset[str]], Linker] = {}
+        self._replaced: frozenset[str] = frozenset()
         sys.setrecursionlimit(max(sys.getrecursionlimit(), PYTHON_FRAMES))
 
     @property
@@ -58,11 +59,13 @@ class Runner:
 
     @property
     def linker(self) -> Linker:
-        """For that code, and the present meter and observers."""
-        loader, key = self.loader, (self.meter, self._watch)
+        """For that code, and the present meter, observers and replaced functions."""
+        loader, key = self.loader, (self.meter, self._watch, self._replaced)
         if key not in self._linkers:
-            passes = self.passes._replace(blocks=not self.meter.stepwise)
-            self._linkers[key] = Linker(loader, self.meter, passes, self._watch)
+            # A caller that had inlined a function would never meet its replacement.
+            inline = self.passes.inline and not self._replaced
+            passes = self.passes._replace(blocks=not self.meter.stepwise, inline=inline)
+            self._linkers[key] = Linker(loader, self.meter, passes, self._watch, self._replaced)
         return self._linkers[key]
 
     def begin(self, stepwise: bool, observers: list[Observer]) -> None:
@@ -77,6 +80,9 @@ class Runner:
                 self._linkers = {key: self._linkers[key] for key in kept}
         self._is_stepwise = stepwise or watch.stepwise
         self.stack, self.loaders = [], []
+        replacements = self.session.state.scene.replacements
+        if replacements or self._replaced:
+            self._replaced = frozenset(each.function.path for each in replacements)
         self.loader.effort.spent = 0
         self.blocks.begin()
         if self._is_stepwise:

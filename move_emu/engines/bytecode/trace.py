@@ -25,6 +25,8 @@ class BytecodeTrace:
         """What it printed through `0x1::debug`."""
         self.counters: list[int] = []
         """The unique counters that it was given, which tell its index in its block."""
+        self.replaced: dict[str, None] = {}
+        """The functions whose replacements it met."""
         self.caveats: Callable[[], list[str]] = list
         self.reads: dict[Slot, Stored | None] = {}
         """What it found in each item that it read, if it can be run again."""
@@ -55,4 +57,5 @@ class BytecodeTrace:
         return []
 
     def caveat(self, outcome: Outcome) -> str:
-        return "; ".join(self.caveats())
+        met = (f"{name} was replaced, so it did not run" for name in self.replaced)
+        return "; ".join([*met, *self.caveats()])

@@ -73,7 +73,8 @@ def _resolve(runtime: Runtime, closure: Closure) -> None:
     _, function = loader.function(closure.module, closure.name)
     types = [loader.checked_type(token, meter.load_module) for token in closure.types]
     check_constraints(closure.name, function.handle.type_parameters, types)
-    if not function.is_persistent:
+    # A direct call may be given any function value that an earlier one returned.
+    if not (function.is_persistent or meter.session.notes.get("invoked")):
         raise Refusal("UNKNOWN_INVARIANT_VIOLATION_ERROR", f"{closure.name} cannot be stored")
 
 

@@ -11,7 +11,7 @@ from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token, is_special
 from move_emu.engines.bytecode.loader import Loader, link_problem
 from move_emu.engines.bytecode.natives.call import Native, NativeCall
-from move_emu.engines.bytecode.runtime import dynamic, errors, storage
+from move_emu.engines.bytecode.runtime import dynamic, errors, replacing, storage
 from move_emu.engines.bytecode.runtime.edits import Edits
 from move_emu.engines.bytecode.runtime.meters import CodeMeter
 from move_emu.engines.bytecode.runtime.routines import ROUTINE, Place, Routine
@@ -50,10 +50,18 @@ def _native(routine: Routine) -> Native:
 
 
 class Linker:
-    def __init__(self, loader: Loader, meter: CodeMeter, passes: Passes, watch: Watch) -> None:
+    def __init__(
+        self,
+        loader: Loader,
+        meter: CodeMeter,
+        passes: Passes,
+        watch: Watch,
+        replaced: frozenset[str],
+    ) -> None:
+        """`replaced` has the path of each function for which the scene has results."""
         self.loader = loader
         self.meter = meter
-        self._watch = watch
+        self._watch, self._replaced = watch, replaced
         session = meter.session
         self._schedule = session.meter.schedule
         self._translations = Translations(loader, self._schedule, passes, watch.hooks)
@@ -98,6 +106,11 @@ class Linker:
         return dynamic.call(self.meter, routine, depth, arguments, locks=True)
 
     def _define(self, routine: Routine) -> Callable[..., Any]:
+        if routine.name in self._replaced:
+            return replacing.wrap(self.meter, routine, self._translate)
+        return self._translate(routine)
+
+    def _translate(self, routine: Routine) -> Callable[..., Any]:
         if not routine.function.code:
             _native(routine)  # Refuses one that we lack.
         translation = self._translations.get(routine)

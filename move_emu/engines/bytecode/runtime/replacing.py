@@ -25,7 +25,7 @@ def _results(meter: CodeMeter, routine: Routine, replacement: Replacement) -> An
     if isinstance(meter, StepMeter):
         meter.enter(routine)
         meter.leave()
-    elif routine.function.code:
+    else:
         meter.charge(routine.locals_price)
     return parts[0] if len(parts) == 1 else tuple(parts)
 

@@ -40,6 +40,8 @@ class BytecodeSession(Session):
         """What the transaction has printed through `0x1::debug`."""
         self.relied_on: set[Unrecorded] = set()
         """The rules that the transaction has used, of those that no recording confirms."""
+        self.replaced: dict[str, None] = {}
+        """The functions whose replacements the transaction has met."""
         self._large = LargeItems(state.journal)
         self._start = 0
         """Where in the journal the session began."""
