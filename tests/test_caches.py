@@ -4,7 +4,7 @@ import pytest
 
 from move_emu.caches import cache_folder
 from move_emu.engines.bytecode.translator import cache
-from move_emu.remote.client.database import Database
+from move_emu.remote.client.cache import Cache
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="these are the folders of Linux")
@@ -20,5 +20,6 @@ def test_the_folder_is_where_release_0_1_0_kept_it(tmp_path, monkeypatch):
 def test_one_variable_moves_every_cache(tmp_path, monkeypatch):
     monkeypatch.delenv("MOVE_EMU_CODE_CACHE")
     monkeypatch.setenv("MOVE_EMU_CACHE", str(tmp_path))
-    assert Database().path.parent == tmp_path
+    Cache().put("name", b"body")
+    assert (tmp_path / "nodes.sqlite").exists()
     assert cache._folder().startswith(str(tmp_path / "translations"))

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from move_emu.api.chain import Chain
+from move_emu.chain.remote import Bookmark
 from move_emu.errors import InputError
 
 
@@ -12,6 +13,7 @@ def open_chain(
     state: Path | None = None,
     fork: str | None = None,
     at: int | None = None,
+    expected: Bookmark | None = None,
 ) -> Chain:
     """`options` are those of `Chain`, as `chain_options` gives them."""
     if state and at is not None:
@@ -20,4 +22,4 @@ def open_chain(
         raise InputError("--at names a version of the node that --fork gives.")
     if state:
         return Chain.load(state, fork, **options)
-    return Chain.fork(fork, at, **options) if fork else Chain(**options)
+    return Chain.fork(fork, at, expected=expected, **options) if fork else Chain(**options)

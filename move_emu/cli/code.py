@@ -32,7 +32,7 @@ def pull(
     from move_emu.remote.forks import caching, pulling
 
     state = caching.CachedState(endpoints.find(node), at)
-    names = endpoints.chain_options(state.identity()[0], {})["addresses"]
+    names = endpoints.chain_options(state.identity.chain_id, {})["addresses"]
     wanted = [Address.parse(names.get(text, text)) for text in addresses or ()]
     files.make_folder(out)
     pulled = pulling.pull(state.read, wanted)

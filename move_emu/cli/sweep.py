@@ -102,10 +102,10 @@ def sweep(
     code = code and [path.absolute() for path in code]  # A worker may be in another folder.
     options = chain_options(network, schedule, overrides, packages, engine, code)
     points = grid.points(loaded, varied, options, pairs("--let", variables))
-    if fork and at is None and not state:
-        # The node moves on meanwhile, and every point must start from one state.
-        at = open_chain(points[0].options, state, fork).version
     opener = functools.partial(open_chain, state=state and state.absolute(), fork=fork, at=at)
+    if fork and not state and (remote := opener(points[0].options).remote):
+        # The node moves on meanwhile, and every point must start from one state.
+        opener = functools.partial(opener, at=remote.bookmark.version, expected=remote.bookmark)
     rows = _measure(
         Experiment(str(file), text, line, opener, loaded.folder), points, jobs, scheduler
     )

@@ -138,9 +138,9 @@ class Node:
             advice += f" Its Retry-After is {response.headers['Retry-After']}."
         raise self.error(f"answered {status} for {wanted}: {message}.{advice}".rstrip())
 
-    def _json(self, route: Route) -> Any:
+    def _json(self, route: Route, patient: bool = True) -> Any:
         path, query, wanted, needs, instead = route
-        response = self._transport.send("GET", path, query, needs)
+        response = self._transport.send("GET", path, query, needs, patient)
         try:
             return None if self._body(response, wanted, instead) is None else response.json()
         except NodeError:
@@ -148,8 +148,8 @@ class Node:
         except (ValueError, RecursionError):
             raise self.error(f"did not give JSON for {wanted}. Is it an Aptos node?") from None
 
-    def ledger(self) -> Ledger:
-        info = self._json(Route("", {}, "its ledger"))
+    def ledger(self, patient: bool = True) -> Ledger:
+        info = self._json(Route("", {}, "its ledger"), patient)
         try:
             names = "chain_id", "ledger_version", "oldest_ledger_version", "ledger_timestamp"
             ledger = Ledger(*(int(info[name]) for name in names))

@@ -15,8 +15,8 @@ import httpx
 from move_emu.chain.remote import NodeError
 from move_emu.errors import InputError
 from move_emu.remote.client import refusals
-from move_emu.remote.client.database import log
 from move_emu.remote.client.endpoints import Endpoint
+from move_emu.remote.log import log
 
 KEY_VARIABLE = "APTOS_API_KEY"
 TIMEOUT_VARIABLE = "MOVE_EMU_TIMEOUT"
@@ -126,7 +126,7 @@ class Transport:
         """
         waited, attempts = {False: 0.0, True: 0.0}, 0
         while True:
-            response = self._connect(method, path, params={**self._query, **query}, **more)
+            response = self._connect(method, path, patient, params={**self._query, **query}, **more)
             if not refusals.is_passing(response, needs):
                 return response
             if not patient:
@@ -152,8 +152,8 @@ class Transport:
             cause, advice = f"is failing or behind ({status}: {message})", ""
         log.warning("Waiting up to %.0f seconds: %s.%s", seconds, self.describe(cause), advice)
 
-    def _connect(self, method: str, path: str, **request: Any) -> httpx.Response:
-        for attempt in range(CONNECTION_ATTEMPTS):
+    def _connect(self, method: str, path: str, patient: bool, **request: Any) -> httpx.Response:
+        for attempt in range(CONNECTION_ATTEMPTS if patient else 1):
             if attempt:
                 time.sleep(_backoff(attempt - 1))
             with self._counting:

@@ -32,7 +32,7 @@ _PRUNED = "the node pruned the state before it while the diff ran"
 class Job:
     endpoint: Endpoint
     history: str
-    """See `archive.identify`."""
+    """See `archive.name_history`."""
     options: Mapping[str, Any]
     """Those of `Chain`, with the engine."""
     record: bool
@@ -59,13 +59,13 @@ class Checked:
     requests: int = 0
     """Those that this run made for it."""
 
-    def dump(self) -> str:
+    def to_json(self) -> list[Any]:
         rows = [attrs.astuple(verdict, recurse=False) for verdict in self.verdicts]
-        return json.dumps([rows, self.warnings, self.loaded])
+        return [rows, self.warnings, self.loaded]
 
     @staticmethod
-    def parse(digest: str, text: str) -> "Checked":
-        rows, *rest = json.loads(text)
+    def from_json(digest: str, data: list[Any]) -> "Checked":
+        rows, *rest = data
         verdicts = [Verdict(*row) for row in rows]
         for verdict in verdicts:
             verdict.differences = [Difference(*fields) for fields in verdict.differences]

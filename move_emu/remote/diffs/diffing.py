@@ -3,12 +3,13 @@
 import contextlib
 from collections.abc import Iterable, Iterator
 
-from move_emu.remote.client.database import Database, log
+from move_emu.remote.client.cache import Cache
 from move_emu.remote.diffs import batches, what_if
 from move_emu.remote.diffs.batches import Checked, Job
 from move_emu.remote.diffs.pages import Entry
 from move_emu.remote.diffs.tally import Tally
 from move_emu.remote.diffs.verdicts import Verdict
+from move_emu.remote.log import log
 from move_emu.support import parallel
 
 
@@ -26,7 +27,7 @@ def verdicts(
     Finished batches are kept in the cache until the last is done. So a run that was interrupted
     goes on where it stopped, and one that finished is checked afresh, on the state that it read.
     """
-    database, resumed = Database(), 0
+    kept, resumed = Cache() / "diffs" / job.name, 0
     warned: set[str] = set()
     loaded: set[str] = set()
     digests = []
@@ -35,10 +36,9 @@ def verdicts(
         nonlocal resumed
         for batch in batches.cut(transactions):
             digest = batches.digest_of(batch)
-            statement = "SELECT verdicts FROM batches WHERE diff = ? AND digest = ?"
-            if rows := database.run(statement, job.name, digest):
+            if fields := kept.get_json(digest):
                 resumed += len(batch)
-                yield Checked.parse(digest, rows[0][0])
+                yield Checked.from_json(digest, fields)
             else:
                 yield batch
 
@@ -47,8 +47,7 @@ def verdicts(
     ) as finished:
         for done in finished:
             if job.history:
-                row = job.name, done.digest, done.dump()
-                database.run("INSERT OR IGNORE INTO batches VALUES (?, ?, ?)", *row)
+                kept.put_json(done.digest, done.to_json())
             digests.append(done.digest)
             tally.requests += done.requests
             loaded.update(done.loaded)
@@ -58,7 +57,7 @@ def verdicts(
                     log.warning("warning: %s", warning)
             yield from done.verdicts
     for digest in digests:
-        database.run("DELETE FROM batches WHERE diff = ? AND digest = ?", job.name, digest)
+        kept.remove(digest)
     if resumed:
         log.warning("Resumed: %s transactions were checked by an interrupted run.", f"{resumed:,}")
     if job.proposal and job.proposal.modules and not loaded:

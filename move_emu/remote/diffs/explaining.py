@@ -8,12 +8,12 @@ import attrs
 from move_emu.display import reports
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.profiles import Profile, profile
-from move_emu.remote.client.database import log
 from move_emu.remote.client.endpoints import Endpoint
 from move_emu.remote.client.node import Node
 from move_emu.remote.diffs import reporting, selecting
 from move_emu.remote.diffs.checking import Checker, obstacle
 from move_emu.remote.diffs.verdicts import Verdict
+from move_emu.remote.log import log
 from move_emu.vm.receipt import Receipt
 
 

@@ -93,8 +93,8 @@ class Pages:
     def _kept(self, route: Route, form: str, fetch: Callable[[], bytes]) -> bytes:
         """An empty page is not kept: a node that is busy may give one."""
         name = json.dumps([route.path, route.query, form])
-        for body in self._archive.recall(route.needs, name):
-            return body or b""
+        if kept := self._archive.recall(route.needs, name):
+            return kept.body or b""
         if (body := fetch()) not in (b"[]", b"\0"):
             self._archive.keep(route.needs, name, body)
         return body

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.move.address import Address, parse_hex
-from move_emu.remote.client.archive import Archive, identify
-from move_emu.remote.client.database import log
+from move_emu.remote.client.archive import Archive, name_history
 from move_emu.remote.client.endpoints import chain_options
 from move_emu.remote.client.node import Json, Ledger, Node
 from move_emu.remote.diffs import history
 from move_emu.remote.diffs.pages import Entry, Pages
 from move_emu.remote.diffs.timeline import Timeline
 from move_emu.remote.forks import engines
+from move_emu.remote.log import log
 
 
 class Selection(NamedTuple):
@@ -42,7 +42,7 @@ def _open(
     node: Node, ledger: Ledger, given: Mapping[str, Any], first: int, last: int, found: Json | None
 ) -> Selection:
     """`found` is the transaction at `last`."""
-    archive = Archive(node, identify(node, ledger, last, found))
+    archive = Archive(node, name_history(node, ledger, last, found))
     options = chain_options(ledger.chain_id, given)
     return Selection(archive, with_engine(archive, options, first - 1, last))
 

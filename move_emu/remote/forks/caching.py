@@ -1,116 +1,148 @@
 """Keeps a fork's answers on disk, and never mixes those of two chains."""
 
-import functools
-import hashlib
 import json
+from typing import NamedTuple
 
+from move_emu.chain.remote import Bookmark, NodeError
 from move_emu.errors import InputError
 from move_emu.remote.client import archive
-from move_emu.remote.client.database import Database
-from move_emu.remote.client.endpoints import Endpoint
+from move_emu.remote.client.cache import Cache, Kept
+from move_emu.remote.client.endpoints import Endpoint, presets
 from move_emu.remote.client.node import Ledger, Node, proof_of
 from move_emu.remote.client.queries import Query
+from move_emu.remote.client.refusals import Pruned
+from move_emu.remote.log import log
+
+Answers = dict[Query, bytes | None]
+
+
+class Identity(NamedTuple):
+    """Which chain a node has, at one version."""
+
+    chain_id: int
+    proof: str
+    """A hash of its history up to there, if the node keeps one."""
+    history: str
+    """See `archive.name_history`. The chain's modules are kept under it, for every version."""
+
+    @property
+    def is_mainnet(self) -> bool:
+        """A local fork of mainnet has its ID too, but no proof."""
+        return self.chain_id == presets()["mainnet"].chain_id and bool(self.proof)
 
 
 class CachedState:
-    """The state at one version. If that is given, the node is left alone until it is needed."""
+    """The state at one version, by default the node's latest.
 
-    def __init__(self, endpoint: Endpoint, version: int | None) -> None:
-        self._endpoint = endpoint
-        self._name = hashlib.sha256(endpoint.url.encode()).hexdigest()
-        self._database = Database()
-        self._used: dict[Query, bytes | None] = {}
-        self._connected = False
-        ledger = None
+    What is cached is used once the node shows that it still has that chain, or cannot say. That is
+    not asked of mainnet, which is never reset, nor if the cache is of the chain that is `expected`.
+    """
+
+    identity: Identity
+
+    def __init__(
+        self, endpoint: Endpoint, version: int | None, expected: Bookmark | None = None
+    ) -> None:
+        self._node = Node(endpoint)
+        self._forks = archive.forks_of(self._node)
+        self._is_confirmed = False
+        self._used_unconfirmed: Answers = {}
+        self.latest_time = 0
+        """The node's time, if `version` is its latest by default."""
         if version is None:
             ledger = self._latest()
-            version = ledger.version
+            self.version, self.latest_time = ledger.version, ledger.time
+            self._confirm(ledger)
+            return
         self.version = version
-        self.latest_time = ledger.time if ledger else 0
-        """The node's time, if `version` is its latest by default."""
-        self._id, self._chain_id, self._proof = self._entry()
-        rows = self._database.run("SELECT history FROM fork_histories WHERE fork = ?", self._id)
-        self.history: str = rows[0][0] if rows else ""
-        """See `archive.identify`. The chain's modules are kept under it, for every version."""
-        if ledger:
-            self._connect(ledger)
-
-    @functools.cached_property
-    def _node(self) -> Node:
-        return Node(self._endpoint)
+        if not (fields := self._forks.get_json(str(version))):
+            self._confirm(self._node.ledger())
+            return
+        self.identity = cached = Identity(*fields)
+        wanted = expected and (expected.chain_id, expected.proof)
+        if not cached.is_mainnet and wanted != (cached.chain_id, cached.proof):
+            self._confirm_if_able()
 
     @property
     def requests(self) -> int:
         return self._node.requests
 
-    def identity(self) -> tuple[int, str]:
-        """The chain's ID, and a hash of its history if the node keeps one."""
-        if self._chain_id is None:
-            self._connect(self._node.ledger())
-        assert self._chain_id is not None
-        return self._chain_id, self._proof
+    def _answers_of(self, chain: Identity) -> Cache:
+        return self._forks / self.version / chain.chain_id / chain.proof
 
     def _latest(self) -> Ledger:
         try:
             return self._node.ledger()
         except InputError as error:
-            statement = "SELECT version FROM forks WHERE node = ? ORDER BY id DESC LIMIT 1"
-            for (version,) in self._database.run(statement, self._name):
+            if (version := self._forks.get_json("latest")) is not None:
                 error.args = (f"{error} A fork at version {version} can run from the cache.",)
             raise
 
-    def _entry(self) -> tuple[int | None, int | None, str]:
-        statement = "SELECT id, chain, proof FROM forks WHERE node = ? AND version = ?"
-        rows = self._database.run(statement, self._name, str(self.version))
-        return rows[0] if rows else (None, None, "")
-
     def read(self, query: Query) -> bytes | None:
-        name = query.name
-        statement = "SELECT body FROM answers WHERE fork = ? AND query = ?"
-        body: bytes | None
-        if rows := self._database.run(statement, self._id, name):
-            body = rows[0][0]
+        if kept := self._answers_of(self.identity).get(query.name):
+            body = kept.body
         else:
             body = self.ask(query)
-            statement = "INSERT OR REPLACE INTO answers SELECT id, ?, ? FROM forks WHERE id = ?"
-            self._database.run(statement, name, body, self._id)
-        if not self._connected:
-            self._used[query] = body
+            self._answers_of(self.identity).put(query.name, body)
+        if not self._is_confirmed:
+            self._used_unconfirmed[query] = body
         return body
 
     def ask(self, query: Query) -> bytes | None:
         """Past the cache."""
-        if not self._connected:
-            self._connect(self._node.ledger())
+        if not self._is_confirmed:
+            self._confirm(self._node.ledger())
         return self._node.read(query, self.version)
 
-    def _connect(self, ledger: Ledger) -> None:
-        """Drop what is cached unless it is of the chain that the node serves now."""
-        node, run = self._node, self._database.run
+    def _confirm_if_able(self) -> None:
+        ledger = None
+        try:
+            self._confirm(ledger := self._node.ledger(patient=False))
+        except NodeError as error:
+            if ledger and archive.forget_if_reset(self._node, ledger):
+                raise self._node.error(
+                    f"has been reset, and no longer has the chain that was cached for version "
+                    f"{self.version}. Its versions are now {ledger.oldest} to {ledger.version}."
+                ) from None
+            if ledger and self.version > ledger.version:
+                raise
+            cause = "has pruned it" if isinstance(error, Pruned) else "does not answer"
+            log.warning(
+                "warning: version %d is read from the cache. The node at %s %s, so it is not known "
+                "whether it still has the same chain.",
+                *(self.version, self._node.endpoint, cause),
+            )
+
+    def _confirm(self, ledger: Ledger) -> None:
+        """From here on, use only what is of the chain that the node serves now."""
+        node = self._node
         node.ledger_holding(self.version, ledger=ledger)
         proof = proof_of(found := node.by_version(self.version))
-        same = (self._chain_id, self._proof) == (ledger.chain_id, proof)
-        if not (same and (proof or self._still_true(self._answers()))):
-            run("DELETE FROM forks WHERE id = ?", self._id)
-            run("DELETE FROM answers WHERE fork = ?", self._id)
-            if not self._still_true(self._used):
-                raise node.error(
-                    f"no longer has the state that was cached for version {self.version}. "
-                    "That is now forgotten: run again."
-                )
-            fields = self._name, ledger.chain_id, str(self.version), proof
-            run("INSERT OR IGNORE INTO forks VALUES (NULL, ?, ?, ?, ?)", *fields)
-            self._id, self._chain_id, self._proof = self._entry()[0], ledger.chain_id, proof
-            for query, body in self._used.items():
-                run("INSERT OR IGNORE INTO answers VALUES (?, ?, ?)", self._id, query.name, body)
-        self.history = archive.identify(node, ledger, self.version, found)
-        if self._id is not None:
-            run("REPLACE INTO fork_histories VALUES (?, ?)", self._id, self.history)
-        self._connected = True
+        now = Identity(
+            ledger.chain_id, proof, archive.name_history(node, ledger, self.version, found)
+        )
+        answers = self._answers_of(now)
+        if not (proof or self._still_true(_by_query(answers.entries()))):
+            answers.clear()
+        unproven = {
+            query: body
+            for query, body in self._used_unconfirmed.items()
+            if answers.get(query.name) != Kept(body)
+        }
+        if not self._still_true(unproven):
+            self._forks.remove(str(self.version))
+            raise node.error(
+                f"no longer has the state that was cached for version {self.version}. "
+                "That is now forgotten: run again."
+            )
+        self.identity = now
+        self._forks.put_json(str(self.version), now)
+        self._forks.put_json("latest", self.version)
+        self._is_confirmed = True
 
-    def _answers(self) -> dict[Query, bytes | None]:
-        rows = self._database.run("SELECT query, body FROM answers WHERE fork = ?", self._id)
-        return {Query(*json.loads(query)): body for query, body in rows}
-
-    def _still_true(self, answers: dict[Query, bytes | None]) -> bool:
+    def _still_true(self, answers: Answers) -> bool:
         return all(self._node.read(query, self.version) == body for query, body in answers.items())
+
+
+def _by_query(entries: dict[str, bytes | None]) -> Answers:
+    return {Query(*json.loads(name)): body for name, body in entries.items()}

@@ -11,10 +11,10 @@ from move_emu.engines.bytecode.binary.tables import MAGIC
 from move_emu.engines.ports import packages
 from move_emu.errors import InputError
 from move_emu.remote.client import queries
-from move_emu.remote.client.database import log
 from move_emu.remote.client.queries import Read
 from move_emu.remote.forks import mirroring
 from move_emu.remote.forks.modules import Modules
+from move_emu.remote.log import log
 
 _FOR_PORTS = ("packages", "releases", "settings", "table")
 _NO_GROUPS = (

@@ -15,11 +15,11 @@ from move_emu.move.address import Address
 from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag
 from move_emu.remote.client import endpoints, queries
-from move_emu.remote.client.database import log
 from move_emu.remote.client.endpoints import Endpoint
 from move_emu.remote.forks import engines, modules
 from move_emu.remote.forks.caching import CachedState
 from move_emu.remote.forks.mirroring import Mirror
+from move_emu.remote.log import log
 from move_emu.vm.keys import StateKey, Stored, split_group
 from move_emu.vm.machine import CLOCK
 
@@ -27,11 +27,17 @@ from move_emu.vm.machine import CLOCK
 class Fork:
     """A node at one version: the `Remote` of a chain."""
 
-    def __init__(self, endpoint: Endpoint, version: int | None, options: Mapping[str, Any]) -> None:
-        self.state = CachedState(endpoint, version)
-        chain_id, proof = self.state.identity()
+    def __init__(
+        self,
+        endpoint: Endpoint,
+        version: int | None,
+        options: Mapping[str, Any],
+        expected: Bookmark | None = None,
+    ) -> None:
+        self.state = CachedState(endpoint, version, expected)
+        chain_id, proof, _ = self.state.identity
         read = self.state.read
-        self._modules = modules.Modules(read, self.state.ask, lambda: self.state.history)
+        self._modules = modules.Modules(read, self.state.ask, lambda: self.state.identity.history)
         chosen = endpoints.chain_options(chain_id, options)
         chosen["engine"] = engines.choose(read, self._modules, chosen)
         self.mirror = Mirror(read, self._modules, chosen)
@@ -105,7 +111,7 @@ class SavedFork:
     def _fork(self) -> Fork:
         endpoint, saved = self._endpoint or self._endpoint_in_file(), self.bookmark
         try:
-            fork = Fork(endpoint, saved.version, self._options)
+            fork = Fork(endpoint, saved.version, self._options, saved)
         except InputError as error:
             raise NodeError(
                 f"this state is a fork, and needs more from its node: {error}"
@@ -139,16 +145,19 @@ class SavedFork:
         return self._fork.resources(address, binary)
 
 
-def fork(url: str, version: int | None = None, **options: Any) -> Chain:
+def fork(
+    url: str, version: int | None = None, expected: Bookmark | None = None, **options: Any
+) -> Chain:
     """The chain as it was just after `version`, by default the node's latest.
 
     `url` may name a preset. `options` are those of `Chain`, and override what the node says.
+    `expected` is that of the same fork, just made, which saves asking the node for its chain again.
     """
     if version is not None:
         version = schedules.whole_number(version, "the version to fork at")
     if isinstance(options.get("code"), Iterator):  # It is gone through more than once.
         options["code"] = list(options["code"])
-    remote = Fork(endpoints.find(url), version, options)
+    remote = Fork(endpoints.find(url), version, options, expected)
     chain = remote.mirror.chain(remote.item, remote.state.version, remote)
     # By this module a saved fork is known to run bytecode.
     if chain.engine == "bytecode" and not chain.state.get(PROLOGUE):

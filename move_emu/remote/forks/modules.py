@@ -5,7 +5,6 @@ whether the modules that were fetched at another version still hold.
 """
 
 import hashlib
-import json
 from collections.abc import Callable
 
 from move_emu.formats import state_bcs
@@ -14,7 +13,7 @@ from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.remote.client import queries
-from move_emu.remote.client.database import Database
+from move_emu.remote.client.cache import Cache
 from move_emu.remote.client.queries import Read
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.program import FRAMEWORK
@@ -45,7 +44,7 @@ class Modules:
 
     def __init__(self, read: Read, ask: Read, history: Callable[[], str]) -> None:
         self._read, self._ask, self._history = read, ask, history
-        self._database = Database()
+        self._cache = Cache()
         self._held: dict[tuple[str, StateKey], Stored | None] = {}
         self._has_raw_state: bool | None = None
         self.stamps: dict[Address, str] = {}
@@ -62,25 +61,25 @@ class Modules:
     def _shared(self, current: str, key: StateKey) -> Stored | None:
         if not self._history():
             return self._fetch(self._read, key)
-        statement = (
-            "SELECT body, deposit FROM modules LEFT JOIN bytecode USING (digest) "
-            "WHERE history = ? AND stamp = ? AND module = ?"
-        )
-        for body, text in self._database.run(statement, self._history(), current, str(key)):
-            deposit = json.loads(text)
-            return Stored(body, deposit and Deposit(*deposit)) if body else None
+        match (self._cache / "modules" / self._history() / current).get_json(str(key)):
+            case []:
+                return None
+            case [digest, deposit] if code := (self._cache / "bytecode").get(digest):
+                return Stored(code.body or b"", deposit and Deposit(*deposit))
         self.keep(current, key, stored := self._fetch(self._ask, key))
         return stored
 
     def keep(self, current: str, key: StateKey, stored: Stored | None) -> None:
         """Note what a module is under the stamp `current`."""
         self._held[current, key] = stored
-        if current and (history := self._history()):
-            run, digest = self._database.run, stored and hashlib.sha3_256(stored.value).hexdigest()
-            if stored:
-                run("INSERT OR IGNORE INTO bytecode VALUES (?, ?)", digest, stored.value)
-            row = history, current, str(key), digest, json.dumps(stored and stored.deposit)
-            run("REPLACE INTO modules VALUES (?, ?, ?, ?, ?)", *row)
+        if not (current and (history := self._history())):
+            return
+        listing: list[object] = []  # Empty for a module that does not exist.
+        if stored:
+            digest = hashlib.sha3_256(stored.value).hexdigest()
+            (self._cache / "bytecode").put(digest, stored.value)
+            listing = [digest, stored.deposit]
+        (self._cache / "modules" / history / current).put_json(str(key), listing)
 
     def _fetch(self, read: Read, key: StateKey) -> Stored | None:
         if self._has_raw_state is None:

@@ -11,9 +11,9 @@ from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.tags import IDENTIFIER
 from move_emu.remote.client import queries
-from move_emu.remote.client.database import log
 from move_emu.remote.client.queries import Read
 from move_emu.remote.forks import modules
+from move_emu.remote.log import log
 
 FRAMEWORK = tuple(map(Address.parse, ("0x1", "0x3", "0x4", "0x5", "0x7")))
 

@@ -1,0 +1,5 @@
+"""Warnings and notes for the user, which a command prints to standard error."""
+
+import logging
+
+log = logging.getLogger("move_emu")
