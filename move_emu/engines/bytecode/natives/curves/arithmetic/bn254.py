@@ -54,6 +54,8 @@ class Group:
         self._degree = degree
         self.size = degree * FQ.size
         """Of a compressed point. One that is not has twice as many bytes."""
+        # Checking a point of G2 is slow, and a contract reads the same keys in every call.
+        self.decode = functools.lru_cache(256)(self._decode)
 
     def zero(self) -> Any:
         return ecc_curve.Z1 if self._degree == 1 else ecc_curve.Z2
@@ -105,7 +107,7 @@ class Group:
             data[-1] |= _LARGER_Y
         return bytes(data)
 
-    def decode(self, data: bytes) -> Any:
+    def _decode(self, data: bytes) -> Any:
         """A point of the group in either encoding, or None."""
         flags = data[-1] & (_LARGER_Y | _INFINITY)
         parts = FQ.decode_each(data[:-1] + bytes([data[-1] - flags]))

@@ -85,10 +85,10 @@ class Fq12:
         return getattr(ecc_fields, self._library_class)(list(coefficients))
 
     def zero(self) -> Any:
-        return self.from_integer(0)
+        return self.of([0] * 12)
 
     def one(self) -> Any:
-        return self.from_integer(1)
+        return self.of([1] + [0] * 11)
 
     def from_integer(self, number: int) -> Any:
         """Its digits, in the base field's order, are the coefficients."""
@@ -111,7 +111,7 @@ class Fq12:
 
     @functools.cached_property
     def _frobenius_of_powers(self) -> list[Any]:
-        image = self.of([0, 1, *[0] * 10]) ** self.base.order
+        image = self.of([0, 1] + [0] * 10) ** self.base.order
         return [image**power for power in range(12)]
 
     def encode(self, a: Any) -> bytes:
@@ -142,6 +142,9 @@ class TargetGroup:
         self.zero, self.one = field.one, functools.cache(generator)
         # Here the conjugate is the inverse, and far quicker.
         self.negate, self.double = field.conjugate, field.square
+        self._has_order = functools.lru_cache(256)(
+            lambda coefficients: field.of(coefficients) ** order == field.one()
+        )
 
     def contains(self, element: Any) -> bool:
-        return bool(element**self.order == self.zero())
+        return bool(self._has_order(element.coeffs))

@@ -34,7 +34,9 @@ class _Library:
         self._names = module, package
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(_load(*self._names), name)
+        found = getattr(_load(*self._names), name)
+        setattr(self, name, found)
+        return found
 
 
 arkworks = _Library("py_arkworks_bls12381", "py-arkworks-bls12381")
