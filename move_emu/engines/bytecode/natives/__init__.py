@@ -76,6 +76,6 @@ def find(module: ModuleId, name: str) -> Native | None:
     return _table(module[1]).get(name) or test_only.table(module[1]).get(name)
 
 
-def is_declared_missing(module: ModuleId, name: str) -> bool:
+def is_instruction(module: ModuleId, name: str) -> bool:
     """Whether it is only declared native: the compiler puts an instruction in place of a call."""
     return is_special(module[0]) and module[1] == "vector" and name in _INSTRUCTIONS

@@ -41,8 +41,8 @@ def _native(routine: Routine) -> Native:
     if native is None:
         if not is_special(module[0]):
             raise routine.module.error(f"{name} is native, as only the framework's may be")
-        known = natives.is_declared_missing(module, name)
-        why = "we leave out its family" if known else "it is newer than this release"
+        is_instruction = natives.is_instruction(module, name)
+        why = "it is an instruction" if is_instruction else "it is newer than this release"
         raise errors.MissingNativeError(
             f"the native function {routine.name} is not supported: {why}."
         )

@@ -23,15 +23,15 @@ def test_no_native_of_a_framework_is_missing(folder):
     declared = [(m.id, name) for m in modules for name, f in m.functions.items() if not f.code]
     assert ((FRAMEWORK, "bcs"), "to_bytes") in declared
     neither_or_both = [
-        each for each in declared if bool(natives.find(*each)) == natives.is_declared_missing(*each)
+        each for each in declared if bool(natives.find(*each)) == natives.is_instruction(*each)
     ]
     assert neither_or_both == []
 
 
 def test_only_the_frameworks_vectors_have_instructions():
-    assert natives.is_declared_missing((FRAMEWORK, "vector"), "length")
-    assert not natives.is_declared_missing((FRAMEWORK, "vector"), "move_range")
-    assert not natives.is_declared_missing((Address.parse("0xcafe"), "vector"), "length")
+    assert natives.is_instruction((FRAMEWORK, "vector"), "length")
+    assert not natives.is_instruction((FRAMEWORK, "vector"), "move_range")
+    assert not natives.is_instruction((Address.parse("0xcafe"), "vector"), "length")
 
 
 @pytest.mark.parametrize(
