@@ -17,6 +17,7 @@ COMMANDS = {
     "new": "move_emu.cli.new:new",
     "functions": "move_emu.cli.functions:functions",
     "run": "move_emu.cli.run:run",
+    "test": "move_emu.cli.unit_tests:test",
     "estimate": "move_emu.cli.estimate:estimate",
     "profile": "move_emu.cli.profile:profile",
     "sweep": "move_emu.cli.sweep:sweep",

@@ -8,7 +8,7 @@ from typing import IO, Annotated, Any
 
 import typer
 
-from move_emu import scenario
+from move_emu import profiles, scenario
 from move_emu.api.chain import connector
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
@@ -100,8 +100,20 @@ def _explain(
         raise typer.Exit(1)
 
 
+def _profile_test(folder: Path | None, name: str, *storage: Any) -> Profile:
+    from move_emu.cli import suites  # Slow to import.
+
+    loaded = suites.Storage(*storage).load(suites.read_suite(folder))
+    return profiles.profile(suites.run_one(loaded, name))
+
+
 def profile(
-    file: Annotated[Path | None, typer.Argument(help="A scenario or a recording.")] = None,
+    file: Annotated[
+        Path | None, typer.Argument(help="A scenario, a recording, or with --test a Move package.")
+    ] = None,
+    test: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Profile this one of the package's tests.")
+    ] = None,
     node: Annotated[
         str | None,
         typer.Option(metavar="URL", help="Explain a transaction on this node, in place of a file."),
@@ -148,6 +160,17 @@ def profile(
     if step and line:
         raise InputError("--step and --line each choose a step: use one.")
     options = chain_options(network, schedule, overrides, packages, engine, code)
+    if test is not None:
+        if node or digest or version is not None or step or line or variables:
+            raise InputError("--test names what to profile, so it takes no node, step or --let.")
+        with open_outputs(html, folded, inputs=[state, schedule, *(code or ())]) as outputs:
+            found = _profile_test(file, test, options, state, fork, at)
+            _write(found, found.function, *outputs)
+        if as_json:
+            print(json.dumps(found.to_json()))
+        else:
+            _print(found, f"The test {found.function}", [html, folded], verbose, depth)
+        return
     if node and not file and (digest is None) != (version is None):
         if step or line or schedule or overrides or state or fork or at is not None or variables:
             raise InputError(

@@ -11,7 +11,7 @@ from move_emu.coverage.model import Covered, Spot
 from move_emu.coverage.report import Report
 from move_emu.engines.bytecode.binary.module import SCRIPT, Module
 from move_emu.engines.bytecode.binary.opcodes import BRANCHES, EXITS, Instruction
-from move_emu.engines.bytecode.binary.tokens import is_special
+from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special
 from move_emu.engines.bytecode.program import BytecodeProgram
 from move_emu.engines.bytecode.sources.builds import Build
 from move_emu.engines.bytecode.sources.files import SourceFile
@@ -19,6 +19,7 @@ from move_emu.engines.bytecode.sources.library import ModuleSource, Sources
 from move_emu.engines.bytecode.sources.lines import is_generated, is_lambda
 from move_emu.vm.observer import Branch, Observer
 from move_emu.vm.program import Program
+from move_emu.vm.receipt import Result
 from move_emu.vm.stack import Code, Place
 
 _NO_ARM_MATCHED = 0xCA26CBD9BE0B0001
@@ -159,6 +160,7 @@ class Coverage:
         self._builds: object = None
         """The latest list of builds that was taken in. Adding a build makes a new list."""
         self._latest: Chain | None = None
+        self._left_out: list[Callable[[ModuleId, str], bool]] = []
         for chain in chains:
             self.follow(chain)
 
@@ -166,6 +168,14 @@ class Coverage:
         self._list_modules()
         self._latest = chain
         chain.watch(self._tally)
+
+    def include(self, chain: Chain, leaves_out: Callable[[ModuleId, str], bool]) -> None:
+        """Report on a chain's packages, but for some functions. Only what `add` is given counts."""
+        self._add_program(chain.program)
+        self._left_out.append(leaves_out)
+
+    def add(self, result: Result) -> None:
+        result.repeat(self._tally)
 
     def _list_modules(self) -> None:
         if self._latest and isinstance(program := self._latest.program, BytecodeProgram):
@@ -197,10 +207,11 @@ class Coverage:
     def _counts(self) -> dict[tuple[bytes, str], _Counts]:
         """By a module's digest in its build, and a function's name."""
         totals: dict[tuple[bytes, str], _Counts] = {}
+        own = {module.id for module in self._sources.own_modules()}
         for module, name, counts in (*self._set_up, *self._tally.counts()):
             if not is_special(module.id[0]):
                 self._modules[module.digest] = module
-            elif not any(module.data in build.units for build in self._sources.builds):
+            elif module.id not in own:
                 continue
             key = self._sources.of(module).built_digest, name
             totals[key] = totals[key].plus(counts) if key in totals else counts
@@ -217,7 +228,8 @@ class Coverage:
         for module in own or self._modules.values():
             source = sources.of(module)
             for name, function in module.functions.items():
-                if function.code and not is_generated(name):
+                is_left_out = any(leaves_out(module.id, name) for leaves_out in self._left_out)
+                if function.code and not (is_generated(name) or is_left_out):
                     never = _Counts(0, *[[0] * len(function.code)] * 2)
                     counts = totals.get((module.digest, name), never)
                     report.add(_covered(source, name, counts))

@@ -16,9 +16,13 @@ class GasReport:
     def __init__(self) -> None:
         self._gas: dict[str, dict[str, list[int]]] = collections.defaultdict(dict)
         self._inexact: set[tuple[str, str]] = set()
+        self._move_calls: list[Any] = []
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        if reading := reading_of(report):
+        reading = reading_of(report)
+        if reading and "calls" in reading:
+            self._move_calls.append(reading["calls"])
+        elif reading:
             network = reading["network"]
             for function, amounts in reading["gas"].items():
                 self._gas[network].setdefault(function, []).extend(amounts)
@@ -34,7 +38,12 @@ class GasReport:
         return columns.align(_HEADINGS, rows, right=range(1, len(_HEADINGS)))
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
-        if not self._gas:
+        if self._move_calls:
+            from move_emu.unit_tests import reports  # Slow to import.
+
+            terminalreporter.section("gas report: calls in Move tests, in gas units")
+            terminalreporter.line(reports.function_table(self._move_calls))
+        elif not self._gas:
             terminalreporter.section("gas report")
             terminalreporter.line("No test submitted a transaction to the `chain` fixture.")
         for network in sorted(self._gas):

@@ -1,10 +1,11 @@
 """Notes the gas that each test uses on its report, which xdist carries home from a worker."""
 
 from collections.abc import Generator
-from typing import TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import pytest
 
+from move_emu.chain import Chain
 from move_emu.move.tags import TypeTag
 from move_emu.testing.isolation import Isolation, hypothesis_handle
 from move_emu.testing.observed import ObservedChain
@@ -22,6 +23,8 @@ class Reading(TypedDict):
     """The functions whose gas rests on more than recorded prices."""
     random: bool
     """Hypothesis chose the transactions."""
+    calls: NotRequired[Any]
+    """Only a Move test has these `Calls`. Its `gas` is that of the test itself."""
 
 
 _READING = pytest.StashKey[Reading]()
@@ -30,6 +33,17 @@ _NAME = pytest.StashKey[str]()
 
 def reading_of(report: pytest.TestReport) -> Reading | None:
     return getattr(report, "move_emu_gas", None)
+
+
+def begin_reading(item: pytest.Item, chain: Chain, gas: dict[str, list[int]]) -> Reading:
+    reading = item.stash[_READING] = Reading(
+        test=item.stash.get(_NAME, item.nodeid),
+        network=chain.network.name,
+        gas=gas,
+        inexact=[],
+        random=bool(hypothesis_handle(item)),
+    )
+    return reading
 
 
 def _name(chain: ObservedChain, function: TypeTag, failed: bool) -> str:
@@ -51,13 +65,7 @@ class Metering:
         chain = self._isolation.chain
         if not chain:
             return (yield)
-        reading = item.stash[_READING] = Reading(
-            test=item.stash.get(_NAME, item.nodeid),
-            network=chain.network.name,
-            gas={},
-            inexact=[],
-            random=bool(hypothesis_handle(item)),
-        )
+        reading = begin_reading(item, chain, {})
 
         def note(receipt: Receipt, submitted: bool) -> None:
             if submitted and not receipt.discarded:

@@ -49,6 +49,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--move-state", metavar="FILE", type=Path, help="Start the chain from a saved state.")
     add("--move-fork", metavar="URL", help="Read the chain's state from a node.")
     add("--move-at", metavar="VERSION", type=int, help="Fork at this version, not the latest.")
+    add("--move-tests", action="store_true", help="Also run the #[test] functions of .move files.")
     add("--move-coverage", action="store_true", help="Show which lines of a Move package ran.")
     add("--move-lcov", metavar="FILE", type=Path, help="Write Move coverage as LCOV.")
     add("--gas-report", action="store_true", help="Show the gas that each function used.")
@@ -83,6 +84,12 @@ def pytest_configure(config: pytest.Config) -> None:
         from move_emu.testing.coverage import CoveragePlugin
 
         register(CoveragePlugin(config), _COVERAGE)
+    if given.move_tests:
+        from move_emu.testing.move_tests import MoveTests
+
+        measuring = config.pluginmanager.get_plugin(_COVERAGE)
+        coverage = measuring.coverage if measuring else None
+        register(MoveTests(config, lambda: _chain_options(config), coverage))
 
 
 def _isolation(config: pytest.Config) -> "Isolation":
@@ -102,23 +109,22 @@ def pytest_collection_finish(session: pytest.Session) -> None:
         _isolation(session.config)
 
 
+def _chain_options(config: pytest.Config) -> dict[str, Any]:
+    from move_emu.cli.options import chain_options
+
+    given = config.option
+    code = [config.invocation_params.dir / path for path in given.move_code or ()]
+    prices = given.move_network, given.move_schedule, given.move_set
+    return chain_options(*prices, given.move_package, given.move_engine, code)
+
+
 @pytest.fixture(scope="session")
 def move_options(pytestconfig: pytest.Config) -> dict[str, Any]:
     """The arguments of `Chain` that the --move-* options give. Override it to add your own."""
-    from move_emu.cli.options import chain_options
     from move_emu.errors import InputError
 
-    given = pytestconfig.option
-    code = [pytestconfig.invocation_params.dir / path for path in given.move_code or ()]
     try:
-        return chain_options(
-            given.move_network,
-            given.move_schedule,
-            given.move_set,
-            given.move_package,
-            given.move_engine,
-            code,
-        )
+        return _chain_options(pytestconfig)
     except InputError as error:
         raise _bad_input(error) from None
 

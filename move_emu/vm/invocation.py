@@ -41,10 +41,6 @@ class Invocation(NamedTuple):
     Nothing is published. The only limit is `max_gas`, and that bounds the code, not its writes.
     """
 
-    @property
-    def bare(self) -> bool:
-        return self.is_unit_test
-
     def stand_in(self, time: int, chain_id: int) -> Transaction:
         """The transaction that running code is told of."""
         number, terms = _NO_SEQUENCE_NUMBER + self.serial, (self.max_gas, self.gas_price)

@@ -146,7 +146,7 @@ class BytecodeEngine:
         self._note(lambda machine: machine.invoke(call, writes=False), None)
         self.runner.resume(paid=True)
         returned = self._calls.invoke(call.function, call.arguments)
-        if not call.bare:
+        if not call.is_unit_test:
             self._publish()
         return returned
 

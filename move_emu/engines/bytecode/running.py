@@ -16,7 +16,7 @@ from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.engines.bytecode.runtime.steps import StepMeter
 from move_emu.engines.bytecode.runtime.watching import Watch
 from move_emu.engines.bytecode.translator.passes import Passes
-from move_emu.move.errors import Fault, Halt, InputError
+from move_emu.move.errors import Fault, Halt, InputError, Refusal
 from move_emu.vm.engine import Imprecise
 from move_emu.vm.observer import Observer
 
@@ -107,8 +107,15 @@ class Runner:
         meter.prepay(-routine.locals_price)
         try:
             result = routine.run(0, *arguments)
-        except (Imprecise, InputError):
+        except InputError:
             raise
+        except Imprecise as error:
+            if not (self.session.is_unit_test and self.blocks.gas > self.blocks.limit):
+                raise
+            # An endless test would take minutes to reach its bound again, a step at a time.
+            self._locate(error)
+            self._watch.stop(self.stack)
+            raise Refusal("OUT_OF_GAS") from None
         except (Halt, Exception) as error:
             if self._watch.has_raised(error):
                 raise
@@ -116,9 +123,13 @@ class Runner:
         meter.enter_vm()
         return result
 
-    def _stopped(self, error: BaseException) -> BaseException:
+    def _locate(self, error: BaseException) -> list[tuple[Routine, int]]:
         frames = running(traceback.walk_tb(error.__traceback__))
         self.stack = [place for routine, line in frames for place in routine.places(line)]
+        return frames
+
+    def _stopped(self, error: BaseException) -> BaseException:
+        frames = self._locate(error)
         reason = (
             error if isinstance(error, Halt) or not frames else self._from_python(error, frames[-1])
         )

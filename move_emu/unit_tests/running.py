@@ -1,0 +1,114 @@
+"""Runs one test, and says whether it passed."""
+
+import time
+from typing import Literal, NamedTuple
+
+from move_emu.chain.remote import NodeError
+from move_emu.coverage import Coverage, Report
+from move_emu.errors import InputError
+from move_emu.gas.meter import Gas
+from move_emu.profiles.ledger import readable
+from move_emu.unit_tests.expectations import OUT_OF_GAS, describe
+from move_emu.unit_tests.functions import CallMeter, Calls
+from move_emu.unit_tests.loading import Loaded
+from move_emu.unit_tests.suites import UnitTest
+from move_emu.vm.invocation import CallReceipt, Invocation
+from move_emu.vm.receipt import Failure
+
+MAX_GAS = 1_000_000
+"""In gas units. A test whose code uses more is taken to be endless."""
+_UNLINKED = (
+    "LINKER_ERROR",
+    "FUNCTION_RESOLUTION_FAILURE",
+    "TYPE_RESOLUTION_FAILURE",
+    "LOOKUP_FAILED",
+)
+
+Result = Literal["pass", "fail", "timeout"]
+
+
+class Verdict(NamedTuple):
+    """Plain data, which a worker can send."""
+
+    test: UnitTest
+    result: Result
+    gas: Gas
+    seconds: float
+    calls: Calls
+    problem: str = ""
+    """In one line, why it did not pass."""
+    details: str = ""
+    output: tuple[str, ...] = ()
+    """What it printed through `0x1::debug`."""
+    caveat: str = ""
+    """Why its gas is not exact."""
+
+
+def _judge(test: UnitTest, receipt: CallReceipt, is_whole: bool) -> tuple[Result, str]:
+    expected, stop = test.expectation, receipt.outcome.stop
+    if not stop:
+        return ("fail", f"expected {expected}, but the test returned") if expected else ("pass", "")
+    # Code that we could not find is not the failure that any test has in mind.
+    if expected and expected.is_met(stop) and (is_whole or stop.status not in _UNLINKED):
+        return "pass", ""
+    if not expected and stop.status == OUT_OF_GAS:
+        return "timeout", "the test did not end within its gas, which --max-gas can raise"
+    return "fail", f"expected {expected or 'success'}, but got {describe(stop)}"
+
+
+class Runner:
+    """Each test starts from the chain as it is, and leaves it so."""
+
+    def __init__(
+        self,
+        loaded: Loaded,
+        max_gas: int = MAX_GAS,
+        by_function: bool = False,
+        coverage: Coverage | None = None,
+    ) -> None:
+        self.loaded = loaded
+        self._max_gas = max_gas
+        self._by_function = by_function
+        self._coverage = coverage
+        if coverage:
+            coverage.include(loaded.chain, loaded.suite.is_scaffolding)
+
+    def execute(self, test: UnitTest, writes: bool = True) -> CallReceipt:
+        """Without `writes` it is faster, and the receipt cannot be profiled or repeated."""
+        chain = self.loaded.chain
+        call = Invocation(test.function, test.arguments, self._max_gas, is_unit_test=True)
+        receipt = chain._machine.invoke(call, writes=writes)
+        receipt.chain_caveats = chain.caveats
+        return receipt
+
+    def run(self, test: UnitTest) -> Verdict:
+        """A test fails, whatever it expects, if the emulator cannot run it."""
+        started = time.perf_counter()
+        try:
+            receipt = self.execute(test, writes=self._by_function or bool(self._coverage))
+        except NodeError:
+            raise
+        except InputError as error:
+            gas = Gas(self.loaded.chain.schedule["txn.gas_unit_scaling_factor"])
+            problem = f"the test cannot be run: {error}"
+            return Verdict(test, "fail", gas, time.perf_counter() - started, {}, problem)
+        seconds = time.perf_counter() - started
+        result, problem = _judge(test, receipt, self.loaded.is_whole)
+        details = str(Failure(receipt)) if problem and not receipt.success else ""
+        problem, details = readable(receipt.program, problem), readable(receipt.program, details)
+        told = problem, details, tuple(receipt.debug_output), receipt.caveat
+        return Verdict(test, result, receipt.gas, seconds, self._measure(receipt), *told)
+
+    def _measure(self, receipt: CallReceipt) -> Calls:
+        """Watching is slow and keeps much, so it waits until the test is known to end."""
+        if receipt.outcome.status == "OutOfGas":
+            return {}
+        if self._coverage:
+            self._coverage.add(receipt)
+        if not self._by_function:
+            return {}
+        receipt.repeat(meter := CallMeter(self.loaded.suite))
+        return meter.calls(receipt.gas.scale)
+
+    def coverage(self) -> Report:
+        return self._coverage.report() if self._coverage else Report()
