@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 
+import fake_aptos
 import httpx
 import pytest
 import stand_in
@@ -31,6 +32,12 @@ def _own_cache(tmp_path_factory, monkeypatch):
 def framework(monkeypatch):
     """Our packages' builds hold none."""
     monkeypatch.setenv("MOVE_EMU_FRAMEWORK", str(npm_code()))
+
+
+@pytest.fixture
+def compiles(tmp_path, monkeypatch):
+    """Puts a fake `aptos` on the PATH, and gives a function that lists its runs."""
+    return fake_aptos.install(tmp_path / "bin", monkeypatch)
 
 
 @pytest.fixture

@@ -7,9 +7,10 @@ from typing import Any, Self
 from move_emu import chain as core
 from move_emu.api.estimates import Estimate, estimate_transaction
 from move_emu.api.packages import Package
-from move_emu.chain import Name, Who
+from move_emu.chain import Name, Who, derived
 from move_emu.chain.remote import Bookmark, Connect, Remote
 from move_emu.errors import InputError
+from move_emu.move.address import Address
 from move_emu.recordings import header
 from move_emu.recordings.reading import Recording
 
@@ -37,18 +38,43 @@ class Chain(core.Chain):
         return estimate_transaction(self, self.transaction(sender, function, *arguments, **terms))
 
     def publish(self, path: str | os.PathLike[str], **terms: Any) -> Package:
-        """Publish or upgrade a compiled package, or raise `Failure`. See docs/packages.md.
+        """Deploy or upgrade a package, or raise `Failure`. See docs/deploying.md.
 
         `path` is its folder, its build, or the JSON of `aptos move build-publish-payload`.
+        Besides a transaction's terms, it takes `object=owner`, `resource_account=(creator, seed)`,
+        `chunked`, and the build's `named_addresses`, `dev`, `included_artifacts` and `compile`.
         """
-        from move_emu import project
-        from move_emu.chain import publishing  # Slow to import, and ports never need it.
+        from move_emu.chain import deployment  # Slow to import, and ports never need it.
 
         __tracebackhide__ = True
-        compiled = project.read_package(path)
-        receipt = self.execute(publishing.transaction(self, compiled, terms)).check()
-        modules = [module.id[1] for module in compiled.modules]
-        return Package(self, compiled.name, receipt, modules, list(compiled.scripts))
+        options, terms = deployment.Options.among(terms)
+        plan, receipts = deployment.Planner(self, path, options).plan(), []
+        for transaction in plan.transactions(self, terms):
+            receipts.append(plan.explain(self, self.execute(transaction)).check())
+        built = plan.package
+        modules = [module.id[1] for module in built.modules]
+        package = Package(self, built.name, receipts[-1], modules, built.scripts, plan.address)
+        package.receipts = receipts
+        return package
+
+    def package_arguments(
+        self, path: str | os.PathLike[str], **options: Any
+    ) -> tuple[bytes, list[bytes]]:
+        """A package's metadata and code, for a contract that publishes or upgrades by itself.
+
+        `options` are those of `publish` that choose a build.
+        """
+        from move_emu.chain import deployment
+
+        return deployment.package_arguments(self, path, options)
+
+    def resource_address(self, creator: Who, seed: bytes | str) -> Address:
+        """Where `account::create_resource_account` puts an account."""
+        return derived.resource_address(self.address(creator), derived.seed_bytes(seed))
+
+    def code_object_address(self, owner: Who) -> Address:
+        """Where the owner's next transaction would deploy an object."""
+        return derived.code_object_address(self.address(owner), self.sequence_number(owner))
 
     def package(self, which: Who) -> Package:
         """Code that is already there, by its address, the name of that, or the package's name."""

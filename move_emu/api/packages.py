@@ -190,6 +190,8 @@ class Package(_Members[Module]):
         self.address = address
         self.receipt = receipt
         """Of the transaction that published it. None for code that was already there."""
+        self.receipts = [receipt] if receipt else []
+        """With those of the chunks before it."""
         program, members = chain.program, {}
         for module in filter(None, (program.module_at(address, each) for each in modules)):
             members[module.name] = Module(chain, address, module.name, module.functions)

@@ -9,7 +9,7 @@ import attrs
 from move_emu.errors import InputError, suggest
 from move_emu.formats.files import StrPath
 from move_emu.move.address import Address
-from move_emu.project import compiler, folders, reading, staleness
+from move_emu.project import compiler, drafts, folders, reading, staleness
 from move_emu.project.flags import ARTIFACTS, Flags
 from move_emu.project.manifests import Manifest
 from move_emu.project.package import CompiledPackage
@@ -111,6 +111,13 @@ def build(path: StrPath, request: Request | None = None) -> Path:
         if usable:  # Only its metadata was wanted, which we can make approximately.
             return usable
         raise
+
+
+def draft(path: StrPath, request: Request) -> drafts.Draft:
+    """Nothing is compiled for it."""
+    if package := folders.sources_of(Path(path)):
+        return drafts.of_sources(Manifest.read(package), _flags(package, request))
+    return drafts.of_build(read_package(path, request))
 
 
 def read_package(path: StrPath, request: Request | None = None) -> CompiledPackage:

@@ -17,8 +17,8 @@ from move_emu.project.flags import Flags
 from move_emu.project.folders import INFO, read_bytes
 from move_emu.project.manifests import MANIFEST, Manifest
 from move_emu.project.staging import Stage
+from move_emu.support import build_defaults
 
-OFF_VARIABLE = "MOVE_EMU_NO_COMPILE"
 FORMAT = 1
 _KEPT = 16
 """Builds of one package."""
@@ -36,7 +36,7 @@ class CompileError(InputError):
 
 def find() -> str | None:
     """The program `aptos`, unless there is none or it is not to be used."""
-    return None if os.environ.get(OFF_VARIABLE, "0") not in ("", "0") else shutil.which("aptos")
+    return None if build_defaults.is_on(build_defaults.NO_COMPILE) else shutil.which("aptos")
 
 
 def _arguments(flags: Flags) -> list[str]:

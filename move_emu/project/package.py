@@ -44,6 +44,11 @@ class CompiledPackage:
             raise InputError(f"{self.path}: a package goes to one address, but it has {listed}.")
         return next(iter(found))
 
+    @property
+    def arguments(self) -> tuple[bytes, list[bytes]]:
+        """The metadata and the code, as every function that publishes takes them."""
+        return self.serialized, [module.data for module in self.modules]
+
     def without_artifacts(self) -> "CompiledPackage":
         """As `--included-artifacts none` publishes it."""
         listed = tuple(ModuleMetadata(module.name) for module in self.metadata.modules)

@@ -171,6 +171,9 @@ class Builder(lark.Transformer[Token, object]):
 
     terms = fields
 
+    def named_address(self, name: Token, value: Node) -> Field:
+        return Field(_at(name), f"@{_word(name)}", value)
+
     # Statements.
 
     def format(self, version: Token) -> Action:

@@ -8,7 +8,7 @@ from importlib import metadata
 
 import attrs
 
-from move_emu.chain import Chain
+from move_emu.chain import Chain, derived
 from move_emu.chain.accounts import Account
 from move_emu.errors import InputError
 from move_emu.scenario import units, values
@@ -34,15 +34,24 @@ def _named(chain: Chain, prefix: object, number: object) -> Account:
 
 
 def _object_address(chain: Chain, creator: object, seed: object) -> object:
-    if not isinstance(seed, bytes | str):
-        raise InputError(f'expected a seed such as "GOLD" or x"01", not {values.show(seed)}.')
-    return chain.object_address(values.address(creator), seed)
+    return chain.object_address(values.address(creator), values.seed(seed))
+
+
+def _resource_address(_: Chain, creator: object, seed: object) -> object:
+    return derived.resource_address(values.address(creator), derived.seed_bytes(values.seed(seed)))
+
+
+def _code_object_address(chain: Chain, owner: object) -> object:
+    address = values.address(owner)
+    return derived.code_object_address(address, chain.sequence_number(address))
 
 
 _BUILT_IN: dict[str, Function] = {
     "len": _length,
     "named": _named,
     "object_address": _object_address,
+    "resource_address": _resource_address,
+    "code_object_address": _code_object_address,
 }
 
 

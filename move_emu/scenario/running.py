@@ -1,6 +1,7 @@
 """Runs a scenario's statements on a chain."""
 
 import contextlib
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
@@ -12,9 +13,8 @@ from move_emu.chain import Chain
 from move_emu.display import reports
 from move_emu.errors import InputError
 from move_emu.move.address import Address
-from move_emu.scenario import expectations, parsing, staging, syntax, units, values
+from move_emu.scenario import expectations, packages, parsing, staging, syntax, units, values
 from move_emu.scenario.overrides import Overrides
-from move_emu.scenario.packages import Packages
 from move_emu.scenario.scope import Scope, returned
 from move_emu.scenario.source import Mistake, Span, located
 from move_emu.scenario.syntax import Scenario, Statement
@@ -93,8 +93,10 @@ class Run:
         try:
             with span.blame():
                 if isinstance(send, syntax.Publish):
-                    terms = self._scope.terms(send.terms)
-                    return Packages(self.chain, Path()).transaction(send, False, terms)
+                    scope = copy.copy(self._scope)
+                    scope.folder = Path()  # The call is not in the scenario's file.
+                    planned = packages.plan(scope, send)
+                    return next(packages.transactions(scope, send, planned, False, only_one=True))
                 with located(0):
                     self.chain.check_framework()
                 return self._scope.transaction(send)
@@ -116,7 +118,6 @@ class _Runner:
     run: Run
     scope: Scope
     overrides: Overrides
-    packages: Packages
     execute: Execute
     on_step: Callable[[Step], None] | None
     on_failure: Callable[[Unmet], None] | None
@@ -163,18 +164,14 @@ class _Runner:
                 transaction = scope.transaction(action)
                 with located(action.call.at):
                     receipt = self.execute(transaction, not simulated)
+                if scope.gave_code:
+                    scope.names.refresh()
                 self._record(span, "simulation" if simulated else "transaction", receipt)
-            case syntax.Publish(simulated=simulated):
-                transaction = self.packages.transaction(
-                    action, self.live, scope.terms(action.terms)
-                )
-                with located(action.at):
-                    receipt = self.execute(transaction, not simulated)
-                scope.names.refresh()
-                self._record(span, "simulation" if simulated else "transaction", receipt)
+            case syntax.Publish():
+                self._publish(span, action)
             case syntax.UseScript(at=at, path=path, alias=alias):
                 with located(at):
-                    scope.names.aliases[alias] = chain.script(self.packages.path(path))
+                    scope.names.aliases[alias] = chain.script(scope.path(path))
             case syntax.View(call=call):
                 self._record(span, "view", scope.run_view(call))
             case syntax.Expectation():
@@ -221,6 +218,18 @@ class _Runner:
                 self.block(statement.body if chosen else statement.otherwise)
             case syntax.Repeat():
                 self._repeat(statement, action)
+
+    def _publish(self, span: Span, publish: syntax.Publish) -> None:
+        """Each chunk is a step. The first that fails is the last."""
+        scope, simulated = self.scope, publish.simulated
+        planned = packages.plan(scope, publish)
+        for transaction in packages.transactions(scope, publish, planned, self.live, simulated):
+            with located(publish.at):
+                receipt = planned.explain(scope.chain, self.execute(transaction, not simulated))
+            scope.names.refresh()
+            self._record(span, "simulation" if simulated else "transaction", receipt)
+            if not receipt.success:
+                break
 
     def _record(self, span: Span, kind: Kind, result: Receipt | ViewResult) -> None:
         self.scope.record(result)
@@ -325,14 +334,13 @@ def run(
     `live` allows only what a real node does: `fund` checks balances, and time cannot be set.
     """
     overrides = Overrides(scenario, variables or {})
-    packages = Packages(chain, scenario.folder)
-    packages.prepare(scenario)
+    packages.prepare(scenario, chain)
     chain.check_framework()
-    scope = Scope(chain)
+    scope = Scope(chain, scenario.folder)
     done = Run(scope)
     execute = execute or (lambda transaction, commit: chain.execute(transaction, commit=commit))
     runner = _Runner(
-        done, scope, overrides, packages, execute, on_step, on_failure, on_print, keep_steps, live
+        done, scope, overrides, execute, on_step, on_failure, on_print, keep_steps, live
     )
     with contextlib.suppress(_Stop):
         runner.block(scenario._statements)

@@ -1,10 +1,12 @@
 """Evaluates a scenario's expressions, and builds its transactions."""
 
+import contextlib
 import difflib
 import functools
 import re
 from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from move_emu.chain import Chain, Terms
@@ -30,6 +32,7 @@ SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
 _APT = Coin(APT, "APT", reports.APT_DECIMALS)
 _WORDS = {"true": True, "false": False, "none": None}
 _READERS = ("balance", "resource", "table_item", "holders")
+_PACKAGE_PARTS = ("package_metadata", "package_code")
 _CONSTRUCTORS = {"option::none": 0, "option::some": 1, "string::utf8": 1}
 """Move's ways to write an Option and a String, with how many arguments each takes."""
 _FIGURES: dict[str, Callable[["Scope"], object]] = {
@@ -75,8 +78,11 @@ def _check_form(call: Call, count: int, form: str) -> None:
 class Scope:
     """The names that a scenario has given, and the latest results."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Chain, folder: Path = Path()) -> None:
         self.chain: Chain = chain
+        self.folder = folder
+        self.gave_code = False
+        """Whether a package's code has been made a value, which any call may then publish."""
         self.names = Names(chain)
         self.variables: dict[str, object] = {}
         self.near: ModuleInfo | None = None
@@ -86,6 +92,13 @@ class Scope:
         self._step: Receipt | ViewResult | None = None
         self._receipt: Receipt | None = None
         self._view: ViewResult | CallReceipt | None = None
+
+    def path(self, text: str) -> Path:
+        """From the scenario's folder. It is kept short for messages, where it can be."""
+        path = self.folder / text
+        with contextlib.suppress(ValueError, OSError):
+            return path.resolve().relative_to(Path.cwd())
+        return path
 
     def record(self, result: Receipt | ViewResult) -> None:
         self._step = result
@@ -253,9 +266,11 @@ class Scope:
             return returned(view)
         if name in _READERS:
             return self._read(call)
+        if name in _PACKAGE_PARTS:
+            return self._package_part(call)
         function = functions.find(name)
         if not function:
-            hint = self.names.hint(name, [*_READERS, *functions.known()])
+            hint = self.names.hint(name, [*_READERS, *_PACKAGE_PARTS, *functions.known()])
             raise InputError(f"there is no function {name}.{hint}")
         if call.function.types or any(isinstance(a, syntax.Field) for a in call.arguments):
             raise InputError(f"{name} takes no type arguments, and no arguments by name.")
@@ -272,6 +287,17 @@ class Scope:
         if name == "option::some":
             return some(value)
         return arguments.convert(value, STRING, lambda _: None)
+
+    def _package_part(self, call: Call) -> object:
+        from move_emu.chain import deployment  # Slow to import, and most ports never need it.
+
+        name, given = call.function.text, call.arguments
+        is_one = len(given) == 1 and not isinstance(given[0], syntax.Field)
+        if not is_one or not isinstance(path := self.evaluate(given[0]), str):
+            raise InputError(f'write {name}("PATH").')
+        parts = deployment.package_arguments(self.chain, self.path(path), {})
+        self.gave_code = True
+        return parts[_PACKAGE_PARTS.index(name)]
 
     def _read(self, call: Call) -> object:
         name, types, given = call.function.text, call.function.types, call.arguments

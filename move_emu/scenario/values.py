@@ -168,6 +168,12 @@ def address(value: object) -> Address:
     return value if isinstance(value, Address) else Address.parse(value)
 
 
+def seed(value: object) -> bytes | str:
+    if not isinstance(value, bytes | str):
+        raise InputError(f'expected a seed such as "GOLD" or x"01", not {show(value)}.')
+    return value
+
+
 def _common_coin(left: object, right: object) -> Coin | None:
     coins = [value.coin for value in (left, right) if isinstance(value, Amount)]
     if len(set(coins)) > 1:

@@ -13,8 +13,10 @@ from move_emu.vm.keys import salt
 from move_emu.vm.payloads import FUNCTIONS, HigherLimits, Payload, Script
 
 _TERMS = struct.Struct("<QQQB")
+_PAYLOAD = slice(9, 14)
+"""The fields after the authenticator that a payload has too."""
 _PLAIN = Payload()[2:]
-"""The fields after the authenticator, in a call of an entry function and nothing more."""
+"""Those fields, in a call of an entry function and nothing more."""
 
 
 class Transaction(NamedTuple):
@@ -40,6 +42,10 @@ class Transaction(NamedTuple):
     config_version: int = 0
     """1 or 2 for the newer form of payload, which a nonce or `limits` needs and so implies."""
     limits: HigherLimits | None = None
+    relocation: tuple[Address, Address] | None = None
+    """An address that the code derives, and one that it gets instead. No network has this: it lets
+    a package that cannot be compiled again be deployed at the address that it was built for.
+    """
 
     @property
     def gas_payer(self) -> Address:
@@ -53,12 +59,12 @@ class Transaction(NamedTuple):
 
     @property
     def payload(self) -> Payload:
-        return Payload(self.function, self.arguments, *self[9:])
+        return Payload(self.function, self.arguments, *self[_PAYLOAD])
 
     @property
     def size(self) -> int:
         """The length of `raw()`."""
-        if self[9:] != _PLAIN:
+        if self[_PAYLOAD] != _PLAIN:
             return len(self.raw())
         arguments = self.arguments
         size = 41 + len(FUNCTIONS.encode(self.function)) + _TERMS.size

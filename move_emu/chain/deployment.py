@@ -1,0 +1,317 @@
+"""Chooses a package's address, its build and its transactions, as the Aptos CLI would."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import attrs
+
+from move_emu import project
+from move_emu.chain import chunks, dependencies, derived, homes, needs, publishing
+from move_emu.chain.core import Chain
+from move_emu.chain.names import Who
+from move_emu.chain.terms import PUBLISH, Terms, default_max_gas
+from move_emu.errors import InputError, suggest
+from move_emu.formats.files import StrPath
+from move_emu.move.address import Address
+from move_emu.move.tags import TypeTag
+from move_emu.project import CompiledPackage, Draft
+from move_emu.support import build_defaults
+from move_emu.vm.keys import StateKey
+from move_emu.vm.machine import ACCOUNT
+from move_emu.vm.program import FRAMEWORK
+from move_emu.vm.receipt import Receipt
+from move_emu.vm.transaction import Transaction
+
+_BUILDING = ("named_addresses", "dev", "included_artifacts", "compile")
+
+
+class Route(NamedTuple):
+    """One way to publish: the framework's function, and that of `large_packages`."""
+
+    function: TypeTag
+    chunked: str | None
+
+
+def _framework(module: str, function: str) -> TypeTag:
+    return TypeTag(function, (), FRAMEWORK, module)
+
+
+TO_ACCOUNT = Route(PUBLISH, "stage_code_chunk_and_publish_to_account")
+TO_OBJECT = Route(
+    _framework("object_code_deployment", "publish"), "stage_code_chunk_and_publish_to_object"
+)
+OBJECT_UPGRADE = Route(
+    _framework("object_code_deployment", "upgrade"), "stage_code_chunk_and_upgrade_object_code"
+)
+TO_RESOURCE_ACCOUNT = Route(
+    _framework("resource_account", "create_resource_account_and_publish_package"), None
+)
+
+
+@attrs.frozen(kw_only=True)
+class Options:
+    """Those of `Chain.publish` that are not a transaction's."""
+
+    object: Who | None = None
+    resource_account: tuple[Who, bytes | str] | None = None
+    chunked: bool = False
+    named_addresses: Mapping[str, Who] | None = None
+    dev: bool = False
+    included_artifacts: str | None = None
+    compile: bool = True
+
+    def __attrs_post_init__(self) -> None:
+        given = self.resource_account
+        if given is not None and not (isinstance(given, tuple | list) and len(given) == 2):
+            raise InputError('resource_account is a creator and a seed, such as ("ace", "seed").')
+        if not isinstance(self.named_addresses, Mapping | None):
+            raise InputError('named_addresses is a dict, such as {"admin": "ace"}.')
+        for name in self.named_addresses or ():
+            if not str(name).isidentifier():
+                raise InputError(f"named_addresses: {name!r} is not a name.")
+        if given and self.object is not None:
+            raise InputError("a package goes to an object or to a resource account, not to both.")
+        if given and self.chunked:
+            raise InputError(
+                "the Aptos CLI cannot publish to a resource account in chunks. "
+                "To make the package smaller, set included_artifacts to none."
+            )
+
+    @classmethod
+    def among(cls, given: Mapping[str, Any]) -> "tuple[Options, dict[str, Any]]":
+        """Parts them from the terms of the transaction."""
+        own = attrs.fields_dict(cls)
+        for name in given.keys() - own - Terms.__optional_keys__:
+            if name == "sender":
+                raise InputError(
+                    "a package is sent from the address that it is built for, so there is no "
+                    "option sender. Give named_addresses, object or resource_account."
+                )
+            hint = suggest(name, [*own, *Terms.__optional_keys__])
+            raise InputError(f"publish has no option {name}.{hint}")
+        terms = {name: value for name, value in given.items() if name not in own}
+        return cls(**{name: given[name] for name in given.keys() & own}), terms
+
+
+@attrs.frozen
+class Deployment:
+    package: CompiledPackage
+    address: Address
+    sender: Address
+    route: Route = TO_ACCOUNT
+    chunked: bool = False
+    seed: bytes = b""
+    derived: Address | None = None
+    """Where the framework would put a new object or resource account."""
+
+    @property
+    def is_relocated(self) -> bool:
+        return self.derived not in (None, self.address)
+
+    def _calls(self, chain: Chain, live: bool) -> list[tuple[TypeTag, list[object]]]:
+        package, route = self.package, self.route
+        before = [self.seed] if route is TO_RESOURCE_ACCOUNT else []
+        after = [self.address] if route is OBJECT_UPGRADE else []
+        if not (self.chunked and route.chunked):
+            return [(route.function, [*before, *package.arguments, *after])]
+        home = chunks.find(chain.state, chain.chain_id)
+        if not home and live:
+            raise InputError(f"the node has no module {chunks.MODULE}, which chunks need.")
+        home = home or chunks.install_ours(chain.state)
+        stage = TypeTag("stage_code_chunk", (), home, chunks.MODULE)
+        *first, last = chunks.split(package)
+        calls: list[tuple[TypeTag, list[object]]] = [(stage, [*chunk]) for chunk in first]
+        return [*calls, (stage._replace(name=route.chunked), [*last, *after])]
+
+    def _caveats(self, chain: Chain, sent: Transaction) -> Iterator[str]:
+        if not self.package.has_metadata:
+            yield (
+                "the cost of publishing is approximate, as the build has no package-metadata.bcs: "
+                "compile with --save-metadata"
+            )
+        if (size := sent.signed_size) > (
+            limit := chain.schedule["txn.max_transaction_size_in_bytes"]
+        ):
+            yield (
+                f"a network refuses this transaction, whose {size:,} bytes are over {limit:,}: "
+                "publish there with --included-artifacts none or --chunked-publish, at another cost"
+            )
+        if self.is_relocated:
+            yield (
+                f"a network would deploy this at {self.derived}, but it is built for "
+                f"{self.address.short} and could not be compiled again, so it is put there"
+            )
+        if kind := homes.keyless(chain.state, self.sender) or _awaited(chain, self.sender):
+            yield (
+                f"no network takes a transaction from {self.sender.short}, which is {kind} and has "
+                "no key: deploy with the option object or resource_account, and upgrade through "
+                "the contract's own function"
+            )
+        if self.chunked and chunks.is_ours(chain.state, sent.function.address or FRAMEWORK):
+            yield (
+                f"the chain lacks Aptos's module {chunks.MODULE}, and ours stands in for it: "
+                "its execution gas is a little different"
+            )
+
+    def _make_way(self, chain: Chain) -> None:
+        """The address that a resource account is derived at has sent nothing, but ours may have."""
+        if self.is_relocated and self.route is TO_RESOURCE_ACCOUNT:
+            chain.state.put(StateKey("resource", self.address, ACCOUNT), None)
+
+    def transactions(
+        self, chain: Chain, terms: Mapping[str, Any], live: bool = False
+    ) -> Iterator[Transaction]:
+        """Run each before asking for the next. Dependencies and gas are first put in place.
+
+        A chain that is `live` stands for a node, where nothing can be put in place.
+        """
+        if live and self.is_relocated:
+            raise InputError(f"{self.package.name} must be compiled for {self.derived}.")
+        terms = {"max_gas": default_max_gas(PUBLISH, chain.schedule), **terms}
+        with publishing.undone_on_error(chain):
+            publishing.prepare(chain, self.package, self.address)
+            calls = self._calls(chain, live)
+            chain.transaction(self.sender, calls[0][0], *calls[0][1], **terms)  # Checks the terms.
+            notes = [] if live else [*dependencies.install(chain._machine, self.package)]
+            self._make_way(chain)
+        for function, arguments in calls:
+            sent = chain.transaction(self.sender, function, *arguments, **terms)
+            if self.derived and self.is_relocated:
+                sent = sent._replace(relocation=(self.derived, self.address))
+            if not live:
+                _top_up(chain, sent)
+                chain._publication = sent.arguments, (*notes, *self._caveats(chain, sent))
+            yield sent
+            if "sequence_number" in terms:
+                terms["sequence_number"] = sent.sequence_number + 1
+
+    def check_single(self) -> None:
+        """An estimate or a simulation is of one transaction."""
+        if self.chunked and (count := len(chunks.split(self.package))) > 1:
+            raise InputError(
+                f"this takes {count} transactions, each of which needs the last to be committed. "
+                "Publish it in a scenario, which shows the cost of each."
+            )
+
+    def explain(self, chain: Chain, receipt: Receipt) -> Receipt:
+        """Add to a failed outcome what the package lacked, where we can tell."""
+        hint = needs.dependency_hint(chain.state, receipt, self.package.metadata)
+        if not receipt.success and (needed := needs.home(receipt, self.package.modules)):
+            is_given = needed.is_object and self.route in (TO_OBJECT, OBJECT_UPGRADE)
+            hint = "" if is_given else needs.home_hint(needed, self.package.addresses)
+        if hint:
+            detail = "; ".join(filter(None, [receipt.outcome.detail, hint]))
+            receipt.outcome = attrs.evolve(receipt.outcome, detail=detail)
+        return receipt
+
+
+def _top_up(chain: Chain, sent: Transaction) -> None:
+    fee = min(sent.max_gas_amount * sent.gas_unit_price, 2**63)
+    if (lacking := fee - chain.balance(sent.gas_payer)) > 0:
+        chain.fund(sent.gas_payer, lacking)
+
+
+def _next_object(chain: Chain, owner: Address, staged: int = 0) -> Address:
+    return derived.code_object_address(owner, chain.sequence_number(owner) + staged)
+
+
+def _awaited(chain: Chain, address: Address) -> str | None:
+    """Whether it is where one of the chain's accounts would deploy its next object."""
+    owners = () if chain.state.source else chain.accounts.values()  # A fork would ask for each.
+    is_next = any(_next_object(chain, owner.address) == address for owner in owners)
+    return "the address of an object" if is_next else None
+
+
+class Planner:
+    """It reads the chain, and changes nothing in it."""
+
+    def __init__(self, chain: Chain, path: StrPath, options: Options) -> None:
+        self._chain, self._path, self._options = chain, path, options
+        given = {**build_defaults.named_addresses(), **(options.named_addresses or {})}
+        self._request = project.Request(
+            {name: chain.address(who) for name, who in given.items()},
+            dev=options.dev or build_defaults.is_on(build_defaults.DEV),
+            included_artifacts=options.included_artifacts,
+            compile=options.compile,
+            assign=chain.address,
+        )
+        self.draft: Draft = project.draft(path, self._request)
+        self.can_compile = project.can_compile(path, self._request)
+        self._moved = {name: at for name, at in self._deployed() if name not in given}
+
+    def _deployed(self) -> Iterator[tuple[str, Address]]:
+        """Names that the chain has given to an object or resource account of these packages."""
+        state = self._chain.state
+        for name, planned in self.draft.addresses.items():
+            address = self._chain.program.addresses.get(name, planned)
+            is_keyless = address != planned and homes.keyless(state, address)
+            if is_keyless and homes.holds(state, address, *self.draft.packages):
+                yield name, address
+
+    def _address(self, who: Who) -> Address:
+        """The package's own names count, though the chain does not have them yet."""
+        named = {**self.draft.addresses, **self._moved}
+        return named[who] if isinstance(who, str) and who in named else self._chain.address(who)
+
+    def build(self, address: Address | None = None) -> CompiledPackage:
+        """For `address` if that can be had, and else as it is."""
+        own = dict.fromkeys(self.draft.own_names, address) if address else {}
+        named = {**self._request.named_addresses, **self._moved, **own}
+        try:
+            return project.read_package(
+                self._path, attrs.evolve(self._request, named_addresses=named)
+            )
+        except InputError:
+            if not self.can_compile:
+                with contextlib.suppress(InputError):
+                    return project.read_package(self._path, self._request)
+            raise
+
+    def _to_account(self, package: CompiledPackage) -> Deployment:
+        """An object is upgraded by its owner. A package of scripts alone is its own account's."""
+        address = package.address if package.modules else self._address(package.name)
+        if owner := homes.code_owner(self._chain.state, address):
+            return Deployment(package, address, owner, OBJECT_UPGRADE, self._options.chunked)
+        return Deployment(package, address, address, TO_ACCOUNT, self._options.chunked)
+
+    def _to_object(self, owner: Address) -> Deployment:
+        state, chunked, names = self._chain.state, self._options.chunked, self.draft.own_names
+        current = self._address(names[0]) if names else self.build().address
+        if homes.code_owner(state, current) and homes.holds(state, current, self.draft.name):
+            package = self.build()
+            return Deployment(package, package.address, owner, OBJECT_UPGRADE, chunked)
+        package = self.build(address := _next_object(self._chain, owner))
+        if chunked:  # Each chunk but the last raises the sequence number that the address is from.
+            address = _next_object(self._chain, owner, len(chunks.split(package)) - 1)
+            package = self.build(address)
+            address = _next_object(self._chain, owner, len(chunks.split(package)) - 1)
+        return Deployment(package, package.address, owner, TO_OBJECT, chunked, derived=address)
+
+    def _to_resource_account(self, creator: Address, seed: bytes) -> Deployment:
+        package = self.build(address := derived.resource_address(creator, seed))
+        if homes.holds(self._chain.state, package.address, package.name):
+            return self._to_account(package)
+        route = TO_RESOURCE_ACCOUNT
+        return Deployment(package, package.address, creator, route, seed=seed, derived=address)
+
+    def plan(self) -> Deployment:
+        if self._options.object is not None:
+            return self._to_object(self._address(self._options.object))
+        if self._options.resource_account:
+            creator, seed = self._options.resource_account
+            return self._to_resource_account(self._address(creator), derived.seed_bytes(seed))
+        return self._to_account(self.build())
+
+
+def package_arguments(
+    chain: Chain, path: StrPath, given: Mapping[str, Any]
+) -> tuple[bytes, list[bytes]]:
+    """The metadata and code, for a function that publishes them. The chain is made ready."""
+    for name in given.keys() - _BUILDING:
+        raise InputError(f"package_arguments has no option {name}.{suggest(name, _BUILDING)}")
+    package = Planner(chain, path, Options(**given)).build()
+    with publishing.undone_on_error(chain):
+        publishing.prepare(chain, package, package.address)
+        list(dependencies.install(chain._machine, package))
+    return package.arguments

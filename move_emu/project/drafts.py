@@ -1,0 +1,44 @@
+"""What can be told of a package before it is compiled."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from move_emu.move import outline
+from move_emu.move.address import Address
+from move_emu.project.flags import Flags
+from move_emu.project.folders import read_bytes
+from move_emu.project.manifests import Manifest
+from move_emu.project.package import CompiledPackage
+
+_HOME = re.compile(rb"((?:#\[[^\]]*\]\s*)*)\b(?:module\s+(\w+)\s*::|address\s+(\w+)\s*\{)")
+
+
+class Draft(NamedTuple):
+    name: str
+    own_names: Sequence[str]
+    """The named addresses that its modules are declared under."""
+    addresses: Mapping[str, Address]
+    packages: Sequence[str]
+    """Its own name, and those of all that it depends on."""
+
+
+def of_sources(package: Manifest, flags: Flags) -> Draft:
+    graph, found = package.graph(flags.dev), {}
+    tables = [each.addresses() for each in graph]
+    for table in (*tables, package.addresses("dev-addresses") if flags.dev else {}):
+        found |= {name: address for name, address in table.items() if address}
+    own = {}
+    for path in package.sources():
+        for marks, *homes in _HOME.findall(outline.bare(read_bytes(path))):
+            name = b"".join(homes).decode()
+            if name.isidentifier() and not re.search(rb"test_only|verify_only", marks):
+                own[name] = None
+    addresses = found | dict(flags.named_addresses)
+    return Draft(package.name, list(own), addresses, [each.name for each in graph])
+
+
+def of_build(package: CompiledPackage) -> Draft:
+    homes = {module.id[0] for module in package.modules}
+    own = [name for name, address in package.addresses.items() if address in homes][:1]
+    return Draft(package.name, own, package.addresses, [package.name, *package.dependencies])
