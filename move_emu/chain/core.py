@@ -9,7 +9,7 @@ from typing import Any, Self
 import attrs
 
 from move_emu.chain import arguments as fitting
-from move_emu.chain import assets, genesis, networks, ported, schedules
+from move_emu.chain import assets, genesis, networks, ported, schedules, unknowns
 from move_emu.chain.accounts import Account
 from move_emu.chain.blocks import Blocks
 from move_emu.chain.calling import Calling
@@ -68,7 +68,7 @@ class Chain(Calling, Storing, Blocks):
 
     def __init__(
         self,
-        network: str = networks.DEFAULT,
+        network: str | None = None,
         *,
         schedule: Schedule | str | os.PathLike[str] | None = None,
         prices: Mapping[str, int] | None = None,
@@ -83,9 +83,10 @@ class Chain(Calling, Storing, Blocks):
     ) -> None:
         if engine not in (None, *ENGINES):
             raise InputError(f"there is no engine {engine}.{suggest(str(engine), ENGINES)}")
-        self.network = networks.find(network)
         if not isinstance(schedule, Schedule):
-            schedule = schedules.find(schedule or self.network.schedule)
+            usual = networks.find(networks.DEFAULT if network is None else network).schedule
+            schedule = schedules.find(schedule or usual)
+        self.network = networks.usual_for(schedule) if network is None else networks.find(network)
         self.schedule = schedule.override(prices) if prices else schedule
         self.network.check(self.schedule)
         paths = [code] if isinstance(code, str | bytes | os.PathLike) else list(code)
@@ -119,7 +120,9 @@ class Chain(Calling, Storing, Blocks):
         self._module_sizes, self.remote = origin.module_sizes, origin.remote
         self.listed_modules, self.unsigned_size = origin.listed_modules, origin.unsigned_size
         self.older_build = origin.older_build
-        self.caveats = origin.caveats
+        # A node is not asked for its flags here: a fork's own caveats cover them.
+        unknown = unknowns.caveats(self.schedule, () if origin.source else self.release.flags)
+        self.caveats = tuple(dict.fromkeys(origin.caveats + unknown))
         """Why no result of this chain can be called exact. Each result carries them."""
         self.version = origin.version
         """The ledger version: each committed transaction adds one."""

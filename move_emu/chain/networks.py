@@ -20,7 +20,7 @@ from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.release import Release
 from move_emu.vm.timed_features import TimedFeature
 
-DEFAULT = "aptos-1.45"
+DEFAULT = "aptos-1.50"
 """Today's mainnet."""
 DATA = Path(__file__).with_name("data")
 TABLES_VARIABLE = "MOVE_EMU_TABLES"

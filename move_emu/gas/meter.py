@@ -1,6 +1,7 @@
 """The meter keeps a transaction's balance of gas, and its limits."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import attrs
 
@@ -53,6 +54,15 @@ class Gas:
         return pricing.ceil_div(self.total, self.scale)
 
 
+class Excess(NamedTuple):
+    """A transaction that asked for higher limits pays more for its gas above the usual ones."""
+
+    multiplier: int
+    max_execution: int
+    max_io: int
+    """The higher limits, in gas as it is billed."""
+
+
 class Meter:
     """An engine counts the gas of running code itself, within `budget()`, and reports it."""
 
@@ -74,6 +84,7 @@ class Meter:
     def begin(self, max_gas: int) -> None:
         self.gas = Gas(self.scale)
         self.balance = max_gas * self.scale
+        self.excess: Excess | None = None
         self._set_limits(self._limits)
 
     def _set_limits(self, limits: list[int]) -> None:
@@ -93,17 +104,23 @@ class Meter:
         limits = (self.schedule[name] for name in _GOVERNANCE_LIMITS)
         self.max_execution, self.max_io, self._max_fee = limits
 
-    def allow_more(self, execution: int, io: int) -> None:
-        """Both are in percent of the usual limit."""
-        self.max_execution = self.max_execution * execution // 100
-        self.max_io = self.max_io * io // 100
+    def allow_more(self, execution: int, io: int, multiplier: int) -> None:
+        """Both are in percent of the usual limit. Gas above that costs `multiplier` times more."""
+        usual = self.max_execution, self.max_io
+        higher = self.max_execution * execution // 100, self.max_io * io // 100
+        if multiplier > 1:
+            billed = (a + (b - a) * multiplier for a, b in zip(usual, higher, strict=True))
+            self.excess = Excess(multiplier, *billed)
+        else:
+            self.max_execution, self.max_io = higher
 
     def budget(self) -> calltree.Budget:
-        """What running code may still spend."""
+        """What running code may still spend, at the usual price."""
+        least = 0 if self.excess else -_NO_LIMIT
         return calltree.Budget(
             self.balance,
-            self.max_execution - self.gas.execution,
-            self.max_io - self.gas.io,
+            max(self.max_execution - self.gas.execution, least),
+            max(self.max_io - self.gas.io, least),
             self.max_modules,
             self.max_module_bytes,
         )
@@ -139,10 +156,12 @@ class Meter:
             gas.write_io += writes
             return
         # The chain charges one at a time, and stops at the first that passes a limit.
+        multiplier, _, most = self.excess or (1, 0, self.max_io)
         parts = [("transaction_io", transaction), ("event_io", events)]
         for part, amount in parts + [("write_io", amount) for amount in each_write()]:
-            self._charge(part, amount)
-            if gas.io > self.max_io:
+            above = min(amount, max(gas.io + amount - self.max_io, 0))
+            self._charge(part, amount + above * (multiplier - 1))
+            if gas.io > most:
                 raise Refusal("IO_LIMIT_REACHED")
 
     def charge_fee(self, fee: int, gas_price: int) -> None:

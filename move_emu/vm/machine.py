@@ -30,6 +30,7 @@ _APPROVED = TypeTag("ApprovedExecutionHashes", (), FRAMEWORK, "aptos_governance"
 _CLOCK = TypeTag("CurrentTimeMicroseconds", (), FRAMEWORK, "timestamp")
 CLOCK = StateKey("resource", FRAMEWORK, _CLOCK)
 _CHAIN_ID = TypeTag("ChainId", (), FRAMEWORK, "chain_id")
+_EXCESS_MULTIPLIER = "txn.high_limit_txn_excess_price_multiplier"
 
 Effects = tuple[dict[Slot, int], writeset.Bill, list[Event]]
 """The old size of each item written, what each was charged, and the events."""
@@ -239,7 +240,8 @@ class Machine:
         if is_approved:
             self.meter.allow_governance()
         elif limits:
-            self.meter.allow_more(limits.execution, limits.io)
+            multiplier = self.release.price(self.meter.schedule, _EXCESS_MULTIPLIER)
+            self.meter.allow_more(limits.execution, limits.io, multiplier)
         account_fee = self.session.pricing.new_account_fee() if new_account else 0
         intrinsic = self._check_gas(transaction, size, account_fee, is_approved, self.any_size)
         self.session.begin(metered=False)

@@ -128,11 +128,14 @@ class Observer:
     def charged(self, gas: int, for_types: bool) -> None:
         """The innermost frame, or with none the VM, has used this much, in internal units.
 
-        With that of `read` and `loaded`, it adds up to a result's `code` and `dependencies`.
+        With that of `read`, `walked` and `loaded`, it adds up to `code` and `dependencies`.
         """
 
     def read(self, slot: Slot, size: int, gas: int, is_io: bool) -> None:
         """A stored item is touched for the first time, which is the only one that is charged."""
+
+    def walked(self, slot: Slot, gas: int) -> None:
+        """Such an item was there, and the release charges for walking its value."""
 
     def loaded(self, module: str, size: int, gas: int) -> None:
         """A module outside the framework is needed for the first time."""

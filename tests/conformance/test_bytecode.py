@@ -12,7 +12,12 @@ from move_emu.recordings import replaying, results
 from move_emu.recordings.comparing import compare
 from move_emu.recordings.reading import Recording
 
-CODE = {"bytecode-npm": compiled.npm_code, "bytecode": compiled.mainnet_code}
+CODE = {
+    "bytecode-npm": compiled.npm_code,
+    "september-npm": compiled.npm_code,
+    "bytecode": compiled.mainnet_code,
+    "september": compiled.mainnet_code,
+}
 FILES = [path for suite in CODE for path in sorted((recorded.FOLDER / suite).glob("*.jsonl.xz"))]
 MAINNET = "MOVE_EMU_TEST_MAINNET"
 PASSES = passes.Passes._fields
@@ -34,7 +39,7 @@ def differences(path, code):
 
 
 def test_both_frameworks_have_their_recordings():
-    assert len(FILES) == 23
+    assert len(FILES) == 32
 
 
 @pytest.mark.parametrize("path", FILES, ids=name)

@@ -29,3 +29,13 @@ def test_the_emulator_does_what_the_real_vm_did(path):
     )
     assert found == KNOWN_MISSES.get(name(path), [])
     assert summary.compared == summary.transactions + summary.views > 0
+
+
+def test_ports_pay_for_walking_values_as_the_vm_of_september_did():
+    found = []
+    summary = replaying.replay(
+        recorded.path("september", "econia-trading"),
+        report=lambda step, differences: found.extend((step.line, *d) for d in differences),
+        engine="ports",
+    )
+    assert (found, summary.compared) == ([], 754)

@@ -91,6 +91,9 @@ class Diary(Observer):
         self.gas += gas
         self.entries.append(("read", slot.key.name))
 
+    def walked(self, slot, gas):
+        self.gas += gas
+
     def loaded(self, module, size, gas):
         self.gas += gas
 

@@ -108,6 +108,9 @@ class Profiler(Observer):
     def read(self, slot: Slot, size: int, gas: int, is_io: bool) -> None:
         self._adopt(Node("read", "", gas, size=size, io=is_io, item=slot))
 
+    def walked(self, slot: Slot, gas: int) -> None:
+        self._adopt(Node("walk", "", gas, item=slot))
+
     def loaded(self, module: str, size: int, gas: int) -> None:
         self._adopt(Node("dependency", module, gas, size=size))
 

@@ -1,11 +1,12 @@
 """Changes through a mutable reference into a stored item, its `root`.
 
-Each is journalled and counted in the item's size, at a cost that depends only on what changed. A
+Each is journalled and counted in the item's sizes, at a cost that depends only on what changed. A
 value that leaves an item leaves as a copy, since later changes to it are not journalled.
 
-Every entry in the journal is a container's `__setitem__`, a place in it, and what was there.
+An edit's entry in the journal is a container's `__setitem__`, a place in it, and what was there.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
@@ -30,8 +31,22 @@ class Edits:
         if growth:
             session.growth[root] = session.growth.get(root, 0) + growth
 
-    def _growth(self, old: Any, new: Any) -> int:
+    def _exchange(self, root: Slot, added: Sequence[Any], removed: Sequence[Any]) -> None:
+        """Keep up the item's abstract size, as these values enter it and leave it."""
+        size, kind = root.abstract_size, self._kind
+        if size is not None:
+            # A vector packs its primitives.
+            if each := kind.width or kind.shape.abstract_size:
+                size += each * (len(added) - len(removed))
+            else:
+                size += sum(map(kind.abstract_size, added)) - sum(map(kind.abstract_size, removed))
+        # Even if it is unknown, so that an undo forgets what a later load measures.
+        self._session.state.assign(root, "abstract_size", size)
+
+    def _growth(self, root: Slot, old: Any, new: Any) -> int:
         kind = self._kind
+        if not kind.shape.abstract_size:
+            self._exchange(root, (new,), (old,))
         size = self._leaving(old)
         return 0 if kind.shape.size else kind.size(new) - size
 
@@ -44,12 +59,12 @@ class Edits:
 
     def assign(self, root: Slot, holder: Any, index: int, value: Any) -> None:
         self._log((holder.__setitem__, index, holder[index]))
-        self._grow(root, self._growth(holder[index], value))
+        self._grow(root, self._growth(root, holder[index], value))
         holder[index] = value
 
     def overwrite(self, root: Slot, container: Any, value: Any) -> None:
         self._log((container.__setitem__, _ALL, container.copy()))
-        self._grow(root, self._growth(container, value))
+        self._grow(root, self._growth(root, container, value))
         container[:] = value
 
     def push(self, root: Slot, vector: Any, element: Any) -> None:
@@ -57,6 +72,7 @@ class Edits:
         self._log((vector.__setitem__, slice(count, None), ()))
         prefix = length_size(count + 1) - length_size(count)
         self._grow(root, prefix + (kind.shape.size or kind.size(element)))
+        self._exchange(root, (element,), ())
         vector.append(element)
 
     def pop(self, root: Slot, vector: Any) -> Any:
@@ -64,6 +80,7 @@ class Edits:
         self._log((vector.__setitem__, slice(len(vector), None), (element,)))
         prefix = length_size(len(vector)) - length_size(len(vector) + 1)
         self._grow(root, prefix - self._leaving(element))
+        self._exchange(root, (), (element,))
         return kind.clone(element)
 
     def swap(self, root: Slot, vector: Any, first: int, second: int) -> None:
@@ -83,5 +100,6 @@ class Edits:
         else:
             growth += sum(map(kind.size, elements)) - sum(map(self._leaving, old))
         self._grow(root, growth)
+        self._exchange(root, elements, old)
         vector[start:stop] = elements
         return list(map(kind.clone, old)) if kind.is_container else old

@@ -76,7 +76,7 @@ class CodeMeter:
 
     def walk(self, slot: Slot) -> None:
         """An item has just been loaded: count its memory, and charge for walking its value."""
-        self.use_stored(slot, slot.type)  # type: ignore[attr-defined]
+        raise NotImplementedError
 
     def charge_dependency(self, module: ModuleId, size: int) -> None:
         self.dependencies += pricing.dependency_gas(self.session.meter.schedule, size)
@@ -179,7 +179,7 @@ class BlockMeter(CodeMeter):
 
     def walk(self, slot: Slot) -> None:
         session = self.session
-        size = slot.type.abstract_size(slot.value)  # type: ignore[union-attr]
+        size = slot.abstract_size or session.abstract_size(slot)
         self.heap += size
         if session.release.charges_load_walks:
             self.gas += session.walk_gas(size)

@@ -8,8 +8,9 @@ from move_emu.engines.bytecode.runtime.routines import Routine
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.engines.bytecode.runtime.watching import Watch
 from move_emu.engines.bytecode.values.layouts import UNIT
-from move_emu.engines.bytecode.values.types import RuntimeType, module_key
+from move_emu.engines.bytecode.values.types import module_key
 from move_emu.gas import pricing
+from move_emu.gas.meter import Excess
 from move_emu.move.errors import Fault, Refusal
 from move_emu.vm.state import Slot
 
@@ -67,12 +68,34 @@ class StepMeter(CodeMeter):
         return taken
 
     def _check(self) -> None:
+        excess = self.session.meter.excess
+        if excess and self._balance >= 0:
+            self._bill(excess)
         if self._balance < 0:
             raise Refusal("OUT_OF_GAS")
         if self._execution < 0:
             raise Refusal("EXECUTION_LIMIT_REACHED")
         if self._io < 0:
             raise Refusal("IO_LIMIT_REACHED")
+
+    def _bill(self, excess: Excess) -> None:
+        """Charge extra for the gas above a usual limit, and go on if the higher one allows."""
+        gas = self.session.meter.gas
+        if self._execution < 0:
+            self.gas += self._surcharge(-self._execution, excess)
+            used = gas.execution + self.gas + self.dependencies
+            self._execution = min(excess.max_execution - used, 0)
+        if self._io < 0:
+            self.io += self._surcharge(-self._io, excess)
+            self._io = min(excess.max_io - gas.io - self.io, 0)
+
+    def _surcharge(self, above: int, excess: Excess) -> int:
+        amount = above * (excess.multiplier - 1)
+        taken = min(amount, self._balance)
+        self._balance -= amount
+        if self.watch.charged:
+            self.watch.charged(taken, False)
+        return taken
 
     def charge(self, amount: int, for_types: bool = False) -> None:
         # This runs for every instruction, so it does the work of `_spend` itself.
@@ -126,8 +149,16 @@ class StepMeter(CodeMeter):
     def release(self, memory: int) -> None:
         self.memory -= memory
 
-    def use_stored(self, slot: Slot, kind: RuntimeType) -> None:
-        self.use(kind.heap_size(slot.value))
+    def walk(self, slot: Slot) -> None:
+        session = self.session
+        size = session.abstract_size(slot)
+        self.use(size - UNIT)
+        if session.release.charges_load_walks:
+            taken = self._spend(session.walk_gas(size))
+            self.gas += taken
+            if self.watch.walked:
+                self.watch.walked(slot, taken)
+            self._check()
 
     def copy(self, size: int, base: int, price: int) -> None:
         self.use(size - UNIT)

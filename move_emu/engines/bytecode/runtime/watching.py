@@ -19,7 +19,7 @@ Hook = Callable[..., None]
 _FAST = ("branched", "compared", "stopped")
 _OF_FRAMES = ("called", "returned", "failed", "emitted", "printed")
 """Only natives emit and print, so the last two are found when one returns."""
-_STEPWISE = (*_OF_FRAMES, "stepped", "charged", "read", "loaded", "wrote", "peaked")
+_STEPWISE = (*_OF_FRAMES, "stepped", "charged", "read", "walked", "loaded", "wrote", "peaked")
 
 
 def _hook(observers: Iterable[Observer], name: str) -> Hook | None:
@@ -54,7 +54,7 @@ class Watch:
             asked["charged"],
             asked["peaked"],
         )
-        self.read, self.loaded = asked["read"], asked["loaded"]
+        self.read, self.walked, self.loaded = asked["read"], asked["walked"], asked["loaded"]
         self._called, self._returned = asked["called"], asked["returned"]
         self._hears = bool(asked["emitted"] or asked["printed"])
         self.touch = self._touch if asked["wrote"] else session.written.add
