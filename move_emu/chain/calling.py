@@ -1,7 +1,7 @@
 """Calls any function outside a transaction, or puts results in its place."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from move_emu.chain import arguments as fitting
@@ -19,7 +19,12 @@ from move_emu.vm.receipt import Result
 from move_emu.vm.scene import Replacement
 
 OPTIONS = frozenset({"commit", "max_gas", "gas_price", "sender"})
-_TYPE_PARAMETER = re.compile(r"(?<![\w:])T(\d+)\b")
+_TYPE_PARAMETER = re.compile(r"(?<![\w:])T\d+\b")
+_SIGNERS = "signer", "&signer"
+
+
+def _lacks_types(function: TypeTag) -> InputError:
+    return InputError(f"{function.name} is generic: give its type arguments.")
 
 
 def _update(given: object, kind: Type, value: Any) -> None:
@@ -52,27 +57,24 @@ class Calling(Naming):
             raise InputError(f"there is no function {function}.")
         return module.functions[function.name]
 
-    def _types(self, function: TypeTag, written: Iterable[str]) -> list[Type]:
-        """Those in a function's declaration, under its type arguments, and without references."""
-        if function.arguments:
-            self.signature(function)  # It checks them.
-
-        def filled(found: re.Match[str]) -> str:
-            if not function.arguments:
-                raise InputError(f"{function.name} is generic: give its type arguments.")
-            return str(function.arguments[int(found[1])])
-
-        bare = (text.removeprefix("&mut ").removeprefix("&") for text in written)
-        return [self.type(_TYPE_PARAMETER.sub(filled, text)) for text in bare]
-
     def parameter_types(self, function: TypeTag) -> dict[str, Type]:
         """By name, with signers in their places."""
         declared = self._declared(function)
-        names = declared.parameter_names or [f"arg{n}" for n in range(len(declared.parameters))]
-        return dict(zip(names, self._types(function, declared.parameters), strict=True))
+        if declared.type_parameters and not function.arguments:
+            raise _lacks_types(function)
+        supplied = iter(self.signature(function).parameters.values())
+        kinds = [SIGNER if text in _SIGNERS else next(supplied) for text in declared.parameters]
+        names = declared.parameter_names or [f"arg{number}" for number in range(len(kinds))]
+        return dict(zip(names, kinds, strict=True))
 
-    def result_types(self, function: TypeTag) -> list[Type]:
-        return self._types(function, self._declared(function).returns)
+    def result_types(self, function: TypeTag) -> Sequence[Type]:
+        """It needs type arguments only if its results depend on them."""
+        declared = self._declared(function)
+        if function.arguments or not declared.type_parameters:
+            return self.signature(function).returns
+        if any(map(_TYPE_PARAMETER.search, declared.returns)):
+            raise _lacks_types(function)
+        return [self.type(text.removeprefix("&mut ").lstrip("&")) for text in declared.returns]
 
     def _encode(
         self, function: TypeTag, kinds: Mapping[str, Type], given: Sequence[Any]
@@ -90,7 +92,6 @@ class Calling(Naming):
         """
         tag = self.tag(function)
         parameters = self.parameter_types(tag)
-        self.signature(tag)
         given, options = fitting.by_name(tag.name, parameters, arguments, named, OPTIONS)
         encoded, commit = self._encode(tag, parameters, given), options.get("commit", True)
         signers = (
