@@ -78,10 +78,10 @@ class Ledger:
             return version
         if height := self._height_in_move(version):
             return height
-        # Move had counted no block yet, so this one comes before the first that it did.
+        # Move had counted no block yet. It either took up the count of versions, or began from 0.
         versions = range(self.oldest, self.version + 1)
-        first = bisect.bisect_right(versions, 0, hi=len(versions) - 1, key=self._height_in_move)
-        return max(min(version, self._height_in_move(versions[first]) - 1), 0)
+        place = bisect.bisect_right(versions, 0, hi=len(versions) - 1, key=self._height_in_move)
+        return version if self._height_in_move(versions[place]) >= versions[place] else 0
 
     def block(self, height: int) -> list[Entry]:
         """Empty for one that was skipped."""
