@@ -106,13 +106,20 @@ class BlockMetering:
 
     def repeat(self, remaining: Owed) -> None:
         """Before a jump back to where `remaining` was owed."""
-        for text in (*self.pay(self.out.owed, remaining), CHECK_LIMIT):
+        for text in self.pay(self.out.owed, remaining):
             self.out.write(text)
+        self.out.attempt(CHECK_LIMIT)
+
+    def spin(self) -> None:
+        """An instruction jumps to itself, so nothing more happens until the gas runs out."""
+        self.out.write("m.gas = max(m.gas, m.limit)")
 
     def leave(self, has_called: bool) -> None:
         """Calls can multiply the work with no loop, so a function that makes any checks the gas."""
-        for text in self.pay(self.out.owed, Owed()) + [CHECK_LIMIT] * has_called:
+        for text in self.pay(self.out.owed, Owed()):
             self.out.write(text)
+        if has_called:
+            self.out.attempt(CHECK_LIMIT)
 
 
 class StepMetering(BlockMetering):
@@ -163,6 +170,9 @@ class StepMetering(BlockMetering):
         self.out.attempt(f"if d > {MAX_OPERANDS - height}: raise fault('EXECUTION_STACK_OVERFLOW')")
 
     def repeat(self, remaining: Owed) -> None:
+        pass
+
+    def spin(self) -> None:
         pass
 
     def leave(self, has_called: bool) -> None:

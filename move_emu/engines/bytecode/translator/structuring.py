@@ -145,6 +145,8 @@ class Structurer:
             return self._branch(block, condition, op.name == "BrTrue")
         if op.name == "Branch":
             t.watch.branch(frame.module.id, "jumps", op.operand)
+            if op.operand == block.stop - 1:
+                t.gas.spin()
         return self._edge(block, block.successors[0])
 
     def _return(self) -> list[Jump]:
