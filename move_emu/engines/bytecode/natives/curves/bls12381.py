@@ -16,7 +16,7 @@ POSSESSION_DOMAIN = b"BLS_POP_BLS12381G2_XMD:SHA-256_SSWU_RO_POP_"
 _BASE = "aptos_framework.bls12381.base"
 
 Reader = Callable[[NativeCall, bytes], Any]
-Wrapped = list[bytearray]
+Wrapped = list[bytes]
 """A Move struct whose one field is a key or a signature."""
 
 
@@ -45,7 +45,7 @@ def _read_all(call: NativeCall, read: Reader, structs: list[Wrapped]) -> list[An
 
 
 def _generates(group: Group, point: Any) -> bool:
-    return point != group.zero() and point.is_in_subgroup()
+    return bool(point != group.zero() and point.is_in_subgroup())
 
 
 def _check_key(call: NativeCall, key: Any) -> bool:

@@ -25,7 +25,7 @@ def _sign(call: NativeCall, secret: bytes, message: bytes) -> bytearray:
     threshold, signature = secret[-1], bytearray()
     for start in range(0, threshold * KEY_SIZE, KEY_SIZE):
         signature += ed25519.sign(call, secret[start : start + KEY_SIZE], message)
-    bitmap = 2**MAX_KEYS - 2 ** (MAX_KEYS - threshold)
+    bitmap = int(("1" * threshold).ljust(MAX_KEYS, "0"), 2)
     return signature + bitmap.to_bytes(BITMAP_SIZE, "big")
 
 

@@ -112,7 +112,8 @@ class Group:
         if self._degree == 2 and real != imaginary:  # That of G2's own curve is 4 + 4u.
             return False
         # The formulas for adding points are the same on every curve y^2 = x^3 + b.
-        return real != 0 and ecc_curve.is_inf(ecc_curve.multiply((x, y, field.one()), FR.order))
+        multiple = ecc_curve.multiply((x, y, field.one()), FR.order)
+        return bool(real != 0 and ecc_curve.is_inf(multiple))
 
 
 def pair(lefts: Sequence[Any], rights: Sequence[Any]) -> Any:
