@@ -9,10 +9,11 @@ import functools
 import attrs
 
 from move_emu.gas.schedule import Schedule
-from move_emu.vm import features, timed_features
+from move_emu.vm import features, timed_features, verifier_limits
 from move_emu.vm.features import Feature
 from move_emu.vm.state import State
 from move_emu.vm.timed_features import TimedFeature
+from move_emu.vm.verifier_limits import VerifierLimits
 
 CHECKED_VERSIONS = frozenset((5, 8, *range(44, 56)))
 """The gas feature versions whose rules are modelled. 5, 8, 44, 49 and 52 have recordings."""
@@ -60,6 +61,8 @@ class Release:
     timed: frozenset[TimedFeature] = frozenset()
     unsigned_size: bool = False
     """Never charge for signatures, as in the files of format 1, whatever the date."""
+    for_unit_tests: bool = False
+    """Code is verified as `aptos move test` does it, with almost no limits."""
 
     def __contains__(self, feature: Feature | TimedFeature) -> bool:
         return feature in (self.flags if isinstance(feature, Feature) else self.timed)
@@ -73,7 +76,8 @@ class Release:
     @functools.cached_property
     def key(self) -> str:
         """Names it, the same in every process."""
-        return repr((self.version, sorted(self.flags), sorted(each.name for each in self.timed)))
+        timed = sorted(each.name for each in self.timed)
+        return repr((self.version, sorted(self.flags), timed, self.for_unit_tests))
 
     # What changed between the VMs of 2023 and today's. No network has the versions in between.
 
@@ -157,6 +161,12 @@ class Release:
     def prices_bn254_one(self) -> bool:
         """The scalar 1 of BN254 has its own price, and not that of BLS12-381's."""
         return self.version >= 50
+
+    @functools.cached_property
+    def verifier_limits(self) -> VerifierLimits:
+        if self.for_unit_tests:
+            return VerifierLimits()
+        return verifier_limits.on_chain(self.flags, self.timed)
 
     def has_native(self, module: str, name: str) -> bool:
         """Whether its VM has this native of the framework, which some release has."""

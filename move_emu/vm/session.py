@@ -75,6 +75,8 @@ class Session:
 
     def read_release(self) -> None:
         self.release = self.baseline.in_state(self.state)
+        if self.is_unit_test:
+            self.release = attrs.evolve(self.release, for_unit_tests=True)
         if self.is_unit_test and not self.state.get(CONFIGURATION):
             # Empty storage has no date, and `aptos move test` has every timed feature on.
             self.release = attrs.evolve(self.release, timed=self.baseline.timed)

@@ -1,7 +1,10 @@
-"""What the bytecode verifier allows. A `Release` chooses among these."""
+"""What the bytecode verifier allows. Ask a `Release` for its `verifier_limits`."""
 
 import sys
 from typing import NamedTuple
+
+from move_emu.vm.features import Feature
+from move_emu.vm.timed_features import TimedFeature
 
 NO_LIMIT = sys.maxsize
 
@@ -35,3 +38,30 @@ class VerifierLimits(NamedTuple):
     function_types_with_key: bool = True
     mixed_variant_fields: bool = True
     """One instruction may list a variant twice, or variants that declare its field differently."""
+
+
+def on_chain(flags: frozenset[int], timed: frozenset[TimedFeature]) -> VerifierLimits:
+    limits = VerifierLimits(
+        type_parameters=32,
+        parameters=128,
+        type_size=256,
+        loop_depth=5,
+        blocks=1024,
+        pushes=10_000,
+        work=80_000_000,
+        enums=Feature.ENABLE_ENUM_TYPES in flags,
+        function_values=Feature.ENABLE_FUNCTION_VALUES in flags,
+        access_specifiers=Feature.ENABLE_RESOURCE_ACCESS_CONTROL in flags,
+        function_types_with_key=Feature.CHECK_FUNCTION_TYPE_ABILITIES not in flags,
+        mixed_variant_fields=TimedFeature.UNIFORM_VARIANT_FIELD_HANDLES not in timed,
+    )
+    if limits.function_values:
+        limits = limits._replace(results=128, type_size=128, type_depth=20)
+    if TimedFeature.ENABLE_STRICT_BOUNDS_IN_PROD_CONFIG not in timed:
+        return limits
+    structs, variants = (
+        (1100, 127) if TimedFeature.REVISED_BOUNDS_IN_PROD_CONFIG in timed else (200, 64)
+    )
+    return limits._replace(
+        structs=structs, fields=64, variants=variants, functions=1000, script_blocks=1024
+    )

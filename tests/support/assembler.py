@@ -152,7 +152,8 @@ class _Writer:
         marks = function.marks
         visibility = 1 if "public" in marks else 3 * ("friend" in marks)
         flags = 2 * ("native" in marks) + 4 * ("entry" in marks)
-        entry = self.function_handle(self.unit.id, function.name) + bytes([visibility, flags, 0])
+        entry = self.function_handle(self.unit.id, function.name) + bytes([visibility, flags])
+        entry += bcs.sequence(number(list(self.unit.structs).index(n)) for n in function.acquires)
         self.add("functions", entry + (b"" if "native" in marks else self.body(function)))
 
     def define_metadata(self):

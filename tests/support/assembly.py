@@ -10,6 +10,7 @@
     member(0xa::other::Group) struct Kept has key {id: u8}
     enum Shape has drop {Dot {}, Square {side: u64}}
     public view fun area<1>(shape: &Shape): (u64)
+        acquires Kept                        inferred if left out
         let total: u64, scale: fn(u64)(u64)+copy+drop
         again: CopyLoc shape; ImmBorrowVariantField Shape.Square.side; ReadRef; BrTrue again
         Call other::double<u64>; PackClosure area<T0> 0b1; VecPack u64 3; LdConst vector<u8> 0x0100
@@ -30,6 +31,7 @@ from move_emu.move.address import Address
 
 ABILITIES = {"copy": 1, "drop": 2, "store": 4, "key": 8}
 ATTRIBUTES = {"view": 1, "group": 2, "member": 3, "event": 4, "randomness": 5}
+_ACQUIRING = "ImmBorrowGlobal", "MutBorrowGlobal", "MoveFrom"
 _WORD = re.compile(r"-?[\w$]+(?:::[\w$]+)*|&mut\b|\S")
 
 
@@ -61,6 +63,8 @@ class Function(Member):
     labels: dict = attrs.Factory(dict)
     code: list = attrs.Factory(list)
     """Each instruction is its name, and then its operands."""
+    acquires: list | None = None
+    """The names of structs. They are inferred, unless the text lists them."""
 
 
 @attrs.define
@@ -188,6 +192,23 @@ class _Line:
         return (name, int(self.next(), 0)) if table else (name,)
 
 
+def _infer_acquires(unit):
+    """What each function borrows or takes from storage, itself or through calls in its module."""
+    inferred = [each for each in unit.functions.values() if each.acquires is None]
+    for function in inferred:
+        taken = (each[2] for each in function.code if each[0] in _ACQUIRING)
+        function.acquires = sorted(set(taken))
+    calls = [
+        (function, unit.functions[each[2]])
+        for function in inferred
+        for each in function.code
+        if each[:2] == ("Call", unit.id)
+    ]
+    while lacking := [(f, callee) for f, callee in calls if set(callee.acquires) - set(f.acquires)]:
+        for function, callee in lacking:
+            function.acquires = sorted({*function.acquires, *callee.acquires})
+
+
 def parse(text):
     """The modules and scripts of `text`, in order."""
     modules = {id_[1]: id_ for id_ in map(_module_id, re.findall(r"\bmodule (\w+::\w+)", text))}
@@ -213,6 +234,8 @@ def parse(text):
             unit.uses.append(line.member()[:2])
         elif words[0] == "friend":
             unit.friends.append(_module_id(words[1]))
+        elif words[0] == "acquires":
+            function.acquires = words[1:]
         elif line.skip("let"):
             while line.words:
                 function.locals.update([line.field()])
@@ -223,4 +246,6 @@ def parse(text):
                 line.next()
             if line.words:
                 function.code.append(line.instruction())
+    for unit in units:
+        _infer_acquires(unit)
     return units

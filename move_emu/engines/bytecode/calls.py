@@ -10,7 +10,7 @@ from move_emu.engines.bytecode.binary.definitions import PUBLIC
 from move_emu.engines.bytecode.binary.module import Module, read_script
 from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.loader import Loader
-from move_emu.engines.bytecode.publishing import attributes, linking
+from move_emu.engines.bytecode.publishing import attributes
 from move_emu.engines.bytecode.publishing.bundle import deserialize
 from move_emu.engines.bytecode.publishing.events import EMIT
 from move_emu.engines.bytecode.running import Runner
@@ -20,6 +20,7 @@ from move_emu.engines.bytecode.runtime.routines import Routine
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.engines.bytecode.values.tags import to_token
 from move_emu.engines.bytecode.values.types import module_key
+from move_emu.engines.bytecode.verifier import linking
 from move_emu.move.errors import Fault, Refusal
 from move_emu.move.tags import TypeTag
 from move_emu.vm.features import Feature
@@ -58,6 +59,7 @@ class Calls:
                 self._session.remember(self._session.state.slot(StateKey.module(*module)))
                 linker.loader.module(module)
             meter.load_module(module)
+            linker.loader.verified(linker.loader.module(module))
             needed.append(module)
 
         if function.address:
@@ -65,7 +67,7 @@ class Calls:
             module, name = linker.loader.function(id_, function.name)[0], function.name
         else:
             module, name = deserialize(lambda: read_script(script), self._session.release), "main"
-            for dependency in module.dependencies:
+            for dependency in linker.loader.verified(module).dependencies:
                 charge(dependency)
             _check_script(self._session, linker.loader, module)
         types = tuple(map(to_token, function.arguments))

@@ -15,6 +15,7 @@ from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.effort import MAX_TRANSLATING, Effort
 from move_emu.engines.bytecode.values import public
 from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.engines.bytecode.verifier import verdicts
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault, InputError, Refusal, suggest
@@ -58,8 +59,17 @@ class Loader:
         return module
 
     def at_hand(self, id_: ModuleId) -> Module | None:
-        """The module, if it can be had without asking a node."""
-        return self.find(id_) if id_ in self.modules or id_ in self.state.slots else None
+        """The module, if it can be had without asking a node, and passes the verifier."""
+        module = self.find(id_) if id_ in self.modules or id_ in self.state.slots else None
+        if module and verdicts.violation(module, self.release.verifier_limits):
+            return None
+        return module
+
+    def verified(self, module: Module) -> Module:
+        """A module may be described as it is, but must pass before its code or structs are used."""
+        if violation := verdicts.violation(module, self.release.verifier_limits):
+            raise violation
+        return module
 
     def ids(self) -> list[ModuleId]:
         """Of the modules at hand."""
@@ -81,7 +91,7 @@ class Loader:
         return module, module.functions[name]
 
     def struct(self, id_: ModuleId, name: str) -> StructDefinition:
-        module = self.module(id_)
+        module = self.verified(self.module(id_))
         if name not in module.structs:
             detail = f"there is no {module}::{name}.{suggest(name, module.structs)}"
             raise Refusal("TYPE_RESOLUTION_FAILURE", detail)

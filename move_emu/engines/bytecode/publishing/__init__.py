@@ -1,4 +1,4 @@
 """Publishing: what the VM does with the modules that a transaction has handed to `0x1::code`.
 
-The chain's checks are made in the chain's order, but for its bytecode verifier, which is not run.
+The chain's checks are made in the chain's order.
 """

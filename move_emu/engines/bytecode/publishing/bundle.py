@@ -15,11 +15,11 @@ from move_emu.engines.bytecode.publishing import (
     complexity,
     events,
     groups,
-    linking,
 )
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.validation import signer
 from move_emu.engines.bytecode.values.types import module_key
+from move_emu.engines.bytecode.verifier import linking
 from move_emu.move.errors import Refusal
 from move_emu.vm.features import Feature
 from move_emu.vm.keys import StateKey
@@ -74,7 +74,7 @@ class Bundle:
             raise attributes.mismatch(detail)
         self._check_replacements()
         for id_ in sorted(self._new):
-            linking.check(self._new[id_], lambda other: self._new.get(other) or self._find(other))
+            linking.check(self._verified(id_), self._verified)
         self._write()
         for module in modules:
             if module.id not in self._old and _INITIALIZER in module.functions:
@@ -92,6 +92,9 @@ class Bundle:
 
     def _find(self, id_: ModuleId) -> Module:
         return self._stored(id_) or self._runner.loader.module(id_)
+
+    def _verified(self, id_: ModuleId) -> Module:
+        return self._runner.loader.verified(self._new.get(id_) or self._find(id_))
 
     def _load(self, id_: ModuleId) -> Module:
         self._runner.meter.load_module(id_)
@@ -173,6 +176,7 @@ class Bundle:
 
 def _check_natives(modules: Sequence[Module]) -> None:
     for module in modules:
-        for name, function in module.functions.items():
-            if not function.code and (function.is_entry or not is_special(module.id[0])):
-                raise Refusal("USER_DEFINED_NATIVE_NOT_ALLOWED", f"{module}::{name} is native.")
+        for function in module.definitions:
+            if function.is_native and (function.is_entry or not is_special(module.id[0])):
+                detail = f"{module}::{function.handle.name} is native."
+                raise Refusal("USER_DEFINED_NATIVE_NOT_ALLOWED", detail)

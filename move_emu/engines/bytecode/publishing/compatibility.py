@@ -1,20 +1,22 @@
 """Checks that an upgrade keeps all that stored values and other modules rely on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from move_emu.engines.bytecode.binary.definitions import (
     FRIEND,
-    MODULE_LOCK,
     PERSISTENT,
     PRIVATE,
     PUBLIC,
     FunctionDefinition,
-    FunctionHandle,
-    StructHandle,
 )
 from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import module_name
+from move_emu.engines.bytecode.verifier.linking import (
+    keeps_attributes,
+    keeps_declaration,
+    keeps_signature,
+)
 from move_emu.move.errors import Refusal
 
 _REACH = PRIVATE, FRIEND, PUBLIC
@@ -25,28 +27,6 @@ class Rules(NamedTuple):
     """Friends, and the functions visible to them, must stay."""
     keeps_entries: bool
     """An entry function must stay even if it is a friend function."""
-
-
-def _asks_no_more(old: Sequence[int], new: Sequence[int]) -> bool:
-    """Of the abilities of each type parameter."""
-    return len(old) == len(new) and not any(b & ~a for a, b in zip(old, new, strict=True))
-
-
-def keeps_declaration(old: StructHandle, new: StructHandle) -> bool:
-    return (
-        not old.abilities & ~new.abilities
-        and _asks_no_more([p[0] for p in old.parameters], [p[0] for p in new.parameters])
-        and all(b[1] or not a[1] for a, b in zip(old.parameters, new.parameters, strict=True))
-    )
-
-
-def keeps_signature(old: FunctionHandle, new: FunctionHandle) -> bool:
-    is_same = (old.parameters, old.results) == (new.parameters, new.results)
-    return is_same and _asks_no_more(old.type_parameters, new.type_parameters)
-
-
-def keeps_attributes(old: Sequence[tuple[int, int]], new: Sequence[tuple[int, int]]) -> bool:
-    return all(attribute in new or attribute[0] == MODULE_LOCK for attribute in old)
 
 
 def _must_stay(function: FunctionDefinition, rules: Rules) -> bool:

@@ -28,7 +28,7 @@ def _costs(module: Module) -> Iterator[int]:
         yield len(handle.module[1] + handle.name) + cost(handle.parameters) + cost(handle.results)
     for struct in module.struct_handles:
         yield len(struct.module[1] + struct.name)
-    for function in module.functions.values():
+    for function in module.definitions:
         yield cost(function.locals[len(function.handle.parameters) :])
         for name, operand, _ in function.code:
             if (indexed := opcodes.OPERANDS[name]) == "signatures":

@@ -14,7 +14,7 @@ from move_emu.engines.bytecode.sources import builds, lines
 from move_emu.engines.bytecode.sources.builds import Build, Unit
 from move_emu.engines.bytecode.sources.files import SourceFile
 from move_emu.engines.bytecode.sources.lines import Lines, Origin
-from move_emu.engines.bytecode.sources.maps import SourceMap, read_map
+from move_emu.engines.bytecode.sources.maps import SourceMap, Span, read_map
 from move_emu.engines.bytecode.sources.published import Published
 from move_emu.move import outline
 from move_emu.move.bcs import BcsError
@@ -51,15 +51,18 @@ class ModuleSource:
             return None
         return outline.declaration(self.file.bare, self.module.id[1], function)
 
-    def heading(self, function: str) -> Lines | None:
-        """The line that names the function."""
-        if self.file and (position := self._declaration(function)) is not None:
+    def heading(self, member: str) -> Lines | None:
+        """The line that names a function, or else a struct."""
+        if self.file and (position := self._declaration(member)) is not None:
             return lines.line_at(self.file, position)
         if not (self.build and self.map):
             return None
-        span = self.map.functions[self.module.functions[function].index].definition
-        file = self.build.file(span.file)
-        return lines.line_at(file, span.start) if file else None
+        if function := self.module.functions.get(member):
+            span: Span | None = self.map.functions[function.index].definition
+        else:
+            span = self.map.structs.get(list(self.module.structs).index(member))
+        file = span and self.build.file(span.file)
+        return lines.line_at(file, span.start) if span and file else None
 
     def origins(self, function: str) -> list[Origin]:
         """By offset. Empty if there is no source for it."""

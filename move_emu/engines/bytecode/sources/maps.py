@@ -34,6 +34,8 @@ class SourceMap(NamedTuple):
     module: ModuleId
     functions: dict[int, FunctionMap]
     """By index."""
+    structs: dict[int, Span]
+    """The definition of each, by index."""
 
     def mismatch(self, module: Module) -> str | None:
         """Why this cannot be the map of `module`. A map holds no digest, so shapes must tell."""
@@ -75,9 +77,10 @@ def _skip_label(reader: Reader) -> None:
     reader.blob(), reader.take(2)
 
 
-def _skip_struct(reader: Reader) -> None:
-    _span(reader), _several(reader, _name)
+def _struct(reader: Reader) -> Span:
+    definition, _type_parameters = _span(reader), _several(reader, _name)
     _several(reader, lambda variant: _several(variant, _span))
+    return definition
 
 
 def _function(reader: Reader) -> FunctionMap:
@@ -94,8 +97,8 @@ def read_map(data: bytes) -> SourceMap:
     reader = Reader(data)
     definition = _span(reader)
     module = reader.option(lambda inner: (inner.address(), inner.text())) or SCRIPT
-    _indexed(reader, _skip_struct)
+    structs = _indexed(reader, _struct)
     functions = _indexed(reader, _function)
     _several(reader, _skip_label)  # The names of constants.
     reader.finish()
-    return SourceMap(definition, module, functions)
+    return SourceMap(definition, module, functions, structs)
