@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from move_emu.caches import cache_folder
-from move_emu.engines.bytecode.translator import cache
+from move_emu.engines.bytecode import kept
 from move_emu.remote.client.cache import Cache
 
 
@@ -22,4 +22,4 @@ def test_one_variable_moves_every_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("MOVE_EMU_CACHE", str(tmp_path))
     Cache().put("name", b"body")
     assert (tmp_path / "nodes.sqlite").exists()
-    assert cache._folder().startswith(str(tmp_path / "translations"))
+    assert kept.folder().startswith(str(tmp_path / "translations"))

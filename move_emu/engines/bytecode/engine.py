@@ -14,10 +14,12 @@ from move_emu.engines.bytecode.program import BytecodeProgram
 from move_emu.engines.bytecode.publishing.bundle import Bundle
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
+from move_emu.engines.bytecode.sources.violations import explain
 from move_emu.engines.bytecode.trace import BytecodeTrace
 from move_emu.engines.bytecode.translator import passes
 from move_emu.engines.bytecode.validation import Validation, signer
 from move_emu.engines.bytecode.values.tags import to_token
+from move_emu.engines.bytecode.verifier.violations import Violation
 from move_emu.gas.meter import Meter
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
@@ -159,6 +161,8 @@ class BytecodeEngine:
         runner, multisig = self.runner, self._multisig
         stack, runner.stack = runner.stack, []
         self._trace.stack = stack
+        if isinstance(reason, Violation):
+            reason.detail = explain(reason, self.program.sources)
         outcome = failures.outcome(reason, stack, runner.loader, self.session)
         if multisig and (multisig.is_running or outcome.name == "STORAGE_WRITE_LIMIT_REACHED"):
             multisig.is_running = False

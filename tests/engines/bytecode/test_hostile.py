@@ -6,7 +6,7 @@ import pytest
 from bare_chain import AT_HOME, HOME, chain_of, ending, modules
 
 from move_emu import InputError
-from move_emu.engines.bytecode import loader
+from move_emu.engines.bytecode import kept, loader
 from move_emu.engines.bytecode.runtime import session
 from move_emu.engines.bytecode.translator import cache, function
 from move_emu.engines.bytecode.values import expressions
@@ -173,7 +173,7 @@ def test_no_text_of_a_module_reaches_python(monkeypatch):
     monkeypatch.setattr(function, "compile", spy(compile), raising=False)
     monkeypatch.setattr(expressions, "exec", spy(exec), raising=False)
     monkeypatch.setattr(cache, "_in_memory", {})
-    monkeypatch.setenv(cache.VARIABLE, "")
+    monkeypatch.setenv(kept.VARIABLE, "")
     code = modules(f"""module {HOME}::poison_m
         error 1 poison_e poison
         enum poison_t<1> has copy drop store {{poison_v {{poison_f: T0}}, poison_w {{}}}}

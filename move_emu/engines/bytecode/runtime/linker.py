@@ -97,6 +97,7 @@ class Linker:
 
     def routine_in(self, module: Module, name: str, types: tuple[Token, ...]) -> Routine:
         """For a script, which the loader does not hold."""
+        self.loader.verified(module)
         function = module.functions.get(name) or self.loader.function(module.id, name)[1]
         kinds = tuple(map(self.loader.type, types))
         return Routine(module, function, kinds, self.loader, self._schedule, self._define)

@@ -12,9 +12,9 @@ from bare_chain import HOME, chain_of, modules
 from fuzzing import mutations
 
 from move_emu import Chain, InputError
+from move_emu.engines.bytecode import kept
 from move_emu.engines.bytecode.binary.module import Module, Script
 from move_emu.engines.bytecode.binary.opcodes import OPCODES
-from move_emu.engines.bytecode.translator import cache
 from move_emu.formats import node_json
 from move_emu.move.errors import Halt
 from move_emu.move.tags import TypeTag
@@ -93,7 +93,7 @@ def fuzz(chain, samples, seed, count):
 
 @pytest.fixture(autouse=True)
 def _no_folder(monkeypatch):
-    monkeypatch.setenv(cache.VARIABLE, "")
+    monkeypatch.setenv(kept.VARIABLE, "")
 
 
 @pytest.mark.parametrize("reader", [Module, Script])

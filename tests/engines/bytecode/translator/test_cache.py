@@ -9,6 +9,7 @@ import bare_chain
 import pytest
 from bare_chain import HOME, chain_of
 
+from move_emu.engines.bytecode import kept
 from move_emu.engines.bytecode.translator import cache
 
 COUNT = 40
@@ -30,7 +31,7 @@ print(chain_of({CHAINED!r}, "inline").view("home::m::f{COUNT}"))
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv(cache.VARIABLE, str(tmp_path / "cache"))
+    monkeypatch.setenv(kept.VARIABLE, str(tmp_path / "cache"))
     return tmp_path / "cache"
 
 
@@ -97,7 +98,7 @@ def test_a_folder_that_cannot_be_written_is_still_read(folder, run, monkeypatch)
 
     for name in ("mkdir", "touch", "write_bytes", "replace", "unlink"):
         monkeypatch.setattr(pathlib.Path, name, refuse)
-    cache._open.cache_clear()
+    kept._open.cache_clear()
     assert (run(), run(), len(entries(folder))) == (1, 1, COUNT)
 
 
