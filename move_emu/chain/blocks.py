@@ -24,7 +24,7 @@ def _framework(path: str) -> TypeTag:
 
 BLOCKS = StateKey("resource", FRAMEWORK, _framework("block::BlockResource"))
 """It starts with three numbers: the height, an epoch's length, and the count of blocks."""
-_RANDOMNESS = StateKey("resource", FRAMEWORK, _framework("randomness::PerBlockRandomness"))
+RANDOMNESS = StateKey("resource", FRAMEWORK, _framework("randomness::PerBlockRandomness"))
 _VALIDATORS = StateKey("resource", FRAMEWORK, _framework("stake::ValidatorPerformance"))
 _HOUR = 3600 * 10**6
 _FIRST_BLOCK = b"".join(
@@ -55,6 +55,18 @@ def set_height(state: State, height: int) -> None:
         state.set_scene(state.scene._replace(has_blocks=True))
 
 
+def with_seed(randomness: Stored | None) -> Stored | None:
+    """A block draws a seed only if a transaction in it needs one. This supplies a missing one.
+
+    A node's simulation does the same. Its seed is random, and ours follows from the block's round.
+    """
+    epoch_and_round = randomness.value[:16] if randomness else b""
+    if not randomness or randomness.value != epoch_and_round + bcs.option(None):
+        return randomness
+    seed = hashlib.sha3_256(epoch_and_round).digest()
+    return randomness._replace(value=epoch_and_round + bcs.option(bcs.blob(seed)))
+
+
 def _count(what: str, count: int) -> int:
     if not u64(f"the number of {what}", count):
         raise InputError(f"the number of {what} must be at least 1.")
@@ -77,13 +89,13 @@ class Blocks:
 
     def _seed(self, old: Stored, round_: int, seed: bytes) -> None:
         value = bcs.u64(self.epoch) + bcs.u64(round_) + bcs.option(bcs.blob(seed))
-        self._machine.state.put(_RANDOMNESS, Stored(value, old.deposit))
+        self._machine.state.put(RANDOMNESS, Stored(value, old.deposit))
 
     def set_seed(self, seed: int | str | bytes) -> None:
         """Decide what `0x1::randomness` draws. 32 bytes are the seed itself; all else is hashed."""
         if isinstance(seed, bool) or not isinstance(seed, int | str | bytes):
             raise InputError(f"a seed is a whole number, a string or bytes, not {seed!r:.80}.")
-        if not (old := self._machine.state.get(_RANDOMNESS)):
+        if not (old := self._machine.state.get(RANDOMNESS)):
             raise UnsupportedError(f"randomness {NEEDS_BYTECODE}")
         if not (isinstance(seed, bytes) and len(seed) == _SEED_SIZE):
             data = seed if isinstance(seed, bytes) else str(seed).encode(errors="surrogatepass")
@@ -96,7 +108,7 @@ class Blocks:
         time = u64("the time", machine.time + count * BLOCK)
         set_height(machine.state, self.block_height + count)
         machine.time = time
-        if old := machine.state.get(_RANDOMNESS):
+        if old := machine.state.get(RANDOMNESS):
             round_ = number_in(old, 1) + count
             self._seed(old, round_, hashlib.sha3_256(old.value + bcs.u64(round_)).digest())
 

@@ -1,7 +1,7 @@
 """Committed transactions as a fullnode's REST API writes them in BCS: `TransactionOnChainData`."""
 
 from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from move_emu.formats import state_bcs
 from move_emu.formats.status_bcs import ExecutionStatus
@@ -18,7 +18,11 @@ from move_emu.vm.transaction import Transaction
 NO_HASH = bytes(32)
 """Stands for the hashes of Merkle trees, which we do not keep."""
 
-_OPS: tuple[Literal["create", "modify", "delete"], ...] = ("create", "modify", "delete")
+Op = Literal["create", "modify", "delete"]
+_WRITES: list[tuple[Op, bool]] = [(op, paid) for paid in (False, True) for op in get_args(Op)]
+"""The variants of a write: its operation, and whether a deposit follows."""
+_LATER_HASHES = 8
+"""The optional hashes that end `TransactionInfo::V1`: one of trading positions, and spare ones."""
 
 
 class RawEvent(NamedTuple):
@@ -52,7 +56,7 @@ class RawEvent(NamedTuple):
 
 class Change(NamedTuple):
     key: StateKey
-    op: Literal["create", "modify", "delete"]
+    op: Op
     value: bytes | None
     deposit: Deposit | None
 
@@ -62,16 +66,13 @@ class Change(NamedTuple):
 
     @classmethod
     def read(cls, reader: bcs.Reader) -> "Change":
-        key = state_bcs.read_key(reader)
-        has_deposit, op = divmod(reader.variant(2 * len(_OPS), "write"), len(_OPS))
-        value = None if _OPS[op] == "delete" else reader.blob()
-        return cls(key, _OPS[op], value, state_bcs.read_deposit(reader) if has_deposit else None)
+        return cls(state_bcs.read_key(reader), *_read_write(reader))
 
     def encode(self) -> bytes:
-        variant = bytes([_OPS.index(self.op) + len(_OPS) * bool(self.deposit)])
+        variant = _WRITES.index((self.op, self.deposit is not None))
         value = b"" if self.value is None else bcs.blob(self.value)
         deposit = state_bcs.encode_deposit(self.deposit) if self.deposit else b""
-        return self.key.encode() + variant + value + deposit
+        return self.key.encode() + bytes([variant]) + value + deposit
 
 
 class Hashes(NamedTuple):
@@ -112,16 +113,16 @@ class Committed(NamedTuple):
     @classmethod
     def read(cls, reader: bcs.Reader) -> "Committed":
         version, transaction = reader.integer(8), _read_transaction(reader)
-        reader.variant(1, "transaction info")
+        is_newer = reader.variant(2, "transaction info") == 1
         gas_used, status, digest = reader.integer(8), ExecutionStatus.read(reader), reader.take(32)
-        roots = reader.take(32), reader.take(32), _read_hash(reader), _read_hash(reader)
+        roots = _read_roots(reader, is_newer)
         events = tuple(RawEvent.read(reader) for _ in range(reader.length()))
-        hashes = Hashes(*roots, reader.take(32))
-        reader.variant(1, "write set")
-        changes = _in_order(Change.read(reader) for _ in range(reader.length()))
+        hashes = roots._replace(accumulator=reader.take(32))
+        changes = _read_write_set(reader)
         return cls(version, transaction, digest, gas_used, status, events, changes, hashes)
 
     def encode(self) -> bytes:
+        """With `TransactionInfo::V0` and `WriteSet::V0`, which every client reads."""
         sent, hashes = self.transaction, self.hashes
         return b"".join(
             [
@@ -145,6 +146,37 @@ def _read_hash(reader: bcs.Reader) -> bytes | None:
     return reader.take(32) if reader.variant(2, "option") else None
 
 
+def _read_roots(reader: bcs.Reader, is_newer: bool) -> Hashes:
+    """The end of a `TransactionInfo`. The newer form's further hashes are of trees that we lack."""
+    events, changes, checkpoint = reader.take(32), reader.take(32), _read_hash(reader)
+    if is_newer:
+        _read_hash(reader)  # Of the hot state: the items that validators keep in memory.
+    auxiliary_info = _read_hash(reader)
+    for _ in range(_LATER_HASHES if is_newer else 0):
+        _read_hash(reader)
+    return Hashes(events, changes, checkpoint, auxiliary_info)
+
+
+def _read_write(reader: bcs.Reader) -> tuple[Op, bytes | None, Deposit | None]:
+    op, has_deposit = _WRITES[reader.variant(len(_WRITES), "write")]
+    value = None if op == "delete" else reader.blob()
+    return op, value, state_bcs.read_deposit(reader) if has_deposit else None
+
+
+def _read_write_set(reader: bcs.Reader) -> tuple[Change, ...]:
+    """`WriteSet::V1` adds two lists, neither of which changes an item that Move's storage has."""
+    is_newer = reader.variant(2, "write set") == 1
+    changes = _in_order(Change.read(reader) for _ in range(reader.length()))
+    if is_newer:
+        state_bcs.skip_keys(reader)  # Those that become hot.
+        for _ in range(reader.length()):
+            reader.variant(1, "extension of a write set")  # Writes of trading positions.
+            for _ in range(reader.length()):
+                state_bcs.skip_key(reader)
+                _read_write(reader)
+    return changes
+
+
 def _read_transaction(reader: bcs.Reader) -> Transaction | SystemTransaction:
     if not reader.data.startswith(b"\0", reader.offset):
         return SystemTransaction.read(reader)
@@ -152,22 +184,6 @@ def _read_transaction(reader: bcs.Reader) -> Transaction | SystemTransaction:
     return Transaction.read(reader)
 
 
-def decode_page(data: bytes) -> list[Committed]:
-    """The answer of a route that lists transactions."""
-    reader = bcs.Reader(data)
-    page = [Committed.read(reader) for _ in range(reader.length())]
-    reader.finish()
-    return page
-
-
-def decode_found(data: bytes) -> Committed | Transaction:
-    """The answer of a route that finds one transaction, which may still be pending."""
-    reader = bcs.Reader(data)
-    pending = reader.variant(2, "transaction")
-    found = Transaction.read(reader) if pending else Committed.read(reader)
-    reader.finish()
-    return found
-
-
 def encode_found(found: Committed | Transaction) -> bytes:
-    return bytes([isinstance(found, Transaction)]) + found.encode()
+    """The answer of a route that finds one transaction, which may still be pending."""
+    return (b"\1" if isinstance(found, Transaction) else b"\0") + found.encode()

@@ -19,6 +19,23 @@ def read_key(reader: bcs.Reader) -> StateKey:
     return key
 
 
+def skip_key(reader: bcs.Reader) -> None:
+    """Also a raw key, or that of a trading position. No Move resource or table has those."""
+    kind = ("path", "table", "raw", "position")[reader.variant(4, "state key")]
+    if kind == "position":
+        reader.variant(1, "trading key")
+        reader.take(3 * 32)  # The exchange, the account and the market.
+        return
+    if kind != "raw":
+        reader.address()
+    reader.blob()
+
+
+def skip_keys(reader: bcs.Reader) -> None:
+    for _ in range(reader.length()):
+        skip_key(reader)
+
+
 def read_deposit(reader: bcs.Reader) -> Deposit:
     """The older form has no deposit for bytes."""
     newer = reader.variant(2, "storage deposit")

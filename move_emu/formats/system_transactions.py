@@ -47,13 +47,21 @@ def _block(reader: bcs.Reader) -> int:
     return reader.integer(8)
 
 
+def _secret(reader: bcs.Reader) -> bool:
+    """An optional seed or key that the validators made together. Whether there is one."""
+    if is_given := reader.variant(2, "option") == 1:
+        reader.take(8 + 8)  # Its epoch and round.
+        reader.blob()
+    return is_given
+
+
 def _extended_block(reader: bcs.Reader) -> int:
-    """Each later form adds an optional secret: randomness, and then a decryption key."""
-    secrets, time = reader.variant(3, "block metadata"), _block(reader)
-    for _ in range(secrets):
-        if reader.variant(2, "option"):
-            reader.take(8 + 8)
-            reader.blob()
+    """Form 1 adds a seed of randomness, 2 a decryption key, and 3 the round that the key is for."""
+    form, time = reader.variant(4, "block metadata"), _block(reader)
+    if form >= 1:
+        _secret(reader)
+    if form >= 2 and _secret(reader) and form == 3:
+        reader.take(8)
     return time
 
 
@@ -87,8 +95,8 @@ def _epilogue(reader: bcs.Reader) -> None:
     if form >= 1:
         reader.variant(1, "fee distribution")
         reader.take((8 + 8) * reader.length())
-    for _ in range(reader.length() if form == 2 else 0):
-        state_bcs.read_key(reader)
+    if form == 2:
+        state_bcs.skip_keys(reader)  # Those that become hot.
 
 
 _KINDS: dict[int, tuple[str, Callable[[bcs.Reader], int | None]]] = {

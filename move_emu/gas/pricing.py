@@ -87,12 +87,12 @@ class DepositPricing:
         self, key_size: int, old: int, new: int, deposit: Deposit | None, time: int
     ) -> tuple[int, int, int, Deposit | None]:
         """IO gas, fee, refund and the deposit afterwards, for an item of size `old`, then `new`."""
-        deposit = deposit or NO_DEPOSIT
-        if old >= new >= 0:
-            return self._slot_write + self._byte_write * (key_size + new), 0, 0, deposit
         if new == ABSENT:
             gas = self._slot_write + self._byte_write * key_size
-            return gas, 0, deposit.slot + deposit.bytes, deposit
+            return gas, 0, deposit.slot + deposit.bytes if deposit else 0, deposit
+        deposit = deposit or NO_DEPOSIT  # An item older than deposits gets an empty one.
+        if old >= new:
+            return self._slot_write + self._byte_write * (key_size + new), 0, 0, deposit
         size = key_size + new
         gas = self._slot_write + self._byte_write * size
         if old == ABSENT:

@@ -17,6 +17,7 @@ from move_emu.server.mempool import Mempool
 from move_emu.vm.machine import CLOCK
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import Receipt
+from move_emu.vm.session_ids import NO_BLOCK
 from move_emu.vm.transaction import Transaction
 
 if TYPE_CHECKING:
@@ -179,8 +180,8 @@ class Node:
         return gas
 
     def simulate(self, transaction: Transaction) -> Receipt:
-        """As on a node, it has the version of the state that it ran on."""
-        receipt = self.chain.execute(transaction, commit=False)
+        """As on a node, it is in no block, and has the version of the state that it ran on."""
+        receipt = self.chain.execute(transaction, commit=False, index=NO_BLOCK)
         receipt.version = self.ledger.version
         explaining.result(self.chain, "simulated", receipt)
         return receipt

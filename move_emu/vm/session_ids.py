@@ -18,6 +18,9 @@ _COUNTERS = {"prologue": (25, 30), "main": (35, 40), "abort": (45, 50), "epilogu
 VOID = hashlib.sha3_256(_SALT + b"\5").digest()
 """The ID of a session outside any transaction, such as a view's."""
 
+NO_BLOCK = -1
+"""The index of a transaction that a node simulates, as that has no place in any block."""
+
 
 def script_hash(transaction: Transaction) -> bytes:
     """Empty unless it holds a script."""
@@ -38,3 +41,8 @@ def session_id(transaction: Transaction, stage: Stage = "main") -> bytes:
 def session_counter(transaction: Transaction, stage: Stage = "main") -> int:
     """Orders the sessions in `transaction_context::monotonically_increasing_counter`."""
     return _COUNTERS[stage][transaction.nonce is not None]
+
+
+def place_in_counter(index: int) -> int:
+    """The bits of that counter which tell a transaction's index in its block."""
+    return 1 << 120 if index == NO_BLOCK else index << 24

@@ -3,6 +3,7 @@
 import pytest
 import recorded
 from fuzzing import mutations
+from histories import newer_form
 
 from move_emu import Chain, InputError, Transaction
 from move_emu.formats import items, node_bcs
@@ -19,7 +20,8 @@ def real(name, steps=None):
 @pytest.mark.parametrize("name", ["envelopes", "publishing", "limits"])
 def test_a_nodes_page_is_read_and_written_back(name):
     steps = real(name)
-    page = node_bcs.decode_page(bcs.sequence(data for _, data in steps))
+    reader = bcs.Reader(b"".join(data for _, data in steps))
+    page = [node_bcs.Committed.read(reader) for _ in steps]
     for found, (step, data) in zip(page, steps, strict=True):
         assert found.encode() == data
         assert "0x" + found.transaction.encode().hex() == step["signed"]
@@ -43,6 +45,15 @@ def test_our_receipts_have_the_nodes_bytes():
         assert node_bcs.Committed.of(receipt).encode() == data
 
 
+def test_the_newer_forms_hold_the_same():
+    hashes = node_bcs.Hashes(*(bytes([n]) * 32 for n in range(1, 6)))
+    for _, data in real("envelopes", 8):
+        older = node_bcs.Committed.read(bcs.Reader(data))._replace(hashes=hashes)
+        reader = bcs.Reader(newer_form(older.encode()))
+        assert node_bcs.Committed.read(reader) == older
+        reader.finish()
+
+
 BLOCK = bytes(80) + b"\1\xff" + b"\1\7\0\0\0" + bcs.u64(99)
 SECRET = b"\1" + bytes(16) + b"\2ab"
 
@@ -53,6 +64,8 @@ SECRET = b"\1" + bytes(16) + b"\2ab"
         (b"\2" + BLOCK, "block_metadata", 99),
         (b"\5\1" + BLOCK + SECRET, "block_metadata", 99),
         (b"\5\2" + BLOCK + b"\0" + SECRET, "block_metadata", 99),
+        (b"\5\3" + BLOCK + SECRET + SECRET + bcs.u64(7), "block_metadata", 99),
+        (b"\5\3" + BLOCK + SECRET + b"\0", "block_metadata", 99),
         (b"\3" + bytes(32), "state_checkpoint", None),
         (b"\4\0" + bytes(40) + b"\1t", "validator", None),
         (b"\4\1\1i" + bytes(8) + b"\1\1t\1d" + b"\1\xff\1\1s", "validator", None),
@@ -73,9 +86,9 @@ def test_a_system_transaction_is_walked_to_its_end(data, kind, time):
 
 def test_damaged_bytes_are_bad_input():
     refused = 0
-    for data in mutations([b"\0" + data for _, data in real("envelopes", 8)], 300):
+    for data in mutations([newer_form(data) for _, data in real("envelopes", 8)], 300):
         try:
-            node_bcs.decode_found(data)
+            node_bcs.Committed.read(bcs.Reader(data))
         except InputError:
             refused += 1
     assert refused > 50

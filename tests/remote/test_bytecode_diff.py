@@ -53,6 +53,15 @@ def test_every_transaction_is_compared_and_the_record_needs_no_node(served, tmp_
     assert (replayed["compared"], replayed["differences"]) == (total, 0)
 
 
+def test_a_ledger_in_the_newer_forms_is_compared(served, lines):
+    total, lines = len(recorded.committed(lines)), histories.in_blocks(lines)
+    for step in lines[1:]:
+        step["node_bcs"] = "0x" + histories.newer_form(bytes.fromhex(step["node_bcs"][2:])).hex()
+    found = diff(served(lines))
+    assert (found["compared"], found["differences"]) == (total, 0)
+    assert found["skipped_by_cause"] == {"not_a_users": total}
+
+
 def test_blocks_give_the_time_and_their_writes_are_followed(served, lines, tmp_path, monkeypatch):
     monkeypatch.setattr(batches, "SIZE", 7)
     plain, total = diff(served(lines)), len(recorded.committed(lines))

@@ -178,3 +178,15 @@ def test_pull_refuses_what_it_cannot_save(served, lines, tmp_path):
     assert "no bytecode at 0xbeef" in move_emu(*command, served(lines).url, "0xbeef").refusal()
     assert "calls itself" in move_emu(*command, served(lines, fault=renamed).url).refusal()
     assert not list(out.iterdir())
+
+
+def test_a_seed_is_supplied_where_the_last_block_drew_none(served, tmp_path):
+    header = histories.read("natives", 1)[0]
+    (item,) = (i for i in header["state"] if i.get("resource", "").endswith("PerBlockRandomness"))
+    item["value"] = item["value"][: 2 + 2 * 16] + "00"
+    server, sender = served([header]), next(iter(header["accounts"].values()))
+    (lab,) = {i["address"] for i in header["state"] if i.get("module") == "natives"}
+    Chain.fork(server.url).save(tmp_path / "fork.json")
+    chains = Chain.fork(server.url), Chain.load(tmp_path / "fork.json")
+    first, again = (c.submit(sender, f"{lab}::natives::roll", 10**9).check() for c in chains)
+    assert first.events[0].data == again.events[0].data

@@ -14,6 +14,12 @@ IN_BCS = {
 PAGE = {"origin": "http://127.0.0.1:3000"}
 
 
+def committed(data):
+    found = node_bcs.Committed.read(reader := bcs.Reader(data))
+    reader.finish()
+    return found
+
+
 def post(api, path, data):
     return api.http.post(f"/v1/transactions{path}", content=data, headers=IN_BCS)
 
@@ -22,7 +28,7 @@ def test_a_simulation_in_bcs_is_one_transaction(api):
     for terms in ({}, {"amount": 10**15}, {"gas_price": 1}):
         transaction = api.unsigned(**terms)
         expected, reader = api.simulate(transaction), post(api, "/simulate", transaction.encode())
-        found = node_bcs.decode_found(b"\0" + reader.content)
+        found = committed(reader.content)
         assert (found.version, found.gas_used) == (api.chain.version, int(expected["gas_used"]))
         assert (found.status.status == "Success") == expected["success"] == (not terms)
     assert found.status.code == statuses.numbers()["GAS_UNIT_PRICE_BELOW_MIN_BOUND"] == 15
@@ -32,7 +38,7 @@ def test_every_route_gives_a_transaction_the_same_bytes(api):
     sent, early = api.signed(), api.signed(sequence_number=5)
     version = api.commit(sent)["version"]
     data = api.bcs(f"/transactions/by_version/{version}")
-    assert node_bcs.decode_found(data).transaction == sent
+    assert (data[0], committed(data[1:]).transaction) == (0, sent)
     for route in ("by_hash", "wait_by_hash"):
         assert api.bcs(f"/transactions/{route}/0x{sent.hash().hex()}") == data
     page = b"\1" + data[1:]
@@ -40,7 +46,9 @@ def test_every_route_gives_a_transaction_the_same_bytes(api):
     assert api.bcs(f"/accounts/{sent.sender}/transactions") == page
     assert api.bcs(f"/blocks/by_height/{version}", with_transactions="true")[64:] == b"\1" + page
     assert api.bcs(f"/blocks/by_version/{version}")[64:] == b"\0"
-    hashes = ["0x" + found.hash.hex() for found in node_bcs.decode_page(api.bcs("/transactions"))]
+    reader = bcs.Reader(api.bcs("/transactions"))
+    hashes = ["0x" + node_bcs.Committed.read(reader).hash.hex() for _ in range(reader.length())]
+    reader.finish()
     assert hashes == [found["hash"] for found in api.get("/transactions")]
     api.post(early)
     assert api.bcs(f"/transactions/by_hash/0x{early.hash().hex()}") == b"\1" + early.encode()

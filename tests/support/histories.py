@@ -41,8 +41,29 @@ def alter(step, **fields):
     step["node_bcs"] = "0x" + committed(step)._replace(**fields).encode().hex()
 
 
+def newer_form(data):
+    """A committed transaction, written again with `TransactionInfo::V1` and `WriteSet::V1`."""
+    found, spare = Committed.read(bcs.Reader(data)), b"\1" + b"\xee" * 32
+    sent, hashes = found.transaction, found.hashes
+    position = b"\3\0" + bytes(96)
+    return b"".join(
+        [
+            bcs.u64(found.version),
+            sent.data if isinstance(sent, SystemTransaction) else b"\0" + sent.encode(),
+            b"\1" + bcs.u64(found.gas_used) + found.status.encode(),
+            found.hash + hashes.events + hashes.changes + bcs.option(hashes.checkpoint),
+            spare + bcs.option(hashes.auxiliary_info) + spare + bytes(7),
+            bcs.sequence(event.encode() for event in found.events) + hashes.accumulator,
+            b"\1" + bcs.sequence(sorted(change.encode() for change in found.changes)),
+            bcs.sequence([CLOCK.encode(), b"\2" + bcs.blob(b"raw"), position]),
+            b"\1\0" + bcs.sequence([position + b"\1" + bcs.blob(b"new")]),
+        ]
+    )
+
+
 def _block_start(time):
-    data = b"\2" + bytes(32 + 8 + 8 + 32) + b"\0\0" + bcs.u64(time)
+    key = b"\1" + bytes(8 + 8) + bcs.blob(b"key") + bcs.u64(1)
+    data = b"\5\3" + bytes(32 + 8 + 8 + 32) + b"\0\0" + bcs.u64(time) + b"\0" + key
     sent = SystemTransaction.read(bcs.Reader(data))
     clock = Change(CLOCK, "modify", bcs.u64(time), None)
     found = Committed(0, sent, sent.hash(), 0, ExecutionStatus("Success"), (), (clock,))

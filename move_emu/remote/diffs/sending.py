@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from move_emu import scenario
+from move_emu.chain import blocks
 from move_emu.chain.accounts import Account
 from move_emu.errors import InputError
 from move_emu.move.address import Address
@@ -56,6 +57,8 @@ class Trial:
         self._checker.move_to(max(ledger.version, at_least))
         self.chain.time = max(self.chain.time, ledger.time)
         self.chain.caveats = self._checker.mirror.caveats(self.chain)
+        if randomness := self.chain.state.get(blocks.RANDOMNESS):
+            self.chain.state.put(blocks.RANDOMNESS, blocks.with_seed(randomness))
 
     def _key(self, address: Address) -> Account:
         if address in self._keys:

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from move_emu.chain import Chain, schedules
+from move_emu.chain import Chain, blocks, schedules
 from move_emu.chain.origin import PROLOGUE
 from move_emu.chain.remote import Bookmark, NodeError
 from move_emu.errors import InputError
@@ -54,7 +54,8 @@ class Fork:
     def item(self, key: StateKey) -> Stored | None:
         if key.kind == "module":
             return self._modules.get(key)
-        return self.mirror.item(self.state.read, key)
+        stored = self.mirror.item(self.state.read, key)
+        return blocks.with_seed(stored) if key == blocks.RANDOMNESS else stored
 
     def module_size(self, address: Address, name: str) -> int | None:
         return self.mirror.module_size(address, name)

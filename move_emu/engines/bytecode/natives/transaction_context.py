@@ -76,7 +76,8 @@ def _increasing_counter(call: NativeCall) -> Linked:
     def counter(time: int) -> int:
         count = _local_counter(call)
         stage = session_ids.session_counter(_transaction(call, "must be called"), session.stage)
-        session.counters.append(time << 56 | session.index << 24 | stage << 16 | count)
+        place = session_ids.place_in_counter(session.index)
+        session.counters.append(time << 56 | place | stage << 16 | count)
         return session.counters[-1]
 
     return counter
