@@ -6,7 +6,7 @@ from typing import Any
 
 from move_emu.chain.genesis import APT
 from move_emu.errors import InputError
-from move_emu.move.address import Address
+from move_emu.move.address import Address, derived_object
 from move_emu.move.tags import TypeTag
 from move_emu.vm.machine import Machine
 from move_emu.vm.program import FRAMEWORK
@@ -24,7 +24,7 @@ def named_object(creator: Address, seed: bytes) -> Address:
 
 
 def primary_store(owner: Address, metadata: Address) -> Address:
-    return Address(hashlib.sha3_256(owner + metadata + b"\xfc").digest())
+    return derived_object(owner, metadata)
 
 
 def at(machine: Machine, address: Address) -> Asset:

@@ -13,14 +13,12 @@ from move_emu.chain.debug import DebugOutput
 from move_emu.chain.genesis import VERSION
 from move_emu.chain.networks import DATA, Network
 from move_emu.chain.origin import PROLOGUE, Origin
-from move_emu.engines.bytecode.binary.module import Module
-from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special
-from move_emu.engines.bytecode.engine import BytecodeEngine
+from move_emu.engines.bytecode import BytecodeEngine, Module, ModuleId
 from move_emu.errors import InputError
 from move_emu.formats import files, items
 from move_emu.gas.schedule import Schedule
 from move_emu.move import bcs
-from move_emu.move.address import Address
+from move_emu.move.address import Address, is_special
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import ADDRESS
 from move_emu.project import code as code_files

@@ -8,10 +8,9 @@ import os
 import sys
 from collections.abc import Iterable, Mapping
 
-from move_emu.engines.bytecode.binary.module import Module
-from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special, module_name
-from move_emu.engines.bytecode.publishing import linking
+from move_emu.engines.bytecode import Module, ModuleId, linking, module_name
 from move_emu.errors import InputError
+from move_emu.move.address import is_special
 from move_emu.move.errors import Refusal
 from move_emu.project import code as code_files
 

@@ -6,10 +6,7 @@ from typing import Any
 from move_emu.chain import schedules
 from move_emu.chain.accounts import Account
 from move_emu.chain.networks import Network
-from move_emu.engines.ports.declare import Package
-from move_emu.engines.ports.engine import PortEngine
-from move_emu.engines.ports.program import PortProgram
-from move_emu.engines.ports.tables import InstructionTable
+from move_emu.engines.ports import InstructionTable, Package, PortEngine, PortProgram
 from move_emu.formats import items
 from move_emu.gas.pricing import NO_DEPOSIT
 from move_emu.move.address import Address

@@ -3,7 +3,7 @@
 import functools
 from importlib import metadata
 
-from move_emu.engines.bytecode.program import Spelling
+from move_emu.engines.bytecode import Spelling
 from move_emu.engines.ports import packages
 
 

@@ -6,11 +6,8 @@ from typing import Any
 from move_emu.chain import genesis
 from move_emu.chain.networks import Network
 from move_emu.chain.origin import Origin
-from move_emu.engines.ports.declare import Package
-from move_emu.engines.ports.engine import PortEngine
-from move_emu.engines.ports.packages import choose, installed
-from move_emu.engines.ports.program import PortProgram
-from move_emu.engines.ports.tables import InstructionTable
+from move_emu.engines.ports import InstructionTable, Package, PortEngine, PortProgram
+from move_emu.engines.ports import packages as port_packages
 from move_emu.errors import InputError
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
@@ -32,10 +29,10 @@ def start(
     """Also returns the options, but for the addresses, that give another chain the same ports."""
     packages, unported = tuple(packages), {}
     if origin and origin.has_framework:  # It may name packages that have no port.
-        known = {package.name for package in (*installed(), *packages)}
+        known = {package.name for package in (*port_packages.installed(), *packages)}
         unported = {name: ADDRESS.coerce(a) for name, a in addresses.items() if name not in known}
     placed = {name: address for name, address in addresses.items() if name not in unported}
-    chosen = tuple(choose({**network.releases, **releases}, placed, packages))
+    chosen = tuple(port_packages.choose({**network.releases, **releases}, placed, packages))
     older = bool(origin and origin.older_build) or not network.deployed_build
     ports = PortProgram(chosen, dict(settings), origin.module_sizes if origin else None, older)
     if ports.addresses["framework"] != FRAMEWORK:

@@ -71,7 +71,7 @@ def _install_framework(state: State, package: CompiledPackage) -> None:
 def prepare(chain: Chain, package: CompiledPackage, home: Address) -> None:
     """Give `chain` the package's engine, framework, names, maps, and scripts under `home`."""
     with undone_on_error(chain):
-        gifts = _leave_ports(chain) if chain.engine == "ports" else []
+        gifts = [] if chain.program.is_compiled else _leave_ports(chain)
         _install_framework(chain.state, package)
         for who, amount in gifts:
             chain.fund(who, amount)

@@ -7,8 +7,8 @@ import typer
 
 from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
-from move_emu.engines.ports.calibration.fitting import Fit, to_text
-from move_emu.engines.ports.tables import InstructionTable
+from move_emu.engines.ports import InstructionTable
+from move_emu.engines.ports.calibration import Fit, to_text
 from move_emu.errors import InputError
 from move_emu.formats import files
 from move_emu.recordings.calibrating import BUILDS, Build, lender, teach

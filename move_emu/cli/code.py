@@ -62,9 +62,7 @@ def show(
 ) -> None:
     """Print the Python that a compiled function is translated to."""
     from move_emu.cli.chains import open_chain  # Slow to import.
-    from move_emu.engines.bytecode.program import BytecodeProgram
 
     chosen = options.chain_options(None, packages=packages, engine="bytecode", code=paths)
     chain = open_chain(chosen, state, fork, at)
-    assert isinstance(chain.program, BytecodeProgram)
     print(chain.program.listing(chain.tag(function)))

@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from move_emu import engines
 from move_emu.cli import options
 from move_emu.cli.cluster import JobsOption, SchedulerOption
 from move_emu.cli.outputs import Inputs, open_outputs
@@ -88,7 +89,7 @@ def diff(
     given = options.chain_options(network, schedule, overrides, packages, engine, code)
     if (proposal := what_if.Proposal.of(given)) and file:
         raise InputError("--code, --schedule and --set replay history, and go with no scenario.")
-    if code and engine == "ports":
+    if code and engine and not engines.is_compiled(engine):
         raise InputError("--code is bytecode, which --engine ports does not run.")
     tally = Tally(is_what_if=bool(proposal))
     more: Json = {}

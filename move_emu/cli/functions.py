@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from move_emu import project
+from move_emu import engines, project
 from move_emu.chain import Chain, compiled
 from move_emu.chain.remote import Remote
 from move_emu.cli.chains import open_chain
@@ -24,9 +24,8 @@ from move_emu.cli.options import (
     chain_options,
 )
 from move_emu.display import signatures
-from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.errors import InputError, suggest
-from move_emu.move.address import Address
+from move_emu.move.address import Address, is_special
 from move_emu.project import folders
 from move_emu.scenario.names import package_addresses
 from move_emu.vm.keys import StateKey, Stored
@@ -88,11 +87,12 @@ def _read_from_node(chain: Chain, remote: Remote, text: str | None) -> None:
 
 def _program(options: dict[str, Any], module: str | None, *start: Any) -> Program:
     """Code alone is listed without a chain, so it needs no framework."""
-    if "code" in options and not any(start) and options.get("engine") in (None, "bytecode"):
+    engine = options.get("engine")
+    if "code" in options and not any(start) and (not engine or engines.is_compiled(engine)):
         return compiled.describe(options["code"], options.get("addresses", {}))
     chain = open_chain(options, *start)
     chain.check_framework()
-    if chain.remote and chain.engine == "bytecode":
+    if chain.remote and chain.program.is_compiled:
         _read_from_node(chain, chain.remote, module)
     return chain.program
 

@@ -9,19 +9,26 @@ from typing import NamedTuple
 from move_emu.chain import Chain
 from move_emu.coverage.model import Covered, Spot
 from move_emu.coverage.report import Report
-from move_emu.engines.bytecode.binary.module import SCRIPT, Module
-from move_emu.engines.bytecode.binary.opcodes import BRANCHES, EXITS, Instruction
-from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special
-from move_emu.engines.bytecode.program import BytecodeProgram
-from move_emu.engines.bytecode.sources.builds import Build
-from move_emu.engines.bytecode.sources.files import SourceFile
-from move_emu.engines.bytecode.sources.library import ModuleSource, Sources
-from move_emu.engines.bytecode.sources.lines import is_generated, is_lambda
+from move_emu.engines.bytecode import (
+    SCRIPT,
+    Build,
+    BytecodeProgram,
+    Module,
+    ModuleId,
+    ModuleSource,
+    SourceFile,
+    Sources,
+    is_generated,
+    is_lambda,
+    opcodes,
+)
+from move_emu.move.address import is_special
 from move_emu.vm.observer import Branch, Observer
 from move_emu.vm.program import Program
 from move_emu.vm.receipt import Result
 from move_emu.vm.stack import Code, Place
 
+_ENDS_A_BLOCK = *opcodes.BRANCHES, *opcodes.EXITS
 _NO_ARM_MATCHED = 0xCA26CBD9BE0B0001
 """The compiler ends a `match` with this abort, though it has checked that no value gets there."""
 
@@ -37,7 +44,7 @@ class _Counts(NamedTuple):
         return _Counts(self.calls + other.calls, runs, jumps)
 
 
-def unreachable(code: Sequence[Instruction]) -> set[int]:
+def unreachable(code: Sequence[opcodes.Instruction]) -> set[int]:
     """The offsets of the aborts that end each `match`, and of what only leads to them."""
     found: set[int] = set()
     for offset in reversed(range(len(code) - 1)):
@@ -90,12 +97,12 @@ def _covered(source: ModuleSource, name: str, counts: _Counts) -> Iterator[Cover
     yield from files.values()
 
 
-def _runs(code: Sequence[Instruction], arrivals: list[int]) -> list[int]:
+def _runs(code: Sequence[opcodes.Instruction], arrivals: list[int]) -> list[int]:
     """Of each instruction. `arrivals` are those by a branch, less the failures just before it."""
     runs, flow = [], 0
     for (name, _, _), arrived in zip(code, arrivals, strict=True):
         runs.append(flow + arrived)
-        flow = 0 if name in (*BRANCHES, *EXITS) else runs[-1]
+        flow = 0 if name in _ENDS_A_BLOCK else runs[-1]
     return runs
 
 
@@ -140,7 +147,7 @@ class Tally(Observer):
                 elif way == "jumps":
                     jumps[place.offset] += times
             for offset, times in stops[module, name]:
-                if code[offset][0] not in (*BRANCHES, *EXITS):
+                if code[offset][0] not in _ENDS_A_BLOCK:
                     arrivals[offset + 1] -= times
             yield module, name, _Counts(calls, _runs(code, arrivals), jumps)
 

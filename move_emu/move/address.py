@@ -1,5 +1,7 @@
 """Account addresses, and their spellings."""
 
+import functools
+import hashlib
 import re
 from typing import Self
 
@@ -27,7 +29,7 @@ class Address(bytes):
         return "0x" + (self.hex().lstrip("0") or "0")
 
     def __str__(self) -> str:
-        return self.short if self < _FIRST_ORDINARY else "0x" + self.hex()
+        return self.short if is_special(self) else "0x" + self.hex()
 
     def __repr__(self) -> str:
         return f"@{self}"
@@ -35,6 +37,17 @@ class Address(bytes):
 
 _FIRST_ORDINARY = (16).to_bytes(32)
 ZERO = Address(32)
+
+
+def is_special(address: bytes) -> bool:
+    """The addresses 0x0 to 0xf, whose modules are trusted and load for free."""
+    return address < _FIRST_ORDINARY
+
+
+@functools.lru_cache(4096)
+def derived_object(source: Address, derive_from: Address) -> Address:
+    """The address of an object that `source` has for another, such as its store of an asset."""
+    return Address(hashlib.sha3_256(source + derive_from + b"\xfc").digest())
 
 
 def parse_hex(text: object) -> bytes:

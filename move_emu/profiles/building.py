@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import attrs
 
 from move_emu.chain.accounts import Account
-from move_emu.engines.bytecode.trace import BytecodeTrace
+from move_emu.engines.bytecode import BytecodeTrace
 from move_emu.gas import calltree, pricing
 from move_emu.gas.meter import Gas
 from move_emu.profiles import page, text

@@ -9,10 +9,8 @@ import functools
 import re
 from collections.abc import Callable
 
-from move_emu.engines.bytecode.binary import metadata
-from move_emu.engines.bytecode.binary.metadata import Attributes, ErrorConstant, Metadata
-from move_emu.engines.bytecode.binary.module import Module
-from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
+from move_emu.engines.bytecode import Module, metadata
+from move_emu.vm.program import FRAMEWORK
 
 FindGroup = Callable[[str, str], str]
 """From a module's name, which may be empty, and a struct's, the struct's whole name."""
@@ -63,8 +61,10 @@ def _code(text: str | None) -> int | None:
     return code if code is not None and code < 2**64 else None
 
 
-def _kept(marks: dict[str, str], kinds: dict[str, int], find_group: FindGroup) -> Attributes:
-    kept: Attributes = {}
+def _kept(
+    marks: dict[str, str], kinds: dict[str, int], find_group: FindGroup
+) -> metadata.Attributes:
+    kept: metadata.Attributes = {}
     for name, kind in kinds.items():
         if (argument := marks.get(name)) is None:
             continue
@@ -74,15 +74,15 @@ def _kept(marks: dict[str, str], kinds: dict[str, int], find_group: FindGroup) -
     return kept
 
 
-def notes_in(source: str, module: Module, find_group: FindGroup) -> Metadata:
-    notes = Metadata()
+def notes_in(source: str, module: Module, find_group: FindGroup) -> metadata.Metadata:
+    notes = metadata.Metadata()
     for piece, comment, marks in _declarations(source, module.id[1]):
         if "test_only" in marks or "test" in marks:
             continue
         if constant := piece["constant"]:
             is_error = constant.startswith("E") and module.id != (FRAMEWORK, "error")
             if is_error and (code := _code(piece["value"])) is not None:
-                notes.errors.setdefault(code, ErrorConstant(constant, comment))
+                notes.errors.setdefault(code, metadata.ErrorConstant(constant, comment))
         elif marks:
             is_function = piece["keyword"] == "fun"
             kinds = _ON_FUNCTIONS if is_function else _ON_STRUCTS
@@ -101,4 +101,4 @@ def restore(module: Module, source: str, others: list[Module]) -> Module:
         return next((f"{m.id[0].short}::{m.id[1]}::{name}" for m in found), name)
 
     notes = notes_in(source, module, find_group)
-    return module if notes == Metadata() else module.with_notes(metadata.encode(notes))
+    return module if notes == metadata.Metadata() else module.with_notes(metadata.encode(notes))

@@ -4,9 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from move_emu.engines.bytecode.binary.module import Module, read_module, read_script
-from move_emu.engines.bytecode.binary.tables import MAGIC
-from move_emu.engines.bytecode.binary.tokens import ModuleId
+from move_emu.engines.bytecode import MAGIC, Module, ModuleId, read_module, read_script
 from move_emu.errors import InputError
 from move_emu.formats import files, package_metadata
 from move_emu.move import bcs

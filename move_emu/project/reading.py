@@ -7,9 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from move_emu.engines.bytecode.binary.module import Module, read_module
-from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, is_special
-from move_emu.engines.bytecode.sources.builds import home_of
+from move_emu.engines.bytecode import Module, home_of, read_module
 from move_emu.errors import InputError, suggest
 from move_emu.formats import files
 from move_emu.formats.package_metadata import (
@@ -18,11 +16,12 @@ from move_emu.formats.package_metadata import (
     ModuleMetadata,
     PackageMetadata,
 )
-from move_emu.move.address import Address, parse_hex
+from move_emu.move.address import Address, is_special, parse_hex
 from move_emu.project import attributes, folders
 from move_emu.project.folders import BuildInfo, compiled_in, read_bytes, saved_metadata
 from move_emu.project.manifests import MANIFEST, Manifest, has_manifest
 from move_emu.project.package import CompiledPackage, in_order
+from move_emu.vm.program import FRAMEWORK
 
 _KINDS = "a package's folder, its build, or the JSON of `aptos move build-publish-payload`"
 _UNUSED_NAMES = ("Extensions", "vm", "vm_reserved")

@@ -5,10 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from move_emu.chain import networks
-from move_emu.engines.ports.calibration.fitting import Fit
-from move_emu.engines.ports.calibration.lending import Lender, for_earlier_release, without_types
-from move_emu.engines.ports.packages import choose
-from move_emu.engines.ports.tables import InstructionTable
+from move_emu.engines.ports import InstructionTable, packages
+from move_emu.engines.ports.calibration import Fit, Lender, for_earlier_release, without_types
 from move_emu.errors import InputError
 from move_emu.recordings import results
 from move_emu.recordings.reading import Recording
@@ -43,7 +41,7 @@ def lender(build: Build, fitted: Mapping[Build, InstructionTable]) -> Lender | N
     if before.network == build.network:
         return Lender(table, same_vm=True)
     ours, theirs = (
-        choose(networks.find(each.network).releases, {}, ()) for each in (build, before)
+        packages.choose(networks.find(each.network).releases, {}, ()) for each in (build, before)
     )
     for (earlier, _), (later, _) in zip(ours, theirs, strict=True):
         if earlier is not later:

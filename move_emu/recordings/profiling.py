@@ -4,7 +4,7 @@ import functools
 import re
 from typing import Any
 
-from move_emu.engines.bytecode.profiler import FunctionSteps, Steps
+from move_emu.engines.bytecode import FunctionSteps, Steps
 from move_emu.gas.calltree import Node
 
 _NEW_ACCOUNT = "0x1::account::create_account_if_does_not_exist"

@@ -46,7 +46,7 @@ def replay(
         recording = stack.enter_context(Recording(path))
         chain = recording.chain(**options)
         release = chain.network.release
-        exact = chain.engine == "bytecode" and recording.header["format"] > 1
+        exact = chain.program.is_compiled and recording.header["format"] > 1
         if out := write and stack.enter_context(files.write_atomically(write)):
             out.write(header.dump(header.under_options(recording.header, chain)))
         for step in recording:

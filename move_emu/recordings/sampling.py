@@ -3,12 +3,9 @@
 import collections
 from typing import Any
 
-from move_emu.engines.bytecode.profiler import Steps
-from move_emu.engines.ports.calibration.fitting import RAN_TO_A_STOP, priority
-from move_emu.engines.ports.calibration.linear import System
-from move_emu.engines.ports.calibration.observing import observe
-from move_emu.engines.ports.tables import LOCALS
-from move_emu.engines.ports.tracing import PortTrace
+from move_emu.engines.bytecode import Steps
+from move_emu.engines.ports import PortTrace, tables
+from move_emu.engines.ports.calibration import RAN_TO_A_STOP, System, observe, priority
 from move_emu.formats import files, items
 from move_emu.gas.schedule import Schedule
 from move_emu.recordings import header
@@ -36,7 +33,7 @@ class Novelty:
         """A quick test, which most runs pass: each function did just what it once did before."""
         by_function: dict[str, list[tuple[str, int]]] = collections.defaultdict(list)
         for (key, label), times in trace.features().items():
-            if label != LOCALS:
+            if label != tables.LOCALS:
                 by_function[key].append((label, times))
         is_first = isinstance(result, Receipt) and not result.transaction.sequence_number
         known = len(self._seen)

@@ -7,9 +7,7 @@ from typing import Any
 import attrs
 
 from move_emu.chain import Chain, Name, Origin, Who
-from move_emu.engines.bytecode.engine import BytecodeEngine
-from move_emu.engines.bytecode.profiler import Steps
-from move_emu.engines.bytecode.trace import BytecodeTrace
+from move_emu.engines.bytecode import BytecodeEngine, BytecodeTrace, Steps
 from move_emu.formats import items
 from move_emu.move.tags import TypeTag
 from move_emu.recordings import results

@@ -8,10 +8,9 @@ from collections.abc import Callable, Collection
 from move_emu.chain import Chain, assets
 from move_emu.chain.genesis import APT
 from move_emu.chain.names import SCRIPTS
-from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.engines.ports import packages
 from move_emu.errors import InputError, UnsupportedError, suggest
-from move_emu.move.address import Address
+from move_emu.move.address import Address, is_special
 from move_emu.move.tags import PRIMITIVES, TypeTag
 from move_emu.scenario.source import Mistake, located
 from move_emu.scenario.syntax import Name
@@ -92,7 +91,7 @@ class Names:
             hints = (
                 f" To put it on the chain, give --package {name}={package.release}."
                 for package in packages.installed()
-                if package.name == name and self._chain.engine == "ports"
+                if package.name == name and not self._program.is_compiled
             )
             hint = next(hints, suggest(name, self.packages))
             raise InputError(f"there is no package {name}.{hint}")
@@ -127,7 +126,7 @@ class Names:
     def _on_the_node(self, name: str, member: str, members: Members) -> list[ModuleInfo]:
         """A fork of bytecode has only the modules that it has read, so each package is asked."""
         found = []
-        is_lazy = self._chain.remote and self._chain.engine == "bytecode"
+        is_lazy = self._chain.remote and self._program.is_compiled
         for address in dict.fromkeys(self.packages.values()) if is_lazy else ():
             if module := self._program.module_at(address, name):
                 found.append(module)
@@ -137,7 +136,7 @@ class Names:
 
     def _read_packages(self) -> None:
         """On such a fork, every module of the named packages outside the framework."""
-        if (remote := self._chain.remote) and self._chain.engine == "bytecode":
+        if (remote := self._chain.remote) and self._program.is_compiled:
             for address in set(self.packages.values()):
                 for name in () if is_special(address) else remote.modules(address):
                     self._program.module_at(address, name)

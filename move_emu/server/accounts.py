@@ -56,7 +56,7 @@ class StateAt:
         if key == CLOCK and self._is_now:
             return self._chain.state.get(key)
         stored = self._ledger.history.get(key, self.version)
-        is_ported = key.kind == "module" and not stored and self._chain.engine == "ports"
+        is_ported = key.kind == "module" and not stored and not self._chain.program.is_compiled
         return self._placeholder(key) if is_ported else stored
 
     def _keys(self, address: Address, *kinds: str) -> list[StateKey]:
@@ -147,7 +147,7 @@ class StateAt:
     def modules(self, address: Address) -> dict[str, bytes]:
         chain = self._chain
         found = chain.remote.modules(address) if chain.remote else {}
-        ported = chain.program.modules_at(address) if chain.engine == "ports" else ()
+        ported = () if chain.program.is_compiled else chain.program.modules_at(address)
         names = {module.name for module in ported}
         names |= {module.name for module in chain.listed_modules if module.address == address}
         held = {str(key.name) for key in self._keys(address, "module")}

@@ -109,7 +109,7 @@ def bcs_view(data: bytes) -> tuple[TypeTag, tuple[bytes, ...]]:
 
 def _check_supported(chain: Chain, function: TypeTag) -> None:
     publishes = (function.address, function.module, function.name) in _PUBLISHING
-    if chain.engine == "ports" and (publishes or function == _SCRIPT):
+    if not chain.program.is_compiled and (publishes or function == _SCRIPT):
         what = "publishing code is" if publishes else "scripts are"
         raise UnsupportedError(f"{what} not supported: {_NO_BYTECODE}")
 

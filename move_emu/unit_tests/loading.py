@@ -6,12 +6,17 @@ from typing import Any, NamedTuple
 
 from move_emu.chain import Chain, compiled
 from move_emu.chain.origin import Origin
-from move_emu.engines.bytecode.binary.module import Module, read_module
-from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special, module_name
-from move_emu.engines.bytecode.declaring import with_test_natives
-from move_emu.engines.bytecode.loader import link_problem
+from move_emu.engines.bytecode import (
+    Module,
+    ModuleId,
+    link_problem,
+    module_name,
+    read_module,
+    with_test_natives,
+)
 from move_emu.errors import InputError
 from move_emu.move import bcs
+from move_emu.move.address import is_special
 from move_emu.project import attributes
 from move_emu.unit_tests.suites import Suite
 from move_emu.vm.features import FEATURES

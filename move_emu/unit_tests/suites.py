@@ -9,8 +9,7 @@ from typing import NamedTuple
 import attrs
 
 from move_emu import project
-from move_emu.engines.bytecode.binary.module import Module
-from move_emu.engines.bytecode.sources.builds import home_of
+from move_emu.engines.bytecode import Module, home_of
 from move_emu.errors import InputError
 from move_emu.formats.files import StrPath
 from move_emu.move.address import Address

@@ -40,6 +40,8 @@ class FunctionSignature:
 class Program(Protocol):
     """Asking costs no gas. A tag that names nothing raises `Refusal`, with the VM's status."""
 
+    is_compiled: bool = False
+    """Whether its code is the bytecode in the state, so that any package or script can run."""
     addresses: dict[str, Address]
     """By package name."""
     releases: dict[str, str]
@@ -97,6 +99,10 @@ class Program(Protocol):
     def locate(self, places: Iterable[Place]) -> list[Frame]:
         """The line of each instruction. One from an inline function has that function's too."""
         return []
+
+    def listing(self, function: TypeTag) -> str:
+        """The Python that a compiled function is translated to."""
+        raise UnsupportedError(f"a listing {NEEDS_BYTECODE}")
 
     def share_sources(self, other: "Program") -> None:
         """Use the source maps that `other` has, and will have. Ports have none."""

@@ -65,6 +65,10 @@ class Trace(Protocol):
     def output(self) -> Sequence[str]:
         """What it printed through `0x1::debug`."""
 
+    @property
+    def counters(self) -> Sequence[int]:
+        """The unique counters that it was given, which depend on its index in its block."""
+
     def frames(self) -> list[Frame]:
         """Where each function stood when it failed, outermost first."""
 
@@ -82,7 +86,7 @@ class Trace(Protocol):
 class NoTrace:
     """Stands in for a trace that was dropped to save memory."""
 
-    output = ()
+    output = counters = ()
 
     def frames(self) -> list[Frame]:
         return []

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from move_emu.engines.ports.declare import Function
+from move_emu.engines.ports import Function
 from move_emu.port import Signer
 
 from ..avl_queue.layout import ACCESS_LIST_ID, ACCESS_TREE_ID

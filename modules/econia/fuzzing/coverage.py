@@ -4,10 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from move_emu import Chain
-from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
-from move_emu.engines.bytecode.binary.module import Module, read_module
-from move_emu.engines.bytecode.profiler import Steps
-from move_emu.engines.bytecode.trace import BytecodeTrace
+from move_emu.engines.bytecode import BytecodeTrace, FunctionDefinition, Module, Steps, read_module
 from move_emu.vm.receipt import Result
 
 from .unreachable import REASONS

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from move_emu.engines.ports.declare import Function
+from move_emu.engines.ports import Function
 
 from ... import framework, probe
 from .. import PACKAGES

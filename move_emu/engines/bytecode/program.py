@@ -50,6 +50,8 @@ class Spelling(NamedTuple):
 
 
 class BytecodeProgram(Program):
+    is_compiled = True
+
     def __init__(self, runner: Runner, addresses: Mapping[str, Address]) -> None:
         self._runner = runner
         self._loader: Loader | None = None

@@ -16,12 +16,10 @@ from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.engines.bytecode.runtime.steps import StepMeter
 from move_emu.engines.bytecode.runtime.watching import Watch
 from move_emu.engines.bytecode.translator.passes import Passes
+from move_emu.engines.rules import PYTHON_FRAMES
 from move_emu.move.errors import Fault, Halt, InputError, Refusal
 from move_emu.vm.engine import Imprecise
 from move_emu.vm.observer import Observer
-
-PYTHON_FRAMES = 10_000
-"""Enough for the deepest stack of Move calls, and for translating at the top of it."""
 
 
 class Runner:

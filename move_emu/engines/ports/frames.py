@@ -6,14 +6,10 @@ from typing import Any
 
 from move_emu.engines.ports.charges import Frame, Return
 from move_emu.engines.ports.context import Context
+from move_emu.engines.rules import MAX_CALLERS, PYTHON_FRAMES
 from move_emu.move.errors import Fault
 
-MAX_CALLERS = 1024
-"""How many frames the VM keeps waiting under the one that runs."""
-
 _DEEP = 32
-_PYTHON_FRAMES = 10_000
-"""Room for a full stack, as each call in Move is several in Python."""
 
 
 def counted(context: Context, callee: Frame, linked: Callable[..., Any]) -> Callable[..., Any]:
@@ -24,9 +20,9 @@ def counted(context: Context, callee: Frame, linked: Callable[..., Any]) -> Call
         if session.callers == MAX_CALLERS:
             detail = f"over {MAX_CALLERS:,} calls are waiting to return"
             raise context.halt(Fault("CALL_STACK_OVERFLOW", detail))
-        if session.callers == _DEEP and sys.getrecursionlimit() < _PYTHON_FRAMES:
+        if session.callers == _DEEP and sys.getrecursionlimit() < PYTHON_FRAMES:
             # It stays raised, since the profile of such a call is as deep.
-            sys.setrecursionlimit(_PYTHON_FRAMES)
+            sys.setrecursionlimit(PYTHON_FRAMES)
         session.tracer.checkpoint(context.frame, context.point)
         session.callers += 1
         result = linked(*values)

@@ -36,7 +36,7 @@ class Settlement(NamedTuple):
 class PortTrace:
     """What a transaction ran. Nothing is built from it until it is asked for."""
 
-    output = ()
+    output = counters = ()
 
     def __init__(self, table: InstructionTable) -> None:
         self.table = table

@@ -152,7 +152,7 @@ class Worker:
         done.warnings += checker.warnings()
         done.loaded += sorted(checker.what_if.loaded) if checker.what_if else []
         # Ports are chosen by the sizes of modules, and that choice is not followed from here on.
-        self._checker = checker if checker.chain.engine == "bytecode" else None
+        self._checker = checker if checker.chain.program.is_compiled else None
 
     def _halve(self, batch: list[Entry], done: Checked) -> None:
         middle = len(batch) // 2

@@ -6,8 +6,7 @@ from typing import Any
 import attrs
 
 from move_emu.chain.remote import NodeError
-from move_emu.engines.bytecode.runtime.errors import MissingNativeError
-from move_emu.engines.bytecode.trace import BytecodeTrace
+from move_emu.engines.bytecode import MissingNativeError
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.formats import items
 from move_emu.formats.node_bcs import Committed
@@ -188,8 +187,7 @@ class Checker:
 
     def _find_index(self, committed: Committed, first: _Replay) -> _Replay:
         """Where the ledger has no hash of it. It matters only to code that takes a counter."""
-        trace = first.receipt.trace
-        if not (isinstance(trace, BytecodeTrace) and trace.counters):
+        if not first.receipt.trace.counters:
             return first
         if (told := positions.from_node(self._archive, committed.version)) is not None:
             return self._from_bcs(committed, told)

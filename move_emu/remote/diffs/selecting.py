@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from move_emu.engines import is_compiled
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.move.address import Address, parse_hex
 from move_emu.remote.client.archive import Archive, name_history
@@ -26,7 +27,7 @@ class Selection(NamedTuple):
 
     @property
     def pages(self) -> Pages:
-        return Pages(self.archive, self.options["engine"] == "bytecode")
+        return Pages(self.archive, is_compiled(self.options["engine"]))
 
 
 def with_engine(archive: Archive, given: Mapping[str, Any], *versions: int) -> dict[str, Any]:

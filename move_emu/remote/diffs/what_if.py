@@ -8,8 +8,7 @@ import attrs
 from move_emu.chain import Chain, schedules
 from move_emu.chain.assets import APT_METADATA, primary_store
 from move_emu.chain.remote import NodeError
-from move_emu.engines.bytecode.binary.module import read_module
-from move_emu.engines.bytecode.publishing import compatibility
+from move_emu.engines.bytecode import compatibility, read_module
 from move_emu.errors import InputError
 from move_emu.formats.node_bcs import Change, Committed
 from move_emu.gas.schedule import Schedule

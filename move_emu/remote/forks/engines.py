@@ -7,7 +7,8 @@ from typing import Any
 from move_emu.chain.assets import APT_METADATA
 from move_emu.chain.origin import PROLOGUE
 from move_emu.chain.remote import NodeError
-from move_emu.engines.bytecode.binary.tables import MAGIC
+from move_emu.engines import is_compiled
+from move_emu.engines.bytecode import MAGIC
 from move_emu.engines.ports import packages
 from move_emu.errors import InputError
 from move_emu.remote.client import queries
@@ -46,7 +47,7 @@ def _gives_groups(read: Read) -> bool:
 def choose(read: Read, modules: Modules, options: Mapping[str, Any]) -> str:
     """Bytecode wherever it can run, unless `options`, which are those of `Chain`, say otherwise."""
     wanted: str | None = options.get("engine") or ("bytecode" if options.get("code") else None)
-    if wanted not in (None, "bytecode") or (not wanted and _wants_ports(options)):
+    if not is_compiled(wanted) if wanted else _wants_ports(options):
         return wanted or "ports"
     network = mirroring.network_of(mirroring.read_schedule(read), options.get("network"))
     if not network.release.deposits:

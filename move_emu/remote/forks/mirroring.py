@@ -9,10 +9,9 @@ from typing import Any
 
 from move_emu.chain import Chain, Origin, networks, schedules, unknowns
 from move_emu.chain.remote import Remote
-from move_emu.engines.bytecode.binary.metadata import GROUP_MEMBER
-from move_emu.engines.bytecode.binary.module import read_module
-from move_emu.engines.ports import packages
-from move_emu.engines.ports.declare import Package
+from move_emu.engines import is_compiled
+from move_emu.engines.bytecode import metadata, read_module
+from move_emu.engines.ports import Package, packages
 from move_emu.errors import InputError, UnsupportedError
 from move_emu.formats import files, state_bcs
 from move_emu.gas.pricing import Deposit
@@ -84,7 +83,7 @@ class Mirror:
         self.has_raw_state = queries.has_raw_state(read)
         self._options = {"schedule": self.schedule, **options, "network": self.network.name}
         self._packages: list[tuple[Package, Address]] = []
-        self._runs_bytecode = options["engine"] == "bytecode"
+        self._runs_bytecode = is_compiled(options["engine"])
         if self._runs_bytecode:
             self._options["addresses"] = (
                 self._usual_names(options.get("code", ())) | options["addresses"]
@@ -224,7 +223,7 @@ class Mirror:
                 assert tag.address
                 if code := self._modules.get(StateKey.module(tag.address, tag.module)):
                     structs = read_module(code.value, f"the module of {tag.path}").metadata.structs
-                    named = structs.get(tag.name, {}).get(GROUP_MEMBER)
+                    named = structs.get(tag.name, {}).get(metadata.GROUP_MEMBER)
                     if named and named[0].endswith(f"::{group.module}::{group.name}"):
                         members[tag] = value
         return members

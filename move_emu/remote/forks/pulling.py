@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from move_emu.display import reports
-from move_emu.engines.bytecode.binary.module import Module, read_module
+from move_emu.engines.bytecode import Module, read_module
 from move_emu.errors import InputError
 from move_emu.formats import files
 from move_emu.move import bcs

@@ -12,7 +12,7 @@ from move_emu.vm.keys import StateKey
 
 def _json(call: Call, name: str, code: bytes) -> Json:
     program = call.chain.program
-    if call.chain.engine == "bytecode":  # The code may be of an earlier version.
+    if program.is_compiled:  # The code may be of an earlier version.
         described = program.module_abi(code)
     else:
         module = program.module_at(call.address(), name)

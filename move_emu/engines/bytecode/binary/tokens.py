@@ -14,6 +14,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from move_emu.move.address import Address
+from move_emu.move.address import is_special as is_special
 
 Token = Any
 ModuleId = tuple[Address, str]
@@ -23,12 +24,6 @@ COPY, DROP, STORE, KEY = 1, 2, 4, 8
 
 SIGNER_TOKENS = ("signer", ("&", "signer"))
 FRAMEWORK = Address.parse("0x1")
-_FIRST_ORDINARY = (16).to_bytes(32)
-
-
-def is_special(address: bytes) -> bool:
-    """The addresses 0x0 to 0xf, whose modules are trusted and load for free."""
-    return address < _FIRST_ORDINARY
 
 
 def module_name(module: tuple[bytes, str]) -> str:

@@ -7,11 +7,10 @@ session has created, read or destroyed a counter, it pays for writing the item a
 from typing import Any
 
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
+from move_emu.engines.rules import OVERFLOW, UNDERFLOW
 from move_emu.move.errors import Fault
 from move_emu.vm.keys import StateKey
 from move_emu.vm.state import Slot
-
-EOVERFLOW, EUNDERFLOW = 0x20001, 0x20002
 
 
 class Counters:
@@ -83,8 +82,8 @@ def _destroy(call: NativeCall) -> Linked:
 
 
 NATIVES = {
-    "add": _update("aptos_framework.aggregator.add.base", 1, EOVERFLOW),
-    "sub": _update("aptos_framework.aggregator.sub.base", -1, EUNDERFLOW),
+    "add": _update("aptos_framework.aggregator.add.base", 1, OVERFLOW),
+    "sub": _update("aptos_framework.aggregator.sub.base", -1, UNDERFLOW),
     "read": Native(_read, "aptos_framework.aggregator.read.base"),
     "destroy": Native(_destroy, "aptos_framework.aggregator.destroy.base"),
 }

@@ -1,15 +1,10 @@
 """`0x1::object`."""
 
-import functools
-import hashlib
-
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, plain
 from move_emu.engines.bytecode.runtime import storage
 from move_emu.engines.bytecode.values.types import RuntimeType
-from move_emu.move.address import Address
+from move_emu.move.address import derived_object
 from move_emu.vm.state import Slot
-
-_DERIVED_OBJECT_SCHEME = b"\xfc"
 
 
 def _exists_at(call: NativeCall, kind: RuntimeType) -> Linked:
@@ -26,14 +21,9 @@ def _exists_at(call: NativeCall, kind: RuntimeType) -> Linked:
     return lambda address: find(address).value is not None
 
 
-@functools.lru_cache(4096)
-def _derived_address(source: Address, derive_from: Address) -> Address:
-    return Address(hashlib.sha3_256(source + derive_from + _DERIVED_OBJECT_SCHEME).digest())
-
-
 NATIVES = {
     "exists_at": Native(_exists_at, "aptos_framework.object.exists_at.base"),
     "create_user_derived_object_address_impl": plain(
-        _derived_address, "aptos_framework.object.user_derived_address.base"
+        derived_object, "aptos_framework.object.user_derived_address.base"
     ),
 }

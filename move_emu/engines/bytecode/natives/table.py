@@ -6,12 +6,10 @@ from typing import Any
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, plain
 from move_emu.engines.bytecode.runtime import aggregators
 from move_emu.engines.bytecode.values.types import RuntimeType
+from move_emu.engines.rules import ALREADY_EXISTS, NOT_FOUND
 from move_emu.move.errors import Fault
 from move_emu.vm.keys import StateKey
 from move_emu.vm.state import Slot
-
-ALREADY_EXISTS = 0x6407
-NOT_FOUND = 0x6507
 
 
 def _finder(call: NativeCall, byte_price: str) -> Callable[[Any, Any], Slot]:

@@ -10,10 +10,9 @@ from typing import NamedTuple, Self
 
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, ModuleId, Token
+from move_emu.gas.abstract_sizes import UNIT as UNIT
 from move_emu.move.errors import Fault
 
-UNIT = 40
-"""The abstract size of a primitive or a reference, and the overhead of any other value."""
 MAX_VALUE_DEPTH = 128
 DEEP = 50
 """Only the step meter measures all that the VM does, so it runs values deeper than this."""

@@ -6,13 +6,11 @@ from typing import Any
 from move_emu.engines.ports.natives.call import Linked, Native, NativeCall
 from move_emu.engines.ports.operations import link_assignment, link_pack
 from move_emu.engines.ports.structs import PortStructType
+from move_emu.engines.rules import OVERFLOW, UNDERFLOW
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import INTEGERS, Integer, Type
 from move_emu.vm.keys import StateKey
 from move_emu.vm.program import FRAMEWORK
-
-OVERFLOW = 0x20001
-UNDERFLOW = 0x20002
 
 
 def _table_counter(base: str, sign: int) -> Native:

@@ -10,14 +10,13 @@ from move_emu.engines.ports.charges import Charge, Read
 from move_emu.engines.ports.natives.call import Linked, Native, NativeCall
 from move_emu.engines.ports.sizes import abstract_sizer, fixed_abstract_size
 from move_emu.engines.ports.structs import PortStructType, Struct
-from move_emu.move.address import Address
+from move_emu.move.address import Address, derived_object
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm.events import Event
 from move_emu.vm.program import FRAMEWORK
 
 EXPECTED_STRUCT = 1
-DERIVED_OBJECT_SCHEME = b"\xfc"
 
 
 def _borrow_address(call: NativeCall) -> Linked:
@@ -165,13 +164,8 @@ def _exists_at(call: NativeCall, kind: Type) -> Linked:
     return exists_at
 
 
-@functools.lru_cache(4096)
-def _derived_address(source: Address, derive_from: Address) -> Address:
-    return Address(hashlib.sha3_256(source + derive_from + DERIVED_OBJECT_SCHEME).digest())
-
-
 def _user_derived_address(call: NativeCall) -> Linked:
-    return call.simple("aptos_framework.object.user_derived_address.base", _derived_address)
+    return call.simple("aptos_framework.object.user_derived_address.base", derived_object)
 
 
 NATIVES: dict[str, Native] = {

@@ -6,11 +6,9 @@ from typing import Any
 
 from move_emu.engines.ports.charges import Charge, Read
 from move_emu.engines.ports.natives.call import Linked, Native, NativeCall
+from move_emu.engines.rules import ALREADY_EXISTS, NOT_FOUND
 from move_emu.move.types import Integer, Type
 from move_emu.vm.keys import StateKey
-
-ALREADY_EXISTS = 0x6407
-NOT_FOUND = 0x6507
 
 
 def _finder(
