@@ -109,7 +109,7 @@ class Transaction(NamedTuple):
             function, arguments, more = payload.function, payload.arguments, payload[2:]
         terms = _TERMS.unpack(reader.take(_TERMS.size))
         signed = read_authenticator(reader)
-        return cls._make((sender, sequence_number, function, arguments, *terms, signed, *more))
+        return cls(sender, sequence_number, function, arguments, *terms, signed, *more)
 
     @classmethod
     def decode(cls, data: bytes) -> "Transaction":
