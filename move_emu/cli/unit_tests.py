@@ -37,7 +37,7 @@ from move_emu.project.manifests import MANIFEST
 from move_emu.unit_tests import reports
 from move_emu.unit_tests.loading import Loaded
 from move_emu.unit_tests.running import MAX_GAS, Runner, Verdict
-from move_emu.unit_tests.snapshots import Snapshot
+from move_emu.unit_tests.snapshots import Snapshot, network_to_check
 from move_emu.unit_tests.suites import Suite, UnitTest
 
 
@@ -159,7 +159,6 @@ def test(
 ) -> None:
     """Run a package's #[test] functions, and show their gas at the network's prices."""
     tolerance = Tolerance.parse(gas_snapshot_tolerance)
-    storage = Storage(chain_options(network, schedule, overrides, code=code), state, fork, at)
     suite = read_suite(folder)
     saved = gas_snapshot_file or suite.home / "gas-snapshot.json"
     is_check = gas_snapshot is SnapshotAction.check
@@ -167,6 +166,9 @@ def test(
     inputs = [state, schedule, *(code or ()), suite.package.path, *suite.originals.values()]
     inputs += [suite.home / MANIFEST, saved if is_check else None]
     check_outputs(junit, lcov, saved if is_update else None, inputs=inputs)
+    if is_check and not (network or schedule or state or fork):
+        network = network_to_check(saved)
+    storage = Storage(chain_options(network, schedule, overrides, code=code), state, fork, at)
     loaded = storage.load(suite)
     snapshot = gas_snapshot and Snapshot(saved, suite, loaded.chain.network.name, is_check)
     tests, covered = _select(suite, wanted), Report()

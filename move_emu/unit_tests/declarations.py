@@ -8,7 +8,7 @@ import functools
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import attrs
 import lark
@@ -28,7 +28,15 @@ _PARAMETERS = re.compile(r"[^)]*\)?")
 _UNTIL_SEMICOLON = "use", "const"
 _STARTS = ["attributes", "use", "parameters", "constant"]
 
-Tree = lark.Tree[Any]
+
+class Tree(Protocol):
+    """What lark makes of a rule. The grammar says which children are text, and which are trees."""
+
+    @property
+    def data(self) -> str: ...
+
+    @property
+    def children(self) -> list[Any]: ...
 
 
 @functools.cache
@@ -123,8 +131,9 @@ class ModuleText:
         """The name of each, and its type, without any `&`."""
         found = _PARAMETERS.match(self.code, function.head.end(), function.end)
         assert found
-        listed = self._parse("parameters", *found.span()).find_data("parameter")
-        return [(str(name), str(kind)) for name, kind in (each.children for each in listed)]
+        listed = self._parse("parameters", *found.span()).children
+        trees = (each for each in listed if isinstance(each, lark.Tree))
+        return [(str(name), str(kind)) for name, kind in (each.children for each in trees)]
 
     def tree(self, declaration: Declaration) -> Tree:
         """Of a `use` or a `const`."""

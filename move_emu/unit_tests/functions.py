@@ -47,3 +47,6 @@ class CallMeter(Observer):
 
     def read(self, slot: Slot, size: int, gas: int, is_io: bool) -> None:
         self._spent += gas
+
+    def walked(self, slot: Slot, gas: int) -> None:
+        self._spent += gas

@@ -1,11 +1,11 @@
 """Puts a build for tests on a chain: an empty one, or one with storage and code of its own."""
 
-import itertools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from move_emu.chain import Chain, compiled
-from move_emu.chain.origin import Origin
+from move_emu.chain import Chain, compiled, frameworks
+from move_emu.chain.origin import PROLOGUE, Origin
+from move_emu.display import reports
 from move_emu.engines.bytecode import (
     Module,
     ModuleId,
@@ -44,7 +44,8 @@ def on_empty_chain(suite: Suite, **options: Any) -> Loaded:
     flags = Stored(bcs.blob(bits.to_bytes(max(_FLAGS) // 8 + 1, "little")))
     # Having a source, the state is not filled in from genesis.
     origin = Origin([(FEATURES, flags)], source=lambda _: None)
-    chain = Chain(**options | {"origin": origin, "engine": "bytecode"})
+    options |= {"origin": origin, "engine": "bytecode"}
+    chain = Chain(**options)
     compiled.install(chain.state, suite.dependencies.values())
     return on_chain(suite, chain)
 
@@ -67,10 +68,10 @@ def on_chain(suite: Suite, chain: Chain) -> Loaded:
 
 
 def _require_framework(suite: Suite, chain: Chain) -> None:
-    if not (chain.state.get(compiled.PROLOGUE) or compiled.install_default_framework(chain.state)):
+    if not (chain.state.get(PROLOGUE) or compiled.install_default_framework(chain.state)):
         raise InputError(
             f"{suite.package.path} lacks the framework's bytecode. Keep the whole build, or give "
-            f"the framework with --code or ${compiled.FRAMEWORK_VARIABLE}."
+            f"the framework with --code or ${frameworks.VARIABLE}."
         )
 
 
@@ -161,6 +162,6 @@ class _Choice:
                 "so the build's code runs in its place."
             )
         if self.lacking:
-            shown = ", ".join(itertools.islice(self.lacking, 5)) + ", ..." * (len(self.lacking) > 5)
+            shown = reports.shorten(", ".join(self.lacking), 400)
             found.append(f"No code at hand has {shown}. A test that gets there fails.")
         return found

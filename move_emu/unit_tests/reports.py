@@ -56,7 +56,7 @@ def _summary(verdicts: Sequence[Verdict], total: int) -> str:
     others = {"timed out": counts["timeout"], "not run": total - len(verdicts)}
     parts = [f"{counts['pass']:,} passed", f"{counts['fail']:,} failed"]
     parts += (f"{count:,} {what}" for what, count in others.items() if count)
-    return f"{total:,} test{'s' * (total != 1)}: {', '.join(parts)}."
+    return f"{total:,} {'test' if total == 1 else 'tests'}: {', '.join(parts)}."
 
 
 def closing(verdicts: Sequence[Verdict], total: int) -> list[str]:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from move_emu.chain import networks
 from move_emu.errors import InputError
 from move_emu.formats import gas_snapshots
 from move_emu.formats.gas_snapshots import Entry, Tolerance, Usage
@@ -15,6 +16,12 @@ _UPDATE = "--gas-snapshot update"
 
 def _entry(verdict: Verdict) -> Entry:
     return {verdict.test.short_name: Usage(1, verdict.gas.used)}
+
+
+def network_to_check(path: Path) -> str | None:
+    """Which network the file has figures for, if it has none for the default."""
+    found = networks.to_check(gas_snapshots.read(path)) if path.exists() else None
+    return found.name if found else None
 
 
 class Snapshot:

@@ -14,7 +14,7 @@ from move_emu.errors import InputError
 from move_emu.formats.files import StrPath
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
-from move_emu.project.folders import read_bytes
+from move_emu.project.folders import read_bytes, read_info
 from move_emu.project.manifests import Manifest
 from move_emu.unit_tests import declarations, expectations
 from move_emu.unit_tests.declarations import Declaration, Tree, by_name
@@ -95,14 +95,10 @@ class Suite:
         self._scopes: dict[ModuleId, Scope | None] = {}
         self._reported: dict[ModuleId, dict[str, str]] = {}
 
-    @property
-    def addresses(self) -> Mapping[str, Address]:
-        return self.package.addresses | self._unlisted
-
     @functools.cached_property
-    def _unlisted(self) -> dict[str, Address]:
-        """A package leaves out names such as `vm`, which tests do use."""
-        return project.folders.read_info(self.package.path).addresses
+    def addresses(self) -> Mapping[str, Address]:
+        """The package's own list leaves out names such as `vm`, which tests do use."""
+        return read_info(self.package.path).addresses
 
     @functools.cached_property
     def originals(self) -> dict[bytes, Path]:
@@ -120,7 +116,7 @@ class Suite:
                 f"{copy} does not hold the source of {module[1]}, which alone says what its tests "
                 "are. Keep the whole build, or compile it again."
             )
-        return text and Scope(module, text, self)
+        return Scope(module, text, self) if text else None
 
     def scope(self, module: ModuleId) -> Scope | None:
         if module not in self._scopes:

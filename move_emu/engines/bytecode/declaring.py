@@ -20,7 +20,7 @@ from move_emu.move import bcs
 _T = "parameter", 0
 _EVENTS = (("vector", _T),)
 _HANDLE = "&", framework_struct("event", "EventHandle", _T)
-_NATIVES = {
+_NATIVES: dict[str, list[tuple[str, Token, Token, Token]]] = {
     "unit_test": [("create_signers_for_testing", (), ("u64",), (("vector", "signer"),))],
     "event": [
         ("emitted_events", (DROP | STORE,), (), _EVENTS),
@@ -44,8 +44,9 @@ def _encode(module: Module, token: Token) -> bytes:
     kind = token if isinstance(token, str) else token[0]
     head = bytes([_TOKEN_BYTES[kind]])
     if kind == "struct":
-        index = [handle.name for handle in module.struct_handles].index(token[3])
-        return head + bcs.length(index) + bcs.sequence([_encode(module, t) for t in token[4]])
+        *_, name, arguments = token
+        index = [handle.name for handle in module.struct_handles].index(name)
+        return head + bcs.length(index) + bcs.sequence([_encode(module, t) for t in arguments])
     if kind == "parameter":
         return head + bcs.length(token[1])
     return head if isinstance(token, str) else head + _encode(module, token[1])
