@@ -5,7 +5,7 @@ from pathlib import Path
 
 from move_emu.chain import compiled
 from move_emu.chain.networks import Network
-from move_emu.engines.bytecode.verifying import Problem, problem_in
+from move_emu.engines.bytecode import Problem, problem_in
 from move_emu.project import code, folders
 from move_emu.vm.state import State
 

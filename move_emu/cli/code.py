@@ -52,6 +52,30 @@ def pull(
 
 
 @code.command()
+def verify(
+    paths: Annotated[
+        list[str],
+        typer.Argument(metavar="PATH...", help="A .mv file, or a build or other folder of them."),
+    ],
+    network: options.NetworkOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Run the chain's bytecode verifier on each module or script. Exit with 1 if any is refused."""
+    from move_emu.chain import networks, verifying  # Slow to import.
+
+    found = verifying.verify(paths, networks.find(network or networks.DEFAULT))
+    refused = {path: problem for path, problem in found.items() if problem}
+    if as_json:
+        print(json.dumps({path: problem and problem.status for path, problem in found.items()}))
+    else:
+        for path, (status, detail) in refused.items():
+            print(reports.printable(f"{path}: {status}: {detail}"))
+        print(f"{len(found) - len(refused):,} accepted, {len(refused):,} refused.")
+    if refused:
+        raise typer.Exit(1)
+
+
+@code.command()
 def show(
     function: Annotated[str, typer.Argument(help="Such as 0x1::math64::pow.")],
     paths: options.CodeOption = None,

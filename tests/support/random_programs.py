@@ -30,11 +30,11 @@ enum Shape has copy drop store {{Dot {{}}, Line {{n: u64}}, Blob {{n: u64, data:
 struct Deep has copy drop store {{n: u64, pair: Pair, list: vector<u64>, shape: Shape}}
 struct Kept has copy drop store key {{n: u64, deep: Deep, pairs: vector<Pair>, bytes: vector<u8>}}
 fun same<1>(x: T0): (T0); MoveLoc x; Ret
-fun twice<1>(x: T0): (T0, T0); CopyLoc x; MoveLoc x; Ret
+fun twice<copy>(x: T0): (T0, T0); CopyLoc x; MoveLoc x; Ret
 fun flip<2>(x: T0, y: T1): (T1, T0); MoveLoc y; MoveLoc x; Ret
-fun replace<1>(to: &mut T0, new: T0): (T0)
+fun replace<copy+drop>(to: &mut T0, new: T0): (T0)
     CopyLoc to; ReadRef; MoveLoc new; MoveLoc to; WriteRef; Ret
-fun either<1>(first: bool, x: T0, y: T0): (T0)
+fun either<drop>(first: bool, x: T0, y: T0): (T0)
     MoveLoc first; BrFalse other; MoveLoc x; Ret; other: MoveLoc y; Ret
 fun pick<1>(first: bool, x: &mut T0, y: &mut T0): (&mut T0)
     MoveLoc first; BrTrue done; MoveLoc y; StLoc x; done: MoveLoc x; Ret
@@ -43,7 +43,7 @@ fun last<1>(v: &mut vector<T0>): (&mut T0)
     CopyLoc v; FreezeRef; VecLen T0; LdU64 1; Sub; StLoc n
     MoveLoc v; MoveLoc n; VecMutBorrow T0; Ret
 fun mix(x: u64, y: u64): (u64); MoveLoc x; MoveLoc y; Xor; Ret
-fun grown<1>(x: u64, v: vector<T0>, new: T0): (u64)
+fun grown<drop>(x: u64, v: vector<T0>, new: T0): (u64)
     MutBorrowLoc v; MoveLoc new; VecPushBack T0; ImmBorrowLoc v; VecLen T0; MoveLoc x; Xor; Ret
 """
 

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from move_emu.engines.bytecode.sources.lines import is_generated, is_lambda
     from move_emu.engines.bytecode.trace import BytecodeTrace
     from move_emu.engines.bytecode.verifier import linking
+    from move_emu.engines.bytecode.verifying import Problem, problem_in
 else:
     __getattr__ = faces.importer(__name__, __file__)
 
@@ -43,6 +44,7 @@ __all__ = [
     "Module",
     "ModuleId",
     "ModuleSource",
+    "Problem",
     "SourceFile",
     "Sources",
     "Spelling",
@@ -56,6 +58,7 @@ __all__ = [
     "metadata",
     "module_name",
     "opcodes",
+    "problem_in",
     "read_module",
     "read_script",
     "with_test_natives",

@@ -51,7 +51,9 @@ def test_a_bad_message_is_paid_for_and_fails(text, status):
         ("LdU64 17; Abort", "Move abort: code 0x11"),
         ("LdU8 1; LdU8 0; Div; Pop; Ret", "Execution failed in script at code offset 2"),
         ("Call m::hidden; Ret", "LOOKUP_FAILED"),
-        ("Nop", "CODE_DESERIALIZATION_ERROR"),
+        ("Nop", "INVALID_FALL_THROUGH"),
+        ("LdU8 1; LdU64 1; Add; Pop; Ret", "INTEGER_OP_TYPE_MISMATCH_ERROR"),
+        ("Branch end; end:", "CODE_DESERIALIZATION_ERROR"),
     ],
 )
 def test_scripts_of_every_binary_format(body, status, version):

@@ -19,8 +19,11 @@ E, RESOURCE = "struct E has drop store {value: u64}", "struct S has key {value: 
 IN_OBJECTS, LONG = "member(0x1::object::ObjectGroup)", "S" * 255
 
 
-def calling(function):
-    return f"public fun call(); {ABORT}; Call {function}; Ret"
+def calling(function, operands=""):
+    return f"public fun call(); {ABORT}; {operands}; Call {function}; Ret"
+
+
+OPEN = calling("bank::open<u8>", "LdU8 1")
 
 
 def compiled(unstable):
@@ -54,7 +57,7 @@ ALONE = {
     "keyless member": (module(f"{IN_OBJECTS} struct S {{value: u64}}"), MISMATCH),
     "member of no group": (module(f"member(0x1::object::ObjectCore) {RESOURCE}"), MISMATCH),
     "member of no module": (module(f"member(0x99::a::G) {RESOURCE}"), "LINKER_ERROR"),
-    "event": (module(f"event {E}", calling("event::emit<E>")), None),
+    "event": (module(f"event {E}", calling("event::emit<E>", "LdU64 1; Pack E")), None),
     "unmarked event": (module(E, calling("event::emit<E>")), BAD_EVENT),
     "number as event": (module(calling("event::emit<u8>")), BAD_EVENT),
     "event twice": (module(f"event event {E}"), BAD_EVENT),
@@ -110,10 +113,10 @@ def test_the_chain_decides_which_code_it_takes(chain):
 @pytest.mark.parametrize(
     ("use", "declared", "expected"),
     [
-        (calling("bank::open"), "fun open<copy>(x: u8)", None),
-        (calling("bank::open"), "persistent fun open<copy+drop>(x: u8)", None),
-        (calling("bank::open"), "fun open<1>(x: u8)", "TYPE_MISMATCH"),
-        (calling("bank::open"), "fun open<copy>(x: u64)", "TYPE_MISMATCH"),
+        (OPEN, "fun open<copy>(x: u8)", None),
+        (OPEN, "persistent fun open<copy+drop>(x: u8)", None),
+        (OPEN, "fun open<1>(x: u8)", "TYPE_MISMATCH"),
+        (calling("bank::open<u8>", "LdU64 1"), "fun open<copy>(x: u64)", "TYPE_MISMATCH"),
         (calling("bank::locked"), "persistent fun locked()", "LINKER_ERROR"),
         (calling("bank::friendly"), "fun friendly()", "LOOKUP_FAILED"),
         (calling("bank::absent"), "fun absent()", "LOOKUP_FAILED"),

@@ -121,7 +121,7 @@ TYPES = """
     fun holder<1>(); let a: u8, v: vector<T0>, b: u8; Ret
     view fun argument<1>(): (bool); Call ignore<vector<T0>>; LdTrue; Ret
     view fun local<1>(): (bool); Call holder<T0>; LdTrue; Ret
-    view fun packed<1>(): (bool); VecPack T0 0; Pop; LdTrue; Ret
+    view fun packed<drop>(): (bool); VecPack T0 0; Pop; LdTrue; Ret
 """
 CALL = 36_760 + 3_670 + 3 * 3_670
 """Of `holder`, with its type argument and its three locals."""

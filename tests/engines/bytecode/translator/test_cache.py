@@ -21,6 +21,8 @@ import os, pathlib, sys
 from bare_chain import chain_of
 if "dies" in sys.argv:
     def write_half(path, data):
+        if "verdict" in path.name:
+            raise OSError
         with open(path, "wb") as file:
             file.write(data[: len(data) // 2])
         os.kill(os.getpid(), 9)
@@ -57,7 +59,9 @@ def start(*arguments):
 
 
 def entries(folder):
-    return sorted(path for path in folder.rglob("*") if path.is_file())
+    return sorted(
+        path for path in folder.rglob("*") if path.is_file() and "verdict" not in path.name
+    )
 
 
 def test_two_processes_fill_it_at_once(folder, run):
@@ -112,7 +116,7 @@ def test_type_arguments_with_any_names():
     chain = chain_of(f"""module {HOME}::layout
         struct A has store {{x: u8}}; struct B has store {{x: u8}}
         struct Key<1> has key {{x: bool}}
-        entry fun put<1>(s: &signer); MoveLoc s; LdTrue; Pack Key<T0>; MoveTo Key<T0>; Ret
+        entry fun put<store>(s: &signer); MoveLoc s; LdTrue; Pack Key<T0>; MoveTo Key<T0>; Ret
     """)
     for kind in ("vector<home::layout::A>", "vector<home::layout::B>"):
         chain.submit("home", f"home::layout::put<{kind}>").check()

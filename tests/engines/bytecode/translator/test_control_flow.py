@@ -6,6 +6,8 @@ from bare_chain import HOME, chain_of
 from plain_vm import PlainVm, Value
 
 from move_emu.engines.bytecode.translator.function import translate
+from move_emu.vm.release import Release
+from move_emu.vm.verifier_limits import VerifierLimits
 
 COUNT = "MoveLoc n; LdU64 {}; Add; StLoc n"
 
@@ -24,14 +26,6 @@ def nested_loops(depth):
 def nested_conditions(depth):
     tests = [f"CopyLoc x; LdU64 {k % 2}; Gt; BrFalse end{k}" for k in range(depth)]
     return tests + [f"{COUNT.format(k)}; end{k}: Nop" for k in reversed(range(depth))]
-
-
-def two_ways_into_a_loop():
-    return [
-        "CopyLoc x; LdU64 1; Eq; BrTrue second",
-        f"first: {COUNT.format(3)}",
-        f"second: {COUNT.format(5)}; CopyLoc n; LdU64 50; Lt; BrTrue first",
-    ]
 
 
 def long_turn():
@@ -53,11 +47,12 @@ def long_turn():
         (nested_loops(21), True),
         (nested_conditions(40), False),
         (nested_conditions(300), True),
-        (two_ways_into_a_loop(), True),
         (long_turn(), False),
     ],
 )
-def test_results_and_gas_are_those_of_a_plain_interpreter(lines, falls_back):
+def test_results_and_gas_are_those_of_a_plain_interpreter(lines, falls_back, monkeypatch):
+    # As in unit tests, where loops may nest to any depth.
+    monkeypatch.setattr(Release, "verifier_limits", property(lambda _: VerifierLimits()))
     head = f"module {HOME}::m; view fun f(x: u64): (u64); let n: u64; LdU64 0; StLoc n"
     text = "\n".join([head, *lines, "MoveLoc n; Ret"])
     chain, (unit,) = chain_of(text), assembly.parse(text)
