@@ -1,6 +1,7 @@
 """Binds translated functions to one chain and one meter, as they are first called."""
 
 import builtins
+import functools
 from collections.abc import Callable, Sequence
 from types import FunctionType
 from typing import Any
@@ -11,7 +12,7 @@ from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token, is_special
 from move_emu.engines.bytecode.loader import Loader, link_problem
 from move_emu.engines.bytecode.natives.call import Native, NativeCall
-from move_emu.engines.bytecode.runtime import dynamic, errors, replacing, storage
+from move_emu.engines.bytecode.runtime import comparing, dynamic, errors, replacing, storage
 from move_emu.engines.bytecode.runtime.edits import Edits
 from move_emu.engines.bytecode.runtime.meters import CodeMeter
 from move_emu.engines.bytecode.runtime.routines import ROUTINE, Place, Routine
@@ -164,6 +165,8 @@ class Linker:
                 return dynamic.packer(self, self._callee(caller, handle, types), mask)
             case "invoke", token:
                 return dynamic.invoker(self, type_of(token))
+            case "equal", token:
+                return functools.partial(comparing.equal, self.meter.session, type_of(token))
             case "find", token:
                 return storage.finder(self.loader, self.meter, type_of(token))
             case "edit", token, name:

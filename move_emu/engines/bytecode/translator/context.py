@@ -221,7 +221,7 @@ class Context:
 
     # Sizes.
 
-    def measure(self, operand: Operand) -> tuple[Operand, Amount]:
+    def measure(self, operand: Operand, form: str = "abstract_size") -> tuple[Operand, Amount]:
         """The value, or what a reference leads to, and its abstract size."""
         kind = operand.type
         if kind.kind in ("&", "&mut"):
@@ -229,7 +229,7 @@ class Context:
             kind, operand = kind.inner, Operand(kind.inner, (operand.target,), reads, operand.bound)
         if not (self.knows(kind) and kind.shape.abstract_size):
             operand = self.repeatable(operand)
-        return operand, expressions.abstract_size(kind, operand.text, self)
+        return operand, expressions.abstract_size(kind, operand.text, self, form)
 
     def release(self, operand: Operand) -> Operand:
         """Give back the memory of a value that is dropped. A reference has none."""
@@ -240,7 +240,7 @@ class Context:
 
     def copy(self, op: Op, operand: Operand) -> None:
         """Charge for a copy of a value, or of what a reference leads to, and push it."""
-        value, size = self.measure(operand)
+        value, size = self.measure(operand, "copied_size")
         self.gas.copy(*self.prices(op), size)
         if value.type.is_container:
             text = expressions.clone(value.type, value.text, self)

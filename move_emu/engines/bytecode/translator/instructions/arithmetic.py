@@ -141,14 +141,18 @@ def invert(t: Context, op: Op) -> None:
 
 def equal(t: Context, op: Op) -> None:
     """References compare by what they lead to."""
-    sides = [t.measure(t.release(t.pop())) for _ in range(2)]
+    sides = [t.measure(t.release(t.pop()), "compared_size") for _ in range(2)]
     (right, right_size), (left, left_size) = sides
     if not fits(left.type, right.type):
         raise IllFormedError(f"it compares a {left.type} with a {right.type}")
     t.charge(op, expressions.total(left_size, right_size))
     left, right = _watched(t, op, left, right)
-    reads = CONTENTS * left.type.is_container
-    t.derive(t.type("bool"), _text(op, left, right), left, right, reads=reads)
+    if t.knows(left.type) and left.type.shape.is_regular:
+        reads = CONTENTS if left.type.is_container else 0
+        t.derive(t.type("bool"), _text(op, left, right), left, right, reads=reads)
+        return
+    test = f"{t.out.link('equal', left.type.token)}({left.text}, {right.text})"
+    t.push(*t.compute([t.type("bool")], test if op.name == "Eq" else f"not {test}"))
 
 
 INSTRUCTIONS = {

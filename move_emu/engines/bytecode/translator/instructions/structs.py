@@ -7,7 +7,7 @@ from move_emu.engines.bytecode.binary.definitions import Member
 from move_emu.engines.bytecode.translator.context import Context, Op
 from move_emu.engines.bytecode.translator.flow import IllFormedError
 from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand
-from move_emu.engines.bytecode.values.layouts import UNIT
+from move_emu.engines.bytecode.values.layouts import DEEP, UNIT
 from move_emu.engines.bytecode.values.types import RuntimeType
 
 _MISMATCH = "STRUCT_VARIANT_MISMATCH"
@@ -43,6 +43,8 @@ def _whole(t: Context, op: Op) -> tuple[RuntimeType, Sequence[RuntimeType], list
 def pack(t: Context, op: Op) -> None:
     kind, fields, tag = _whole(t, op)
     values = t.pop_all(fields)
+    if not t.gas.stepwise and t.knows(kind) and kind.shape.depth > DEEP:
+        t.out.write("raise Imprecise")
     t.gas.use(UNIT * len(fields))
     t.charge(op, len(fields))
     t.derive(kind, f"[{', '.join(tag + [value.text for value in values])}]", *values)
