@@ -94,15 +94,14 @@ class Calling(Naming):
         parameters = self.parameter_types(tag)
         given, options = fitting.by_name(tag.name, parameters, arguments, named, OPTIONS)
         encoded, commit = self._encode(tag, parameters, given), options.get("commit", True)
-        signers = (
-            who for who, kind in zip(given, parameters.values(), strict=True) if kind is SIGNER
-        )
+        pairs = zip(given, parameters.values(), strict=True)
+        first_signer: Any = next((who for who, kind in pairs if kind is SIGNER), ZERO)
         call = Invocation(
             tag,
             encoded,
             u64("max_gas", options.get("max_gas", VIEW_GAS)),
             u64("gas_price", options.get("gas_price", DEFAULT_GAS_PRICE)),
-            self.address(options.get("sender") or next(signers, ZERO)),  # type: ignore[arg-type]
+            self.address(options.get("sender") or first_signer),
         )
         receipt = self._invoke(call, commit)
         for place, (kind, data) in receipt.returned.changed.items():

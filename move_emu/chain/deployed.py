@@ -1,5 +1,6 @@
 """Finds code that a chain already has, and takes in the sources that it was published with."""
 
+import re
 from typing import NamedTuple
 
 from move_emu.chain.core import Chain
@@ -30,6 +31,11 @@ def _registered(chain: Chain, address: Address) -> list[PackageMetadata]:
         raise InputError(f"the registry of packages at {address} is damaged: {error}") from None
 
 
+def _plain(name: str) -> str:
+    """A publisher may put any text there, and it is shown in paths and on terminals."""
+    return re.sub(r"[^\w-]", "_", name)[:80]
+
+
 def _by_package_name(chain: Chain, name: str) -> tuple[Address, PackageMetadata]:
     """A fork can look only at addresses that have names, and at those whose code it has read."""
     places = {*chain.program.addresses.values(), *(m.address for m in chain.program.modules())}
@@ -48,11 +54,7 @@ def _by_package_name(chain: Chain, name: str) -> tuple[Address, PackageMetadata]
 def _is_package_name(chain: Chain, which: Who) -> bool:
     if not isinstance(which, str) or which in chain.program.addresses or which in chain.accounts:
         return False
-    try:
-        Address.parse(which)
-    except InputError:
-        return not which.startswith("0x")
-    return not which.startswith("0x") and len(which) < 64
+    return not re.fullmatch("0x.*|[0-9a-fA-F]{64}", which)
 
 
 def find(chain: Chain, which: Who) -> Deployed:
@@ -75,7 +77,7 @@ def find(chain: Chain, which: Who) -> Deployed:
         raise InputError(f"there is no code at {address.short}.")
     for package in packages:
         zipped = {m.name: (m.source, m.source_map) for m in package.modules if m.source}
-        program.add_published(address, package.name, zipped)
+        program.add_published(address, _plain(package.name), zipped)
     named = (name for name, at in program.addresses.items() if at == address)
-    label = packages[0].name if len(packages) == 1 else next(named, address.short)
+    label = _plain(packages[0].name) if len(packages) == 1 else next(named, address.short)
     return Deployed(label, address, modules)

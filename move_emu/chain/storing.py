@@ -1,14 +1,15 @@
 """Stores and removes resources and table items, with no code run."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from move_emu.chain import arguments as fitting
 from move_emu.chain.names import Name, Naming, Who
-from move_emu.errors import InputError
-from move_emu.gas.pricing import ABSENT
+from move_emu.errors import InputError, suggest
+from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.structs import StructType
+from move_emu.move.tags import TypeTag
 from move_emu.move.types import ADDRESS, KEY, Type
 from move_emu.vm.keys import StateKey, Stored, join_group, split_group
 from move_emu.vm.machine import Machine
@@ -43,11 +44,10 @@ class Storing(Naming):
         """The item gets the deposit that a transaction would have left, for a later refund."""
         machine, stored = self._machine, None
         if value is not None:
-            old, deposit = machine.state.get(key), None
+            old, deposit = machine.state.slot(key), None
             if machine.release.deposits:
-                before = (len(old.value), old.deposit) if old else (ABSENT, None)
-                write = machine.session.pricing.write
-                *_, deposit = write(key.size, before[0], len(value), before[1], machine.time)
+                sizes = key.size, old.size, len(value)
+                *_, deposit = machine.session.pricing.write(*sizes, old.deposit, machine.time)
             stored = Stored(value, deposit)
         machine.state.put(key, stored)
         machine.state.note_edit()
@@ -56,9 +56,11 @@ class Storing(Naming):
         if not slot.group:
             self._put(slot.key, value)
             return
-        members = split_group(slot.group.encode() or b"\0") | {slot.key.name: value}
-        present = {tag: data for tag, data in members.items() if data is not None}
-        self._put(slot.group.key, join_group(present) if present else None)  # type: ignore[arg-type]
+        members = split_group(slot.group.encode() or b"\0")
+        members.pop(tag := cast(TypeTag, slot.key.name), None)
+        if value is not None:
+            members[tag] = value
+        self._put(slot.group.key, join_group(members) if members else None)
 
     def resource(self, who: Who, name: Name) -> Any:
         """A resource's fields as plain Python values, or None if there is none."""
@@ -68,11 +70,21 @@ class Storing(Naming):
     def set_resource(self, who: Who, name: Name, fields: Mapping[str, object] | str) -> None:
         """Store a resource. Of a struct that is already there, give just the fields to change."""
         kind, slot = self.type(name), self._resource_slot(who, name)
-        is_struct = isinstance(kind, StructType) and not kind.is_enum
-        if is_struct and isinstance(fields, Mapping) and (stored := slot.encode()) is not None:
-            # A node's JSON loses nothing, where `None` may stand for two nested options.
-            fields = {**kind.to_json(kind.decode(stored)), **fields}
-        self._put_resource(slot, self._bytes(str(kind), kind, fields))
+        stored = slot.encode()
+        if stored and isinstance(kind, StructType) and kind.fields and isinstance(fields, Mapping):
+            self._put_resource(slot, self._with_fields(kind, stored, fields))
+        else:
+            self._put_resource(slot, self._bytes(str(kind), kind, fields))
+
+    def _with_fields(self, kind: StructType, stored: bytes, given: Mapping[str, object]) -> bytes:
+        """The other fields keep their very bytes."""
+        if unknown := [str(name) for name in given if name not in kind.fields]:
+            raise InputError(f"{kind} has no field {unknown[0]}.{suggest(unknown[0], kind.fields)}")
+        reader, parts = bcs.Reader(stored), []
+        for name, field in kind.fields.items():
+            old = field.encode(field.read(reader))
+            parts.append(self._bytes(name, field, given[name]) if name in given else old)
+        return b"".join(parts)
 
     def remove_resource(self, who: Who, name: Name) -> None:
         slot = self._resource_slot(who, name)

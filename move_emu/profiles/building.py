@@ -13,6 +13,7 @@ from move_emu.profiles import page, text
 from move_emu.profiles.ledger import Ledger, readable
 from move_emu.profiles.lines import LineGas
 from move_emu.profiles.model import Breakdown, Dependency, Function, Item, Kind, Node
+from move_emu.vm.invocation import CallReceipt
 from move_emu.vm.program import Program
 from move_emu.vm.receipt import Receipt, ViewResult
 
@@ -146,7 +147,7 @@ def profile(result: Receipt | ViewResult, accounts: Mapping[str, Account] | None
         nodes += [_write_io(gas, written), _storage(result, written)]
     else:
         function, price = result.function, None
-    root = "view" if price is None else "transaction"
+    root = "view" if price is None else "call" if isinstance(result, CallReceipt) else "transaction"
     tree = Node("group", root, children=[node for node in nodes if node.total])
     addresses = {name: account.address for name, account in (accounts or {}).items()}
     found = Profile(

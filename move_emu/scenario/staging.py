@@ -24,9 +24,9 @@ def call(scope: Scope, action: syntax.DirectCall) -> CallReceipt:
     with located(node.at):
         receipt = chain.run_call(tag, *bound, commit=not action.simulated, **terms)
     for name, given in arguments.match(node, tag.name, chain.parameter_types(tag)).items():
-        is_variable = isinstance(given, Name) and given.text in scope.variables
-        if name in receipt.changed and is_variable and not action.simulated:
-            scope.variables[given.text] = receipt.changed[name]  # type: ignore[attr-defined]
+        is_changed = name in receipt.changed and not action.simulated
+        if is_changed and isinstance(given, Name) and given.text in scope.variables:
+            scope.variables[given.text] = receipt.changed[name]
     return receipt
 
 

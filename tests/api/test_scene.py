@@ -61,6 +61,8 @@ def test_one_field_is_changed_and_a_revert_undoes_it(chain, lab):
         chain.set_resource("ace", name, {"count": 5})
         assert note(lab.storage.cell["u8"]("ace", 2, b"")) == 5
     assert chain.resource("ace", name) == {"bytes": b"abc", "count": 0}
+    with pytest.raises(InputError, match="Did you mean count"):
+        chain.set_resource("ace", name, {"cuont": 5})
 
 
 def test_a_table_item_is_stored_and_removed(chain, lab):
