@@ -32,7 +32,9 @@ def _encode(name, operand, extra):
 def with_code(module, index, code):
     """The module's bytes, with other instructions in one function."""
     table = b""
-    for place, (handle, visibility, flags, acquires, own, old) in enumerate(module.rows("functions")):
+    for place, (handle, visibility, flags, acquires, own, old) in enumerate(
+        module.rows("functions")
+    ):
         table += number(handle) + bytes([visibility, flags]) + bcs.sequence(map(number, acquires))
         if own is not None:
             listed = code if place == index else old

@@ -319,6 +319,7 @@ class _Function:
                 self.roots[name := self.declare(f"&mut {kind}")] = f"&mut {kind}"
                 self.emit(f"StLoc {name}")
                 self.block(nesting, 2)
+                self.emit(f"MoveLoc {name}; Pop")
         elif way < 7:
             self.effect(depth)
         elif way < 9 and (self.exits or way == 7):

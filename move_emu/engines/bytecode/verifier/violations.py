@@ -71,7 +71,7 @@ def at_most(limit: int, count: int, status: str, what: str, offset: int | None =
 
 
 def spelled(token: Token) -> str:
-    return to_tag(token).node_name
+    return str(to_tag(token))
 
 
 def spelled_abilities(bits: int) -> str:

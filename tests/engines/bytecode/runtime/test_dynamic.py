@@ -46,11 +46,11 @@ module {HOME}::hooks
 """
 CLOSURES = f"""
     struct Held has key {{f: {STEP}}}
-    public fun add(a: u64, b: u64): (u64); MoveLoc a; MoveLoc b; Add; Ret
-    public fun sub(a: u64, b: u64): (u64); MoveLoc a; MoveLoc b; Sub; Ret
-    public fun twice(f: {STEP}, x: u64): (u64)
+    public persistent fun add(a: u64, b: u64): (u64); MoveLoc a; MoveLoc b; Add; Ret
+    public persistent fun sub(a: u64, b: u64): (u64); MoveLoc a; MoveLoc b; Sub; Ret
+    public persistent fun twice(f: {STEP}, x: u64): (u64)
         MoveLoc x; CopyLoc f; CallClosure {STEP}; MoveLoc f; CallClosure {STEP}; Ret
-    public fun count<drop>(v: vector<T0>, x: u64): (u64)
+    public persistent fun count<drop>(v: vector<T0>, x: u64): (u64)
         MutBorrowLoc v; VecPopBack T0; Pop; ImmBorrowLoc v; VecLen T0; MoveLoc x; Add; Ret
     entry fun store(s: &signer)
         MoveLoc s; LdU64 5; PackClosure add 1; PackClosure twice 1; Pack Held; MoveTo Held; Ret

@@ -6,6 +6,7 @@ from bare_chain import HOME, chain_of
 from plain_vm import PlainVm, Value
 
 from move_emu.engines.bytecode.translator.function import translate
+from move_emu.engines.bytecode.translator.hooks import Hooks
 from move_emu.vm.release import Release
 from move_emu.vm.verifier_limits import VerifierLimits
 
@@ -62,5 +63,5 @@ def test_results_and_gas_are_those_of_a_plain_interpreter(lines, falls_back, mon
         assert (result.value, result.gas.code) == (vm.stack[0].data, vm.gas)
     runner = chain._machine.engine.runner
     routine = runner.linker.routine(unit.id, "f", ())
-    translation = translate(runner.loader, chain.schedule, runner.passes, routine)
+    translation = translate(runner.loader, chain.schedule, runner.passes, Hooks(), routine)
     assert ("at" in translation.code.co_varnames) == falls_back
