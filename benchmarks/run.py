@@ -15,6 +15,7 @@ from pathlib import Path
 import deep_book
 import long_vector
 import ome
+import proofs
 import replays
 
 from move_emu import Chain
@@ -113,6 +114,9 @@ def _bytecode(folder: Path, longest: int, code: Path, others: list[Path]) -> Ite
     yield from _full_book(functools.partial(_with_econia, code))
     for action, ratio in long_vector.slowdowns(functools.partial(_with_econia, code)).items():
         yield f"{action}, 20,000 entries against 100", ratio, "<=", 2
+    groth16 = proofs.seconds(_with_econia(code))
+    yield "A Groth16 check on BLS12-381, ms", 1000 * groth16["bls12381"], "<=", 1000
+    yield "A Groth16 check on BN254, ms", 1000 * groth16["bn254"], "<=", 2000
     yield from _long_run(folder, functools.partial(replays.swaps, code=code), longest)
 
 
