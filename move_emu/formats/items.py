@@ -75,7 +75,7 @@ def _read_listed_module(data: Any) -> ListedModule:
     raise InputError('a module needs "address", "module", a "size" in bytes, and "sha3".')
 
 
-def _read_list(listed: Any, field: str, read: Callable[[Any], _T]) -> list[_T]:
+def read_list(listed: Any, field: str, read: Callable[[Any], _T]) -> list[_T]:
     """The entries share a line, so an error gives its entry's place."""
     if not isinstance(listed, list):
         raise InputError(f'"{field}" must be a list of items.')
@@ -90,11 +90,11 @@ def _read_list(listed: Any, field: str, read: Callable[[Any], _T]) -> list[_T]:
 
 def read_items(listed: Any, field: str) -> list[Item]:
     """The items of a file's list `field`."""
-    return _read_list(listed, field, read_item)
+    return read_list(listed, field, read_item)
 
 
 def read_listed_modules(listed: Any, field: str) -> list[ListedModule]:
-    return _read_list(listed, field, _read_listed_module)
+    return read_list(listed, field, _read_listed_module)
 
 
 def listed_module_json(module: ListedModule) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from move_emu.chain.remote import Connect
 from move_emu.errors import InputError
 from move_emu.formats import files, items, scenes
 from move_emu.move.address import Address
-from move_emu.recordings import forked
+from move_emu.recordings import forked, saved_code
 
 FORMAT = 2
 
@@ -90,6 +90,7 @@ def to_chain(
     for name, text in _mapping(header, "accounts", str).items():
         if chain.account(name).address != Address.parse(text):
             chain.impersonate(text, name)
+    saved_code.restore(chain, header)
     if "time" in header:
         chain.time = schedules.whole_number(header["time"], '"time"')
     return chain
@@ -128,6 +129,11 @@ def from_chain(chain: Chain, state: Iterable[items.Item]) -> dict[str, Any]:
     return header | forked.to_json(chain) | {"state": [items.item_json(*item) for item in state]}
 
 
+def whole_state(chain: Chain) -> dict[str, Any]:
+    """What a state file holds."""
+    return from_chain(chain, chain.state.known()) | saved_code.to_json(chain)
+
+
 def under_options(header: Mapping[str, Any], chain: Chain) -> dict[str, Any]:
     """`header`, with the prices and settings that `chain` was given in place of its own."""
     settings = {"settings": dict(chain.program.settings)} if chain.program.settings else {}
@@ -146,7 +152,7 @@ def dump(line: Mapping[str, Any]) -> str:
 
 
 def save(chain: Chain, path: files.StrPath) -> None:
-    line = dump(from_chain(chain, chain.state.known()))
+    line = dump(whole_state(chain))
     if len(line) > files.MAX_LINE:
         raise InputError(
             f"{path}: the state is over {files.MAX_LINE >> 20} MiB, too large to load."

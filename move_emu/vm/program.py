@@ -12,6 +12,7 @@ from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm.keys import StateKey
 from move_emu.vm.modules import FunctionInfo, ModuleInfo
+from move_emu.vm.saved_builds import SavedBuild
 from move_emu.vm.stack import Frame, Place
 
 FRAMEWORK = Address.parse("0x1")
@@ -85,6 +86,14 @@ class Program(Protocol):
     def add_sources(self, path: Path) -> bool:
         """Take in the source maps of each build at `path`, and say whether there was one."""
         raise UnsupportedError(f"a source map {NEEDS_BYTECODE}")
+
+    def saved_builds(self) -> list[SavedBuild]:
+        """What to save of the builds that were taken in, the latest first."""
+        return []
+
+    def add_saved_builds(self, saved: Sequence[SavedBuild]) -> None:
+        """Take them in again, behind any that it has. Ports need none."""
+        return
 
     def add_published(
         self, address: Address, package: str, zipped: Mapping[str, tuple[bytes, bytes]]

@@ -19,6 +19,7 @@ from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.sources.frames import frames
 from move_emu.engines.bytecode.sources.library import Sources
 from move_emu.engines.bytecode.sources.published import Published
+from move_emu.engines.bytecode.sources.saved import save
 from move_emu.engines.bytecode.values.public import STRING, CompiledStruct, FunctionType
 from move_emu.engines.bytecode.values.tags import to_token
 from move_emu.engines.bytecode.values.types import RuntimeType
@@ -30,6 +31,7 @@ from move_emu.vm import abi
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.modules import FunctionInfo, ModuleInfo
 from move_emu.vm.program import FRAMEWORK, FunctionSignature, Program
+from move_emu.vm.saved_builds import SavedBuild
 from move_emu.vm.stack import Frame, Place
 from move_emu.vm.state import State
 
@@ -136,6 +138,15 @@ class BytecodeProgram(Program):
         self._described.clear()
         self._signatures.clear()
         return self.sources.add(path)
+
+    def saved_builds(self) -> list[SavedBuild]:
+        return list(map(save, self.sources.builds))
+
+    def add_saved_builds(self, saved: Sequence[SavedBuild]) -> None:
+        if saved:
+            self._described.clear()
+            self._signatures.clear()
+            self.sources.add_saved(saved)
 
     def add_published(
         self, address: Address, package: str, zipped: Mapping[str, tuple[bytes, bytes]]

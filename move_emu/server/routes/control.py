@@ -94,7 +94,7 @@ def _seed(call: Call) -> Json:
 
 
 def _state(call: Call) -> Json:
-    return header.from_chain(call.chain, call.chain.state.known())
+    return header.whole_state(call.chain)
 
 
 def _save(path: files.StrPath | None, call: Call) -> Json:

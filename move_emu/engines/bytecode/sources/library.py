@@ -11,13 +11,15 @@ import attrs
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.module import SCRIPT, Module, read_module, read_script
 from move_emu.engines.bytecode.sources import builds, lines
-from move_emu.engines.bytecode.sources.builds import Build, Unit
+from move_emu.engines.bytecode.sources.builds import Build
 from move_emu.engines.bytecode.sources.files import SourceFile
 from move_emu.engines.bytecode.sources.lines import Lines, Origin
 from move_emu.engines.bytecode.sources.maps import SourceMap, Span, read_map
 from move_emu.engines.bytecode.sources.published import Published
+from move_emu.engines.bytecode.sources.saved import RestoredBuild
 from move_emu.move import outline
 from move_emu.move.bcs import BcsError
+from move_emu.vm.saved_builds import SavedBuild, Unit
 
 _REMEDY = "Run `aptos move compile` again."
 
@@ -153,6 +155,12 @@ class Sources:
         for build in found:
             self.include(build)
         return bool(found)
+
+    def add_saved(self, saved: Iterable[SavedBuild]) -> None:
+        held = [build.units.keys() for build in self.builds]
+        restored = map(RestoredBuild, saved)
+        self.builds += [build for build in restored if build.units.keys() not in held]
+        self._known.clear()
 
     def include(self, build: Build) -> None:
         others = (b for b in self.builds if (b.folder, b.units) != (build.folder, build.units))
