@@ -10,10 +10,11 @@ from typing import Any
 import attrs
 
 from move_emu.chain import schedules
-from move_emu.engines.ports import sizes, tables
+from move_emu.engines.ports import tables
 from move_emu.errors import InputError, suggest
 from move_emu.formats import files
 from move_emu.formats.items import Item
+from move_emu.gas import abstract_sizes
 from move_emu.gas.schedule import Schedule
 from move_emu.vm import features, timed_features
 from move_emu.vm.keys import StateKey, Stored
@@ -73,10 +74,10 @@ class Network:
                 f"the schedule {schedule.name} has feature version {version}, whose pricing rules "
                 f"{self.name} does not have: it prices storage by {self.pricing}. {advice}"
             )
-        for parameter in sizes.PARAMETERS:
-            if schedule.prices.get(parameter, sizes.UNIT) != sizes.UNIT:
+        for parameter in abstract_sizes.PARAMETERS:
+            if schedule.prices.get(parameter, abstract_sizes.UNIT) != abstract_sizes.UNIT:
                 raise InputError(
-                    f"{parameter} must stay {sizes.UNIT}: it is a size, not a price, "
+                    f"{parameter} must stay {abstract_sizes.UNIT}: it is a size, not a price, "
                     "and the instruction tables have it built in."
                 )
         if not any(parameter.startswith("instr.") for parameter in schedule.prices):

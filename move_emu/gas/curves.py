@@ -8,9 +8,6 @@ from move_emu.gas.pricing import StorageGas
 from move_emu.move.errors import InputError
 
 BASIS_POINTS = 10_000
-TARGET_ITEMS = 2 * 10**9
-TARGET_BYTES = 10**12
-"""The usage at which storage counts as full."""
 
 _CURVE = (
     (0, 0),

@@ -131,7 +131,7 @@ class Node:
 
         A chain that runs bytecode takes on trust the signatures that cannot be verified here.
         """
-        if not transaction.is_signed(trusting=self.chain.engine == "bytecode"):
+        if not transaction.is_signed(trusting=self.chain.program.is_compiled):
             explaining.refusal("rejected", transaction, "a signature is missing or wrong.")
             raise errors.rejected("INVALID_SIGNATURE")
         receipt = self._commit(transaction)

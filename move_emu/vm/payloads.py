@@ -58,7 +58,8 @@ class Payload(NamedTuple):
     limits: HigherLimits | None = None
 
     def encode(self) -> bytes:
-        version = max(self.config_version, self.nonce is not None, 2 * (self.limits is not None))
+        needed = 2 if self.limits is not None else 1 if self.nonce is not None else 0
+        version = max(self.config_version, needed)
         script, empty = self.script is not None, self.function == NO_CALL
         if version or (empty and not self.multisig):
             call = b"\2" if empty else bytes([not script]) + self._call()

@@ -185,7 +185,7 @@ class Result:
 
     def _summary(self) -> str:
         outcome = self.outcome
-        reason = f" {outcome.name or outcome.code}" * (outcome.code is not None)
+        reason = "" if outcome.code is None else f" {outcome.name or outcome.code}"
         return f"{outcome.status}{reason}, {self.gas_used:,} gas units"
 
 

@@ -63,7 +63,8 @@ class Frame:
     def place(self) -> str:
         if not self.path:
             return f"offset {self.offset}"
-        return f"{short_path(self.path)}:{self.line}" + f"-{self.last_line}" * bool(self.last_line)
+        lines = f"{self.line}-{self.last_line}" if self.last_line else self.line
+        return f"{short_path(self.path)}:{lines}"
 
     def __str__(self) -> str:
         if self.inlined and not self.path:

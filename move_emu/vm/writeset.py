@@ -34,9 +34,9 @@ def price(session: Session, changes: dict[Slot, int], time: int) -> Bill:
     write, uncharged, bill = session.pricing.write, session.uncharged, {}
     for slot, old in changes.items():
         if slot not in uncharged:
-            line = bill[slot] = write(slot.key_size, old, slot.size, slot.deposit, time)
-            if line[3] is not slot.deposit:
-                session.state.assign(slot, "deposit", line[3])
+            _, _, _, deposit = bill[slot] = write(slot.key_size, old, slot.size, slot.deposit, time)
+            if deposit is not slot.deposit:
+                session.state.assign(slot, "deposit", deposit)
     return bill
 
 

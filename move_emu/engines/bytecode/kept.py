@@ -23,6 +23,7 @@ VARIABLE = "MOVE_EMU_CODE_CACHE"
 
 _UNUSED_SECONDS = 30 * 86_400
 """The entries of another version of ours are deleted once they have been unused for this long."""
+_HEX_DIGIT = "[0-9a-f]"
 _CHECKSUM = 16
 
 
@@ -45,7 +46,7 @@ def _open(root: str) -> str:
     with contextlib.suppress(OSError):
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         folder.touch()
-        for other in Path(root).glob(f"*-{'[0-9a-f]' * 2 * _CHECKSUM}"):
+        for other in Path(root).glob("*-" + _HEX_DIGIT * (2 * _CHECKSUM)):
             if time.time() - other.stat().st_mtime > _UNUSED_SECONDS:
                 shutil.rmtree(other)
     return str(folder)

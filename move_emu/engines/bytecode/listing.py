@@ -3,6 +3,7 @@
 from move_emu.engines.bytecode.binary.tokens import Token, module_name
 from move_emu.engines.bytecode.loader import check_constraints
 from move_emu.engines.bytecode.running import Runner
+from move_emu.engines.bytecode.runtime.routines import NO_SITE
 from move_emu.engines.bytecode.translator.function import write
 from move_emu.engines.bytecode.translator.hooks import Hooks
 from move_emu.engines.bytecode.translator.output import Link
@@ -34,7 +35,8 @@ def listing(runner: Runner, function: TypeTag) -> str:
     text = [f"# {function}"]
     text += [f"# {name}: {_meaning(runner, link)}" for link, name in context.out.links.items()]
     for line in lines:
-        place = " > ".join(f"{name}@{at}" for _, name, at in line.site[2]) if line.site else ""
+        _, _, frames = line.site or NO_SITE
+        place = " > ".join(f"{name}@{at}" for _, name, at in frames)
         text.append(f"{line.text:<{_COMMENT_COLUMN}}  # {place}" if place else line.text)
     return "\n".join(text)
 

@@ -87,7 +87,10 @@ class Validation:
             name, values = "versioned_prologue", [sender, payer, [0, *fields, _limits(transaction)]]
         elif self._is_unified():
             is_v2 = Feature.TRANSACTION_PAYLOAD_V2 in release
-            name = f"unified_prologue{'_fee_payer' * bool(sponsor)}{'_v2' * is_v2}"
+            if sponsor:
+                name = "unified_prologue_fee_payer_v2" if is_v2 else "unified_prologue_fee_payer"
+            else:
+                name = "unified_prologue_v2" if is_v2 else "unified_prologue"
             values = [sender, payer, key, sponsor_key] if sponsor else [sender, key]
             values += [protector if is_v2 else number, others, keys, *terms, simulated]
         else:

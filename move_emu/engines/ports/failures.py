@@ -29,7 +29,8 @@ def from_python(
     untrusted, _, frame, line = max(places)
     place = f"{frame.f_code.co_filename}:{line}"
     if isinstance(error, IndexError):
-        trace.append(Stop(places[-1][2].f_globals["_frame"], "index"))
+        _, _, innermost, _ = places[-1]
+        trace.append(Stop(innermost.f_globals["_frame"], "index"))
         return Fault("VECTOR_OPERATION_ERROR", f"{error} at {place}")
     if isinstance(error, SafetyError):
         return SafetyError(f"{place}: {error}")

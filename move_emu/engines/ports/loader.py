@@ -30,8 +30,9 @@ class Loader:
                 raise
             code = linker.entry(target.function, target.types)
             known = self._loaded[tag] = target, needs, code
-        charges.append(known[1])
-        return known[0], known[2]
+        target, needs, code = known
+        charges.append(needs)
+        return target, code
 
     def _modules(self, tag: TypeTag, is_function: bool = False) -> Iterator[tuple[Address, str]]:
         program = self._linker.program

@@ -1,23 +1,12 @@
-"""Abstract value sizes, which copies, comparisons and events are charged by."""
+"""Measures the values of ports by the rules of `gas/abstract_sizes.py`."""
 
 import functools
 from collections.abc import Callable
 from typing import Any
 
 from move_emu.engines.ports.structs import PortStructType
+from move_emu.gas.abstract_sizes import UNIT
 from move_emu.move.types import BYTES, STRING, Type, Vector
-
-UNIT = 40
-"""The size of any primitive, and the overhead of a struct or vector, in every known schedule."""
-PARAMETERS = (
-    "misc.abs_val.u8",
-    "misc.abs_val.u64",
-    "misc.abs_val.u128",
-    "misc.abs_val.bool",
-    "misc.abs_val.address",
-    "misc.abs_val.struct",
-    "misc.abs_val.vector",
-)
 
 
 def fixed_abstract_size(kind: Type) -> int | None:

@@ -61,7 +61,9 @@ class Target:
         self.parameter_types: list[Type] = [kind for _, _, kind in values]
         """Signers too."""
         self._signer_places = [place for place, _, kind in values if kind is SIGNER]
-        self._argument_places = [value for value in values if value[2] is not SIGNER]
+        self._argument_places = [
+            (place, name, kind) for place, name, kind in values if kind is not SIGNER
+        ]
         self.signature = FunctionSignature(
             {name: kind for _, name, kind in self._argument_places},
             len(self._signer_places),

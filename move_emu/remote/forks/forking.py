@@ -161,7 +161,7 @@ def fork(
     remote = Fork(endpoints.find(url), version, options, expected)
     chain = remote.mirror.chain(remote.item, remote.state.version, remote)
     # By this module a saved fork is known to run bytecode.
-    if chain.engine == "bytecode" and not chain.state.get(PROLOGUE):
+    if chain.program.is_compiled and not chain.state.get(PROLOGUE):
         raise InputError("the node serves no bytecode, and --code does not hold the framework.")
     # Our own server's clock moves on between transactions.
     chain.time = max(chain.time, remote.state.latest_time)

@@ -217,7 +217,8 @@ class Module(Tables):
     def _with_tables(self, tables: Mapping[int, bytes]) -> "Module":
         listed, body = [], b""
         for kind, table in tables.items():
-            listed += [bytes([kind]) + bcs.length(len(body)) + bcs.length(len(table))] * bool(table)
+            if table:
+                listed.append(bytes([kind]) + bcs.length(len(body)) + bcs.length(len(table)))
             body += table
         data = self.data[:8] + bcs.sequence(listed) + body + self.data[self._end :]
         return read_module(data, self.origin)

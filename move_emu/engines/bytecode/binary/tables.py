@@ -128,13 +128,15 @@ class Tables:
         if isinstance(raw, str) or raw[0] == "parameter":
             return raw
         if raw[0] == "struct":
-            handle, arguments = self._at(self.struct_handles, raw[1]), raw[2]
+            _, index, arguments = raw
+            handle = self._at(self.struct_handles, index)
             if len(arguments) != len(handle.parameters):
                 problem = f"{handle.name} has the wrong number of type arguments"
                 raise self.error(problem, "NUMBER_OF_TYPE_ARGUMENTS_MISMATCH")
             return "struct", *handle.module, handle.name, arguments and self._tokens(arguments)
         if raw[0] == "function":
-            return "function", self._tokens(raw[1]), self._tokens(raw[2]), raw[3]
+            _, parameters, results, abilities = raw
+            return "function", self._tokens(parameters), self._tokens(results), abilities
         return raw[0], self._token(raw[1])
 
     def _tokens(self, raw: Sequence[RawToken]) -> tuple[Token, ...]:

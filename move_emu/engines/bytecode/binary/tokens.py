@@ -11,12 +11,13 @@ A token is plain data, so that it can be hashed, compared between modules, and c
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from move_emu.move.address import Address
 from move_emu.move.address import is_special as is_special
 
 Token = Any
+"""One of the above. They are plain tuples, as classes would be slower to build and to cache."""
 ModuleId = tuple[Address, str]
 
 COPY, DROP, STORE, KEY = 1, 2, 4, 8
@@ -34,6 +35,21 @@ def framework_struct(module: str, name: str, *arguments: Token) -> Token:
     return "struct", FRAMEWORK, module, name, arguments
 
 
+def struct_name(struct: Token) -> str:
+    _, _, _, name, _ = struct
+    return str(name)
+
+
+class FunctionType(NamedTuple):
+    parameters: tuple[Token, ...]
+    results: tuple[Token, ...]
+    abilities: int
+
+
+def function_type(function: Token) -> FunctionType:
+    return FunctionType(*function[1:])
+
+
 def is_reference(token: Token) -> bool:
     return token[0] in ("&", "&mut")
 
@@ -42,8 +58,11 @@ def children(token: Token) -> tuple[Token, ...]:
     if isinstance(token, str) or token[0] in ("parameter", "layout"):
         return ()
     if token[0] == "struct":
-        return tuple(token[4])
-    return (*token[1], *token[2]) if token[0] == "function" else (token[1],)
+        return tuple(token[-1])
+    if token[0] == "function":
+        _, parameters, results, _ = token
+        return *parameters, *results
+    return (token[1],)
 
 
 def walk(token: Token) -> Iterator[Token]:
@@ -66,10 +85,10 @@ def substitute(token: Token, arguments: Sequence[Token]) -> Token:
     if kind == "parameter":
         return arguments[token[1]]
     if kind == "struct":
-        return (*token[:4], substitute_all(token[4], arguments)) if token[4] else token
+        return (*token[:-1], substitute_all(token[-1], arguments)) if token[-1] else token
     if kind == "function":
-        parameters, results = (substitute_all(part, arguments) for part in token[1:3])
-        return kind, parameters, results, token[3]
+        _, takes, gives, abilities = token
+        return kind, substitute_all(takes, arguments), substitute_all(gives, arguments), abilities
     return kind, substitute(token[1], arguments)
 
 
@@ -87,8 +106,10 @@ def match(pattern: Token, token: Token, bound: dict[int, Token]) -> bool:
         return False
     if pattern[0] == "struct" and pattern[1:4] != token[1:4]:
         return False
-    if pattern[0] == "function" and (len(pattern[1]), pattern[3]) != (len(token[1]), token[3]):
-        return False
+    if pattern[0] == "function":
+        wanted, given = function_type(pattern), function_type(token)
+        if len(wanted.parameters) != len(given.parameters) or wanted.abilities != given.abilities:
+            return False
     return match_all(children(pattern), children(token), bound)
 
 

@@ -46,9 +46,9 @@ def _update(price: str, sign: int, code: int) -> Native:
         counters = Counters(call)
 
         def update(aggregator: Any, root: object, amount: int) -> None:
-            slot = counters.open(aggregator)
+            slot, (_, _, limit) = counters.open(aggregator), aggregator
             value = (slot.value or 0) + sign * amount
-            if not 0 <= value <= aggregator[2]:
+            if not 0 <= value <= limit:
                 raise call.abort(code)
             call.session.replace(slot, value)
 

@@ -29,7 +29,8 @@ def _gated(base: str, function: Linked) -> Native:
 def _permission_address(call: NativeCall, signer: Any) -> Any:
     if not signer[0]:
         raise call.abort(ENOT_PERMISSIONED_SIGNER)
-    return signer[2]
+    _, _, permissions = signer
+    return permissions
 
 
 NATIVES = {

@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.module import SCRIPT
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, string
@@ -24,7 +25,7 @@ _PIECES = re.compile(r"[^{}]+|[{}].?", re.DOTALL)
 
 
 def _is(kind: RuntimeType, module: str, name: str) -> bool:
-    return kind.module == (FRAMEWORK, module) and kind.token[3] == name
+    return kind.module == (FRAMEWORK, module) and tokens.struct_name(kind.token) == name
 
 
 @attrs.frozen

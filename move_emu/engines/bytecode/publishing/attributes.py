@@ -37,7 +37,10 @@ class Attribute(NamedTuple):
     def group(self) -> tuple[ModuleId, str] | None:
         """The one that a `resource_group_member` names."""
         named = _STRUCT_TAG.fullmatch(self.argument)
-        return ((Address.parse(f"0x{named[1]}"), named[2]), named[3]) if named else None
+        if not named:
+            return None
+        address, module, name = named.group(1, 2, 3)
+        return (Address.parse(f"0x{address}"), module), name
 
 
 class Attributes(NamedTuple):

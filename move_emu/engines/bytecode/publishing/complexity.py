@@ -11,12 +11,15 @@ from move_emu.move.errors import Refusal
 _BASE_BUDGET, _BUDGET_PER_BYTE, _PER_NODE = 2048, 20, 8
 
 
+def _node_cost(node: Token) -> int:
+    if node[0] != "struct":
+        return _PER_NODE
+    _, _, module, name, _ = node
+    return _PER_NODE + len(module) + len(name)
+
+
 def _signature_cost(signature: tuple[Token, ...]) -> int:
-    return sum(
-        _PER_NODE + (len(node[2]) + len(node[3]) if node[0] == "struct" else 0)
-        for token in signature
-        for node in tokens.walk(token)
-    )
+    return sum(_node_cost(node) for token in signature for node in tokens.walk(token))
 
 
 def _costs(module: Module) -> Iterator[int]:

@@ -78,7 +78,8 @@ class LargeItems:
             parts.append(kind.encode(value))
         elif kind.kind != "vector":
             variant = value[0] if kind.is_enum else 0
-            parts.append(bcs.length(variant) * kind.is_enum)
+            if kind.is_enum:
+                parts.append(bcs.length(variant))
             for index, field in enumerate(kind.variants[variant], kind.is_enum):
                 self._write(field, value[index], parts, held)
         else:

@@ -22,6 +22,7 @@ Site = tuple[int, int, Frames]
 added to the meter, and the Move frames there, outermost first. There are several where calls were
 inlined. Each is the index of a module in `Routine.modules`, a function's name, and an offset.
 """
+NO_SITE: Site = 0, 0, ()
 Variables = tuple[Token, tuple[str, ...], bool]
 """Where translated code keeps a value: its type, its parts, and whether it is in a list of one."""
 
@@ -91,7 +92,7 @@ class Routine:
         return ", ".join(map(str, self.types))
 
     def places(self, line: int) -> list[Place]:
-        frames = self.sites[line][2] if line in self.sites else ()
+        _, _, frames = self.sites.get(line, NO_SITE)
         return [Place(self.modules[module], name, offset) for module, name, offset in frames]
 
     def modules_running(self, frame: FrameType) -> frozenset[bytes]:

@@ -3,12 +3,13 @@
 from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK
 from move_emu.engines.bytecode.binary.tokens import ModuleId, module_name
 from move_emu.engines.bytecode.runtime.errors import NativeFault
-from move_emu.engines.bytecode.runtime.meters import MAX_FRAMES, CodeMeter
+from move_emu.engines.bytecode.runtime.meters import CodeMeter
 from move_emu.engines.bytecode.runtime.routines import Routine
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.engines.bytecode.runtime.watching import Watch
 from move_emu.engines.bytecode.values.layouts import UNIT
 from move_emu.engines.bytecode.values.types import module_key
+from move_emu.engines.rules import MAX_CALLERS
 from move_emu.gas import pricing
 from move_emu.gas.meter import Excess
 from move_emu.move.errors import Fault, Refusal
@@ -186,10 +187,10 @@ class StepMeter(CodeMeter):
 
     def check_frames(self) -> None:
         """The VM counts the frames that wait for a call, so one more may be running."""
-        if len(self._callers) > MAX_FRAMES + 1:
+        if len(self._callers) > MAX_CALLERS + 1:
             waiting = sum(bool(caller and caller.function.code) for caller, _ in self._callers)
-            if waiting > MAX_FRAMES:
-                raise Fault("CALL_STACK_OVERFLOW", f"calls nest over {MAX_FRAMES} deep")
+            if waiting > MAX_CALLERS:
+                raise Fault("CALL_STACK_OVERFLOW", f"calls nest over {MAX_CALLERS} deep")
 
     def leave(self) -> None:
         self._routine, self._locks = self._callers.pop()

@@ -225,8 +225,10 @@ class Context:
         """The value, or what a reference leads to, and its abstract size."""
         kind = operand.type
         if kind.kind in ("&", "&mut"):
-            reads = operand.reads | operands.CONTENTS * (len(operand.parts) == 3)
-            kind, operand = kind.inner, Operand(kind.inner, (operand.target,), reads, operand.bound)
+            kind, operand = (
+                kind.inner,
+                Operand(kind.inner, (operand.target,), operand.target_reads, operand.bound),
+            )
         if not (self.knows(kind) and kind.shape.abstract_size):
             operand = self.repeatable(operand)
         return operand, expressions.abstract_size(kind, operand.text, self, form)

@@ -100,9 +100,9 @@ class _Translator(Context):
     def _guards(self, frame: Frame) -> list[str]:
         """Leave to the step meter any run that is near a limit of the stack, or under a lock."""
         modules = self.out.link("module", tuple(sorted(self._entered)))
-        locks = frame.function.handle.has(MODULE_LOCK)
+        or_locks = " or m.beneath" if frame.function.handle.has(MODULE_LOCK) else ""
         return [
-            f"if d > {MAX_OPERANDS - self.deepest - 1}{' or m.beneath' * locks}: raise Imprecise",
+            f"if d > {MAX_OPERANDS - self.deepest - 1}{or_locks}: raise Imprecise",
             f"if m.locked: m.check_lock({modules})",
         ]
 

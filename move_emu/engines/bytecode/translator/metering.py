@@ -90,7 +90,8 @@ class BlockMetering:
     def pay(self, owed: Owed, remaining: Owed) -> list[str]:
         """The lines that tell the meter of all that is `owed` but what is `remaining`."""
         gas, memory = owed.gas - remaining.gas, owed.memory - remaining.memory
-        return [f"m.gas += {gas}"] * (gas != 0) + [f"m.heap += {memory}"] * (memory > 0)
+        lines = [f"m.gas += {gas}"] if gas else []
+        return [*lines, f"m.heap += {memory}"] if memory > 0 else lines
 
     def join(self, jumps: Sequence[Jump]) -> Owed:
         """What is owed where these paths meet. Those that owe more gas pay the difference."""

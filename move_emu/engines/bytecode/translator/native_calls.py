@@ -37,7 +37,7 @@ def call(
     else:
         t.before_changing(CONTENTS)
         function = t.out.link("native", handle.module, handle.name, types)
-        given = ["d"] * native.dispatches + parts_of(arguments)
+        given = ["d", *parts_of(arguments)] if native.dispatches else parts_of(arguments)
         t.stack += t.compute(kinds, f"{function}({', '.join(given)})")
     if native.dispatches:  # The function that it called has counted what it returns.
         return

@@ -39,6 +39,11 @@ class Operand(NamedTuple):
         return f"{self.parts[0]}[{self.parts[1]}]" if len(self.parts) == 3 else self.parts[0]
 
     @property
+    def target_reads(self) -> int:
+        """As `reads`, for the `target`."""
+        return self.reads | CONTENTS if len(self.parts) == 3 else self.reads
+
+    @property
     def root(self) -> str:
         return self.parts[-1]
 

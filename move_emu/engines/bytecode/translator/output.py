@@ -100,6 +100,8 @@ def render(statements: list[Statement], depth: int = 1) -> Iterator[Line]:
             yield Line(indent + statement.header)
             yield from list(render(statement.body, depth + 1)) or [Line(f"{indent}    pass")]
         else:
-            label = [f"to = {statement.target}"] * statement.labelled
-            for text in statement.payment + label + ["break"] * statement.breaks:
-                yield Line(indent + text)
+            yield from (Line(indent + text) for text in statement.payment)
+            if statement.labelled:
+                yield Line(f"{indent}to = {statement.target}")
+            if statement.breaks:
+                yield Line(f"{indent}break")

@@ -43,7 +43,9 @@ def total(*terms: int | str) -> int | str:
     """A sum, with its numbers added up now."""
     fixed = sum(term for term in terms if isinstance(term, int))
     varying = [term for term in terms if isinstance(term, str)]
-    return " + ".join(varying + [str(fixed)] * bool(fixed)) if varying else fixed
+    if not varying:
+        return fixed
+    return " + ".join([*varying, str(fixed)] if fixed else varying)
 
 
 def abstract_size(kind: Layout, value: str, scope: Scope, form: str = "abstract_size") -> int | str:
@@ -52,7 +54,7 @@ def abstract_size(kind: Layout, value: str, scope: Scope, form: str = "abstract_
         return kind.shape.abstract_size
     if scope.knows(kind) and kind.shape.is_regular:
         if kind.kind == "vector" and (each := kind.inner.width or kind.inner.shape.abstract_size):
-            return f"{UNIT} + len({value})" + f" * {each}" * (each > 1)
+            return f"{UNIT} + len({value}) * {each}" if each > 1 else f"{UNIT} + len({value})"
         if _is_small(kind, value):
             return total(UNIT, *(abstract_size(*field, scope) for field in _fields(kind, value)))
     return f"{scope.operation(kind, form)}({value})"
@@ -78,7 +80,8 @@ def clone(kind: Layout, value: str, scope: Scope) -> str:
 def _encoded(kind: Layout, value: str, scope: Scope) -> list[str]:
     """The pieces of a value's BCS."""
     if kind.kind == "integer":
-        return [f"{value}.to_bytes({kind.width}, 'little'{', signed=True' * kind.signed})"]
+        signed = ", signed=True" if kind.signed else ""
+        return [f"{value}.to_bytes({kind.width}, 'little'{signed})"]
     if kind.width:
         return [f"(b'\\1' if {value} else b'\\0')" if kind.kind == "bool" else value]
     if kind.is_bytes:
@@ -113,14 +116,14 @@ def integer_code(kind: Layout) -> str:
 
 
 def _of_variant(operation: str, kind: Layout, variant: int, scope: Scope) -> int | str:
-    fields, tags = _fields(kind, "v", variant), [variant] * kind.is_enum
+    fields, tags = _fields(kind, "v", variant), [variant] if kind.is_enum else []
     if operation == "clone":
         return f"[{', '.join([*map(str, tags), *(clone(*field, scope) for field in fields)])}]"
     if operation == "abstract_size":
-        return total(UNIT << kind.is_enum, *(abstract_size(*field, scope) for field in fields))
+        return total(UNIT + UNIT * len(tags), *(abstract_size(*field, scope) for field in fields))
     if operation == "size":
         return total(len(tags), *(size(*field, scope) for field in fields))
-    pieces = [repr(bytes(tags))] * kind.is_enum
+    pieces = [repr(bytes(tags))] if tags else []
     pieces += [piece for field in fields for piece in _encoded(*field, scope)]
     return f"b''.join(({', '.join(pieces)},))"
 

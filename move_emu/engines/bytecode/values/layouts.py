@@ -8,6 +8,7 @@ import functools
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
+from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, ModuleId, Token
 from move_emu.gas.abstract_sizes import UNIT as UNIT
@@ -103,7 +104,8 @@ class Layout:
     @property
     def is_aggregator(self) -> bool:
         """Or a snapshot of one, or a string derived from that."""
-        return self.module == (FRAMEWORK, "aggregator_v2") and self.token[3] in _AGGREGATORS
+        is_home = self.module == (FRAMEWORK, "aggregator_v2")
+        return is_home and tokens.struct_name(self.token) in _AGGREGATORS
 
     @property
     def low(self) -> int:
@@ -141,7 +143,8 @@ class Layout:
                 aggregators=each.aggregators * (MAX_AGGREGATORS + 1),
             )
         variants = [[field.shape for field in fields] for fields in self.variants]
-        fields, own = [field for variant in variants for field in variant], UNIT << self.is_enum
+        fields = [field for variant in variants for field in variant]
+        own = 2 * UNIT if self.is_enum else UNIT
         abstract_sizes = {_total(own, [f.abstract_size for f in variant]) for variant in variants}
         sizes = {_total(self.is_enum, [f.size for f in variant]) for variant in variants}
         return Shape(

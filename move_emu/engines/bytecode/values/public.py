@@ -19,7 +19,7 @@ class CompiledStruct(StructType):
 
     def __init__(self, runtime: RuntimeType) -> None:
         self.runtime = runtime
-        self.name = runtime.token[3] if runtime.module else "struct"
+        self.name = tokens.struct_name(runtime.token) if runtime.module else "struct"
         self.arguments = tuple(argument.public for argument in runtime.arguments)
         self.nodes = runtime.nodes
         home = runtime.token[2:4] if runtime.token[1] == tokens.FRAMEWORK else None

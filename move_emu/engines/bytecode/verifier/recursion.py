@@ -16,7 +16,12 @@ _TypeParameter = tuple[str, int]
 def check_structs(module: Module) -> None:
     own = "struct", *module.id
     holds = {
-        name: {part[3] for t in struct.field_types for part in tokens.walk(t) if part[:3] == own}
+        name: {
+            tokens.struct_name(part)
+            for t in struct.field_types
+            for part in tokens.walk(t)
+            if part[:3] == own
+        }
         for name, struct in module.structs.items()
     }
     component = graphs.components(holds)

@@ -200,7 +200,7 @@ class _Block:
 
     def call_value(self, operation: Operation) -> None:
         (function,) = operation.operand
-        self._call(operation.takes, function[2])
+        self._call(operation.takes, tokens.function_type(function).results)
 
     def leave(self, _: Operation) -> None:
         self._release_all(sorted(self.held.values()))

@@ -17,8 +17,9 @@ def _weigh(token: Token, depth: int, limits: VerifierLimits) -> int:
     if isinstance(token, str):
         return 1
     if token[0] == "function":
-        at_most(limits.parameters, len(token[1]), _TOO_LONG, "parameters in a function type")
-        at_most(limits.results, len(token[2]), _TOO_LONG, "results in a function type")
+        parameters, results, _ = tokens.function_type(token)
+        at_most(limits.parameters, len(parameters), _TOO_LONG, "parameters in a function type")
+        at_most(limits.results, len(results), _TOO_LONG, "results in a function type")
     inner = [_weigh(child, depth + 1, limits) for child in tokens.children(token)]
     return _WEIGHTS.get(token[0], 1) + sum(inner)
 

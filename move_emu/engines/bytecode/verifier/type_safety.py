@@ -37,7 +37,9 @@ def _may_stand_for(given: Token, wanted: Token) -> bool:
     """A function value may have more abilities than are asked of it."""
     if given[0] == wanted[0] == "&":
         return _may_stand_for(given[1], wanted[1])
-    return given[0] == "function" and given[:3] == wanted[:3] and not wanted[3] & ~given[3]
+    if given[0] != "function" or given[:3] != wanted[:3]:
+        return False
+    return not tokens.function_type(wanted).abilities & ~tokens.function_type(given).abilities
 
 
 def _mismatch(status: str, wanted: str, given: Token) -> Violation:
@@ -250,8 +252,9 @@ def _call(stack: _Stack, operation: Operation) -> None:
 @_rule("CallClosure")
 def _call_value(stack: _Stack, operation: Operation) -> None:
     (function,) = operation.operand
-    stack.take_all([*function[1], function], _CALLS)
-    stack.push_all(function[2])
+    parameters, results, _ = tokens.function_type(function)
+    stack.take_all([*parameters, function], _CALLS)
+    stack.push_all(results)
 
 
 @_rule("PackClosure")

@@ -56,7 +56,8 @@ def _observe_trace(charges: list[Charge], entry: str, schedule: Schedule) -> dic
                 own.known[TYPE_NODE] += once.cost // schedule[TYPE_NODE]
         if isinstance(charge, Call):
             callee, frame = of(charge.entry), charge.entry.frame
-            callee.calls += times * (frame.host is frame and frame is not creation)
+            if frame.host is frame and frame is not creation:
+                callee.calls += times
             for feature, each in charge.entry.features.items():
                 callee.features[feature] += times * each
     seen.pop("", None)

@@ -38,7 +38,12 @@ def borrow_global(t: Context, op: Op) -> None:
     (value,) = t.compute([kind], f"{slot}.value")
     t.fail_if(f"{value.text} is None", "MISSING_DATA")
     mutable = op.name.startswith("Mut")
-    t.push(Operand(t.wrap("&mut" if mutable else "&", kind), (value.text, *[slot] * mutable)))
+    t.push(
+        Operand(
+            t.wrap("&mut" if mutable else "&", kind),
+            (value.text, slot) if mutable else (value.text,),
+        )
+    )
 
 
 def move_from(t: Context, op: Op) -> None:

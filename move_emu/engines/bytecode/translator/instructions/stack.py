@@ -97,8 +97,7 @@ def borrow_local(t: Context, op: Op) -> None:
 def freeze_reference(t: Context, op: Op) -> None:
     reference = t.pop_reference(mutable=True)
     t.charge(op)
-    reads = CONTENTS * (len(reference.parts) == 3)
-    t.derive(t.wrap("&", reference.type.inner), reference.target, reference, reads=reads)
+    t.derive(t.wrap("&", reference.type.inner), reference.target, reads=reference.target_reads)
 
 
 def read_reference(t: Context, op: Op) -> None:

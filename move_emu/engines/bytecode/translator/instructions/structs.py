@@ -37,7 +37,7 @@ def _whole(t: Context, op: Op) -> tuple[RuntimeType, Sequence[RuntimeType], list
     fields = _field_types(t, member, member.variants[0])
     if op.is_generic:
         t.gas.create_types(*(field.nodes for field in fields), kind.nodes)
-    return kind, fields, [str(member.variants[0])] * member.struct.is_enum
+    return kind, fields, [str(member.variants[0])] if member.struct.is_enum else []
 
 
 def pack(t: Context, op: Op) -> None:
@@ -89,7 +89,8 @@ def inside(t: Context, outer: Operand, index: str, kind: RuntimeType, mutable: b
     """A reference to a field or an element of the container that `outer` leads to."""
     if mutable and not kind.is_container:
         return Operand(t.wrap("&mut", kind), (outer.text, index, outer.root), outer.reads)
-    parts = (f"{outer.text}[{index}]", *[outer.root] * mutable)
+    value = f"{outer.text}[{index}]"
+    parts = (value, outer.root) if mutable else (value,)
     return Operand(t.wrap("&mut" if mutable else "&", kind), parts, outer.reads | CONTENTS)
 
 

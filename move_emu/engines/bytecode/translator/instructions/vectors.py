@@ -22,6 +22,11 @@ def _element(t: Context, op: Op) -> RuntimeType:
     return element
 
 
+def _memory(element: RuntimeType) -> int:
+    """What a place in a vector counts toward the quota. Primitives are packed."""
+    return element.width or UNIT
+
+
 def _changing(t: Context, element: RuntimeType) -> Operand:
     """Pop the reference to a vector that is about to change."""
     vector = t.pop_reference(t.wrap("vector", element), mutable=True)
@@ -32,16 +37,18 @@ def _changing(t: Context, element: RuntimeType) -> Operand:
 def pack(t: Context, op: Op) -> None:
     element = _element(t, op)
     values, kind = t.pop_all([element] * op.extra), t.wrap("vector", element)
-    t.gas.use(op.extra * (element.width or UNIT))
+    t.gas.use(op.extra * _memory(element))
     t.charge(op, op.extra)
     listed = f"[{', '.join(value.text for value in values)}]"
-    t.derive(kind, f"bytearray({listed * bool(values)})" if kind.is_bytes else listed, *values)
+    if kind.is_bytes:
+        listed = f"bytearray({listed})" if values else "bytearray()"
+    t.derive(kind, listed, *values)
 
 
 def unpack(t: Context, op: Op) -> None:
     element = _element(t, op)
     vector = t.repeatable(t.pop(t.wrap("vector", element)))
-    t.gas.release(op.extra * (element.width or UNIT))
+    t.gas.release(op.extra * _memory(element))
     t.charge(op, op.extra)
     t.fail_if(f"len({vector.text}) != {op.extra}", "VECTOR_OPERATION_ERROR")
     for index in range(op.extra):
@@ -67,14 +74,15 @@ def borrow(t: Context, op: Op) -> None:
     else:
         reference = inside(t, vector, index.text, element, mutable)
         (found,) = t.compute([element], reference.text)
-        t.push(Operand(reference.type, found.parts + reference.parts[1:], vector.reads * mutable))
+        reads = vector.reads if mutable else 0  # Only its root is not in a new variable.
+        t.push(Operand(reference.type, found.parts + reference.parts[1:], reads))
 
 
 def push_back(t: Context, op: Op) -> None:
     element = _element(t, op)
     value = t.pop(element).text
     vector = _changing(t, element)
-    t.gas.use(element.width or UNIT)
+    t.gas.use(_memory(element))
     t.charge(op)
     changes.edit(
         t, "push", element, vector.root, [vector.text, value], f"{vector.text}.append({value})"
@@ -86,7 +94,7 @@ def pop_back(t: Context, op: Op) -> None:
     vector, result = _changing(t, element), f"t{t.out.number()}"
     t.charge(op)
     changes.edit(t, "pop", element, vector.root, [vector.text], f"{result} = {vector.text}.pop()")
-    t.gas.release(element.width or UNIT)
+    t.gas.release(_memory(element))
     t.push(Operand(element, (result,)))
 
 
