@@ -32,7 +32,6 @@ from move_emu.vm.program import Program
 from move_emu.vm.state import Source, State
 from move_emu.vm.transaction import Transaction
 
-FRAMEWORK_VARIABLE = frameworks.VARIABLE
 NO_FRAMEWORK = (
     "the bytecode engine needs the framework's bytecode, which we may not ship. Publish a "
     "package, whose build holds it after `aptos move compile`. Or give it with --code, "
@@ -83,10 +82,6 @@ def install_framework(
     found = built if state.get(PROLOGUE) else frameworks.choose(built, users)
     install(state, [found[id_] for id_ in found if not state.get(StateKey.module(*id_))])
     return state.get(PROLOGUE) is not None
-
-
-def install_default_framework(state: State) -> bool:
-    return install_framework(state, {}, ())
 
 
 def to_initialize(modules: Iterable[Module]) -> list[Module]:

@@ -3,15 +3,14 @@
 import contextlib
 from collections.abc import Iterator
 
-from move_emu.chain import compiled
+from move_emu.chain import compiled, frameworks
 from move_emu.chain.core import Chain
 from move_emu.chain.genesis import APT
 from move_emu.chain.origin import PROLOGUE
-from move_emu.engines.bytecode.binary.tokens import is_special
+from move_emu.engines.bytecode import read_script
 from move_emu.errors import InputError
-from move_emu.move.address import Address
+from move_emu.move.address import Address, is_special
 from move_emu.project import CompiledPackage, folders
-from move_emu.vm.keys import StateKey
 from move_emu.vm.state import State
 
 
@@ -51,11 +50,13 @@ def _leave_ports(chain: Chain) -> list[tuple[Address, int]]:
 
 
 def _install_framework(state: State, package: CompiledPackage) -> None:
-    if not state.source:  # Each question is a request to a node, which has all of the framework.
-        held = (m for modules in package.dependencies.values() for m in modules)
-        wanted = (module for module in held if is_special(module.id[0]))
-        compiled.install(state, [m for m in wanted if not state.get(StateKey.module(*m.id))])
-    if state.get(PROLOGUE) or compiled.install_default_framework(state):
+    if state.source and state.get(PROLOGUE):  # A node has all of it, and each question costs.
+        return
+    held = [module for modules in package.dependencies.values() for module in modules]
+    built = {module.id: module for module in held if is_special(module.id[0])}
+    users = [module for module in held if module.id not in built]
+    users += [*package.modules, *map(read_script, package.scripts.values())]
+    if compiled.install_framework(state, built, users):
         return
     if package.path.is_dir():
         command = folders.compile_command(folders.package_of(package.path))
@@ -64,7 +65,7 @@ def _install_framework(state: State, package: CompiledPackage) -> None:
         remedy = "Publish the package's folder, after `aptos move compile`"
     raise InputError(
         f"{package.path} holds no framework, and the chain has none. {remedy}. "
-        f"Or give the framework's bytecode with --code or ${compiled.FRAMEWORK_VARIABLE}."
+        f"Or give the framework's bytecode with --code or ${frameworks.VARIABLE}."
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from move_emu.chain import Chain, compiled, frameworks
-from move_emu.chain.origin import PROLOGUE, Origin
+from move_emu.chain.origin import Origin
 from move_emu.display import reports
 from move_emu.engines.bytecode import (
     Module,
@@ -68,7 +68,7 @@ def on_chain(suite: Suite, chain: Chain) -> Loaded:
 
 
 def _require_framework(suite: Suite, chain: Chain) -> None:
-    if not (chain.state.get(PROLOGUE) or compiled.install_default_framework(chain.state)):
+    if not compiled.install_framework(chain.state, {}, ()):
         raise InputError(
             f"{suite.package.path} lacks the framework's bytecode. Keep the whole build, or give "
             f"the framework with --code or ${frameworks.VARIABLE}."

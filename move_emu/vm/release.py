@@ -47,8 +47,11 @@ _BUILT_IN_PRICES = {
     "misc.abs_val.closure_per_ty_tag_unit": (54, 1),
     "misc.abs_val.closure_per_captured_layout_byte": (55, 1),
     "instr.pack_closure.per_abs_val_unit": (55, 140),
+    "misc.abs_val.closure_v2": (54, 40),
+    "txn.high_limit_txn_excess_price_multiplier": (55, 1),
+    "txn.min_module_bytecode_version": (55, 0),
 }
-"""Charges that a timed feature began: the version that listed each price, and the price before."""
+"""The version from which the VM reads each of these in the schedule, and what it used before."""
 
 
 @attrs.frozen(cache_hash=True)
@@ -128,6 +131,53 @@ class Release:
         """For a value that `0x1::bcs` serializes or measures."""
         return TimedFeature.METER_BCS_BY_VALUE_SIZE in self
 
+    # Function values.
+
+    @property
+    def sizes_type_arguments(self) -> bool:
+        """A function value's abstract size grows with its type arguments."""
+        return self.version >= 54 or TimedFeature.METER_CLOSURE_TYPE_ARGUMENTS in self
+
+    @property
+    def sizes_captured_layouts(self) -> bool:
+        """That of one that can be stored also grows with the layouts of what it captures."""
+        return self.version >= 55 or TimedFeature.METER_CLOSURE_CAPTURED_LAYOUTS in self
+
+    @property
+    def charges_captured_values(self) -> bool:
+        """Making a function value costs gas by the size of what it captures."""
+        return self.version >= 55 or TimedFeature.METER_PACK_CLOSURE_CAPTURED_VALUES in self
+
+    # Natives.
+
+    @property
+    def charges_whole_strings(self) -> bool:
+        """The natives of `string` pay for each byte of a string, however little of it they use."""
+        return self.version >= 54
+
+    @property
+    def aborts_on_non_resources(self) -> bool:
+        """`object::exists_at` aborts on a type that is no struct."""
+        return self.version >= 54
+
+    @property
+    def restricts_functions(self) -> bool:
+        """Reflection cannot reach a function whose callers are checked when they are published."""
+        return self.version >= 53
+
+    @property
+    def counts_table_memory(self) -> bool:
+        """An item of a table counts toward the memory quota."""
+        return TimedFeature.FIX_MEMORY_USAGE_TRACKING in self
+
+    @property
+    def recounts_table_memory(self) -> bool:
+        """It counts again each time that it is used, as it did for some months of 2025."""
+        is_fixed = TimedFeature.FIX_TABLE_NATIVES_MEMORY_DOUBLE_COUNTING in self
+        return self.counts_table_memory and not is_fixed
+
+    # Prices.
+
     def price(self, schedule: Schedule, parameter: str) -> int:
         """The schedule's, unless the VM still has this price built in."""
         since, built_in = _BUILT_IN_PRICES.get(parameter, (0, 0))
@@ -167,6 +217,11 @@ class Release:
         if self.for_unit_tests:
             return VerifierLimits()
         return verifier_limits.on_chain(self.flags, self.timed)
+
+    def oldest_format(self, schedule: Schedule) -> int:
+        """The lowest binary format that may be published. Code that is there keeps running."""
+        least = 6 if TimedFeature.REJECT_V5_MODULE_PUBLISHING in self else 0
+        return max(least, self.price(schedule, "txn.min_module_bytecode_version"))
 
     def has_native(self, module: str, name: str) -> bool:
         """Whether its VM has this native of the framework, which some release has."""

@@ -12,7 +12,7 @@ from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.publishing import attributes
 from move_emu.engines.bytecode.publishing.bundle import deserialize
-from move_emu.engines.bytecode.publishing.events import EMIT
+from move_emu.engines.bytecode.publishing.events import RESTRICTED
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
 from move_emu.engines.bytecode.runtime.linker import Linker
@@ -146,5 +146,7 @@ class Calls:
 def _check_script(session: BytecodeSession, loader: Loader, script: Module) -> None:
     linking.check(script, loader.module)
     attributes.check_stable([script], session.state)
-    if any(handle[:2] == EMIT for handle in script.function_handles):
-        raise Refusal("INVALID_OPERATION_IN_SCRIPT", "a script cannot emit events.")
+    if any(handle[:2] in RESTRICTED for handle in script.function_handles):
+        raise Refusal(
+            "INVALID_OPERATION_IN_SCRIPT", "a script cannot emit events, or initialize a module."
+        )

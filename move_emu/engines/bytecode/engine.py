@@ -36,6 +36,7 @@ from move_emu.vm.release import CONFIGURATION, Release
 from move_emu.vm.scene import Scene
 from move_emu.vm.state import Slot, State
 from move_emu.vm.transaction import Transaction
+from move_emu.vm.unrecorded import Unrecorded
 
 _CONFIGURATION = CLOCK, *CONFIGURATION
 """What the VM itself reads."""
@@ -63,6 +64,7 @@ class BytecodeEngine:
         session, trace = self.session, BytecodeTrace(self.program)
         self._trace, self._multisig = trace, None
         session.loaded.clear()
+        session.relied_on = set()
         session.output, session.counters = trace.output, trace.counters
         session.replaced = trace.replaced
         session.reads = {} if profiled else None
@@ -75,7 +77,7 @@ class BytecodeEngine:
     def _note(self, repeat: Callable[[Machine], Result], transaction: Transaction | None) -> None:
         """Leave the trace a way to run the same again, and to find its caveats."""
         session, trace = self.session, self._trace
-        trace.caveats = functools.partial(_caveats, session.release, transaction)
+        trace.caveats = functools.partial(_caveats, session.release, session.relied_on, transaction)
         trace.rerun = None
         if session.reads is not None:
             trace.reads = session.reads
@@ -96,6 +98,8 @@ class BytecodeEngine:
         if session.reads is not None:
             session.remember(session.state.resource(transaction.sender, ACCOUNT, None))
         senders.check_form(transaction, session.release)
+        if session.meter.excess:
+            session.rely_on(Unrecorded.EXCESS_GAS)
         runner.resume()
         sponsor = authenticator.fee_payer
         payer = sponsor and senders.authenticate(runner, *sponsor)
@@ -212,9 +216,12 @@ _FORGED_CAPABILITY = [False]
 """A struct with no fields of its own, as a `MintCapability` is."""
 
 
-def _caveats(release: Release, transaction: Transaction | None) -> list[str]:
+def _caveats(
+    release: Release, relied_on: set[Unrecorded], transaction: Transaction | None
+) -> list[str]:
     off = [feature.name for feature in _ASSUMED if feature not in release]
     found = [f"gas is charged as if the feature {name} were on" for name in off]
+    found += [rule.caveat for rule in Unrecorded if rule in relied_on]
     return found + (senders.caveats(transaction) if transaction else [])
 
 

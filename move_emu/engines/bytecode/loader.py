@@ -14,6 +14,7 @@ from move_emu.engines.bytecode.binary.module import Module, read_module
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.effort import MAX_TRANSLATING, Effort
 from move_emu.engines.bytecode.values import public
+from move_emu.engines.bytecode.values.function_sizes import FunctionSizes
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.engines.bytecode.verifier import verdicts
 from move_emu.gas.schedule import Schedule
@@ -21,6 +22,7 @@ from move_emu.move.address import Address
 from move_emu.move.errors import Fault, InputError, Refusal, suggest
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Ability, ability_names
+from move_emu.vm.features import Feature
 from move_emu.vm.keys import StateKey
 from move_emu.vm.release import Release
 from move_emu.vm.state import State
@@ -36,6 +38,7 @@ class Loader:
     def __init__(self, state: State, schedule: Schedule, release: Release) -> None:
         self.state = state
         self.release = release
+        self.function_sizes = FunctionSizes.under(release, schedule)
         self.modules: dict[ModuleId, Module] = {}
         self.effort = Effort(MAX_TRANSLATING, "this needs more code or types translated")
         self._types: dict[Token, RuntimeType] = {}
@@ -113,6 +116,10 @@ class Loader:
     def checked_type(self, token: Token, charge: Callable[[ModuleId], None]) -> RuntimeType:
         """A type that comes from outside any module. `charge` hears of each module it needs."""
         kind = self.type(token)
+        is_excessive = kind.kind == "function" and kind.ability_bits >= tokens.KEY
+        if is_excessive and Feature.CHECK_FUNCTION_TYPE_ABILITIES in self.release:
+            detail = "a function type can have only copy, drop and store."
+            raise Refusal("CONSTRAINT_NOT_SATISFIED", detail)
         if kind.module:
             charge(kind.module)
             parameters = self.struct(kind.module, token[3]).handle.parameters

@@ -26,6 +26,7 @@ _FILES = (
     "from_bcs",
     "function_info",
     "hash",
+    "init",
     "mem",
     "multi_ed25519",
     "native_position",

@@ -7,10 +7,12 @@ from move_emu.engines.bytecode.binary.definitions import PUBLIC, FunctionDefinit
 from move_emu.engines.bytecode.binary.rows import IDENTIFIER
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall
+from move_emu.engines.bytecode.publishing.events import RESTRICTED
 from move_emu.engines.bytecode.values.closures import Closure
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move.address import Address
 from move_emu.move.errors import Refusal
+from move_emu.vm.unrecorded import Unrecorded
 
 OK, ERR = range(2)
 INVALID_IDENTIFIER, NOT_FOUND, NOT_ACCESSIBLE, INCOMPATIBLE_TYPE, NOT_INSTANTIATED = range(5)
@@ -49,9 +51,12 @@ def _instantiate(
 
 def _resolve(call: NativeCall, wanted: RuntimeType) -> Linked:
     def resolve(address: Address, module_name: Any, function_name: Any) -> list[Any]:
+        call.session.rely_on(Unrecorded.REFLECTION)
         if not (IDENTIFIER.fullmatch(module_name[0]) and IDENTIFIER.fullmatch(function_name[0])):
             return [ERR, [INVALID_IDENTIFIER]]
         module, name = (address, module_name[0].decode()), function_name[0].decode()
+        if (module, name) in RESTRICTED and call.session.release.restricts_functions:
+            return [ERR, [NOT_ACCESSIBLE]]
         function = _find(call, module, name)
         if not function or function.visibility != PUBLIC:
             return [ERR, [NOT_ACCESSIBLE if function else NOT_FOUND]]
@@ -61,7 +66,8 @@ def _resolve(call: NativeCall, wanted: RuntimeType) -> Linked:
         for kind in types:
             kind.checked_tag()
         arguments = tuple(kind.token for kind in types)
-        return [OK, Closure(module, name, arguments, 0, [], (), call.session.number)]
+        size = call.loader.function_sizes.of(arguments)
+        return [OK, Closure(module, name, arguments, 0, [], (), call.session.number, size)]
 
     return resolve
 

@@ -17,6 +17,7 @@ def _finder(call: NativeCall, byte_price: str) -> Callable[[Any, Any], Slot]:
     key_type, _, box = call.routine.types
     session, meter, state = call.session, call.meter, call.session.state
     per_byte, price = call.price(byte_price), session.pricing.table_read
+    counts, recounts = session.release.counts_table_memory, session.release.recounts_table_memory
     layouts = key_type.layout_keys + box.layout_keys
     has_aggregators = key_type.shape.aggregators
     encode, get, loaded, charge = key_type.encode, state.slots.get, meter.loaded, meter.charge
@@ -33,11 +34,14 @@ def _finder(call: NativeCall, byte_price: str) -> Callable[[Any, Any], Slot]:
         if slot.seen != session.number:
             size = session.first_touch(slot, box)
             slot.key_type = key_type.public
-            if slot.value is not None:
+            if counts and slot.value is not None:
                 meter.walk(slot)
             meter.read(price(size), slot, size, False)
-        elif slot.type is not box:
+            return slot
+        if slot.type is not box:
             session.open(slot, box)
+        if recounts and slot.value is not None:
+            meter.use(box.heap_size(slot.value))
         return slot
 
     return find

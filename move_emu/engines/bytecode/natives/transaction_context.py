@@ -4,11 +4,19 @@ import hashlib
 from collections.abc import Callable
 from typing import Any
 
-from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, option, string
+from move_emu.engines.bytecode.natives.call import (
+    Linked,
+    Native,
+    NativeCall,
+    option,
+    string,
+    with_call,
+)
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move.address import Address
 from move_emu.vm import session_ids
 from move_emu.vm.transaction import Transaction
+from move_emu.vm.unrecorded import Unrecorded
 
 ECONTEXT_NOT_AVAILABLE, ECOUNTER_OVERFLOW = 0x30001, 0x30002
 _UNIQUE_ADDRESS_SCHEME = b"\xfb"
@@ -27,6 +35,20 @@ def _transaction(call: NativeCall, rule: str) -> Transaction:
 def _field(price: str, subject: str, get: Callable[[Transaction], Any]) -> Native:
     rule = f"{subject} can only be accessed"
     return Native(lambda call: lambda: get(_transaction(call, rule)), price)
+
+
+def _question(
+    price: str, subject: str, ask: Callable[[Transaction], bool], lenient: bool = False
+) -> Native:
+    """One that came with the framework v1.49. If `lenient`, it says no outside a transaction."""
+
+    def answer(call: NativeCall) -> bool:
+        if lenient and call.session.transaction is None:
+            return False
+        call.session.rely_on(Unrecorded.NEW_NATIVE)
+        return ask(_transaction(call, f"{subject} can only be accessed"))
+
+    return with_call(answer, price)
 
 
 def _count(call: NativeCall, what: str) -> int:
@@ -135,6 +157,16 @@ def _multisig_payload(call: NativeCall) -> Linked:
 
 
 _COUNTER_PRICE = "aptos_framework.transaction_context.monotonically_increasing_counter.base"
+_IS_ORDERLESS = (
+    "aptos_framework.transaction_context.is_orderless_txn.base",
+    "is_orderless_txn",
+    lambda sent: sent.nonce is not None,
+)
+_IS_MULTISIG = (
+    "aptos_framework.transaction_context.is_multisig_payload_txn.base",
+    "is_multisig_payload_txn",
+    lambda sent: bool(sent.multisig),
+)
 
 NATIVES = {
     "get_txn_hash": Native(
@@ -180,6 +212,10 @@ NATIVES = {
         "is_encrypted_txn",
         lambda _: False,
     ),
+    "is_orderless_txn_internal": _question(*_IS_ORDERLESS),
+    "is_orderless_txn_internal_for_test_only": _question(*_IS_ORDERLESS, lenient=True),
+    "is_multisig_payload_txn_internal": _question(*_IS_MULTISIG),
+    "is_multisig_payload_txn_internal_for_test_only": _question(*_IS_MULTISIG, lenient=True),
     "secondary_signers_internal": Native(
         _secondary_signers, "aptos_framework.transaction_context.secondary_signers.base"
     ),

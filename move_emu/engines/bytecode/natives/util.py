@@ -36,6 +36,7 @@ def _from_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
             raise call.abort(EFROM_BYTES)
         if kind.shape.aggregators and session.hides_aggregators and aggregators.count(kind, value):
             raise call.abort(EFROM_BYTES, detail=aggregators.refusal("decode an aggregator"))
+        session.note_function_values(kind)
         if session.release.charges_load_walks:
             call.charge(session.walk_gas(kind.abstract_size(value)))
         return value

@@ -26,6 +26,7 @@ from move_emu.vm.keys import StateKey
 from move_emu.vm.release import Release
 from move_emu.vm.state import Slot
 from move_emu.vm.timed_features import TimedFeature
+from move_emu.vm.unrecorded import Unrecorded
 
 _INITIALIZER = "init_module"
 
@@ -61,6 +62,7 @@ class Bundle:
     def publish(self) -> None:
         modules, release = self._modules, self._release
         self._charge()
+        self._check_formats()
         for module in modules:
             complexity.check(module)
         attributes.check_stable(modules, self._session.state)
@@ -76,6 +78,7 @@ class Bundle:
         for id_ in sorted(self._new):
             linking.check(self._verified(id_), self._verified)
         self._write()
+        self._session.notes["upgraded"] = self._old.keys()
         for module in modules:
             if module.id not in self._old and _INITIALIZER in module.functions:
                 self._initialize(module)
@@ -118,6 +121,17 @@ class Bundle:
                     detail = f"{module} has the friend {module_name(friend)}, in another package."
                     raise Refusal("FRIEND_NOT_FOUND_IN_MODULE_BUNDLE", detail)
 
+    def _check_formats(self) -> None:
+        oldest = self._release.oldest_format(self._session.meter.schedule)
+        for module in self._modules:
+            if module.version < oldest:
+                self._session.rely_on(Unrecorded.OLDEST_FORMAT)
+                raise Refusal(
+                    "CONSTRAINT_NOT_SATISFIED",
+                    f"{module} has binary format {module.version}, and this chain publishes none "
+                    f"below {oldest}. Compile it again, or use the network aptos-1.45.",
+                )
+
     def _check_declared(self) -> set[str]:
         """Hold the code against the package's metadata, and return the modules that it lacks."""
         expected, allowed = set(self._request.expected_modules), self._request.allowed_deps
@@ -140,6 +154,7 @@ class Bundle:
         rules = compatibility.Rules(
             keeps_friends=Feature.TREAT_FRIEND_AS_PRIVATE not in self._release,
             keeps_entries=TimedFeature.ENTRY_COMPATIBILITY in self._release,
+            hides_entries=Feature.ALLOW_FRIEND_ENTRY_VISIBILITY_DOWNGRADE in self._release,
         )
         for module in self._modules:
             if module.id[0] != destination:

@@ -27,6 +27,8 @@ class Rules(NamedTuple):
     """Friends, and the functions visible to them, must stay."""
     keeps_entries: bool
     """An entry function must stay even if it is a friend function."""
+    hides_entries: bool = False
+    """Such a function may become private, unless friends are kept."""
 
 
 def _must_stay(function: FunctionDefinition, rules: Rules) -> bool:
@@ -37,10 +39,13 @@ def _must_stay(function: FunctionDefinition, rules: Rules) -> bool:
     return function.is_entry
 
 
-def _function_problem(old: FunctionDefinition, new: FunctionDefinition | None) -> str | None:
+def _function_problem(
+    old: FunctionDefinition, new: FunctionDefinition | None, rules: Rules
+) -> str | None:
     if not new:
         return "is gone"
-    if _REACH.index(new.visibility) < _REACH.index(old.visibility):
+    may_hide = old.visibility == FRIEND and rules.hides_entries and not rules.keeps_friends
+    if _REACH.index(new.visibility) < _REACH.index(old.visibility) and not may_hide:
         return "is less visible"
     if old.is_entry and not new.is_entry:
         return "is no longer an entry function"
@@ -59,7 +64,7 @@ def _problems(old: Module, new: Module, rules: Rules) -> Iterator[str]:
         elif after.variants[: len(before.variants)] != before.variants:
             yield f"the struct {name} has another layout"
     for name, function in old.functions.items():
-        problem = _function_problem(function, new.functions.get(name))
+        problem = _function_problem(function, new.functions.get(name), rules)
         if problem and _must_stay(function, rules):
             yield f"the function {name} {problem}"
     if rules.keeps_friends:

@@ -7,6 +7,9 @@ from move_emu.engines.bytecode.publishing import attributes
 from move_emu.move.errors import Refusal
 
 EMIT = (FRAMEWORK, "event"), "emit"
+_INITIALIZE = (FRAMEWORK, "init"), "internal_maybe_initialize"
+RESTRICTED = EMIT, _INITIALIZE
+"""What they do depends on which module calls them, so a script or reflection cannot."""
 
 
 def _invalid(detail: str) -> Refusal:
@@ -24,6 +27,9 @@ def check(module: Module, old: Module | None) -> None:
     events = _events(module)
     for name, function in module.functions.items():
         for instruction, operand, _ in function.code:
+            if instruction == "PackClosure" and module.function_handles[operand][:2] == _INITIALIZE:
+                detail = f"{module}::{name} makes a function value of init::{_INITIALIZE[1]}."
+                raise Refusal("CLOSURE_OVER_RESTRICTED_FUNCTION", detail)
             if opcodes.OPERANDS[instruction] != "generic_functions":
                 continue
             handle, types = module.generic_functions[operand]

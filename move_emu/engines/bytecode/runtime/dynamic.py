@@ -18,10 +18,11 @@ from move_emu.engines.bytecode.runtime.meters import CodeMeter
 from move_emu.engines.bytecode.runtime.routines import ROUTINE, Routine
 from move_emu.engines.bytecode.values import walking
 from move_emu.engines.bytecode.values.closures import Closure
-from move_emu.engines.bytecode.values.layouts import DEEP
+from move_emu.engines.bytecode.values.layouts import DEEP, UNIT
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move.errors import Fault, Refusal
 from move_emu.vm.engine import Imprecise
+from move_emu.vm.unrecorded import Unrecorded
 
 
 def call(
@@ -42,6 +43,11 @@ def call(
     return result
 
 
+def _has_bounded_depth(kind: RuntimeType) -> bool:
+    """Whether the VM sees how deep its values are from the type alone, and need not walk one."""
+    return _has_bounded_depth(kind.inner) if kind.kind == "vector" else bool(kind.width)
+
+
 def packer(runtime: Runtime, routine: Routine, mask: int) -> Callable[..., Closure]:
     """Builds the function values of one `PackClosure`."""
     meter, function = runtime.meter, routine.function
@@ -49,9 +55,23 @@ def packer(runtime: Runtime, routine: Routine, mask: int) -> Callable[..., Closu
     for kind in routine.types:
         kind.checked_tag()
     named = routine.module.id, function.handle.name, routine.tokens, mask
+    session, sizes = meter.session, runtime.loader.function_sizes
+    own_size = sizes.of(routine.tokens, layouts if function.is_persistent else ())
+    per_unit = session.release.price(session.meter.schedule, "instr.pack_closure.per_abs_val_unit")
+    walked = [n for n, kind in enumerate(layouts) if not _has_bounded_depth(kind)]
+    is_charged, is_resized = (
+        walked and session.release.charges_captured_values,
+        not sizes.are_recorded,
+    )
 
     def pack(*captured: Any) -> Closure:
-        closure = Closure(*named, list(captured), layouts, meter.session.number)
+        closure = Closure(*named, list(captured), layouts, session.number, own_size)
+        if is_resized:
+            session.rely_on(Unrecorded.FUNCTION_VALUE_SIZE)
+            meter.use(own_size - UNIT)
+        if is_charged:
+            session.rely_on(Unrecorded.CAPTURED_VALUES)
+            meter.charge(per_unit * sum(layouts[n].abstract_size(captured[n]) for n in walked))
         if (depth := closure.depths[True]) > DEEP and not meter.stepwise:
             raise Imprecise
         if meter.session.release.checks_captured_depth:
@@ -69,6 +89,8 @@ def packer(runtime: Runtime, routine: Routine, mask: int) -> Callable[..., Closu
 def _resolve(runtime: Runtime, closure: Closure) -> None:
     """Load what a stored function value names."""
     loader, meter = runtime.loader, runtime.meter
+    if closure.module in meter.session.notes.get("upgraded", ()):
+        meter.session.rely_on(Unrecorded.UPGRADED_FUNCTION_VALUE)
     meter.load_module(closure.module)
     _, function = loader.function(closure.module, closure.name)
     types = [loader.checked_type(token, meter.load_module) for token in closure.types]

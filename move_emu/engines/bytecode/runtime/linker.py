@@ -22,6 +22,7 @@ from move_emu.engines.bytecode.translator.output import Link
 from move_emu.engines.bytecode.translator.passes import Passes
 from move_emu.move.errors import Fault, Refusal
 from move_emu.vm.engine import Imprecise
+from move_emu.vm.release import Release
 
 
 def _signed_div(left: int, right: int, high: int) -> int:
@@ -36,7 +37,7 @@ def _signed_mod(left: int, right: int, high: int) -> int:
     return left - right * _signed_div(left, right, high)
 
 
-def _native(routine: Routine) -> Native:
+def _native(routine: Routine, release: Release) -> Native:
     module, name = routine.module.id, routine.function.handle.name
     native = natives.find(module, name)
     if native is None:
@@ -46,6 +47,11 @@ def _native(routine: Routine) -> Native:
         why = "it is an instruction" if is_instruction else "it is newer than this release"
         raise errors.MissingNativeError(
             f"the native function {routine.name} is not supported: {why}."
+        )
+    if not release.has_native(module[1], name):
+        raise errors.MissingNativeError(
+            f"the native function {routine.name} is newer than this network's VM. "
+            "Use the network mainnet, or an older framework."
         )
     return native
 
@@ -114,7 +120,7 @@ class Linker:
 
     def _translate(self, routine: Routine) -> Callable[..., Any]:
         if not routine.function.code:
-            _native(routine)  # Refuses one that we lack.
+            _native(routine, self.loader.release)  # Refuses one that we lack.
         translation = self._translations.get(routine)
         routine.sites = translation.sites
         routine.locals, routine.operands = translation.locals, translation.operands
@@ -160,7 +166,9 @@ class Linker:
                 return self._callee(caller, handle, types).run
             case "native", module, name, types:
                 routine = self.routine(module, name, types)
-                return _native(routine).link(NativeCall(self, routine), *routine.types)
+                return _native(routine, self.loader.release).link(
+                    NativeCall(self, routine), *routine.types
+                )
             case "pack", caller, handle, types, mask:
                 return dynamic.packer(self, self._callee(caller, handle, types), mask)
             case "invoke", token:

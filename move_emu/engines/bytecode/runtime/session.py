@@ -97,6 +97,8 @@ class BytecodeSession(Session):
             slot.encoder = self._large.encode
         if self.reads is not None:
             self.remember(slot)
+        if slot.size > 0 and kind.shape.has_functions:
+            self.note_function_values(kind)
         return Session.first_touch(self, slot, kind)
 
     def abstract_size(self, slot: Slot) -> int:
@@ -105,6 +107,11 @@ class BytecodeSession(Session):
             kind: Any = slot.type
             slot.abstract_size = kind.abstract_size(slot.value)
         return slot.abstract_size
+
+    def note_function_values(self, kind: Any) -> None:
+        """A value of `kind` has come from bytes, and its size will be charged for."""
+        if kind.shape.has_functions and self.release.sizes_type_arguments:
+            self.rely_on(Unrecorded.FUNCTION_VALUE_SIZE)
 
     def rely_on(self, rule: Unrecorded) -> None:
         self.relied_on.add(rule)

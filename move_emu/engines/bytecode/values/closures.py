@@ -7,6 +7,7 @@ import attrs
 
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.values import walking
+from move_emu.engines.bytecode.values.function_sizes import FunctionSizes
 from move_emu.engines.bytecode.values.layouts import MAX_VALUE_DEPTH, UNIT, Layout
 from move_emu.engines.bytecode.values.tags import to_tag, to_token
 from move_emu.move import bcs
@@ -38,6 +39,8 @@ class Closure:
     """The `RuntimeType` of each captured value."""
     session: int = attrs.field(default=0, eq=False)
     """The one that packed it. Any other must load its function and types afresh."""
+    own_size: int = attrs.field(default=UNIT, eq=False)
+    """Its abstract size, less that of what it captures."""
     depths: tuple[int, int] = attrs.field(init=False, eq=False)
     """Its `walking.depth`, without and with packed elements."""
 
@@ -58,7 +61,7 @@ class Closure:
         return zip(self.layouts, self.captured, strict=True)
 
     def abstract_size(self) -> int:
-        return UNIT + sum(kind.abstract_size(value) for kind, value in self._each())
+        return self.own_size + sum(kind.abstract_size(value) for kind, value in self._each())
 
     def size(self) -> int:
         return len(self.encode())
@@ -111,7 +114,9 @@ def _read_layout(reader: bcs.Reader, depth: int) -> Token:
     return "layout", is_enum, variants
 
 
-def read_closure(reader: bcs.Reader, type_of: Callable[[Token], Any]) -> Closure:
+def read_closure(
+    reader: bcs.Reader, type_of: Callable[[Token], Any], sizes: FunctionSizes
+) -> Closure:
     count = reader.length()
     if reader.take(2) != _FORMAT:
         raise reader.error("a function value has a format that we do not know")
@@ -123,6 +128,6 @@ def read_closure(reader: bcs.Reader, type_of: Callable[[Token], Any]) -> Closure
     for _ in range(mask.bit_count()):
         layouts.append(type_of(_read_layout(reader, 1)))
         captured.append(layouts[-1].read(reader))
-    closure = Closure(module, name, types, mask, captured, layouts)
+    closure = Closure(module, name, types, mask, captured, layouts, 0, sizes.of(types, layouts))
     walking.check_depth(closure.depths[0])
     return closure

@@ -31,3 +31,12 @@ def to_token(tag: TypeTag) -> Token:
         count = len(tag.parameters)
         return "function", inner[:count], inner[count:], tag.abilities
     return (tag.name, *inner) if inner else tag.name
+
+
+def tag_cost(token: Token) -> int:
+    """The VM's measure of a tag's length: 100 for each node, and the bytes that name a struct."""
+    cost = 0
+    for node in tokens.walk(token):
+        cost += 0 if node[0] in ("&", "&mut") else 100
+        cost += sum(map(len, node[1:4])) if node[0] == "struct" else 0
+    return cost

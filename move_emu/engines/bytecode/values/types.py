@@ -9,8 +9,9 @@ from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.definitions import StructDefinition
 from move_emu.engines.bytecode.binary.tokens import COPY, DROP, KEY, STORE, ModuleId, Token
 from move_emu.engines.bytecode.values import closures, expressions, readers, walking
+from move_emu.engines.bytecode.values.function_sizes import FunctionSizes
 from move_emu.engines.bytecode.values.layouts import UNIT, Layout
-from move_emu.engines.bytecode.values.tags import to_tag
+from move_emu.engines.bytecode.values.tags import tag_cost, to_tag
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault, Refusal
@@ -19,12 +20,14 @@ from move_emu.move.tags import TypeTag
 MAX_TAG_NESTING = 8
 """The VM cannot encode a tag that nests deeper."""
 _MAX_LAYOUT_NODES = 512
-_TAG_COST_PER_NODE, _MAX_TAG_COST = 100, 5000
+_MAX_TAG_COST = 5000
 _WIDTHS = {"bool": 1, "address": 32}
 
 
 class Types(Protocol):
     """What a type asks of the loader that made it."""
+
+    function_sizes: FunctionSizes
 
     def type(self, token: Token) -> "RuntimeType": ...
 
@@ -137,11 +140,7 @@ class RuntimeType(Layout):
 
     def checked_tag(self) -> TypeTag:
         """Its tag, where running code needs one. The VM limits how long that may be."""
-        cost = 0
-        for token in tokens.walk(self.token):
-            cost += 0 if token[0] in ("&", "&mut") else _TAG_COST_PER_NODE
-            cost += sum(map(len, token[1:4])) if token[0] == "struct" else 0
-        if cost > _MAX_TAG_COST:
+        if tag_cost(self.token) > _MAX_TAG_COST:
             raise Fault("TYPE_TAG_LIMIT_EXCEEDED", "a type's name is too long")
         return self.tag
 
@@ -195,7 +194,8 @@ class RuntimeType(Layout):
     @functools.cached_property
     def read(self) -> readers.Read:
         if self.kind == "function":
-            return lambda reader: closures.read_closure(reader, self._types.type)
+            types = self._types
+            return lambda reader: closures.read_closure(reader, types.type, types.function_sizes)
         return readers.reader_of(self)
 
     def decode(self, data: bytes) -> Any:
