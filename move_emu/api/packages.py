@@ -36,7 +36,7 @@ def _line(info: FunctionInfo) -> str:
     """Its signature as Move has it, with the sender that Python adds."""
     name, _, rest = signatures.signature(info, with_signers=_is_inner(info)).partition("(")
     sender = ("sender" if rest.startswith(")") else "sender, ") * _is_entry(info)
-    method = ".call" * _is_inner(info)
+    method = ".call" if _is_inner(info) else ""
     return f"{name.replace('<', '[').replace('>', ']')}{method}({sender}{rest}"
 
 

@@ -46,7 +46,7 @@ def _by_package_name(chain: Chain, name: str) -> tuple[Address, PackageMetadata]
         raise InputError(f"there is a package {name} at {listed}. Give one address.")
     if not found:
         hint = suggest(name, [*chain.program.addresses, *(package.name for _, package in known)])
-        advice = " On a fork, give its address." * bool(chain.remote)
+        advice = " On a fork, give its address." if chain.remote else ""
         raise InputError(f"there is no package or named address {name}.{hint}{advice}")
     return found[0]
 

@@ -52,12 +52,13 @@ def _place(scope: Scope, node: Node) -> tuple[Address, list[TypeTag], list[objec
 
 def _set(scope: Scope, action: syntax.Set) -> None:
     chain, target, keys = scope.chain, action.target, tuple[Node, ...]()
-    value = scope.evaluate(action.value)
+    value: Any = scope.evaluate(action.value)
     if isinstance(target, Name) and target.text == "seed":
         chain.set_seed(value)
         return
     if isinstance(target, syntax.Access):
-        target, keys = target.value, target.keys
+        keys = target.keys
+        target = target.value
     owner, types, key = _place(scope, target)
     if keys:
         value = _with(scope.evaluate(target), [scope.evaluate(each) for each in keys], value)

@@ -154,7 +154,7 @@ class BytecodeProgram(Program):
         self._described.clear()
         self._signatures.clear()
         modules = filter(None, (self.loader.find((address, name)) for name in zipped))
-        self.sources.add_published(Published(Path(address.short, package), zipped), modules)
+        self.sources.add_published(Published(Path("on-chain", package), zipped), modules)
 
     def check_replaceable(self) -> None:
         return
