@@ -16,7 +16,6 @@ from move_emu.formats.files import StrPath
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
 from move_emu.project import CompiledPackage, Draft
-from move_emu.support import build_defaults
 from move_emu.vm.keys import StateKey
 from move_emu.vm.machine import ACCOUNT
 from move_emu.vm.program import FRAMEWORK
@@ -228,10 +227,10 @@ class Planner:
 
     def __init__(self, chain: Chain, path: StrPath, options: Options) -> None:
         self._chain, self._path, self._options = chain, path, options
-        given = {**build_defaults.named_addresses(), **(options.named_addresses or {})}
+        given = options.named_addresses or {}
         self._request = project.Request(
             {name: chain.address(who) for name, who in given.items()},
-            dev=options.dev or build_defaults.is_on(build_defaults.DEV),
+            dev=options.dev,
             included_artifacts=options.included_artifacts,
             compile=options.compile,
             assign=chain.address,

@@ -8,6 +8,7 @@ import os
 import sys
 from collections.abc import Iterable, Mapping
 
+from move_emu.chain import pulled
 from move_emu.engines.bytecode import Module, ModuleId, linking, module_name
 from move_emu.errors import InputError
 from move_emu.move.address import is_special
@@ -16,17 +17,22 @@ from move_emu.project import code as code_files
 
 VARIABLE = "MOVE_EMU_FRAMEWORK"
 """Names a network's framework."""
+_NONE = "none"
+"""As its value, sets aside a framework that was pulled."""
 
 Modules = Mapping[ModuleId, Module]
 
 
-def of_network() -> Modules:
-    """Empty if the environment names none."""
+def of_network() -> tuple[Modules, str]:
+    """The one that the environment names, or else the last that was pulled, and which it is."""
+    if not (path := os.environ.get(VARIABLE)):
+        modules, origin = pulled.load() or ([], "")
+        return {module.id: module for module in modules}, origin
     try:
-        found = code_files.by_name([path] if (path := os.environ.get(VARIABLE)) else [])
+        found = code_files.by_name([] if path == _NONE else [path])
     except InputError as error:
         raise InputError(f"${VARIABLE}: {error}") from None
-    return {id_: module for id_, module in found.items() if is_special(id_[0])}
+    return {id_: module for id_, module in found.items() if is_special(id_[0])}, f"in ${VARIABLE}"
 
 
 def _unmet_need(users: Iterable[Module], networks: Modules, built: Modules) -> str:
@@ -56,17 +62,17 @@ def _say_once(text: str) -> None:
 
 def choose(built: Modules, users: Iterable[Module]) -> Modules:
     """The network's, unless `users` need something that only `built`, their build's copy, has."""
-    networks = of_network()
+    networks, origin = of_network()
     if not built:
         return networks
     if not networks:
         _say_once(
             "running the build's copy of the framework. A network's own may cost a gas unit or "
-            f"two less: give it in ${VARIABLE}."
+            "two less: get it with `move-emu code pull --node mainnet`."
         )
         return built
     if need := _unmet_need(users, networks, built):
-        _say_once(f"running the build's copy of the framework, not ${VARIABLE}. There, {need}")
+        _say_once(f"running the build's copy of the framework, not that {origin}. There, {need}")
         return {**networks, **built}
-    _say_once(f"running the framework in ${VARIABLE}, not the build's copy.")
+    _say_once(f"running the framework {origin}, not the build's copy.")
     return {**built, **networks}

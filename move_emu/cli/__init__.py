@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from move_emu.cli import streams
+from move_emu.cli import building, streams
 from move_emu.errors import InputError
 from move_emu.support import stopping
 
@@ -30,6 +30,8 @@ COMMANDS = {
     "ome": "move_emu.cli.ome:ome",
 }
 """Built-in subcommands. Packages add theirs through the `move_emu.commands` entry points."""
+_COMPILING = ("new", "functions", "run", "test", "estimate", "profile", "sweep", "diff", "serve")
+"""Those that may have a package compiled."""
 
 
 def _show_version(wanted: bool) -> None:
@@ -64,7 +66,7 @@ def build(wanted: str | None = None) -> typer.Typer:
             if isinstance(command, typer.Typer):
                 app.add_typer(command, name=name)
             else:
-                app.command(name)(command)
+                app.command(name)(building.with_options(command) if name in _COMPILING else command)
     return app
 
 

@@ -8,6 +8,7 @@ import typer
 
 from move_emu.cli import options
 from move_emu.display import columns, reports
+from move_emu.errors import InputError
 from move_emu.formats import files
 from move_emu.move.address import Address
 
@@ -17,7 +18,9 @@ code = typer.Typer(help="Work with compiled modules.", no_args_is_help=True)
 @code.command()
 def pull(
     node: Annotated[str, typer.Option(metavar="URL", help="A URL, testnet or mainnet.")],
-    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to put the .mv files.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Where to put the .mv files, for --code.")
+    ] = None,
     addresses: Annotated[
         list[str] | None,
         typer.Argument(metavar="[ADDRESS]...", help="Addresses, or a known name such as econia."),
@@ -27,16 +30,23 @@ def pull(
     ] = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Save the framework, other packages, and all that they depend on, for use with --code."""
+    """Get a network's framework, which is used from then on, and perhaps other packages."""
+    if addresses and not out:
+        raise InputError("give --out FOLDER, for the packages' files.")
+    from move_emu.chain import pulled as default_framework
     from move_emu.remote.client import endpoints  # The HTTP client is slow to import.
     from move_emu.remote.forks import caching, pulling
 
     state = caching.CachedState(endpoints.find(node), at)
     names = endpoints.chain_options(state.identity.chain_id, {})["addresses"]
     wanted = [Address.parse(names.get(text, text)) for text in addresses or ()]
-    files.make_folder(out)
+    if out:
+        files.make_folder(out)
     pulled = pulling.pull(state.read, wanted)
-    pulling.save(pulled, out)
+    if out:
+        pulling.save(pulled, out)
+    modules = (module for found in pulled.values() for module in found)
+    default_framework.save(modules, state.identity.chain_id, state.version)
     if as_json:
         listed = {at.short: [module.id[1] for module in found] for at, found in pulled.items()}
         facts = {"version": state.version, "requests": state.requests, "modules": listed}
@@ -47,7 +57,9 @@ def pull(
         for address, found in pulled.items()
     ]
     print(columns.align(("Modules", "Bytes", "Address"), rows, {0, 1}))
-    print(reports.printable(f"Wrote {out}, as of version {state.version}."))
+    if out:
+        print(reports.printable(f"Wrote {out}, as of version {state.version}."))
+    print(f"New chains that run bytecode now have the framework of version {state.version}.")
     print(f"Requests to the node: {state.requests:,}.")
 
 

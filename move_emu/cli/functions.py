@@ -10,6 +10,7 @@ import typer
 
 from move_emu import engines, project
 from move_emu.chain import Chain, compiled
+from move_emu.chain.accounts import Account
 from move_emu.chain.remote import Remote
 from move_emu.cli.chains import open_chain
 from move_emu.cli.options import (
@@ -97,6 +98,11 @@ def _program(options: dict[str, Any], module: str | None, *start: Any) -> Progra
     return chain.program
 
 
+def _build(path: str) -> project.CompiledPackage:
+    """An address that nothing assigns is the account of its name, as when it is published."""
+    return project.read_package(path, project.Request(assign=lambda n: Account.named(n).address))
+
+
 def functions(
     module: Annotated[
         str | None,
@@ -119,10 +125,10 @@ def functions(
     """
     build = None
     if module and _is_path(module):
-        build, module = project.read_package(module), None
+        build, module = _build(module), None
     elif not (code or engine or network or packages or state or fork):
         here = project.find_manifest(Path())
-        build = project.read_package(os.path.relpath(here)) if here else None
+        build = _build(os.path.relpath(here)) if here else None
     code = [*(code or ()), build.path] if build else code
     options = chain_options(network, packages=packages, engine=engine, code=code)
     program, notes = _program(options, module, state, fork, at), [_PARAMETERS]

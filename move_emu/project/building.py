@@ -6,13 +6,14 @@ from pathlib import Path
 
 import attrs
 
-from move_emu.errors import InputError, suggest
+from move_emu.errors import BuildError, InputError, suggest
 from move_emu.formats.files import StrPath
 from move_emu.move.address import Address
 from move_emu.project import compiler, drafts, folders, reading, staleness
 from move_emu.project.flags import ARTIFACTS, Flags
 from move_emu.project.manifests import Manifest
 from move_emu.project.package import CompiledPackage
+from move_emu.support import build_defaults
 
 
 @attrs.frozen
@@ -38,6 +39,16 @@ class Request:
 
 def can_compile(path: StrPath, request: Request) -> bool:
     return bool(request.compile and compiler.find() and folders.sources_of(Path(path)))
+
+
+def _with_defaults(request: Request) -> Request:
+    """Those that the command line, or the environment, gives for every package."""
+    named = {}
+    for name, text in build_defaults.named_addresses().items():
+        is_account = text.isidentifier() and len(text) < 64
+        named[name] = request.assign(text) if is_account and request.assign else Address.parse(text)
+    dev = request.dev or build_defaults.is_on(build_defaults.DEV)
+    return attrs.evolve(request, named_addresses=named | dict(request.named_addresses), dev=dev)
 
 
 def _differences(build: Path, request: Request) -> str | None:
@@ -82,21 +93,15 @@ def _users_build(path: Path, request: Request) -> Path:
     package = folders.package_of(build)
     advice = (wanted or _flags(package, request)).advice(package)
     if difference := _differences(build, request):
-        raise InputError(f"{build} {difference}. Run {advice}.")
+        raise BuildError(f"{build} {difference}. Run {advice}.")
     for edit in staleness.edits(build):
-        raise InputError(f"the build of {package} is stale: {edit}. Run {advice}.")
+        raise BuildError(f"the build of {package} is stale: {edit}. Run {advice}.")
     for flaw in reading.flaws(build):
-        raise InputError(f"{build} is not whole: {flaw}. Run {advice}.")
+        raise BuildError(f"{build} is not whole: {flaw}. Run {advice}.")
     return build
 
 
-def build(path: StrPath, request: Request | None = None) -> Path:
-    """The folder `build/<name>` of a package, fresh and as asked for.
-
-    `path` is the package's folder or its build. If the compiler is needed and cannot be run, the
-    error says what to type.
-    """
-    given, request = Path(path), request or Request()
+def _fresh(given: Path, request: Request) -> Path:
     program, package = compiler.find(), folders.sources_of(given)
     if not (request.compile and program and package):
         return _users_build(given, request)
@@ -113,10 +118,23 @@ def build(path: StrPath, request: Request | None = None) -> Path:
         raise
 
 
+def build(path: StrPath, request: Request | None = None) -> Path:
+    """The folder `build/<name>` of a package, fresh and as asked for.
+
+    `path` is the package's folder or its build. If the compiler is needed and cannot be run, the
+    error says what to type.
+    """
+    try:
+        return _fresh(Path(path), _with_defaults(request or Request()))
+    except BuildError as error:
+        error.package = (folders.sources_of(Path(path)) or Path(path)).resolve()
+        raise
+
+
 def draft(path: StrPath, request: Request) -> drafts.Draft:
     """Nothing is compiled for it."""
     if package := folders.sources_of(Path(path)):
-        return drafts.of_sources(Manifest.read(package), _flags(package, request))
+        return drafts.of_sources(Manifest.read(package), _flags(package, _with_defaults(request)))
     return drafts.of_build(read_package(path, request))
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from move_emu.caches import cache_folder
 from move_emu.engines.bytecode.sources.builds import PACKAGE_LINK
-from move_emu.errors import InputError
+from move_emu.errors import BuildError, InputError
 from move_emu.project.flags import Flags
 from move_emu.project.folders import INFO, read_bytes
 from move_emu.project.manifests import MANIFEST, Manifest
@@ -30,7 +30,7 @@ _failures: dict[Path, str] = {}
 """What the compiler said of each build that failed, as it would only say it again."""
 
 
-class CompileError(InputError):
+class CompileError(BuildError):
     """Its text is the compiler's own."""
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import attrs
 
-from move_emu.errors import InputError
+from move_emu.errors import BuildError, InputError
 from move_emu.formats import files, package_metadata
 from move_emu.formats.package_metadata import PackageMetadata
 from move_emu.move import bcs
@@ -85,7 +85,7 @@ def find_build(path: Path, wanted: Flags | None = None) -> Path:
         return found[0]
     if has_manifest(package):
         advice = (wanted or Flags()).advice(package)
-        raise InputError(f"{package} has not been compiled. Run {advice}.")
+        raise BuildError(f"{package} has not been compiled. Run {advice}.")
     raise InputError(
         f"{path} is not a Move package: it has no {MANIFEST}, and no build with a {INFO}. "
         "To run loose modules, give them to --code or Chain(code=[...])."

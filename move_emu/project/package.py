@@ -57,10 +57,25 @@ class CompiledPackage:
 
 
 def in_order(modules: Iterable[Module]) -> list[Module]:
-    """Each after those that it uses."""
+    """Each after those that it uses, in the compiler's order, which `init_module`s also run in.
+
+    That is depth first: the modules by name, and those that each one uses by name from the last.
+    """
     own = {module.id: module for module in modules}
-    needs = {id_: [d for d in module.dependencies if d in own] for id_, module in own.items()}
+    needs = {id_: {d for d in module.dependencies if d in own} for id_, module in own.items()}
     try:
-        return [own[id_] for id_ in graphlib.TopologicalSorter(needs).static_order()]
+        graphlib.TopologicalSorter(needs).prepare()
     except graphlib.CycleError as error:
         raise InputError(f"{own[error.args[1][0]]} depends on itself, as no module may.") from None
+    for id_, module in own.items():
+        for friend in needs.keys() & module.friends:
+            needs[friend].add(id_)
+    done, entered, stack = {}, set(), sorted(own, reverse=True)
+    while stack:
+        if stack[-1] in entered:
+            id_ = stack.pop()
+            done[id_] = own[id_]
+        else:
+            entered.add(stack[-1])
+            stack += sorted(needs[stack[-1]] - entered)
+    return list(done.values())

@@ -3,6 +3,7 @@
 import logging
 
 from move_emu.chain import Chain
+from move_emu.display import reports
 from move_emu.move.address import ZERO, Address
 from move_emu.vm.receipt import Failure, Receipt
 from move_emu.vm.transaction import Transaction
@@ -61,9 +62,18 @@ def _lack_of_funds(chain: Chain, receipt: Receipt, verb: str) -> str:
     )
 
 
+def _missing_dependency(chain: Chain, receipt: Receipt) -> str:
+    if receipt.outcome.module != "0x1::code":
+        return ""
+    from move_emu.chain import needs  # Slow to import, and ports never need it.
+
+    hint = reports.printable(needs.dependency_hint(chain.state, receipt))
+    return hint and f"The cause is that {hint:.300}."
+
+
 def result(chain: Chain, verb: str, receipt: Receipt) -> None:
     """A warning for what the client's answer does not explain, and otherwise information."""
-    cause = _lack_of_funds(chain, receipt, verb)
+    cause = _lack_of_funds(chain, receipt, verb) or _missing_dependency(chain, receipt)
     if cause or receipt.discarded:
         refusal(verb, receipt.transaction, f"{receipt.outcome}. {cause}".strip())
     elif log.isEnabledFor(logging.INFO):

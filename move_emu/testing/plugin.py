@@ -4,6 +4,7 @@ pytest loads it in every project where move-emu is installed. Until a test asks 
 an option asks about gas, it imports nothing else and takes no part in the run.
 """
 
+import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -35,6 +36,14 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         type=Path,
         help="What the `package` fixture publishes. By default, the package that the tests are in.",
     )
+    add(
+        "--move-named-addresses",
+        metavar="NAME=ADDRESS,...",
+        action="append",
+        help="As for `aptos move compile`. An address may be an account's name.",
+    )
+    add("--move-dev", action="store_true", help="Use the dev-addresses of Move.toml.")
+    add("--move-no-compile", action="store_true", help="Never run `aptos`.")
     add(
         "--move-network", metavar="NAME", help="mainnet (default), testnet, or one like aptos-1.45."
     )
@@ -72,6 +81,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     given, register = config.option, config.pluginmanager.register
+    if given.move_named_addresses or given.move_dev or given.move_no_compile:
+        _set_build_defaults(config)
     if given.gas_report or given.gas_snapshot:
         from move_emu.testing import gas_report, gas_snapshot, metering
 
@@ -92,7 +103,21 @@ def pytest_configure(config: pytest.Config) -> None:
         register(MoveTests(config, lambda: _chain_options(config), coverage))
 
 
+def _set_build_defaults(config: pytest.Config) -> None:
+    from move_emu.errors import InputError
+    from move_emu.support import build_defaults
+
+    given, stack = config.option, contextlib.ExitStack()
+    config.add_cleanup(stack.close)
+    options = given.move_named_addresses, given.move_dev, given.move_no_compile
+    try:
+        stack.enter_context(build_defaults.given(*options))
+    except InputError as error:
+        raise pytest.UsageError(str(error)) from None
+
+
 def _isolation(config: pytest.Config) -> "Isolation":
+    from move_emu.testing.bad_builds import BadBuilds
     from move_emu.testing.isolation import Isolation
     from move_emu.testing.stacks import Stacks
 
@@ -101,6 +126,7 @@ def _isolation(config: pytest.Config) -> "Isolation":
     if isolation is None:
         plugins.register(isolation := Isolation(), _ISOLATION)
         plugins.register(Stacks(isolation))
+        plugins.register(BadBuilds())
     return isolation
 
 
@@ -173,13 +199,21 @@ def package_path(request: pytest.FixtureRequest) -> Path:
 
 
 @pytest.fixture(scope="session")
-def package(chain: "ObservedChain", package_path: Path) -> "Package":
+def package_options() -> dict[str, Any]:
+    """The options of `Chain.publish` for `package`. Override it to deploy in another way."""
+    return {}
+
+
+@pytest.fixture(scope="session")
+def package(
+    chain: "ObservedChain", package_path: Path, package_options: dict[str, Any]
+) -> "Package":
     """Your Move package, published once. Each test starts from just after that."""
     from move_emu.errors import InputError
     from move_emu.vm.receipt import Failure
 
     try:
-        return chain.publish(package_path)
+        return chain.publish(package_path, **package_options)
     except (InputError, Failure) as error:
         raise _bad_input(error, "publish the package") from None
 

@@ -73,7 +73,7 @@ module 0x0e1ca3011bdd07246d4d16d909dbb2d6953a86c4735d5acf5865d962c630cce7::large
         stage_code_chunk(owner, metadata, indices, pieces);
         let area = &StagingArea[address_of(owner)];
         let (metadata, modules) = (area.metadata_serialized, vector[]);
-        for (index in 0..area.last_module_idx + 1) modules.push_back(*area.code.borrow(index));
+        for (index in 0..(area.last_module_idx + 1)) modules.push_back(*area.code.borrow(index));
         cleanup_staging_area(owner);
         (metadata, modules)
     }

@@ -1,5 +1,6 @@
 """Finds maps and sources in the folder `build/<Package>` that the compiler leaves."""
 
+import codecs
 import functools
 import os
 import tomllib
@@ -47,9 +48,16 @@ def _id(unit: Unit) -> ModuleId | None:
         return None
 
 
+def _spellings(data: bytes) -> set[bytes]:
+    """As it may have been when it was compiled: Git and editors change line ends, and no line."""
+    plain = data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
+    return {data, plain, plain.replace(b"\n", b"\r\n")}
+
+
 def _by_hash(paths: Iterable[Path]) -> dict[bytes, SourceFile]:
     """Of files with the same contents, the first."""
-    files = [SourceFile(path, data) for path in paths if (data := _read(path)) is not None]
+    read = ((path, data) for path in paths if (data := _read(path)) is not None)
+    files = [SourceFile(path, spelling) for path, data in read for spelling in _spellings(data)]
     return {file.hash: file for file in reversed(files)}
 
 

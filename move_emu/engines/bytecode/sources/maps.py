@@ -57,7 +57,9 @@ def _several(reader: Reader, read: Callable[[Reader], _T]) -> list[_T]:
 
 
 def _indexed(reader: Reader, read: Callable[[Reader], _T]) -> dict[int, _T]:
-    return {reader.integer(2): read(reader) for _ in range(reader.length())}
+    """In the order of the numbers. BCS has that of their bytes, which puts 256 before 1."""
+    found = {reader.integer(2): read(reader) for _ in range(reader.length())}
+    return {index: found[index] for index in sorted(found)}
 
 
 def _span(reader: Reader) -> Span:
