@@ -201,6 +201,7 @@ def write_atomically(path: StrPath) -> Iterator[IO[str]]:
         binary: Any = stored
         if os.path.realpath(path).endswith(".xz"):
             binary = closing.enter_context(lzma.open(stored, "wb", preset=1))
-        text = io.TextIOWrapper(binary, "utf-8", newline="\n")
+        # A file's name may hold bytes that are no text, and a report may quote it.
+        text = io.TextIOWrapper(binary, "utf-8", "backslashreplace", newline="\n")
         closing.callback(text.detach)
         yield text

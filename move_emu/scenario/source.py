@@ -10,6 +10,7 @@ import attrs
 
 from move_emu.display.reports import printable
 from move_emu.errors import InputError, UnsupportedError
+from move_emu.vm.receipt import Failure
 
 MAX_CHARACTERS = 8 << 20
 MAX_STATEMENT = 1 << 18
@@ -114,6 +115,9 @@ class Span:
             cause = mistake.__cause__
             kind = UnsupportedError if isinstance(cause, UnsupportedError) else InputError
             raise self.source.error(self.start + mistake.at, str(mistake), kind) from cause
+        except Failure as failure:  # Of a view that we ran ourselves, such as for a balance.
+            problem = f"the chain cannot answer: {failure.outcome}. Its state may be damaged."
+            raise self.source.error(self.start, problem, InputError) from failure
 
 
 def split(source: Source) -> Iterator[Span]:

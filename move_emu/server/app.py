@@ -36,6 +36,7 @@ from move_emu.server.routes import (
     transactions,
 )
 from move_emu.support import serving
+from move_emu.vm.receipt import Failure
 
 MAX_BODY = 1 << 20
 
@@ -59,7 +60,7 @@ def _refusal(error: Exception, path: str) -> Reply:
             refusal = errors.upstream(error)
         case errors.Malformed() if path.startswith("/v1"):
             refusal = errors.ApiError(400, "web_framework_error", f"{error!s:.2000}")
-        case InputError():
+        case InputError() | Failure():
             refusal = errors.invalid(f"{error!s:.2000}")
         case RecursionError():
             refusal = errors.invalid("The request is nested too deeply.")
@@ -111,7 +112,7 @@ def create_app(node: Node, save: files.StrPath | None = None) -> Starlette:
             except InputError as error:
                 log.error("the state was not saved: %s", error)
 
-    refused = (errors.ApiError, HTTPException, InputError, RecursionError, Exception)
+    refused = (errors.ApiError, HTTPException, InputError, Failure, RecursionError, Exception)
     app = Starlette(
         routes=[
             Route(path, _endpoint(node, handlers), methods=list(handlers))

@@ -6,25 +6,16 @@ import os
 import tomllib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.module import SCRIPT, Module, read_module
 from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.sources.files import SourceFile
+from move_emu.vm.saved_builds import Unit
 
 MODULES, SCRIPTS, MAPS = "bytecode_modules", "bytecode_scripts", "source_maps"
 PACKAGE_LINK = "package-path"
 """Beside a `build` that is kept apart from its package, a file that says where that is."""
-
-
-class Unit(NamedTuple):
-    """A module or a script, as a build holds it."""
-
-    code: bytes
-    path: Path
-    map_path: Path
-    map: bytes | None
 
 
 def _read(path: Path) -> bytes | None:

@@ -1,7 +1,8 @@
 """Compiled types as users meet them: in arguments, results, events and a node's JSON."""
 
+import contextlib
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from move_emu.engines.bytecode.binary import tokens
@@ -9,7 +10,7 @@ from move_emu.engines.bytecode.values.closures import Closure
 from move_emu.engines.bytecode.values.tags import to_tag
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move import bcs
-from move_emu.move.errors import InputError, suggest
+from move_emu.move.errors import InputError, Refusal, suggest
 from move_emu.move.structs import VARIANT, StructType, held_by, some
 from move_emu.move.types import ADDRESS, BYTES, PRIMITIVES, Ability, String, Type, vector_of
 
@@ -27,14 +28,24 @@ class CompiledStruct(StructType):
         self.is_box = home == ("table", "Box")
         self.is_object = home == ("object", "Object")
 
+    @contextlib.contextmanager
+    def _reading_definition(self) -> Iterator[None]:
+        """No transaction is running that a missing module could fail, so it is bad input."""
+        try:
+            yield
+        except Refusal as refusal:
+            raise InputError(f"the type {self} cannot be read, as {refusal.detail}") from None
+
     @property
     def abilities(self) -> Ability:  # type: ignore[override]
-        return Ability(self.runtime.ability_bits)
+        with self._reading_definition():
+            return Ability(self.runtime.ability_bits)
 
     @functools.cached_property
     def is_enum(self) -> bool:  # type: ignore[override]
         """An Option is shown as a vector of at most one value, which has the same bytes."""
-        return not self.is_option and self.runtime.is_enum
+        with self._reading_definition():
+            return not self.is_option and self.runtime.is_enum
 
     @functools.cached_property
     def variants(self) -> dict[str, dict[str, Type]]:  # type: ignore[override]
@@ -42,7 +53,8 @@ class CompiledStruct(StructType):
         runtime = self.runtime
         if self.is_option:
             return {"": {"vec": vector_of(self.arguments[0])}}
-        runtime.shape  # noqa: B018 - Refuses a type that contains itself.
+        with self._reading_definition():
+            runtime.shape  # noqa: B018 - Refuses a type that contains itself.
         kinds = [[field.public for field in fields] for fields in runtime.variants]
         if not runtime.module:
             return {str(n): {f"_{i}": k for i, k in enumerate(ks)} for n, ks in enumerate(kinds)}
