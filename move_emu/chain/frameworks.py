@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterable, Mapping
 
 from move_emu.chain import pulled
-from move_emu.engines.bytecode import Module, ModuleId, linking, module_name
+from move_emu.engines.bytecode import Module, ModuleId, linking
 from move_emu.errors import InputError
 from move_emu.move.address import is_special
 from move_emu.move.errors import Refusal
@@ -42,10 +42,8 @@ def _unmet_need(users: Iterable[Module], networks: Modules, built: Modules) -> s
     seen = {module.id for module in pending} | networks.keys()
     while pending:
         module = pending.pop()
-        if absent := [id_ for id_ in module.dependencies if id_ not in available]:
-            if is_special(absent[0][0]):
-                return f"{module} uses {module_name(absent[0])}, which is missing."
-            continue  # It is on the chain, or publishing will say that it is not.
+        if not all(id_ in available for id_ in module.dependencies):
+            continue  # The other is on the chain, or publishing will say that it is not.
         try:
             linking.check(module, available.__getitem__)
         except Refusal as refusal:

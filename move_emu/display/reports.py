@@ -231,15 +231,32 @@ def _frame_json(frame: Frame) -> dict[str, Any]:
     return attrs.asdict(frame) | {"path": frame.path and str(frame.path)}
 
 
+class Caveats:
+    """Those that one run has shown, so that it shows each once."""
+
+    def __init__(self) -> None:
+        self._shown: set[str] = set()
+
+    def new(self, caveat: str) -> str:
+        """The parts of a result's caveat that have not been shown, and now count as shown."""
+        parts = [part for part in caveat.split("; ") if part not in self._shown]
+        self._shown.update(parts)
+        return "; ".join(parts)
+
+
 def receipt_text(
-    result: Receipt | ViewResult, names: Names = _NO_NAMES, width: int = WIDTH, brief: bool = False
+    result: Receipt | ViewResult,
+    names: Names = _NO_NAMES,
+    width: int = WIDTH,
+    brief: bool = False,
+    caveats: Caveats | None = None,
 ) -> str:
     """The outcome, gas by part, cost and events. With `brief`, long lists are cut short."""
     indent = " " * 8
     lines = wrap(_headline(result), width, "", indent) + stack_lines(result)
     if isinstance(result, Receipt):
         lines += _gas_lines(result.gas, width)
-    lines += wrap(result.caveat, width, "inexact ", indent)
+    lines += wrap((caveats or Caveats()).new(result.caveat), width, "inexact ", indent)
     if isinstance(result, Receipt):
         shown = result.events[:20] if brief else result.events
         for event in shown:

@@ -81,6 +81,7 @@ class TextOutput:
         self._detail = detail
         self._full = detail is Detail.ALL
         self._total = Tally()
+        self._caveats = reports.Caveats()
         self._repeat_line: int | None = None
         self._repeated: dict[tuple[int, str, str], Tally] = {}
         self._hidden: Step | None = None
@@ -143,6 +144,10 @@ class TextOutput:
         self._has_handles |= any(event.has_handle for event in receipt.events)
         return [*lines[:-1], lines[-1][:-1]] if events else []
 
+    def _show_caveat(self, caveat: str) -> None:
+        new = self._caveats.new(caveat)
+        self._write(self._wrap(new and f"inexact: {new}"), _DIM)
+
     def _show_briefly(self, step: Step) -> None:
         result, outcome = step.result, reports.outcome_text(step.result.outcome)
         cost = result.net_cost if isinstance(result, Receipt) else 0
@@ -155,10 +160,12 @@ class TextOutput:
         if isinstance(result, ViewResult | CallReceipt) and result.success and result.values:
             text = reports.value_text(result.value, self._names, whole_addresses=False)
             self._write(self._wrap(reports.shorten(text, self._width - _MARGIN)), _DIM)
-        self._write(self._wrap(result.caveat and f"inexact: {result.caveat}"), _DIM)
+        self._show_caveat(result.caveat)
 
     def _show(self, step: Step) -> None:
-        text = reports.receipt_text(step.result, self._names, self._width - _MARGIN, not self._full)
+        text = reports.receipt_text(
+            step.result, self._names, self._width - _MARGIN, not self._full, self._caveats
+        )
         first, *rest = (" " * _MARGIN + line for line in text.split("\n"))
         self._title(step.line, step.text)
         self._write([first], _GREEN if step.result.success else _YELLOW)
@@ -200,7 +207,7 @@ class TextOutput:
                 self._title(line, text)
             margin = "" if verbose else f"{line:>{_MARGIN - 2}} "
             self._write(self._wrap(summary, margin), _YELLOW if tally.failed else _GREEN)
-            self._write(self._wrap(tally.caveat and f"inexact {tally.caveat}"))
+            self._show_caveat(tally.caveat)
             if verbose:
                 self._skip_line()
         self._repeated.clear()

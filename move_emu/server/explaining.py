@@ -4,6 +4,7 @@ import logging
 
 from move_emu.chain import Chain
 from move_emu.display import reports
+from move_emu.display.reports import Caveats
 from move_emu.move.address import ZERO, Address
 from move_emu.vm.receipt import Failure, Receipt
 from move_emu.vm.transaction import Transaction
@@ -71,12 +72,13 @@ def _missing_dependency(chain: Chain, receipt: Receipt) -> str:
     return hint and f"The cause is that {hint:.300}."
 
 
-def result(chain: Chain, verb: str, receipt: Receipt) -> None:
+def result(chain: Chain, verb: str, receipt: Receipt, caveats: Caveats) -> None:
     """A warning for what the client's answer does not explain, and otherwise information."""
     cause = _lack_of_funds(chain, receipt, verb) or _missing_dependency(chain, receipt)
     if cause or receipt.discarded:
         refusal(verb, receipt.transaction, f"{receipt.outcome}. {cause}".strip())
     elif log.isEnabledFor(logging.INFO):
         call = _call(receipt.transaction)
-        caveat = f" Not exact: {receipt.caveat}." if receipt.caveat else ""
+        new = caveats.new(receipt.caveat)
+        caveat = f" Not exact: {new}." if new else " Not exact." * bool(receipt.caveat)
         log.info("%s %s: %s, %d gas.%s", verb, call, receipt.outcome, receipt.gas_used, caveat)
