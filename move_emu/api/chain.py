@@ -84,6 +84,11 @@ class Chain(core.Chain):
         scripts = [script for home, script in self.scripts if home == address]
         return Package(self, name, None, modules, scripts, address)
 
+    @property
+    def older_build(self) -> bool:
+        """Whether its ports are priced as the compiler of 2023 built them."""
+        return self.origin.older_build
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a state file. A path that ends in `.xz` is compressed."""
         header.save(self, path)

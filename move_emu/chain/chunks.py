@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from move_emu.chain import compiled
 from move_emu.chain.networks import DATA
-from move_emu.engines.bytecode.binary.module import read_module
+from move_emu.engines.bytecode import read_module
 from move_emu.move.address import Address
 from move_emu.project import CompiledPackage
 from move_emu.vm.keys import StateKey

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import attrs
 
+from move_emu import engines
 from move_emu.chain import arguments as fitting
 from move_emu.chain import assets, genesis, networks, ported, schedules, unknowns
 from move_emu.chain.accounts import Account
@@ -18,9 +19,8 @@ from move_emu.chain.names import Name, Who
 from move_emu.chain.origin import PROLOGUE, Origin, Start
 from move_emu.chain.storing import Storing
 from move_emu.chain.terms import Terms, default_max_gas, numbers, u64
-from move_emu.engines.ports.declare import Package
-from move_emu.engines.ports.tables import InstructionTable
-from move_emu.errors import InputError, suggest
+from move_emu.engines.ports import InstructionTable, Package
+from move_emu.errors import InputError
 from move_emu.gas import curves
 from move_emu.gas.schedule import Schedule
 from move_emu.move import bcs
@@ -40,7 +40,6 @@ from move_emu.vm.state import Mark, Source
 from move_emu.vm.transaction import Transaction
 
 OCTAS_PER_APT = 10**8
-ENGINES = ("ports", "bytecode")
 
 Code = str | os.PathLike[str] | bytes
 """Compiled modules: a path, as `--code` takes one, or the bytes of one module."""
@@ -81,8 +80,6 @@ class Chain(Calling, Storing, Blocks):
         engine: str | None = None,
         code: Code | Iterable[Code] = (),
     ) -> None:
-        if engine not in (None, *ENGINES):
-            raise InputError(f"there is no engine {engine}.{suggest(str(engine), ENGINES)}")
         if not isinstance(schedule, Schedule):
             usual = networks.find(networks.DEFAULT if network is None else network).schedule
             schedule = schedules.find(schedule or usual)
@@ -91,12 +88,12 @@ class Chain(Calling, Storing, Blocks):
         self.network.check(self.schedule)
         paths = [code] if isinstance(code, str | bytes | os.PathLike) else list(code)
         has_code = paths or (origin and origin.has_framework)
-        self.engine = engine or ("bytecode" if has_code else "ports")
+        self.engine = ("bytecode" if has_code else "ports") if engine is None else engine
         """What runs its Move code: `ports` or `bytecode`."""
         is_new, addresses = origin is None, dict(addresses or {})
         self._ports: dict[str, Any] = {}
         """The options that give another chain the same ports."""
-        if self.engine == "bytecode":
+        if engines.is_compiled(self.engine):
             from move_emu.chain import compiled  # Slow to import, and most ports never need it.
 
             if packages or settings:
@@ -117,9 +114,10 @@ class Chain(Calling, Storing, Blocks):
         self._start = Start(engine, origin.version, time, addresses, bool(packages or settings))
         self._publication: tuple[tuple[bytes, ...], tuple[str, ...]] = (), ()
         """The arguments of the latest transaction that publishes a build, and its caveats."""
-        self._module_sizes, self.remote = origin.module_sizes, origin.remote
+        self.origin = attrs.evolve(origin, items=(), source=None)
+        """The terms that it began on, less the state."""
+        self.remote = origin.remote
         self.listed_modules, self.unsigned_size = origin.listed_modules, origin.unsigned_size
-        self.older_build = origin.older_build
         # A node is not asked for its flags here: a fork's own caveats cover them.
         unknown = unknowns.caveats(self.schedule, () if origin.source else self.release.flags)
         self.caveats = tuple(dict.fromkeys(origin.caveats + unknown))
@@ -138,15 +136,9 @@ class Chain(Calling, Storing, Blocks):
         return self._machine.session.baseline.in_state(self.state)
 
     def _origin(self, **given: Any) -> Origin:
-        return Origin(
-            module_sizes=self._module_sizes,
-            listed_modules=self.listed_modules,
-            unsigned_size=self.unsigned_size,
-            older_build=self.older_build,
-            caveats=self.caveats,
-            scene=self.state.scene,
-            **given,
-        )
+        """For another chain on the same terms, whose state is `given`."""
+        now = {"caveats": self.caveats, "scene": self.state.scene}
+        return attrs.evolve(self.origin, version=0, remote=None, **now, **given)
 
     def with_source(self, source: Source) -> "Chain":
         """Another chain with the same rules, prices and code, whose state is read from `source`."""
@@ -156,7 +148,7 @@ class Chain(Calling, Storing, Blocks):
             addresses=self.program.addresses,
             origin=self._origin(source=source),
             engine=self.engine,
-            **(self._ports if self.engine == "ports" else {}),
+            **({} if self.program.is_compiled else self._ports),
         )
         other.program.share_sources(self.program)
         return other
@@ -172,7 +164,7 @@ class Chain(Calling, Storing, Blocks):
 
     def check_framework(self) -> None:
         """Only a chain that was asked for bytecode, and given none, can lack it."""
-        if self.engine == "bytecode" and not self.state.get(PROLOGUE):
+        if self.program.is_compiled and not self.state.get(PROLOGUE):
             from move_emu.chain import compiled
 
             raise InputError(compiled.NO_FRAMEWORK)
@@ -317,7 +309,7 @@ class Chain(Calling, Storing, Blocks):
         """
         address, asset = self.address(who), self._asset(coin)
         assets.mint(self._machine, self.view, address, u64("the amount", amount), asset)
-        if self.engine == "ports":
+        if not self.program.is_compiled:
             self._start.funded[address, asset] = None
         if isinstance(who, str) and who in self.accounts:
             return self.accounts[who]

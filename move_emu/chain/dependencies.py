@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from move_emu.chain import compiled, derived, homes, needs
-from move_emu.engines.bytecode.binary.module import Module
-from move_emu.engines.bytecode.binary.tokens import is_special
+from move_emu.engines.bytecode import Module
 from move_emu.errors import InputError
 from move_emu.formats import package_metadata
 from move_emu.formats.package_metadata import ModuleMetadata, PackageMetadata
-from move_emu.move.address import Address
+from move_emu.move.address import Address, is_special
 from move_emu.move.tags import TypeTag
 from move_emu.project import CompiledPackage
 from move_emu.vm.keys import StateKey, Stored

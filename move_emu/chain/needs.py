@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from move_emu.chain import homes
-from move_emu.engines.bytecode.binary.module import Module
-from move_emu.engines.bytecode.binary.opcodes import OPERANDS
+from move_emu.engines.bytecode import Module, opcodes
 from move_emu.formats import package_metadata
 from move_emu.formats.package_metadata import PackageMetadata
 from move_emu.move import bcs
@@ -35,7 +34,7 @@ def _creators(module: Module) -> Iterator[Address]:
     for function in module.functions.values():
         loaded = None
         for opcode, operand, _ in function.code:
-            table = OPERANDS[opcode]
+            table = opcodes.OPERANDS[opcode]
             if table == "constants" and module.constants[operand][0] == "address":
                 loaded = Address(module.constants[operand][1])
             elif table == "function_handles" and module.function_handles[operand][:2] == _RETRIEVE:

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 from move_emu.caches import cache_folder
-from move_emu.engines.bytecode.sources.builds import PACKAGE_LINK
+from move_emu.engines.bytecode import PACKAGE_LINK
 from move_emu.errors import BuildError, InputError
 from move_emu.project.flags import Flags
 from move_emu.project.folders import INFO, read_bytes

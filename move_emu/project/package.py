@@ -6,7 +6,7 @@ from pathlib import Path
 
 import attrs
 
-from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode import Module
 from move_emu.errors import InputError
 from move_emu.formats.package_metadata import ModuleMetadata, PackageMetadata
 from move_emu.move.address import Address

@@ -52,7 +52,9 @@ def lender(build: Build, fitted: Mapping[Build, InstructionTable]) -> Lender | N
 def teach(fits: dict[Build, Fit], recording: Recording, tick: Callable[[], None]) -> None:
     """The state follows the recorded writes, so no step depends on an earlier one's gas."""
     chain = recording.chain(table=InstructionTable(), engine="ports")
-    build = Build(chain.network.family, chain.older_build or not chain.network.deployed_build)
+    build = Build(
+        chain.network.family, chain.origin.older_build or not chain.network.deployed_build
+    )
     fit = fits.setdefault(build, Fit())
     if build.is_older:
         fit.learn_counted()

@@ -122,7 +122,7 @@ def from_chain(chain: Chain, state: Iterable[items.Item]) -> dict[str, Any]:
         header["code"] = list(map(items.listed_module_json, chain.listed_modules))
     if chain.unsigned_size:
         header["unsigned_size"] = True
-    if chain.older_build:
+    if chain.origin.older_build:
         header["older_build"] = True
     if any(chain.state.scene):
         header["scene"] = scenes.to_json(chain.state.scene)

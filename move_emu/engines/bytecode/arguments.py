@@ -131,7 +131,7 @@ class _Builder:
 
     def _call(self, kind: RuntimeType, module: ModuleId, name: str) -> Any:
         runner = self._runner
-        routine = runner.linker.routine(module, name, kind.token[4])
+        routine = runner.linker.routine(module, name, tokens.children(kind.token))
         if tokens.substitute_all(routine.function.handle.results, routine.tokens) != (kind.token,):
             raise Refusal(BAD_SIGNATURE, f"{routine.name} does not return a {kind}.")
         routine.check_types()

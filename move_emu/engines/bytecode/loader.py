@@ -122,7 +122,7 @@ class Loader:
             raise Refusal("CONSTRAINT_NOT_SATISFIED", detail)
         if kind.module:
             charge(kind.module)
-            parameters = self.struct(kind.module, token[3]).handle.parameters
+            parameters = self.struct(kind.module, tokens.struct_name(token)).handle.parameters
         for argument in kind.arguments:
             self.checked_type(argument.token, charge)
         if kind.module:
@@ -158,7 +158,9 @@ def link_problem(
 ) -> Refusal | None:
     """Why the module `caller`, which knows a function as `handle`, may not call it."""
     name = f"{module}::{handle.name}"
-    if handle[2:4] != function.handle[2:4] or len(handle[4]) != len(function.handle[4]):
+    defined = function.handle
+    same_types = (handle.parameters, handle.results) == (defined.parameters, defined.results)
+    if not same_types or len(handle.type_parameters) != len(defined.type_parameters):
         return Refusal("TYPE_MISMATCH", f"{name} has other types than its caller expects.")
     is_friend = function.visibility == FRIEND and caller in module.friends
     if not (function.visibility == PUBLIC or caller == module.id or is_friend):

@@ -197,18 +197,17 @@ def _link_assign(context: Context, target: object) -> Linked:
     return overwrite
 
 
-def _by_size(context: Context, opcode: str) -> Callable[[int], Charge]:
-    pricer, parameter = context.environment.pricer, f"instr.{opcode}.per_abs_val_unit"
+def _by_size(context: Context, parameter: str) -> Callable[[int], Charge]:
+    pricer = context.environment.pricer
     return functools.lru_cache(256)(lambda size: pricer.known(context.frame, {parameter: size}))
 
 
 def _link_copy(context: Context, point: LinkPoint, kind: Type) -> Linked:
     if COPY not in kind.abilities:
         raise SafetyError(f"a {kind} lacks copy, so it cannot be duplicated.")
-    by_size, push = (
-        _by_size(context, "copy_loc" if point.arguments[0] else "read_ref"),
-        context.push,
-    )
+    of_local = point.arguments[0]
+    price = "instr.copy_loc.per_abs_val_unit" if of_local else "instr.read_ref.per_abs_val_unit"
+    by_size, push = _by_size(context, price), context.push
     size, clone = abstract_sizer(kind, context.session.release.enum_options), kind.clone
 
     def copy_without_drop(value: Any) -> Any:
@@ -230,7 +229,9 @@ def _link_comparison(context: Context, first: Any, second: Any, opcode: str) -> 
     kind, other = type_of_value(first or second), type_of_value(second or first)
     if kind.name != other.name:
         kind.reject(second)
-    charge, push, wanted = _by_size(context, opcode), context.push, opcode == "eq"
+    wanted = opcode == "eq"
+    price = "instr.eq.per_abs_val_unit" if wanted else "instr.neq.per_abs_val_unit"
+    charge, push = _by_size(context, price), context.push
     size = abstract_sizer(kind, context.session.release.enum_options)
 
     def judge(left: Any, right: Any) -> tuple[Charge, bool]:

@@ -34,10 +34,12 @@ def _instantiate(
     """The type arguments that give `function` the `wanted` type, or why there are none."""
     handle = function.handle
     bound: dict[int, Token] = {}
+    if wanted.kind != "function":
+        return INCOMPATIBLE_TYPE
+    parameters, results, _ = tokens.function_type(wanted.token)
     if not (
-        wanted.kind == "function"
-        and tokens.match_all(handle.parameters, wanted.token[1], bound)
-        and tokens.match_all(handle.results, wanted.token[2], bound)
+        tokens.match_all(handle.parameters, parameters, bound)
+        and tokens.match_all(handle.results, results, bound)
     ):
         return INCOMPATIBLE_TYPE
     if len(bound) < len(handle.type_parameters):

@@ -1,6 +1,6 @@
 """Checks that a module emits only its own #[event] structs, and that they stay events."""
 
-from move_emu.engines.bytecode.binary import metadata, opcodes
+from move_emu.engines.bytecode.binary import metadata, opcodes, tokens
 from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
 from move_emu.engines.bytecode.publishing import attributes
@@ -37,7 +37,7 @@ def check(module: Module, old: Module | None) -> None:
                 continue
             if not types or types[0][:3] != ("struct", *module.id):
                 raise _invalid(f"{module}::{name} emits what is not a struct of its module.")
-            if types[0][3] not in events:
-                raise _invalid(f"{module}::{name} emits {types[0][3]}, which lacks #[event].")
+            if (emitted := tokens.struct_name(types[0])) not in events:
+                raise _invalid(f"{module}::{name} emits {emitted}, which lacks #[event].")
     if old and (dropped := _events(old) - events):
         raise _invalid(f"{module}::{min(dropped)} must stay an event.")

@@ -17,7 +17,7 @@ from move_emu.vm.engine import Imprecise
 from move_emu.vm.keys import StateKey
 from move_emu.vm.state import Slot
 
-MAX_FRAMES = MAX_OPERANDS = 1024
+MAX_OPERANDS = 1024
 
 
 class CodeMeter:

@@ -17,9 +17,11 @@ def to_tag(token: Token) -> TypeTag:
         return TypeTag(f"T{token[1]}")
     inner = tuple(map(to_tag, tokens.children(token)))
     if token[0] == "struct":
-        return TypeTag(token[3], inner, Address(token[1]), token[2])
+        _, address, module, name, _ = token
+        return TypeTag(name, inner, Address(address), module)
     if token[0] == "function":
-        return function_tag(inner[: len(token[1])], inner[len(token[1]) :], token[3])
+        parameters, _, abilities = tokens.function_type(token)
+        return function_tag(inner[: len(parameters)], inner[len(parameters) :], abilities)
     return TypeTag(token[0], inner)
 
 

@@ -56,7 +56,8 @@ class RuntimeType(Layout):
         if isinstance(token, str) and token[1:].isdigit():
             self.kind, self.width, self.signed = "integer", int(token[1:]) // 8, token[0] == "i"
         elif token[0] == "struct":
-            self.module = Address(token[1]), token[2]
+            _, address, module, _, _ = token
+            self.module = Address(address), module
         else:
             self.width = _WIDTHS.get(self.kind, 0)
         self.nodes: int = 1 + sum(argument.nodes for argument in self.arguments)
@@ -76,7 +77,7 @@ class RuntimeType(Layout):
     @functools.cached_property
     def definition(self) -> StructDefinition:
         assert self.module
-        definition = self._types.struct(self.module, self.token[3])
+        definition = self._types.struct(self.module, tokens.struct_name(self.token))
         if len(definition.handle.parameters) != len(self.arguments):
             count = len(definition.handle.parameters)
             detail = f"{self.tag.path} takes {count} type arguments."
@@ -93,12 +94,13 @@ class RuntimeType(Layout):
     def variants(self) -> Sequence[Sequence["RuntimeType"]]:
         listed: Iterable[Iterable[Token]] = [["address"], ["address", "address"]]
         if self.module:
+            arguments = tokens.children(self.token)
             listed = [
-                [tokens.substitute(token, self.token[4]) for _, token in variant.fields]
+                [tokens.substitute(token, arguments) for _, token in variant.fields]
                 for variant in self.definition.variants
             ]
         elif self.kind == "struct":
-            listed = self.token[2]
+            _, _, listed = self.token  # The layout of a struct that a function value captured.
         variants = [[self._types.type(token) for token in fields] for fields in listed]
         if not variants or any(f.kind in ("&", "&mut") for fields in variants for f in fields):
             raise MalformedCodeError(f"the struct {self} is native, or holds a reference.")
@@ -107,7 +109,7 @@ class RuntimeType(Layout):
     @functools.cached_property
     def ability_bits(self) -> int:
         if self.kind == "function":
-            return int(self.token[3])
+            return tokens.function_type(self.token).abilities
         if not self.module:
             own = {"signer": DROP, "&": COPY | DROP, "&mut": COPY | DROP}.get(self.kind)
             return own or (self.inner.ability_bits & ~KEY if self.arguments else KEY - 1)

@@ -49,11 +49,11 @@ def _to_bytes(call: NativeCall, kind: Type) -> Linked:
     return to_bytes
 
 
-def _of_bytes(prefix: str, compute: Linked) -> Native:
+def _of_bytes(base: str, per_byte: str, compute: Linked) -> Native:
     """A native that is charged by the length of its last argument."""
 
     def link(call: NativeCall, *types: Type) -> Linked:
-        entry, push = call.sized_entry(f"{prefix}.base", f"{prefix}.per_byte"), call.context.push
+        entry, push = call.sized_entry(base, per_byte), call.context.push
         return lambda *arguments: push(entry(len(arguments[-1]))) or compute(*types, arguments[-1])
 
     return link
@@ -81,8 +81,10 @@ def _is_utf8(data: bytes) -> bool:
 
 def _move_range(call: NativeCall, element: Type) -> Linked:
     """Only as `vector::append` uses it: all of `source` goes to the end of `target`."""
-    prefix, push = "move_stdlib.vector.move_range", call.context.push
-    entry = call.sized_entry(f"{prefix}.base", f"{prefix}.per_index_moved")
+    push = call.context.push
+    entry = call.sized_entry(
+        "move_stdlib.vector.move_range.base", "move_stdlib.vector.move_range.per_index_moved"
+    )
 
     def move_range(_: object, source: Any, start: int, count: int, target: Any, at: int) -> Any:
         push(entry((len(source) - start) + (len(target) - at) + count))
@@ -96,12 +98,12 @@ def _swap(call: NativeCall, kind: Type) -> Linked:
     return call.simple("move_stdlib.mem.swap.base", lambda *_: None)
 
 
-def _type_native(name: str) -> Native:
+def _type_native(name: str, base: str, per_byte: str) -> Native:
     def link(call: NativeCall, kind: Type) -> Linked:
         context, program = call.context, call.context.environment.program
-        tag, prefix = program.tag(kind), f"aptos_framework.type_info.{name}"
+        tag = program.tag(kind)
         text = str(tag)
-        entry = call.entry({f"{prefix}.base": 1, f"{prefix}.per_abstract_memory_unit": len(text)})
+        entry = call.entry({base: 1, per_byte: len(text)})
         result: object = text
         if name == "type_of" and tag.address:
             info = program.type(TypeTag("TypeInfo", (), FRAMEWORK, "type_info"))
@@ -121,13 +123,14 @@ def _type_native(name: str) -> Native:
 
 
 def _emitter(call: NativeCall, kind: Type) -> Linked:
-    context, prefix = call.context, "aptos_framework.event.write_to_event_store"
+    context = call.context
     environment, session, push = context.environment, context.session, context.push
-    entry = call.sized_entry(f"{prefix}.base", f"{prefix}.per_abstract_memory_unit", kind)
-    fixed, sizer = (
-        fixed_abstract_size(kind),
-        abstract_sizer(kind, session.release.enum_options),
+    entry = call.sized_entry(
+        "aptos_framework.event.write_to_event_store.base",
+        "aptos_framework.event.write_to_event_store.per_abstract_memory_unit",
+        kind,
     )
+    fixed, sizer = fixed_abstract_size(kind), abstract_sizer(kind, session.release.enum_options)
     tag = environment.program.tag(kind)
     tag_size = len(tag.encode())
 
@@ -146,9 +149,10 @@ def _write_module_event(call: NativeCall, kind: Type) -> Linked:
 
 
 def _exists_at(call: NativeCall, kind: Type) -> Linked:
-    context, prefix = call.context, "aptos_framework.object.exists_at"
+    context = call.context
     session, locate, push = context.session, context.locator(kind), context.push
-    entry, schedule = call.entry({f"{prefix}.base": 1}, kind), context.environment.pricer.schedule
+    entry = call.entry({"aptos_framework.object.exists_at.base": 1}, kind)
+    schedule = context.environment.pricer.schedule
 
     def exists_at(_: object, address: Address) -> bool:
         push(entry)
@@ -156,7 +160,10 @@ def _exists_at(call: NativeCall, kind: Type) -> Linked:
         if slot.seen != session.number:
             size = session.first_touch(slot, kind)
             cost = schedule.price(
-                {f"{prefix}.per_item_loaded": 1, f"{prefix}.per_byte_loaded": size}
+                {
+                    "aptos_framework.object.exists_at.per_item_loaded": 1,
+                    "aptos_framework.object.exists_at.per_byte_loaded": size,
+                }
             )
             push(Read(context.frame, cost, session.load_walk(slot, kind), slot, size, False))
         return slot.value is not None
@@ -175,14 +182,26 @@ NATIVES: dict[str, Native] = {
     "event::write_to_event_store": _emitter,
     "from_bcs::from_bytes": _from_bytes,
     "hash::sha3_256": _of_bytes(
-        "move_stdlib.hash.sha3_256", lambda b: hashlib.sha3_256(b).digest()
+        "move_stdlib.hash.sha3_256.base",
+        "move_stdlib.hash.sha3_256.per_byte",
+        lambda b: hashlib.sha3_256(b).digest(),
     ),
     "mem::swap": _swap,
     "object::create_user_derived_object_address_impl": _user_derived_address,
     "object::exists_at": _exists_at,
     "signer::borrow_address": _borrow_address,
-    "string::internal_check_utf8": _of_bytes("move_stdlib.string.check_utf8", _is_utf8),
-    "type_info::type_name": _type_native("type_name"),
-    "type_info::type_of": _type_native("type_of"),
+    "string::internal_check_utf8": _of_bytes(
+        "move_stdlib.string.check_utf8.base", "move_stdlib.string.check_utf8.per_byte", _is_utf8
+    ),
+    "type_info::type_name": _type_native(
+        "type_name",
+        "aptos_framework.type_info.type_name.base",
+        "aptos_framework.type_info.type_name.per_abstract_memory_unit",
+    ),
+    "type_info::type_of": _type_native(
+        "type_of",
+        "aptos_framework.type_info.type_of.base",
+        "aptos_framework.type_info.type_of.per_abstract_memory_unit",
+    ),
     "vector::move_range": _move_range,
 }
