@@ -50,6 +50,8 @@ class Ledger:
         first = Checkpoint(chain.version, chain.time, [])
         self.entries: list[Entry] = [first]
         """One for each version. Traces, which are most of a receipt, are left out: see `rerun`."""
+        self._scenes = [chain.state.scene]
+        """One for each version too, as a scenario may replace a function for only a while."""
         self.by_hash: dict[bytes, Entry] = {first.transaction.hash(): first}
         self.by_sender: defaultdict[Address, list[Receipt]] = defaultdict(list)
         self.events: defaultdict[tuple[Address, int], list[tuple[int, Event]]] = defaultdict(list)
@@ -100,6 +102,7 @@ class Ledger:
             stored = None if write.value is None else Stored(write.value, write.deposit)
             self.history.put(write.key, entry.version, stored)
         self.entries.append(entry)
+        self._scenes.append(state.scene)
         self.by_hash[entry.transaction.hash()] = entry
 
     def append(self, receipt: Receipt) -> None:
@@ -118,6 +121,7 @@ class Ledger:
         chain = self.chain
         while self.version > chain.version:
             entry = self.entries.pop()
+            self._scenes.pop()
             del self.by_hash[entry.transaction.hash()]
             if isinstance(entry, Receipt):
                 self.by_sender[entry.transaction.sender].pop()
@@ -132,14 +136,19 @@ class Ledger:
     def _past(self) -> Past:
         return Past(self.chain, self.history)
 
+    def _before(self, state_at: int, scene_at: int) -> Chain:
+        chain = self._past.at(state_at)
+        chain.state.scene = self._scenes[scene_at - self.oldest]
+        return chain
+
     def chain_at(self, version: int) -> Chain:
         """For views and simulations, until the next call."""
         is_now = version == self.version and self.chain.time == self.entries[-1].time
-        return self.chain if is_now else self._past.at(version)
+        return self.chain if is_now else self._before(version, version)
 
     def rerun(self, receipt: Receipt) -> Receipt:
         """The whole receipt of a committed transaction, from the state that it first ran on."""
-        chain = self._past.at(receipt.version - 1)
+        chain = self._before(receipt.version - 1, receipt.version)
         chain.time = receipt.time
         if self.chain.state.scene.has_blocks:
             set_height(chain.state, self._height_in_move(receipt.version))

@@ -60,3 +60,13 @@ def test_the_seed_is_set_and_bad_requests_change_nothing(connect, chain):
     assert (api.get(path), api.get("")) == before
     api.http.post("/emu/seed", json={"seed": 7}).raise_for_status()
     assert api.get(path) != before[0]
+
+
+def test_a_past_transaction_is_profiled_with_the_replacements_that_it_met(connect, chain):
+    api, send = connect(chain), "ace: aptos_account::transfer(ace, 1)"
+    text = f"{send}; replace aptos_account::transfer; {send}; restore aptos_account::transfer"
+    assert not api.node.run_scenario(scenario.parse(text)).failures
+    last = api.node.ledger.version
+    for version, is_replaced in ((last - 1, False), (last, True)):
+        profile = api.http.get(f"/emu/profiles/by_version/{version}").json()
+        assert ("was replaced" in (profile["caveat"] or "")) == is_replaced
