@@ -1,5 +1,7 @@
 """Verifies a module once, and remembers the verdict in this process and for later ones."""
 
+import functools
+import json
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,16 @@ _MOST_IN_MEMORY = 20_000
 _in_memory: dict[tuple[bytes, bool, VerifierLimits], _Verdict] = {}
 
 
+@functools.cache
+def released() -> frozenset[str]:
+    """The first half of the digest of each module in some frameworks that Aptos released.
+
+    A test verifies them under the strictest limits, so that a user's first run need not.
+    """
+    listed = json.loads(Path(__file__).with_name("released.json").read_bytes())
+    return frozenset(digest for framework in listed.values() for digest in framework)
+
+
 def _judge(module: Module, limits: VerifierLimits) -> _Verdict:
     from move_emu.engines.bytecode.verifier import passes  # With a warm cache it is never needed.
 
@@ -26,8 +38,12 @@ def _judge(module: Module, limits: VerifierLimits) -> _Verdict:
 
 
 def _recall(module: Module, limits: VerifierLimits) -> _Verdict:
+    is_script = module.id is SCRIPT
+    has_whole_language = limits.enums and limits.function_values
+    if has_whole_language and not is_script and module.digest[:16].hex() in released():
+        return ()
     folder = kept.folder()
-    terms = kept.checksum(repr((module.digest, module.id is SCRIPT, limits)).encode())
+    terms = kept.checksum(repr((module.digest, is_script, limits)).encode())
     path = Path(folder, module.digest.hex(), f"verdict-{terms.hex()}")
     verdict = kept.read(path) if folder else None
     if verdict is None:
