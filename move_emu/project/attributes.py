@@ -8,8 +8,9 @@ the build keeps beside the bytecode.
 import functools
 import re
 from collections.abc import Callable
+from pathlib import Path
 
-from move_emu.engines.bytecode import Module, metadata
+from move_emu.engines.bytecode import Module, kept, metadata
 from move_emu.vm.program import FRAMEWORK
 
 FindGroup = Callable[[str, str], str]
@@ -91,9 +92,7 @@ def notes_in(source: str, module: Module, find_group: FindGroup) -> metadata.Met
     return notes
 
 
-def restore(module: Module, source: str, others: list[Module]) -> Module:
-    """`module`, with the notes that `source` gives it. Its resource groups are among `others`."""
-
+def _encoded_notes(module: Module, source: str, others: list[Module]) -> bytes:
     @functools.cache
     def find_group(home: str, name: str) -> str:
         named = (other for other in (module, *others) if other.id[1] == home)
@@ -101,4 +100,24 @@ def restore(module: Module, source: str, others: list[Module]) -> Module:
         return next((f"{m.id[0].short}::{m.id[1]}::{name}" for m in found), name)
 
     notes = notes_in(source, module, find_group)
-    return module if notes == metadata.Metadata() else module.with_notes(metadata.encode(notes))
+    return b"" if notes == metadata.Metadata() else metadata.encode(notes)
+
+
+@functools.cache
+def _version() -> bytes:
+    return kept.checksum(Path(__file__).read_bytes())
+
+
+def restore(module: Module, source: str, others: list[Module]) -> Module:
+    """`module`, with the notes that `source` gives it. Its resource groups are among `others`."""
+    name, folder = kept.checksum(_version() + module.digest + source.encode()).hex(), kept.folder()
+    path = Path(folder, "notes", name)
+    # Where a group is depends on the other modules, and few sources name one.
+    is_kept = folder and "resource_group_member" not in source
+    entry = kept.read(path) if is_kept else None
+    if entry is None:
+        entry = (_encoded_notes(module, source, others),)
+        if is_kept:
+            kept.write(path, entry)
+    [notes] = entry
+    return module.with_notes(notes) if notes else module

@@ -1,8 +1,9 @@
 """Finds the folder `build/<name>`, and reads the file that describes it."""
 
+import functools
 import os
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -112,14 +113,21 @@ def _artifacts(metadata: PackageMetadata | None) -> str:
     return "all" if module.source_map else "sparse" if module.source else "none"
 
 
-def read_info(build: Path) -> BuildInfo:
+@functools.lru_cache(16)
+def _parse_yaml(text: str) -> Any:
     import yaml  # Slow to import, and only builds need it.
+
+    # With this loader every value stays text, as an address of digits alone must.
+    return yaml.load(text, yaml.BaseLoader)
+
+
+def read_info(build: Path) -> BuildInfo:
+    import yaml
 
     path, remedy = build / INFO, f"Run {Flags().advice(package_of(build))}."
     text, artifacts = files.read_text(path), _artifacts(saved_metadata(build))
     try:
-        # With this loader every value stays text, as an address of digits alone must.
-        data = yaml.load(text, yaml.BaseLoader)
+        data = _parse_yaml(text)
         info, used = data["compiled_package_info"], data["dependencies"]
         if not isinstance(info["package_name"], str) or not isinstance(used, list):
             raise TypeError

@@ -1,9 +1,7 @@
 """Reads a scenario into statements, and explains what it cannot read."""
 
-import contextlib
 import difflib
 import functools
-import importlib.util
 import re
 from pathlib import Path
 from typing import Any
@@ -17,6 +15,7 @@ from move_emu.scenario import syntax
 from move_emu.scenario.building import Builder
 from move_emu.scenario.source import MAX_NESTING, STRING, Mistake, Source, Span, located, split
 from move_emu.scenario.syntax import Node, Scenario, Statement
+from move_emu.support import grammars
 
 FORMAT = 1
 
@@ -59,17 +58,7 @@ _LANGUAGES = {
 
 @functools.cache
 def _parser() -> lark.Lark:
-    """Its tables take longer to build than a short scenario to run, so lark keeps them."""
-    cache = Path(importlib.util.cache_from_source(__file__)).with_suffix(".lalr")
-    with contextlib.suppress(OSError):
-        cache.parent.mkdir(exist_ok=True)
-    return lark.Lark(
-        Path(__file__).with_name("grammar.lark").read_text("utf-8"),
-        start=["statement", "value"],
-        parser="lalr",
-        transformer=Builder(),
-        cache=str(cache),
-    )
+    return grammars.parser(__file__, start=["statement", "value"], transformer=Builder())
 
 
 def _advice(code: str, at: int, is_statement: bool) -> str:

@@ -15,6 +15,7 @@ import lark
 
 from move_emu.errors import InputError
 from move_emu.move import outline
+from move_emu.support import grammars
 from move_emu.vm.stack import short_path
 
 _MARK = re.compile(r"[{};]")
@@ -41,8 +42,7 @@ class Tree(Protocol):
 
 @functools.cache
 def _parser() -> lark.Lark:
-    grammar = Path(__file__).with_name("grammar.lark").read_text("utf-8")
-    return lark.Lark(grammar, start=_STARTS, parser="lalr")
+    return grammars.parser(__file__, start=_STARTS)
 
 
 @functools.lru_cache(4096)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from move_emu.engines import faces
 
 if TYPE_CHECKING:
+    from move_emu.engines.bytecode import kept
     from move_emu.engines.bytecode.binary import metadata, opcodes
     from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
     from move_emu.engines.bytecode.binary.module import SCRIPT, Module, read_module, read_script
@@ -53,6 +54,7 @@ __all__ = [
     "home_of",
     "is_generated",
     "is_lambda",
+    "kept",
     "link_problem",
     "linking",
     "metadata",

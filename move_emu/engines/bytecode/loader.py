@@ -17,6 +17,7 @@ from move_emu.engines.bytecode.values import public
 from move_emu.engines.bytecode.values.function_sizes import FunctionSizes
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.engines.bytecode.verifier import verdicts
+from move_emu.engines.bytecode.verifier.violations import Violation
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault, InputError, Refusal, suggest
@@ -61,16 +62,22 @@ class Loader:
             self.modules[module.id] = module
         return module
 
+    def _violation(self, module: Module) -> Violation | None:
+        # The compiler has just verified a test's framework, which would take as long as the tests.
+        if self.release.for_unit_tests and tokens.is_special(module.id[0]):
+            return None
+        return verdicts.violation(module, self.release.verifier_limits)
+
     def at_hand(self, id_: ModuleId) -> Module | None:
         """The module, if it can be had without asking a node, and passes the verifier."""
         module = self.find(id_) if id_ in self.modules or id_ in self.state.slots else None
-        if module and verdicts.violation(module, self.release.verifier_limits):
+        if module and self._violation(module):
             return None
         return module
 
     def verified(self, module: Module) -> Module:
         """A module may be described as it is, but must pass before its code or structs are used."""
-        if violation := verdicts.violation(module, self.release.verifier_limits):
+        if violation := self._violation(module):
             raise violation
         return module
 

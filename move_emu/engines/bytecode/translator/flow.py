@@ -50,6 +50,10 @@ class Flow:
         self.has_loops = any(block.loop for block in self.blocks)
         _check_locals(function, self.blocks)
 
+    def is_in_loop(self, offset: int) -> bool:
+        looped = (block for header in self.blocks for block in header.loop)
+        return self.has_loops and any(block.start <= offset < block.stop for block in looped)
+
     def _dominators(self) -> dict[Block, Block]:
         """For each block, the last one that all its forward paths go through."""
         dominators: dict[Block, Block] = {}

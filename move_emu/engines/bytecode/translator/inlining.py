@@ -39,6 +39,10 @@ def _is_worthwhile(t: Context, function: FunctionDefinition) -> bool:
         return False
     if any(frame.function is function for frame in t.frames):
         return False
+    # Most of a unit test runs once, and takes far less time to run than to translate.
+    is_cold = t.loader.release.for_unit_tests and len(t.frames) == 1
+    if is_cold and not flow_of(t.frame.function).is_in_loop(t.out.offset):
+        return False
     flow = flow_of(function)
     return t.passes.structure and flow.is_structured and not flow.has_loops
 
