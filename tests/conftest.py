@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import os
 import signal
 import subprocess
@@ -13,7 +14,8 @@ from skips import pytest_unconfigure  # noqa: F401 - pytest finds the hook here.
 
 
 def pytest_configure():
-    """A job in the background may ignore these, and so would the commands that tests stop."""
+    gc.set_threshold(50_000, 20, 100)  # As the command does, to spend less time collecting.
+    # A job in the background may ignore these, and so would the commands that tests stop.
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_IGN:
         signal.signal(signal.SIGHUP, lambda *_: None)  # Unlike SIG_IGN, this is not inherited.
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -25,7 +27,10 @@ def _own_cache(tmp_path_factory, monkeypatch):
     """No test reads or fills the user's caches, or takes their framework."""
     monkeypatch.delenv("MOVE_EMU_FRAMEWORK", raising=False)
     monkeypatch.setenv("MOVE_EMU_CACHE", str(tmp_path_factory.mktemp("cache")))
-    monkeypatch.setenv("MOVE_EMU_CODE_CACHE", str(tmp_path_factory.getbasetemp() / "translations"))
+    run = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:  # The workers of a run share their translations.
+        run = run.parent
+    monkeypatch.setenv("MOVE_EMU_CODE_CACHE", str(run / "translations"))
 
 
 @pytest.fixture

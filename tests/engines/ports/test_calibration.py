@@ -4,10 +4,9 @@ import collections
 
 import pytest
 import recorded
-from harness import NETWORKS
 from in_process import move_emu
 
-from move_emu.engines.ports.calibration.fitting import Fit
+from move_emu.engines.ports.calibration.fitting import Fit, to_text
 from move_emu.engines.ports.calibration.lending import Lender
 from move_emu.engines.ports.tables import InstructionTable
 from move_emu.recordings.calibrating import lender, teach
@@ -18,11 +17,24 @@ def recordings(network):
     return sorted([*recorded.FOLDER.glob(f"{network}/*"), *recorded.FOLDER.glob(f"{network}@*/*")])
 
 
-@pytest.mark.parametrize("network", NETWORKS)
-def test_the_shipped_table_is_up_to_date(network):
-    done = move_emu("calibrate", "--check", *recordings(network))
-    assert done.status == 0, done.out
-    assert "0 do not fit" in done.out
+def teach_all(fits, paths):
+    for path in paths:
+        with Recording(path) as recording:
+            teach(fits, recording, lambda: None)
+
+
+def score(table, paths):
+    """Counts of steps by whether their gas is right and is called exact, and the worst miss."""
+    tally, worst = collections.Counter(), 0
+    for path in paths:
+        with Recording(path) as recording:
+            chain = recording.chain(table=table)
+            for step in recording:
+                result, real = step.run(chain, writes=False), step.data.get("gas_used")
+                if real:
+                    tally[result.gas_used == real, result.exact] += 1
+                    worst = max(worst, abs(result.gas_used - real) / real)
+    return tally, worst
 
 
 def test_the_deployed_table_is_up_to_date():
@@ -40,26 +52,23 @@ def test_the_deployed_table_is_up_to_date():
         ("aptos-1.2", ("admin", "trading-4"), 0.85),
     ],
 )
-def test_a_table_prices_recordings_that_were_left_out_of_its_fit(network, held_out, share_exact):
+def test_a_table_holds_for_unseen_recordings_and_with_them_is_the_shipped_one(
+    network, held_out, share_exact
+):
+    """The two checks share a fit, as reading the recordings into it is most of their time."""
     fits, scored = {}, [recorded.path(network, name) for name in held_out]
-    for path in recordings(network):
-        if path not in scored:
-            with Recording(path) as recording:
-                teach(fits, recording, lambda: None)
+    teach_all(fits, [path for path in recordings(network) if path not in scored])
     [(build, fit)] = fits.items()
-    table, _ = fit.solve(lender(build, {}))
-    tally, worst = collections.Counter(), 0
-    for path in scored:
-        with Recording(path) as recording:
-            chain = recording.chain(table=table)
-            for step in recording:
-                result, real = step.run(chain, writes=False), step.data.get("gas_used")
-                if real:
-                    tally[result.gas_used == real, result.exact] += 1
-                    worst = max(worst, abs(result.gas_used - real) / real)
+    tally, worst = score(fit.solve(lender(build, {}))[0], scored)
     assert tally[True, True] >= share_exact * tally.total() > 700
     assert tally[False, True] == 0  # A miss always carries a caveat.
     assert worst <= 0.01
+
+    teach_all(fits, scored)
+    table, misfits = fit.solve(lender(build, {}))
+    assert misfits == []
+    is_up_to_date = to_text(table) == build.path.read_text("utf-8")
+    assert is_up_to_date, f"{build.path.name} is stale: run `move-emu calibrate` on {network}"
 
 
 def test_a_lent_count_is_exact_only_where_the_builds_were_seen_to_agree():

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from move_emu.engines.ports import tables
 from move_emu.engines.ports.calibration.lending import Lender
 from move_emu.engines.ports.calibration.linear import System
-from move_emu.engines.ports.calibration.observing import observe, unexplained
+from move_emu.engines.ports.calibration.observing import Observation, observe, unexplained
 from move_emu.engines.ports.tables import LOCALS, Feature, InstructionTable
 from move_emu.engines.ports.tracing import PortTrace
 from move_emu.gas.schedule import Counts, Schedule
@@ -65,6 +65,7 @@ class Fit:
         self.steps = 0
         self._equations: dict[Equation, tuple[str, str]] = {}
         """With the function and a place that each came from."""
+        self._met: set[object] = set()
         self._faults: dict[str, dict[str, str]] = {}
         self._misfits: dict[str, Misfit] = {}
 
@@ -101,7 +102,7 @@ class Fit:
             made = seen[name].calls if name in seen else 0
             if made != calls.get(name, 0):
                 self._misfit(name, f"called {made} times, not {calls.get(name, 0)}", place)
-            elif name in functions:
+            elif name in functions and self._is_new(name, functions[name], seen[name], schedule):
                 left, locals_ = unexplained(functions[name], seen[name], schedule)
                 self._add(seen[name].features, left, name, place)
                 if locals_ is None:
@@ -112,6 +113,16 @@ class Fit:
         if fault and (stop := trace.last_stop()):
             key, label = next(iter(stop.frame.features(stop.point)))
             self._faults.setdefault(key, {})[label] = fault[1]
+
+    def _is_new(
+        self, name: str, recorded: Mapping[str, Any], ours: Observation, schedule: Schedule
+    ) -> bool:
+        """Most functions do just what they did in an earlier step, and so teach nothing."""
+        theirs = recorded["type_gas"], *recorded["ops"], *map(tuple, recorded["ops"].values())
+        counts = (tuple(each.items()) for each in (ours.features, ours.callees, ours.known))
+        before = len(self._met)
+        self._met.add((name, schedule.name, theirs, *counts))
+        return len(self._met) > before
 
     def learn_counted(self) -> None:
         """Take in the older build's counts that no profile gives."""
