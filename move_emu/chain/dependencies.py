@@ -33,7 +33,7 @@ def _register(machine: Machine, package: CompiledPackage) -> None:
     """
     state, own = machine.state, {module.id for module in package.modules}
     for address, name in package.metadata.dependencies:
-        key = StateKey("resource", address, homes.REGISTRY)
+        key = StateKey("resource", address, package_metadata.REGISTRY)
         held = state.get(key)
         if (held and is_special(address)) or homes.holds(state, address, name):
             continue

@@ -10,11 +10,8 @@ from move_emu.formats import package_metadata
 from move_emu.formats.package_metadata import PackageMetadata
 from move_emu.move.address import Address
 from move_emu.move.bcs import BcsError
-from move_emu.move.tags import TypeTag
 from move_emu.vm.keys import StateKey
-from move_emu.vm.program import FRAMEWORK, NEEDS_BYTECODE
-
-_REGISTRY = TypeTag("PackageRegistry", (), FRAMEWORK, "code")
+from move_emu.vm.program import NEEDS_BYTECODE
 
 
 class Deployed(NamedTuple):
@@ -24,7 +21,7 @@ class Deployed(NamedTuple):
 
 
 def _registered(chain: Chain, address: Address) -> list[PackageMetadata]:
-    stored = chain.state.get(StateKey("resource", address, _REGISTRY))
+    stored = chain.state.get(StateKey("resource", address, package_metadata.REGISTRY))
     try:
         return package_metadata.registered(stored.value if stored else None)
     except BcsError as error:

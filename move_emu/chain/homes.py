@@ -10,14 +10,14 @@ from move_emu.vm.machine import ACCOUNT
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.state import State
 
-REGISTRY = TypeTag("PackageRegistry", (), FRAMEWORK, "code")
 _GROUP = TypeTag("ObjectGroup", (), FRAMEWORK, "object")
 _CORE = TypeTag("ObjectCore", (), FRAMEWORK, "object")
 _MANAGING_REFS = TypeTag("ManagingRefs", (), FRAMEWORK, "object_code_deployment")
 
 
 def packages_at(state: State, address: Address) -> list[PackageMetadata]:
-    return package_metadata.registered(state.resource(address, REGISTRY, None).encode())
+    registry = state.resource(address, package_metadata.REGISTRY, None)
+    return package_metadata.registered(registry.encode())
 
 
 def holds(state: State, address: Address, *packages: str) -> bool:

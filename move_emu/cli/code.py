@@ -35,9 +35,9 @@ def pull(
         raise InputError("give --out FOLDER, for the packages' files.")
     from move_emu.chain import pulled as default_framework
     from move_emu.remote.client import endpoints  # The HTTP client is slow to import.
-    from move_emu.remote.forks import caching, pulling
+    from move_emu.remote.forks import cached_state, pulling
 
-    state = caching.CachedState(endpoints.find(node), at)
+    state = cached_state.CachedState(endpoints.find(node), at)
     names = endpoints.chain_options(state.identity.chain_id, {})["addresses"]
     wanted = [Address.parse(names.get(text, text)) for text in addresses or ()]
     if out:

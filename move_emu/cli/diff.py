@@ -20,7 +20,7 @@ from move_emu.remote.client import endpoints
 from move_emu.remote.client.node import Json, Node
 from move_emu.remote.diffs import diffing, reporting, selecting, what_if
 from move_emu.remote.diffs.batches import Job
-from move_emu.remote.diffs.recording import Recorder
+from move_emu.remote.diffs.recorder import Recorder
 from move_emu.remote.diffs.tally import Tally
 from move_emu.remote.diffs.verdicts import Verdict
 

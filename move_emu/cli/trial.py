@@ -8,7 +8,7 @@ from typing import Any
 from move_emu import scenario
 from move_emu.display import reports
 from move_emu.remote.client.endpoints import Endpoint
-from move_emu.remote.diffs import keys
+from move_emu.remote.diffs import signing_keys
 from move_emu.remote.diffs.sending import Trial
 from move_emu.remote.diffs.verdicts import Verdict
 
@@ -27,7 +27,7 @@ def run_trial(
     """Sends only if there is a `report` to make. Returns what the JSON has beside the tally."""
     stream = sys.stderr if as_json else sys.stdout
     loaded = scenario.load(file)
-    trial = Trial(endpoint, options, keys.load(profiles, config))
+    trial = Trial(endpoint, options, signing_keys.load(profiles, config))
     for warning in trial.warnings:
         print(f"warning: {warning}", file=sys.stderr)
 

@@ -54,7 +54,8 @@ def payload(program: Program, transaction: Transaction) -> Json:
 def request(
     program: Program, transaction: Transaction, nonces: bool, recorded: bool = False
 ) -> Json:
-    """The fields that a transaction has before it runs. With `nonces`, as in 2026.
+    """The fields that a transaction has before it runs. `nonces` adds the one for a nonce, which
+    nodes of 2023 lack.
 
     `recorded` asks for the form that recordings hold: see `signature_json.to_json`.
     """

@@ -5,7 +5,11 @@ from typing import NamedTuple
 
 from move_emu.move import bcs
 from move_emu.move.address import Address
+from move_emu.move.tags import TypeTag
+from move_emu.vm.program import FRAMEWORK
 
+REGISTRY = TypeTag("PackageRegistry", (), FRAMEWORK, "code")
+"""The resource in which an account lists the metadata of its packages."""
 POLICIES = {"arbitrary": 0, "compatible": 1, "immutable": 2}
 """By their names in Move.toml."""
 

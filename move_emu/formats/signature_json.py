@@ -18,11 +18,11 @@ def _hex(data: bytes) -> str:
     return "0x" + data.hex()
 
 
-def _tagged(credential: PublicKey | Proof) -> Json:
+def _credential_json(credential: PublicKey | Proof) -> Json:
     return {"type": credential.kind, "value": _hex(credential.value)}
 
 
-def _account(signature: Signature) -> Json:
+def _account_json(signature: Signature) -> Json:
     scheme, data = signature.scheme, {"type": f"{signature.scheme}_signature"}
     if scheme == "none":
         return {"type": "no_account_signature"}
@@ -34,7 +34,11 @@ def _account(signature: Signature) -> Json:
         return {**data, "function_info": function, "auth_data": _hex(signature.signature)}
     keys, threshold, proofs, bitmap = key_set = signature.key_set
     if scheme == "single_key":
-        return {**data, "public_key": _tagged(keys[0]), "signature": _tagged(proofs[0])}
+        return {
+            **data,
+            "public_key": _credential_json(keys[0]),
+            "signature": _credential_json(proofs[0]),
+        }
     if scheme == "multi_ed25519":
         return {
             **data,
@@ -45,9 +49,9 @@ def _account(signature: Signature) -> Json:
         }
     return {
         **data,
-        "public_keys": list(map(_tagged, keys)),
+        "public_keys": list(map(_credential_json, keys)),
         "signatures": [
-            {"index": index, "signature": _tagged(proof)}
+            {"index": index, "signature": _credential_json(proof)}
             for index, proof in zip(key_set.signers, proofs, strict=False)
         ],
         "signatures_required": threshold,
@@ -58,7 +62,7 @@ def to_json(authenticator: Authenticator, recorded: bool = False) -> Json:
     """A single sender has two claims to `type`. A node serves `single_sender`, and the real VM's
     recordings hold its scheme, as the result does if it is to be `recorded`.
     """
-    sender = _account(authenticator.sender)
+    sender = _account_json(authenticator.sender)
     if authenticator.kind not in ("multi_agent", "fee_payer"):
         wrapped = authenticator.kind == "single_sender" and authenticator.sender.scheme != "none"
         return sender | {"type": "single_sender"} if wrapped and not recorded else sender
@@ -66,14 +70,14 @@ def to_json(authenticator: Authenticator, recorded: bool = False) -> Json:
         "type": f"{authenticator.kind}_signature",
         "sender": sender,
         "secondary_signer_addresses": [address.short for address, _ in authenticator.secondary],
-        "secondary_signers": [_account(signature) for _, signature in authenticator.secondary],
+        "secondary_signers": [_account_json(signature) for _, signature in authenticator.secondary],
     }
     if payer := authenticator.fee_payer:
-        data |= {"fee_payer_address": payer[0].short, "fee_payer_signer": _account(payer[1])}
+        data |= {"fee_payer_address": payer[0].short, "fee_payer_signer": _account_json(payer[1])}
     return data
 
 
-def _credential(
+def _encode_credential(
     data: object, kinds: tuple[str, ...], make: Callable[[str, bytes], PublicKey | Proof]
 ) -> bytes:
     match data:
@@ -82,12 +86,12 @@ def _credential(
     raise InputError(f'a key or signature needs a "value", and a "type" among {", ".join(kinds)}.')
 
 
-def _key(data: object) -> bytes:
-    return _credential(data, credentials.KEY_KINDS, PublicKey)
+def _encode_key(data: object) -> bytes:
+    return _encode_credential(data, credentials.KEY_KINDS, PublicKey)
 
 
-def _proof(data: object) -> bytes:
-    return _credential(data, credentials.PROOF_KINDS, Proof)
+def _encode_proof(data: object) -> bytes:
+    return _encode_credential(data, credentials.PROOF_KINDS, Proof)
 
 
 def _byte(number: object, name: str) -> int:
@@ -96,17 +100,19 @@ def _byte(number: object, name: str) -> int:
     return number
 
 
-def _multi_key(keys: list[Any], signed: list[Any], required: object, bitmap_size: int) -> bytes:
+def _encode_multi_key(
+    keys: list[Any], signed: list[Any], required: object, bitmap_size: int
+) -> bytes:
     proofs = {}
     for entry in signed:
         fields = entry if isinstance(entry, dict) else {}
-        proofs[_byte(fields.get("index"), "index")] = _proof(fields.get("signature"))
+        proofs[_byte(fields.get("index"), "index")] = _encode_proof(fields.get("signature"))
     if len(proofs) != len(signed) or max(proofs, default=0) >= len(keys):
         raise InputError('each signature of a multi-key needs the "index" of a key of its own.')
     bitmap = bytearray(max(bitmap_size, (len(keys) + 7) // 8))
     for index in proofs:
         bitmap[index >> 3] |= 0x80 >> (index & 7)
-    public = bcs.sequence(map(_key, keys)) + bytes([_byte(required, "signatures_required")])
+    public = bcs.sequence(map(_encode_key, keys)) + bytes([_byte(required, "signatures_required")])
     return public + bcs.sequence(proofs[at] for at in sorted(proofs)) + bcs.blob(bytes(bitmap))
 
 
@@ -116,13 +122,13 @@ def _encode_account(data: object, bitmap_size: int) -> bytes:
         case {"public_key": str(key), "signature": str(proof)}:
             return Signature("ed25519", parse_hex(key), parse_hex(proof)).encode()
         case {"public_key": key, "signature": proof}:
-            return b"\2" + _key(key) + _proof(proof)
+            return b"\2" + _encode_key(key) + _encode_proof(proof)
         case {"public_keys": [*keys], "signatures": [*proofs], "threshold": least, "bitmap": bits}:
             public = b"".join(map(parse_hex, keys)) + bytes([_byte(least, "threshold")])
             signed = b"".join(map(parse_hex, [*proofs, bits]))
             return Signature("multi_ed25519", public, signed).encode()
         case {"public_keys": [*keys], "signatures": [*proofs], "signatures_required": least}:
-            return b"\3" + _multi_key(keys, proofs, least, bitmap_size)
+            return b"\3" + _encode_multi_key(keys, proofs, least, bitmap_size)
         case {"function_info": str(path), "auth_data": proof} if path.count("::") == 2:
             address, *names = path.split("::")
             function = Address.parse(address) + b"".join(bcs.blob(n.encode()) for n in names)

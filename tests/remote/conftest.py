@@ -7,7 +7,7 @@ import pytest
 from recorded_history import Reader
 
 from move_emu.remote.client import transport
-from move_emu.remote.diffs import history
+from move_emu.remote.diffs import ranges
 
 BACKOFF = transport._backoff
 
@@ -16,7 +16,7 @@ BACKOFF = transport._backoff
 def _impatient(monkeypatch):
     monkeypatch.setattr(transport, "_backoff", lambda attempt: 0.01)
     monkeypatch.setattr(transport, "PATIENCE", 0.1)
-    monkeypatch.setattr(history, "_PAUSE", 0)
+    monkeypatch.setattr(ranges, "_PAUSE", 0)
     monkeypatch.delenv(transport.KEY_VARIABLE, raising=False)
 
 

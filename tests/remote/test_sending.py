@@ -9,7 +9,7 @@ from in_process import move_emu
 
 from move_emu import Account, InputError
 from move_emu.remote.client import endpoints
-from move_emu.remote.diffs import keys, sending
+from move_emu.remote.diffs import sending, signing_keys
 
 SCENARIO = """
 use faucet::example_apt::ExampleAPT as eAPT
@@ -114,11 +114,11 @@ def test_the_configuration_is_the_one_that_the_aptos_cli_would_use(tmp_path, mon
     monkeypatch.chdir(tmp_path / "project/a/b")
     (home / "config.yaml").write_text(f"profiles:\n  default:\n    private_key: 0x{'11' * 32}\n")
     with pytest.raises(InputError, match=r"project/\.aptos/config\.yaml: cannot read"):
-        keys.load({"ace": "default"})
+        signing_keys.load({"ace": "default"})
     (project / "config.yml").write_text(f"profiles:\n  default:\n    private_key: 0x{KEY}\n")
-    assert str(keys.load({"ace": "default"})["ace"].address) == ADDRESS
+    assert str(signing_keys.load({"ace": "default"})["ace"].address) == ADDRESS
     (home / "global_config.yaml").write_text("---\nconfig_type: Global\n")
-    assert keys.find_config() == home / "config.yaml"
+    assert signing_keys.find_config() == home / "config.yaml"
 
 
 def test_mainnet_is_refused_by_its_chain_id_and_by_its_name(node, tmp_path, monkeypatch):

@@ -178,11 +178,12 @@ class Node:
         if query.paged:
             pages = self._listing(query, version)
             return None if pages is None else b"".join(map(bcs.blob, pages))
-        return self.ask(query, {"ledger_version": version}, version, patient)
+        return self.read_with(query, {"ledger_version": version}, version, patient)
 
-    def ask(
+    def read_with(
         self, query: Query, parameters: Mapping[str, int], version: int, patient: bool = True
     ) -> bytes | None:
+        """The same, for a route that names the version by `parameters` of its own."""
         response = self._transport.send(
             "POST" if query.key else "GET",
             query.path,
@@ -191,7 +192,7 @@ class Node:
             headers=_accept(query),
             json={"key": query.key} if query.key else None,
         )
-        closed = response.status_code in _CLOSED and not refusals.is_passing(response, version)
+        closed = response.status_code in _CLOSED and not refusals.is_transient(response, version)
         if closed and query.optional:
             return None
         body = self._body(response, f"the state at version {version}")
@@ -230,6 +231,7 @@ class Node:
             )
         if not body:
             return b"\0"
+        # One transaction comes after a byte that says it is committed. A count takes its place.
         return body if route.is_listing else b"\1" + body[1:]
 
     def by_version(self, version: int) -> Json | None:
@@ -242,7 +244,9 @@ class Node:
         while cursor not in pages:
             asked = {"ledger_version": version} | ({"start": cursor} if cursor else {})
             response = self._transport.send("GET", query.path, asked, headers=_accept(query))
-            closed = response.status_code in _CLOSED and not refusals.is_passing(response, version)
+            closed = response.status_code in _CLOSED and not refusals.is_transient(
+                response, version
+            )
             if query.optional and (closed or refusals.lacks_indexer(response)):
                 return None
             body = self._body(response, wanted, "Ask for each by its name, or fork another node.")

@@ -15,7 +15,7 @@ from move_emu.vm.timed_features import CHAIN_ID
 class Query(NamedTuple):
     path: str
     key: str = ""
-    """Posted in the body, where there is one."""
+    """That of an item, in hex, for a route that takes it in the body of a POST."""
     binary: bool = True
     optional: bool = False
     """A node may close this route, which then counts as having no such item."""
@@ -25,7 +25,7 @@ class Query(NamedTuple):
     @property
     def name(self) -> str:
         """What a cache keeps its answer under."""
-        return json.dumps(self if self.paged else self[:-1])
+        return json.dumps(self)
 
 
 Read = Callable[[Query], bytes | None]

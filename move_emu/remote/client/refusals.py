@@ -67,7 +67,7 @@ def oldest_version(response: httpx.Response) -> int | None:
     return header_number(response, "X-Aptos-Ledger-Oldest-Version")
 
 
-def is_passing(response: httpx.Response, needs: int) -> bool:
+def is_transient(response: httpx.Response, needs: int) -> bool:
     """Whether to ask again. The answer depends on the ledger up to version `needs`.
 
     Behind a load balancer, one node may lag the one that answered before.

@@ -124,21 +124,21 @@ class Transport:
         An answer from a node that has not reached the version `needs` is worth retrying.
         Unless it is `patient`, it raises where it would wait.
         """
-        waited, attempts = {False: 0.0, True: 0.0}, 0
+        waited, attempts = {"quota": 0.0, "failure": 0.0}, 0
         while True:
             response = self._connect(method, path, patient, params={**self._query, **query}, **more)
-            if not refusals.is_passing(response, needs):
+            if not refusals.is_transient(response, needs):
                 return response
             if not patient:
                 raise self.error(f"answered {response.status_code}.")
             told = _retry_after(response) if attempts < _OBEDIENT_ATTEMPTS else None
             wait = _backoff(attempts) if told is None else told
-            limited = response.status_code == 429 or told is not None
-            patience, before = QUOTA_PATIENCE if limited else PATIENCE, waited[limited]
-            waited[limited] += wait
-            if waited[limited] > patience:
+            cause = "quota" if response.status_code == 429 or told is not None else "failure"
+            patience, before = QUOTA_PATIENCE if cause == "quota" else PATIENCE, waited[cause]
+            waited[cause] += wait
+            if waited[cause] > patience:
                 return response
-            if before <= _QUIET < waited[limited]:
+            if before <= _QUIET < waited[cause]:
                 self._explain_wait(response, told or patience)
             attempts += 1
             time.sleep(wait)

@@ -17,7 +17,7 @@ from move_emu.remote.client.archive import Archive
 from move_emu.remote.client.endpoints import Endpoint
 from move_emu.remote.client.node import Node
 from move_emu.remote.client.refusals import Pruned
-from move_emu.remote.diffs.checking import Checker, obstacle
+from move_emu.remote.diffs.checking import Checker, skipped_outright
 from move_emu.remote.diffs.pages import Entry
 from move_emu.remote.diffs.verdicts import Cause, Verdict
 from move_emu.remote.diffs.what_if import Proposal
@@ -50,7 +50,7 @@ class Job:
 
 
 @attrs.define
-class Checked:
+class CheckedBatch:
     digest: str
     verdicts: list[Verdict]
     warnings: list[str]
@@ -64,13 +64,13 @@ class Checked:
         return [rows, self.warnings, self.loaded]
 
     @staticmethod
-    def from_json(digest: str, data: list[Any]) -> "Checked":
+    def from_json(digest: str, data: list[Any]) -> "CheckedBatch":
         rows, *rest = data
         verdicts = [Verdict(*row) for row in rows]
         for verdict in verdicts:
             verdict.differences = [Difference(*fields) for fields in verdict.differences]
             verdict.changes = [Difference(*fields) for fields in verdict.changes]
-        return Checked(digest, verdicts, *rest)
+        return CheckedBatch(digest, verdicts, *rest)
 
 
 def cut(transactions: Iterable[Entry]) -> Iterator[list[Entry]]:
@@ -97,17 +97,17 @@ class Worker:
     def _archive(self) -> Archive:
         return Archive(Node(self._job.endpoint), self._job.history)
 
-    def __call__(self, task: Checked | list[Entry]) -> Checked:
+    def __call__(self, task: CheckedBatch | list[Entry]) -> CheckedBatch:
         """A task is a batch, or one that an interrupted run already did."""
-        if isinstance(task, Checked):
+        if isinstance(task, CheckedBatch):
             return task
-        done, before = Checked(digest_of(task), [], []), self._archive.node.requests
+        done, before = CheckedBatch(digest_of(task), [], []), self._archive.node.requests
         self._replay_held(task, done)
         done.requests = self._archive.node.requests - before
         done.verdicts.sort(key=lambda verdict: verdict.version)
         return done
 
-    def _replay_held(self, batch: list[Entry], done: Checked) -> None:
+    def _replay_held(self, batch: list[Entry], done: CheckedBatch) -> None:
         while batch:
             try:
                 self._replay(batch, done)
@@ -122,12 +122,12 @@ class Worker:
             else:
                 return
 
-    def _replay(self, batch: list[Entry], done: Checked) -> None:
+    def _replay(self, batch: list[Entry], done: CheckedBatch) -> None:
         """If prices or ports change within the batch, each half is done again on its own."""
         job, checker, self._checker = self._job, self._checker, None
-        versions = [entry.version - 1 for entry in batch if not obstacle(entry)]
+        versions = [entry.version - 1 for entry in batch if not skipped_outright(entry)]
         if not (versions or checker):
-            done.verdicts += filter(None, map(obstacle, batch))
+            done.verdicts += filter(None, map(skipped_outright, batch))
             return
         if checker and versions and not checker.holds_at(versions[-1]):
             checker = None
@@ -140,7 +140,7 @@ class Worker:
                 self._halve(batch, done)
                 return
             done.verdicts += [
-                obstacle(entry) or Verdict.skip(entry, Cause.NOT_MODELLED, str(error))
+                skipped_outright(entry) or Verdict.skip(entry, Cause.NOT_MODELLED, str(error))
                 for entry in batch
             ]
             return
@@ -154,7 +154,7 @@ class Worker:
         # Ports are chosen by the sizes of modules, and that choice is not followed from here on.
         self._checker = checker if checker.chain.program.is_compiled else None
 
-    def _halve(self, batch: list[Entry], done: Checked) -> None:
+    def _halve(self, batch: list[Entry], done: CheckedBatch) -> None:
         middle = len(batch) // 2
         self._replay(batch[:middle], done)
         self._replay(batch[middle:], done)

@@ -16,7 +16,7 @@ from move_emu.recordings.differences import Difference
 from move_emu.remote.client.archive import Archive
 from move_emu.remote.client.node import Json
 from move_emu.remote.client.queries import Query
-from move_emu.remote.diffs import comparing, comparing_json, positions, rebuilding
+from move_emu.remote.diffs import block_index, comparing_bcs, comparing_json, json_transactions
 from move_emu.remote.diffs.pages import Entry
 from move_emu.remote.diffs.timeline import Items, Timeline
 from move_emu.remote.diffs.verdicts import Cause, Verdict
@@ -39,19 +39,19 @@ class _Replay:
     wrote: list[Json]
     after: Items | None = None
     """All that the transaction changed, where that is known and its write set is not at hand."""
-    index: int = positions.DEFAULT
+    index: int = block_index.DEFAULT
     note: str = ""
 
 
-def obstacle(entry: Entry) -> Verdict | None:
+def skipped_outright(entry: Entry) -> Verdict | None:
     """Its verdict, if it is plain without any state that it cannot be replayed."""
-    if not entry.is_users:
+    if not entry.is_from_user:
         return Verdict.skip(entry, Cause.NOT_A_USERS, "not a user's transaction")
     if entry.unreadable:
         return Verdict.skip(entry, Cause.NOT_MODELLED, entry.unreadable)
     if entry.time is None:
         return Verdict.skip(entry, Cause.NOT_MODELLED, "the node's JSON has no timestamp")
-    if entry.found and (reason := rebuilding.obstacle(entry.found)):
+    if entry.as_json and (reason := json_transactions.why_not_replayable(entry.as_json)):
         return Verdict.skip(entry, Cause.NO_PORT, reason)
     return None
 
@@ -103,17 +103,17 @@ class Checker:
 
     def check_all(self, entries: Sequence[Entry]) -> Iterator[tuple[Verdict, Receipt | None]]:
         """In order, each while the chain is just before it. The receipt is ours, if it ran."""
-        timeline, foreseen = self._timeline, 0
+        timeline, prefetched = self._timeline, 0
         timeline.horizon = entries[-1].version - 1
         for place, entry in enumerate(entries):
-            skipped = obstacle(entry)
+            skipped = skipped_outright(entry)
             if not skipped and timeline.version != entry.version - 1:
                 timeline.move_to(entry.version - 1)
-            if not skipped and place >= foreseen:
+            if not skipped and place >= prefetched:
                 run = list(_unbroken(entries[place:]))
-                foreseen = place + len(run)
+                prefetched = place + len(run)
                 if self.mirror.has_raw_state:
-                    timeline.foresee(
+                    timeline.prefetch(
                         (isinstance(c.transaction, Transaction), c.changes) for c in run
                     )
             verdict, replay = (skipped, None) if skipped else self._check(entry)
@@ -127,7 +127,7 @@ class Checker:
             after = {
                 c.key: None if c.value is None else Stored(c.value, c.deposit) for c in changes
             }
-            self._timeline.advance(after, after if entry.is_users else ())
+            self._timeline.advance(after, after if entry.is_from_user else ())
         elif replay and replay.after and not replay.differences:
             self._timeline.advance(replay.after, replay.after)
 
@@ -140,7 +140,7 @@ class Checker:
         except MissingNativeError as error:
             return Verdict.skip(entry, Cause.MISSING_NATIVE, str(error)), None
         except UnsupportedError as error:
-            cause = Cause.NO_PORT if entry.found else Cause.NOT_MODELLED
+            cause = Cause.NO_PORT if entry.as_json else Cause.NOT_MODELLED
             return Verdict.skip(entry, cause, str(error)), None
         except InputError as error:
             verdict.differences = [Difference("vm_status", _status(entry), str(error))]
@@ -165,10 +165,10 @@ class Checker:
     def _replay(self, entry: Entry) -> _Replay:
         self._prepare(entry)
         if not (committed := entry.committed):
-            assert entry.found
-            return self._from_json(entry.found)
-        index = positions.from_digest(committed.hashes.auxiliary_info)
-        replay = self._from_bcs(committed, positions.DEFAULT if index is None else index)
+            assert entry.as_json
+            return self._from_json(entry.as_json)
+        index = block_index.from_digest(committed.hashes.auxiliary_info)
+        replay = self._from_bcs(committed, block_index.DEFAULT if index is None else index)
         is_proven = any(committed.hashes.accumulator)
         if replay.differences and self._timeline.is_derived and not is_proven:
             # Such a node is no real one, and may change its state outside any transaction.
@@ -181,27 +181,27 @@ class Checker:
         deposits = self.mirror.has_raw_state
         with self.chain.snapshot():
             receipt = self.chain.execute(committed.transaction, index=index)
-            found = comparing.compare(committed, receipt, deposits)
-            results = comparing.recorded(committed, receipt, deposits) if self.record else {}
+            found = comparing_bcs.compare(committed, receipt, deposits)
+            results = comparing_bcs.recorded(committed, receipt, deposits) if self.record else {}
             return _Replay(receipt, found, results, self._wrote(receipt), index=index)
 
     def _find_index(self, committed: Committed, first: _Replay) -> _Replay:
         """Where the ledger has no hash of it. It matters only to code that takes a counter."""
         if not first.receipt.trace.counters:
             return first
-        if (told := positions.from_node(self._archive, committed.version)) is not None:
+        if (told := block_index.from_node(self._archive, committed.version)) is not None:
             return self._from_bcs(committed, told)
         if not first.differences:
             return first
         unknown = "it depends on its index in its block, which the node does not give"
-        for index in positions.TRIED:
+        for index in block_index.TRIED:
             if not (replay := self._from_bcs(committed, index)).differences:
                 return attrs.evolve(replay, note=f"{unknown}: {index} was tried, and fits")
-        return attrs.evolve(first, note=f"{unknown}, and none below {len(positions.TRIED)} fits")
+        return attrs.evolve(first, note=f"{unknown}, and none below {len(block_index.TRIED)} fits")
 
     def _from_json(self, found: Json) -> _Replay:
         with self.chain.snapshot():
-            receipt = self.chain.execute(rebuilding.transaction(self.chain, found))
+            receipt = self.chain.execute(json_transactions.transaction(self.chain, found))
             wrote = self._wrote(receipt)
         outcome, status = receipt.outcome, found.get("vm_status")
         if outcome.name in _UNRESOLVED and outcome.name not in str(status):
@@ -233,7 +233,7 @@ class Checker:
             "kind": "submit",
             "time": receipt.time,
             "version": receipt.version,
-            **({"index": replay.index} if replay.index != positions.DEFAULT else {}),
+            **({"index": replay.index} if replay.index != block_index.DEFAULT else {}),
             "signed": "0x" + receipt.transaction.encode().hex(),
             **replay.results,
             "header": described,
@@ -244,8 +244,8 @@ class Checker:
 
 def _status(entry: Entry) -> object:
     if entry.committed:
-        return comparing.status_text(entry.committed.status)
-    return (entry.found or {}).get("vm_status")
+        return comparing_bcs.status_text(entry.committed.status)
+    return (entry.as_json or {}).get("vm_status")
 
 
 def _unbroken(entries: Sequence[Entry]) -> Iterator[Committed]:

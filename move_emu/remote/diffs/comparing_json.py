@@ -5,7 +5,7 @@ from move_emu.formats import items
 from move_emu.recordings import comparing, results
 from move_emu.recordings.differences import Difference
 from move_emu.remote.client.node import Json
-from move_emu.remote.diffs import rebuilding
+from move_emu.remote.diffs import json_transactions
 from move_emu.remote.diffs.timeline import Items
 from move_emu.vm.receipt import Receipt
 from move_emu.vm.release import Release
@@ -18,7 +18,7 @@ def effects(found: Json) -> Json:
 
 
 def writes(before: Items, after: Items) -> Json:
-    """Only stored items show deposits, and the bytes of what the JSON decodes."""
+    """From the stored items, as only they show deposits, and the bytes of what the JSON decodes."""
     listed = []
     for key, new in after.items():
         if latest := new or before[key]:
@@ -45,8 +45,9 @@ def compare(theirs: Json, receipt: Receipt, release: Release) -> list[Difference
 
 def recorded(found: Json, receipt: Receipt, compared: Json) -> Json:
     """The chain's results, as a recording's step holds them."""
-    verbatim = rebuilding.is_verbatim(receipt.transaction, found)
-    kept = ("type", "version", "sender", "sequence_number", "timestamp", *["hash"] * verbatim)
+    kept = ["type", "version", "sender", "sequence_number", "timestamp"]
+    if json_transactions.is_verbatim(receipt.transaction, found):
+        kept.append("hash")
     gas_used = str(found.get("gas_used"))
     return {
         "gas_used": int(gas_used) if gas_used.isdecimal() else gas_used,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from move_emu.remote.client.cache import Cache
 from move_emu.remote.diffs import batches, what_if
-from move_emu.remote.diffs.batches import Checked, Job
+from move_emu.remote.diffs.batches import CheckedBatch, Job
 from move_emu.remote.diffs.pages import Entry
 from move_emu.remote.diffs.tally import Tally
 from move_emu.remote.diffs.verdicts import Verdict
@@ -32,13 +32,13 @@ def verdicts(
     loaded: set[str] = set()
     digests = []
 
-    def tasks() -> Iterator[Checked | list[Entry]]:
+    def tasks() -> Iterator[CheckedBatch | list[Entry]]:
         nonlocal resumed
         for batch in batches.cut(transactions):
             digest = batches.digest_of(batch)
             if fields := kept.get_json(digest):
                 resumed += len(batch)
-                yield Checked.from_json(digest, fields)
+                yield CheckedBatch.from_json(digest, fields)
             else:
                 yield batch
 

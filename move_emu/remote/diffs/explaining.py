@@ -11,7 +11,7 @@ from move_emu.profiles import Profile, profile
 from move_emu.remote.client.endpoints import Endpoint
 from move_emu.remote.client.node import Node
 from move_emu.remote.diffs import reporting, selecting
-from move_emu.remote.diffs.checking import Checker, obstacle
+from move_emu.remote.diffs.checking import Checker, skipped_outright
 from move_emu.remote.diffs.verdicts import Verdict
 from move_emu.remote.log import log
 from move_emu.vm.receipt import Receipt
@@ -65,7 +65,7 @@ def explain(
     node = Node(endpoint)
     archive, chosen, (entry,), _ = selecting.one(node, options, digest, version)
     builds = chosen.pop("code", ())
-    if skipped := obstacle(entry):
+    if skipped := skipped_outright(entry):
         raise _unexplained(skipped)
     checker = Checker(archive, chosen, entry.version - 1)
     for build in builds:
@@ -78,7 +78,7 @@ def explain(
     # The check left no trace in the state, and a profile looks there for what was written.
     receipt = checker.chain.execute(checked.transaction, index=verdict.index)
     found = profile(receipt)
-    digest = entry.found["hash"] if entry.found else f"0x{receipt.transaction.hash().hex()}"
+    digest = entry.as_json["hash"] if entry.as_json else f"0x{receipt.transaction.hash().hex()}"
     return Explanation(verdict, str(digest), receipt, found, node.requests)
 
 

@@ -11,7 +11,7 @@ from move_emu.move.address import Address
 from move_emu.remote.client import queries
 from move_emu.remote.client.archive import Archive
 from move_emu.remote.client.node import Json, Route
-from move_emu.remote.diffs import rebuilding
+from move_emu.remote.diffs import json_transactions
 from move_emu.vm.machine import ACCOUNT
 from move_emu.vm.transaction import Transaction
 
@@ -22,25 +22,26 @@ _NO_ACCOUNTS = "In place of --account, give --hash, or --from and --to, or anoth
 
 
 class Entry(NamedTuple):
-    """A committed transaction. It has either `found` or `committed`, unless it is `unreadable`."""
+    """A committed transaction. It has either `as_json` or `committed`, or is `unreadable`."""
 
     version: int
     subject: str
     """What it is counted under: its function, or else its kind."""
-    is_users: bool
+    is_from_user: bool
     time: int | None
     sequence_number: int = -1
-    found: Json | None = None
+    as_json: Json | None = None
     committed: Committed | None = None
+    """As it was read from BCS."""
     unreadable: str = ""
     """Why its BCS cannot be read."""
 
     @staticmethod
-    def of(found: Json) -> "Entry":
+    def from_json(found: Json) -> "Entry":
         time, number = (str(found.get(name)) for name in ("timestamp", "sequence_number"))
         return Entry(
             int(found["version"]),
-            rebuilding.subject(found),
+            json_transactions.subject(found),
             found.get("type") == "user_transaction",
             int(time) if time.isdecimal() and not int(time) >> 64 else None,
             int(number) if number.isdecimal() else -1,
@@ -48,7 +49,7 @@ class Entry(NamedTuple):
         )
 
 
-def _entry(committed: Committed, time: int | None) -> Entry:
+def _from_bcs(committed: Committed, time: int | None) -> Entry:
     """`time` is that of the transaction before, if it is known."""
     sent, version = committed.transaction, committed.version
     if not isinstance(sent, Transaction):
@@ -78,7 +79,7 @@ class Pages:
 
     def by_version(self, version: int, found: Json | None = None) -> Entry | None:
         """`found` is its JSON, if that has been read."""
-        known = found and Entry.of(found)
+        known = found and Entry.from_json(found)
         if known and not self._binary:
             return known
         return next(iter(self._page(Route.by_version(version), known or None)), None)
@@ -102,9 +103,9 @@ class Pages:
     def _page(self, route: Route, known: Entry | None = None) -> list[Entry]:
         if not self._binary:
             body = self._kept(route, "json", lambda: json.dumps(self.node.page(route)).encode())
-            return list(map(Entry.of, json.loads(body)))
+            return list(map(Entry.from_json, json.loads(body)))
         reader = bcs.Reader(self._kept(route, "bcs", lambda: self.node.page_in_bcs(route)))
-        outlines = {known.version: known._replace(found=None)} if known else {}
+        outlines = {known.version: known._replace(as_json=None)} if known else {}
         page: list[Entry] = []
 
         def outline(version: int) -> Entry:
@@ -121,10 +122,10 @@ class Pages:
                 committed = Committed.read(reader)
             except InputError as error:  # Nothing says where the next starts, so the page ends.
                 return [*page, outline(version)._replace(unreadable=str(error))]
-            entry = _entry(committed, self._clock[1] if self._clock[0] == version - 1 else None)
+            entry = _from_bcs(committed, self._clock[1] if self._clock[0] == version - 1 else None)
             page.append(entry)
             self._clock = version, entry.time
-            if entry.is_users and entry.time is None:
+            if entry.is_from_user and entry.time is None:
                 page[-1] = entry._replace(time=outline(version).time)
         return page
 
@@ -132,6 +133,7 @@ class Pages:
         """What only JSON tells: the time of a transaction whose block's start was not read."""
 
         def fetch() -> bytes:
-            return json.dumps([Entry.of(found)[:5] for found in self.node.page(route)]).encode()
+            page = map(Entry.from_json, self.node.page(route))
+            return json.dumps([entry._replace(as_json=None) for entry in page]).encode()
 
         return {row[0]: Entry(*row) for row in json.loads(self._kept(route, "outline", fetch))}

@@ -18,24 +18,28 @@ _CAUSES: dict[str, str] = {
 }
 
 
-def _some(lines: Sequence[str], things: str) -> list[str]:
-    hidden = len(lines) - _SHOWN
-    return [*lines[:_SHOWN], *[f"and {hidden:,} more {things}, which --json lists"] * (hidden > 0)]
+def _left_out(count: int, things: str) -> list[str]:
+    """A line that counts those past the first `_SHOWN`, if there are any."""
+    return [f"and {count - _SHOWN:,} more {things}, which --json lists"] if count > _SHOWN else []
+
+
+def _first_fields(lines: Sequence[str]) -> list[str]:
+    return [*lines[:_SHOWN], *_left_out(len(lines), "fields")]
 
 
 def fields(verdict: Verdict) -> list[str]:
-    lines = _some(list(map(str, verdict.differences)), "fields")
+    lines = _first_fields(list(map(str, verdict.differences)))
     changes = [
         f"{field}: was {json.dumps(before):.300}, would be {json.dumps(after):.300}"
         for field, before, after in verdict.changes
     ]
-    return [reports.printable(f"  {line}") for line in lines + _some(changes, "fields")]
+    return [reports.printable(f"  {line}") for line in lines + _first_fields(changes)]
 
 
 def described(verdict: Verdict) -> str:
-    changed = f" changes its {', '.join(verdict.changed)}" * bool(verdict.changed)
+    changed = f" changes its {', '.join(verdict.changed)}" if verdict.changed else ""
     heading = reports.printable(f"version {verdict.version}: {verdict.subject}{changed}")
-    note = [reports.printable(f"  note: {verdict.caveat}")] * bool(verdict.caveat)
+    note = [reports.printable(f"  note: {verdict.caveat}")] if verdict.caveat else []
     return "\n".join([heading, *fields(verdict), *note])
 
 
@@ -59,9 +63,7 @@ def _what_if(tally: Tally) -> list[str]:
     rows = [_gas_row(function, gas) for function, gas in tally.gas_changes() if gas.changed]
     headings = "calls", "gas was", "would be", "change", "", "function"
     lines = [columns.align(headings, rows[:_SHOWN], right=range(5))] if rows else []
-    lines += [f"and {len(rows) - _SHOWN:,} more functions, which --json lists"] * (
-        len(rows) > _SHOWN
-    )
+    lines += _left_out(len(rows), "functions")
     kinds = ", ".join(f"{tally.kinds[kind]:,} in {kind}" for kind in KINDS)
     repriced = sum(gas.changed for gas in tally.gas.values())
     lines.append(f"What if: {tally.changed:,} would change ({kinds}). Gas changes in {repriced:,}.")

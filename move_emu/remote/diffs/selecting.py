@@ -10,10 +10,10 @@ from move_emu.move.address import Address, parse_hex
 from move_emu.remote.client.archive import Archive, name_history
 from move_emu.remote.client.endpoints import chain_options
 from move_emu.remote.client.node import Json, Ledger, Node
-from move_emu.remote.diffs import history
+from move_emu.remote.diffs import ranges
 from move_emu.remote.diffs.pages import Entry, Pages
 from move_emu.remote.diffs.timeline import Timeline
-from move_emu.remote.forks import engines
+from move_emu.remote.forks import engine_choice
 from move_emu.remote.log import log
 
 
@@ -35,7 +35,7 @@ def with_engine(archive: Archive, given: Mapping[str, Any], *versions: int) -> d
     for version in versions:
         with contextlib.suppress(UnsupportedError):
             timeline = Timeline(archive, max(version, 0))
-            return {**given, "engine": engines.choose(timeline.read, timeline.modules, given)}
+            return {**given, "engine": engine_choice.choose(timeline.read, timeline.modules, given)}
     return {**given, "engine": given.get("engine") or "ports"}
 
 
@@ -90,9 +90,9 @@ def several(
     start = last + 1 if first is None else first
     chosen = _open(node, ledger, given, start, last, node.by_version(last))
     if address is None:
-        listed = history.between(chosen.pages, start, last)
+        listed = ranges.between(chosen.pages, start, last)
         return chosen._replace(transactions=listed, total=last - start + 1)
     if first is not None:
-        return chosen._replace(transactions=history.sent_by(chosen.pages, address, first, last))
-    listed = history.still_held(chosen.pages, address, ledger.oldest + 1, last)
+        return chosen._replace(transactions=ranges.sent_by(chosen.pages, address, first, last))
+    listed = ranges.still_held(chosen.pages, address, ledger.oldest + 1, last)
     return chosen._replace(transactions=listed)

@@ -12,7 +12,7 @@ from move_emu.recordings.differences import Difference
 from move_emu.remote.client.archive import Archive
 from move_emu.remote.client.endpoints import Endpoint, chain_options, presets
 from move_emu.remote.client.node import Node, Rejection
-from move_emu.remote.diffs import comparing_json, keys, selecting
+from move_emu.remote.diffs import comparing_json, selecting, signing_keys
 from move_emu.remote.diffs.checking import Checker
 from move_emu.remote.diffs.verdicts import Verdict
 from move_emu.vm.receipt import Receipt
@@ -65,7 +65,7 @@ class Trial:
             return self._keys[address]
         name = next((n for n, a in self.chain.accounts.items() if a.address == address), "name")
         raise InputError(
-            f"there is no key for {name}: set {keys.VARIABLE}{name.upper()}, "
+            f"there is no key for {name}: set {signing_keys.VARIABLE}{name.upper()}, "
             f"or give --profile {name}=PROFILE."
         )
 

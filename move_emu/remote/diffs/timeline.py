@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from move_emu.chain.remote import NodeError
 from move_emu.formats.node_bcs import Change
+from move_emu.formats.package_metadata import REGISTRY
 from move_emu.move.address import Address
 from move_emu.remote.client import queries
 from move_emu.remote.client.archive import Archive
@@ -79,8 +80,8 @@ class Timeline:
         """Each publication counts up in a registry, so one that is the same later never changed."""
         place = address, self.horizon
         if place not in self._later_stamps:
-            query = queries.resource(address, modules.REGISTRY)
-            self._later_stamps[place] = modules.stamp(self._archive.read(query, self.horizon))
+            query = queries.resource(address, REGISTRY)
+            self._later_stamps[place] = modules.stamp_of(self._archive.read(query, self.horizon))
         return self._later_stamps[place]
 
     def put(self, changed: Items, held: Iterable[StateKey] = ()) -> None:
@@ -96,13 +97,10 @@ class Timeline:
         """Go on to the next version, given all that its transaction changed."""
         stamps = self.modules.stamps
         for key, stored in changed.items():
-            if key.name == modules.REGISTRY:
-                stamps[key.owner] = modules.stamp(stored.value if stored else None)
+            if key.name == REGISTRY:
+                stamps[key.owner] = modules.stamp_of(stored.value if stored else None)
         for key, stored in changed.items():
-            if (
-                key.kind == "module"
-                and key._replace(kind="resource", name=modules.REGISTRY) in changed
-            ):
+            if key.kind == "module" and StateKey("resource", key.owner, REGISTRY) in changed:
                 self.modules.keep(stamps[key.owner], key, stored)
         self.version, self.is_derived = self.version + 1, True
         for state in self.states:
@@ -111,7 +109,7 @@ class Timeline:
         if len(self._known) > _MOST_ITEMS:
             self.move_to(self.version)
 
-    def foresee(self, write_sets: Iterable[tuple[bool, Iterable[Change]]]) -> None:
+    def prefetch(self, write_sets: Iterable[tuple[bool, Iterable[Change]]]) -> None:
         """Learn from the write sets of the next versions, each with whether it will be run.
 
         An item stays as it is now until it is first written. If that creates it, it is absent.

@@ -6,7 +6,7 @@ import attrs
 
 from move_emu.recordings.differences import Difference
 from move_emu.remote.client.node import Json
-from move_emu.remote.diffs import positions
+from move_emu.remote.diffs import block_index
 from move_emu.remote.diffs.pages import Entry
 
 
@@ -35,7 +35,7 @@ class Verdict:
     """For a recording: the step, with every item that it read and that we wrote."""
     cause: str = ""
     """A `Cause`, if it was skipped."""
-    index: int = positions.DEFAULT
+    index: int = block_index.DEFAULT
     """The place in its block at which it was run."""
     changed: list[str] = attrs.Factory(list)
     """In a what-if: which of its `outcome`, `events` and `state` change."""

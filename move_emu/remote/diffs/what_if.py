@@ -15,7 +15,7 @@ from move_emu.gas.schedule import Schedule
 from move_emu.move.errors import Refusal
 from move_emu.project import code as code_files
 from move_emu.recordings.differences import Difference
-from move_emu.remote.diffs import comparing
+from move_emu.remote.diffs import comparing_bcs
 from move_emu.remote.diffs.verdicts import Verdict
 from move_emu.remote.forks.mirroring import Mirror
 from move_emu.vm.keys import StateKey, Stored
@@ -130,14 +130,14 @@ def _changes(old: Receipt, new: Receipt) -> dict[str, list[Difference]]:
     status = Difference("vm_status", str(old.outcome), str(new.outcome))
     sides = Committed.of(old), Committed.of(new)
     before, after = ([e for e in s.events if str(e.tag) != _FEE_STATEMENT] for s in sides)
-    was, now = ({c.key: c for c in comparing.without_deposits(s.changes)} for s in sides)
+    was, now = ({c.key: c for c in comparing_bcs.without_deposits(s.changes)} for s in sides)
     for key in _fee_items(old):
         if key in now and _differ_by(was[key], now[key], new.net_cost - old.net_cost):
             del was[key], now[key]
     return {
         "outcome": [status] if ends[0] != ends[1] else [],
-        "events": comparing.event_differences(new.program, before, after),
-        "state": comparing.write_differences(new, was.values(), now.values()),
+        "events": comparing_bcs.event_differences(new.program, before, after),
+        "state": comparing_bcs.write_differences(new, was.values(), now.values()),
     }
 
 
@@ -159,5 +159,6 @@ def _differ_by(old: Change, new: Change, amount: int) -> bool:
     if old.value is None or new.value is None or len(old.value) != len(new.value) or not amount:
         return False
     drop = int.from_bytes(old.value, "little") - int.from_bytes(new.value, "little")
+    # Read as one long number, the item then drops by `amount` times a power of 256.
     place, rest = divmod(drop, amount)
     return not rest and place > 0 and place.bit_count() == 1 and place.bit_length() % 8 == 1

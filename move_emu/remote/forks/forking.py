@@ -16,8 +16,8 @@ from move_emu.move.grammar import parse_tag
 from move_emu.move.tags import TypeTag
 from move_emu.remote.client import endpoints, queries
 from move_emu.remote.client.endpoints import Endpoint
-from move_emu.remote.forks import engines, modules
-from move_emu.remote.forks.caching import CachedState
+from move_emu.remote.forks import engine_choice, modules
+from move_emu.remote.forks.cached_state import CachedState
 from move_emu.remote.forks.mirroring import Mirror
 from move_emu.remote.log import log
 from move_emu.vm.keys import StateKey, Stored, split_group
@@ -37,9 +37,11 @@ class Fork:
         self.state = CachedState(endpoint, version, expected)
         chain_id, proof, _ = self.state.identity
         read = self.state.read
-        self._modules = modules.Modules(read, self.state.ask, lambda: self.state.identity.history)
+        self._modules = modules.Modules(
+            read, self.state.read_uncached, lambda: self.state.identity.history
+        )
         chosen = endpoints.chain_options(chain_id, options)
-        chosen["engine"] = engines.choose(read, self._modules, chosen)
+        chosen["engine"] = engine_choice.choose(read, self._modules, chosen)
         self.mirror = Mirror(read, self._modules, chosen)
         clock = self.item(CLOCK)
         time = int.from_bytes(clock.value, "little") if clock else 0

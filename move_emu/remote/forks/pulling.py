@@ -7,42 +7,26 @@ from move_emu.display import reports
 from move_emu.engines.bytecode import Module, read_module
 from move_emu.errors import InputError
 from move_emu.formats import files
-from move_emu.move import bcs
+from move_emu.formats.package_metadata import REGISTRY, registered
 from move_emu.move.address import Address
 from move_emu.move.tags import IDENTIFIER
 from move_emu.remote.client import queries
 from move_emu.remote.client.queries import Read
 from move_emu.remote.forks import modules
 from move_emu.remote.log import log
+from move_emu.vm.program import FRAMEWORK
 
-FRAMEWORK = tuple(map(Address.parse, ("0x1", "0x3", "0x4", "0x5", "0x7")))
-
-
-def _registered(registry: bytes) -> list[str]:
-    """The names of the modules in a `PackageRegistry`."""
-
-    def skip_extension() -> None:
-        reader.option(lambda inner: (inner.blob(), inner.blob()))
-
-    reader, names = bcs.Reader(registry), []
-    for _ in range(reader.length()):
-        reader.blob(), reader.take(1 + 8), reader.blob(), reader.blob()
-        for _ in range(reader.length()):
-            names.append(reader.text())
-            reader.blob(), reader.blob()  # Its source and its source map.
-            skip_extension()
-        for _ in range(reader.length()):  # Each dependency.
-            reader.address(), reader.blob()
-        skip_extension()
-    return names
+_BESIDE_FRAMEWORK = tuple(map(Address.parse, ("0x3", "0x4", "0x5", "0x7")))
+"""Where the packages that are released with it are, if a chain has them."""
 
 
-def _at(read: Read, address: Address) -> list[Module]:
+def _modules_at(read: Read, address: Address) -> list[Module]:
     """A node with no indexer cannot list modules. Each is then asked for by its name."""
     listing = queries.listing(address, "modules")._replace(optional=True)
     found: dict[str, bytes | None] = {**modules.listed(lambda _: read(listing), address)}
     if not found:
-        names = _registered(read(queries.resource(address, modules.REGISTRY)) or b"\0")
+        packages = registered(read(queries.resource(address, REGISTRY)))
+        names = (module.name for package in packages for module in package.modules)
         found = {name: read(queries.module(address, name)) for name in names}
     parsed = []
     for name, code in found.items():
@@ -59,11 +43,11 @@ def _at(read: Read, address: Address) -> list[Module]:
 
 def pull(read: Read, addresses: Iterable[Address]) -> dict[Address, list[Module]]:
     """The modules of the framework, of `addresses`, and of every address that those depend on."""
-    required = [FRAMEWORK[0], *addresses]
-    pending, pulled = [*required, *FRAMEWORK], {}
+    required = [FRAMEWORK, *addresses]
+    pending, pulled = [*required, *_BESIDE_FRAMEWORK], {}
     for address in pending:
         if address not in pulled:
-            pulled[address] = _at(read, address)
+            pulled[address] = _modules_at(read, address)
             if not pulled[address] and address in required:
                 raise InputError(f"the node has no bytecode at {address.short}.")
             pending += {Address(at) for module in pulled[address] for at, _ in module.dependencies}

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from move_emu.move.address import Address
 from move_emu.move.address import is_special as is_special
+from move_emu.vm.program import FRAMEWORK as FRAMEWORK
 
 Token = Any
 """One of the above. They are plain tuples, as classes would be slower to build and to cache."""
@@ -24,7 +25,6 @@ COPY, DROP, STORE, KEY = 1, 2, 4, 8
 """The bits of a set of abilities."""
 
 SIGNER_TOKENS = ("signer", ("&", "signer"))
-FRAMEWORK = Address.parse("0x1")
 
 
 def module_name(module: tuple[bytes, str]) -> str:

@@ -37,7 +37,7 @@ def from_digest(hashed: bytes | None) -> int | None:
 def from_node(archive: Archive, version: int) -> int | None:
     path, query = "/transactions/auxiliary_info", {"start_version": version, "limit": 1}
     body = archive.once(
-        version, path, lambda: archive.node.ask(Query(path, optional=True), query, version)
+        version, path, lambda: archive.node.read_with(Query(path, optional=True), query, version)
     )
     reader = bcs.Reader(body or b"\0")
     return reader.integer(4) if reader.length() and reader.take(1) == _IN_A_BLOCK else None

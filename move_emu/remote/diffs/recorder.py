@@ -17,8 +17,9 @@ _FIXED = ("network", "gas_schedule", "econia", "releases", "packages")
 
 class Recorder:
     """An item goes into the header when it is first read, even if it is absent.
-    A step lists those that others have
-    changed since. The header is complete only at the end, so the steps wait in `spool`.
+
+    A step lists those that others have changed since. The header is complete only at the end, so
+    the steps wait in `spool`.
     """
 
     def __init__(self, spool: IO[str]) -> None:
@@ -31,14 +32,14 @@ class Recorder:
     def add(self, step: Json) -> None:
         step = dict(step)
         self._merge(step.pop("header"), step["version"])
-        changed = []
+        changed: list[Json] = []
         for item in step.pop("read"):
             key = items.read_key(item)
-            if key in self._held:
-                changed += [item] * (key != CLOCK and item != self._held[key])
-            else:
+            if key not in self._held:
                 self._size += len(header.dump(item))
                 (self._header["state"] if self._size < _HEADER_BYTES else changed).append(item)
+            elif key != CLOCK and item != self._held[key]:
+                changed.append(item)
             self._held[key] = item
         self._held |= {items.read_key(item): item for item in step.pop("wrote")}
         self._spool.write(header.dump(step | ({"state": changed} if changed else {})))

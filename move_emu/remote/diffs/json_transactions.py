@@ -37,13 +37,14 @@ def subject(found: Json) -> str:
 def _scheme_names(value: Any) -> Iterator[str]:
     if isinstance(value, dict):
         yield str(value.get("type"))
-        yield from ["abstract"] * ("function_info" in value)
+        if "function_info" in value:
+            yield "abstract"
         value = list(value.values())
     for inner in value if isinstance(value, list) else ():
         yield from _scheme_names(inner)
 
 
-def obstacle(found: Json) -> str:
+def why_not_replayable(found: Json) -> str:
     """Why it cannot be replayed, as far as that shows without any state. Empty if it may be."""
     payload = found.get("payload")
     if found.get("type") != "user_transaction":

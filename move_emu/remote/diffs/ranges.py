@@ -1,4 +1,4 @@
-"""Pages through a node's transactions."""
+"""A node's transactions in a range of versions: all of them, or one account's."""
 
 import itertools
 import time
@@ -18,22 +18,21 @@ def between(pages: Pages, first: int, last: int) -> Iterator[Entry]:
     empty = 0
     while first <= last:
         page = pages.transactions(first, last - first + 1)
-        if not page or max(found.version for found in page) < first:
-            empty += 1
-            if empty < _EMPTY_PAGES:
-                time.sleep(_PAUSE * empty)
-                continue
-            # The node will not page past this version, so ask for it alone.
-            page = list(filter(None, [pages.by_version(first)]))
-            first += not page
-            empty -= not page
-        else:
+        if any(entry.version >= first for entry in page):
             empty = 0
-        for found in page:
-            if (version := found.version) >= first:
+        elif (empty := empty + 1) < _EMPTY_PAGES:
+            time.sleep(_PAUSE * empty)
+            continue
+        elif alone := pages.by_version(first):  # The node will not page past this version.
+            page = [alone]
+        else:
+            first += 1
+            continue
+        for entry in page:
+            if (version := entry.version) >= first:
                 first = version + 1
                 if version <= last:
-                    yield found
+                    yield entry
 
 
 def sent_by(pages: Pages, account: Address, first: int, last: int) -> Iterator[Entry]:
@@ -42,24 +41,24 @@ def sent_by(pages: Pages, account: Address, first: int, last: int) -> Iterator[E
     total = pages.sequence_number(account, last)
     while number < total:
         for attempt in itertools.count(1):
-            page = [f for f in pages.sent_by(account, number, last) if f.sequence_number >= number]
+            page = [e for e in pages.sent_by(account, number, last) if e.sequence_number >= number]
             if page or attempt == _EMPTY_PAGES:
                 break
             time.sleep(_PAUSE * attempt)
         if not page:
             problem = f"does not list transaction {number} of {account}, which it has sent."
             raise pages.node.error(problem)
-        number = max(found.sequence_number for found in page) + 1
-        yield from (found for found in page if first <= found.version <= last)
+        number = max(entry.sequence_number for entry in page) + 1
+        yield from (entry for entry in page if first <= entry.version <= last)
 
 
 def still_held(pages: Pages, account: Address, first: int, last: int) -> Iterator[Entry]:
     """The same, but it moves `first` on whenever the node's pruner overtakes it."""
     for lead in (2**attempt - 1 for attempt in itertools.count()):
         try:
-            for found in sent_by(pages, account, first, last):
-                first = found.version + 1
-                yield found
+            for entry in sent_by(pages, account, first, last):
+                first = entry.version + 1
+                yield entry
             return
         except Pruned as pruned:
             if not first <= pruned.oldest < last:

@@ -82,14 +82,13 @@ class CachedState:
         if kept := self._answers_of(self.identity).get(query.name):
             body = kept.body
         else:
-            body = self.ask(query)
+            body = self.read_uncached(query)
             self._answers_of(self.identity).put(query.name, body)
         if not self._is_confirmed:
             self._used_unconfirmed[query] = body
         return body
 
-    def ask(self, query: Query) -> bytes | None:
-        """Past the cache."""
+    def read_uncached(self, query: Query) -> bytes | None:
         if not self._is_confirmed:
             self._confirm(self._node.ledger())
         return self._node.read(query, self.version)
