@@ -277,7 +277,7 @@ class Chain(Calling, Storing, Blocks):
         self._machine.engine.records_steps = True
 
     def _announce(self, result: Result) -> None:
-        self.debug.show(result.trace.output)
+        self.debug.show(result.record.output)
         for follower in self._followers:
             follower(result)
 

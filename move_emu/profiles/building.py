@@ -177,7 +177,7 @@ def profile(result: Receipt | ViewResult, accounts: Mapping[str, Account] | None
         resource_reads=gas.read_io,
         names={str(address): name for name, address in (program.addresses | addresses).items()},
     )
-    if not isinstance(trace := result.trace, BytecodeTrace):
+    if not isinstance(trace := result.record, BytecodeTrace):
         return found
     by_line = LineGas(trace.steps(), trace.program.sources, program)
     return attrs.evolve(found, lines=by_line.lines, notes=[*by_line.notes], sources=by_line.files)

@@ -16,7 +16,7 @@ from move_emu.vm.receipt import Receipt, ViewResult
 
 def has_profile(result: Receipt | ViewResult) -> bool:
     """Whether a result of the ports is one that a fit can learn from."""
-    trace = result.trace
+    trace = result.record
     ran_once = isinstance(trace, PortTrace) and len(trace.settlements) == 1
     return ran_once and result.outcome.status in RAN_TO_A_STOP
 
@@ -42,7 +42,7 @@ class Novelty:
 
     def add(self, result: Receipt | ViewResult) -> bool:
         """Take in a result of the ports, and say whether it is new."""
-        trace = result.trace
+        trace = result.record
         assert isinstance(trace, PortTrace)
         if not has_profile(result) or self._is_repeat(result, trace):
             return False

@@ -97,8 +97,8 @@ class Twins:
         return self._bytecode
 
     def _pair(self, real: Any, ours: Any, arguments: Sequence[object]) -> Pair:
-        assert isinstance(real.trace, BytecodeTrace)
-        read = real.trace.reads.items()
+        assert isinstance(real.record, BytecodeTrace)
+        read = real.record.reads.items()
         reads = {slot.key: item for slot, item in read if slot.key.kind != "module"}
         pair = Pair(real, ours, arguments, reads)
         self._is_stale |= not pair.agrees
@@ -129,10 +129,10 @@ class Twins:
         for item in pair.reads.items():
             machine.state.put(*item)
         if isinstance(real, Receipt):
-            trace = machine.execute(real.transaction, real.version, False, False).trace
+            trace = machine.execute(real.transaction, real.version, False, False).record
         else:
             encoded = self.ports.encode_arguments(real.function, pair.arguments)
-            trace = machine.view(real.function, encoded, VIEW_GAS).trace
+            trace = machine.view(real.function, encoded, VIEW_GAS).record
         assert isinstance(trace, BytecodeTrace)
         return trace.steps()
 

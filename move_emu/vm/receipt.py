@@ -139,9 +139,13 @@ class Result:
     outcome: Outcome
     gas: Gas
     program: Program = attrs.field(repr=False)
-    trace: Trace = attrs.field(repr=False)
+    record: Trace = attrs.field(repr=False, alias="trace")
     chain_caveats: tuple[str, ...] = attrs.field(default=(), kw_only=True, repr=False)
     """Those that hold for whatever runs on its chain."""
+
+    @property
+    def trace(self) -> Trace:
+        return self.record
 
     @property
     def success(self) -> bool:
@@ -154,17 +158,17 @@ class Result:
     @property
     def stack(self) -> list[Frame]:
         """Where each Move function stood when bytecode failed, outermost first."""
-        return [] if self.success else self.trace.frames()
+        return [] if self.success else self.record.frames()
 
     @property
     def debug_output(self) -> list[str]:
         """What bytecode printed through `0x1::debug`."""
-        return list(self.trace.output)
+        return list(self.record.output)
 
     @property
     def unpriced(self) -> list[str]:
         """The functions and branches that ran whose instruction gas no recording has fixed."""
-        return self.trace.unpriced()
+        return self.record.unpriced()
 
     @property
     def exact(self) -> bool:
@@ -173,15 +177,15 @@ class Result:
 
     @property
     def caveat(self) -> str:
-        return "; ".join(filter(None, [*self.chain_caveats, self.trace.caveat(self.outcome)]))
+        return "; ".join(filter(None, [*self.chain_caveats, self.record.caveat(self.outcome)]))
 
     def call_tree(self) -> calltree.Node:
         """The calls, reads and module loads, whose gas adds up to `code` and `dependencies`."""
-        return self.trace.call_tree()
+        return self.record.call_tree()
 
     def repeat(self, observer: Observer) -> None:
         """Run it again for `observer` to watch. The chain is not touched, and may have moved on."""
-        self.trace.repeat(observer)
+        self.record.repeat(observer)
 
     def _summary(self) -> str:
         outcome = self.outcome

@@ -69,7 +69,7 @@ def test_no_pass_changes_a_result(workload, skipped, monkeypatch):
             assert compare(step.data, ours, result, exact=True) == [], step.place
             if "blocks" in skipped and "peak_memory" in step.data.get("gas", {}):
                 peaks += 1
-                peak = result.trace.steps().peak_memory
+                peak = result.record.steps().peak_memory
                 assert peak == step.data["gas"]["peak_memory"], step.place
     assert bool(peaks) == ("blocks" in skipped)
 

@@ -21,7 +21,7 @@ def test_each_function_and_native_has_the_recorded_counts():
             # A first transaction that fails creates its account again, outside the real profile.
             is_view = step.data["kind"] == "view"
             if real and (is_view or result.success or result.transaction.sequence_number):
-                ours = profile_json(result.trace.steps())
+                ours = profile_json(result.record.steps())
                 assert ours["functions"] == by_short_name(real["functions"]), step.place
                 assert ours["natives"] == real["natives"], step.place
                 compared += 1

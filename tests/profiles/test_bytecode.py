@@ -24,7 +24,7 @@ def blurred(result):
     roots = [node for node in result.call_tree().children if node.kind == "function"]
     names = {node.name for node in roots}
     if len(roots) > 1 and not result.success:
-        names |= {f"{place.module}::{place.function}" for place in result.trace.stack}
+        names |= {f"{place.module}::{place.function}" for place in result.record.stack}
 
     def dispatches(node):
         called = [child for child in node.children if child.kind == "function"]

@@ -51,7 +51,7 @@ class Coverage:
 
     def is_new_ending(self, result: Result) -> bool:
         """Whether it is the first to fail at its instruction."""
-        trace = result.trace
+        trace = result.record
         assert isinstance(trace, BytecodeTrace)
         known = len(self._endings)
         self._endings.update((place.module.id, *place[1:]) for place in trace.stack[-1:])

@@ -87,7 +87,7 @@ def test_init_module_runs_the_new_code_and_may_undo_it(chain, ending):
     assert (chain.view(VERSION), mode(chain), receipt.outcome.code) == expected
 
     chain.submit(ACE, f"{ACE}::shop::set", ACE).check()
-    steps = receipt.trace.steps()
+    steps = receipt.record.steps()
     ran = {(str(each.module), function.handle.name) for function, each in steps.functions.items()}
     assert {(f"{ACE}::till", "init_module"), (f"{ACE}::shop", "set")} <= ran
     assert total(steps.tree) == receipt.gas.code + receipt.gas.dependencies

@@ -82,7 +82,7 @@ def test_the_read_that_passes_the_io_limit_is_charged():
     ]
     assert list(map(ending, results)) == [[False, False], *["IO_LIMIT_REACHED"] * 2]
     assert [result.gas.io for result in results] == [2 * read, 2 * read, read]
-    assert [result.trace.stack[-1].offset for result in results[1:]] == [3, 1]
+    assert [result.record.stack[-1].offset for result in results[1:]] == [3, 1]
 
 
 def test_the_instruction_that_passes_the_execution_limit_is_charged():

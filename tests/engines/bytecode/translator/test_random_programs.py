@@ -25,8 +25,8 @@ def interpret(unit, prices, x, y):
 
 def observe(chain, x, y):
     result = chain.run_view("home::m::run", x, y)
-    gas, stack = result.gas.code - result.gas.read_io, result.trace.stack
-    peak = result.trace.steps().peak_memory
+    gas, stack = result.gas.code - result.gas.read_io, result.record.stack
+    peak = result.record.steps().peak_memory
     if result.success:
         return list(map(bytes, result.encoded)), None, gas, peak
     return ending(result), stack[-1][1:], gas, peak

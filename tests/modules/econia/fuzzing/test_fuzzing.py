@@ -97,5 +97,5 @@ def test_the_kept_calls_take_every_branch_that_can_be_reached(code):
             for step in recording:
                 result = step.run(chain)
                 assert result.gas.execution == step.data["gas"]["execution"], step.place
-                coverage.add(result.trace.steps())
+                coverage.add(result.record.steps())
     assert coverage.missed() == REASONS
