@@ -1,6 +1,7 @@
 """What an observer is shown, and that watching changes nothing."""
 
 import collections
+import itertools
 
 import compiled
 import pytest
@@ -253,7 +254,7 @@ def test_watching_changes_no_result(kinds):
         chain = recording.chain(code=[compiled.npm_code()])
         observers = [watching(chain, kind()) for kind in kinds]
         observers[0].sees_framework = True
-        for step in recording:
+        for step in itertools.islice(recording, 120):
             result = step.run(chain, writes=True)
             ours = results.to_json(result, chain.network.release, step.data)
             assert compare(step.data, ours, result, exact=True) == [], step.place

@@ -1,5 +1,6 @@
 """The frames and values that an observer is shown, read from the variables of translated code."""
 
+import collections
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from types import FrameType
@@ -74,7 +75,7 @@ class LiveFrame:
         return self.routine.type_of(substitute(token, self.routine.tokens))
 
     def _values(self, listed: Sequence[Variables]) -> Iterator[Value | None]:
-        variables = {**self._python.f_globals, **self._python.f_locals}
+        variables = collections.ChainMap(self._python.f_locals, self._python.f_globals)
         for token, names, is_boxed in listed:
             value = None
             # A variable may be unassigned, and a moved reference may lead past a vector's end.

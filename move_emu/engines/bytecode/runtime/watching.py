@@ -58,6 +58,8 @@ class Watch:
         self._called, self._returned = asked["called"], asked["returned"]
         self._hears = bool(asked["emitted"] or asked["printed"])
         self.touch = self._touch if asked["wrote"] else session.written.add
+        hooks = (getattr(observer, name) for observer in observers for name in asked)
+        self._codes = {hook.__code__ for hook in hooks if hasattr(hook, "__code__")}
         self._frames: list[LiveFrame] = []
         self._events = self._lines = 0
         """How many of each there were when the running native was called."""
@@ -126,6 +128,5 @@ class Watch:
 
     def has_raised(self, error: BaseException) -> bool:
         """Whether an observer's own code is where `error` came from."""
-        hooks = (getattr(each, name) for each in self.observers for name in self._asked)
-        codes = {getattr(hook, "__code__", None) for hook in hooks}
-        return any(frame.f_code in codes for frame, _ in traceback.walk_tb(error.__traceback__))
+        frames = traceback.walk_tb(error.__traceback__) if self._codes else ()
+        return any(frame.f_code in self._codes for frame, _ in frames)
