@@ -1,4 +1,4 @@
-"""Code that the chain's verifier would refuse ends in a 400 or a failure, and harms nothing."""
+"""Damaged or unsafe code ends in a 400 or a failure, and harms nothing."""
 
 import contextlib
 
@@ -76,28 +76,28 @@ def holder(kind, make):
     """A module that stores, emits and returns a struct with one field, which `make` fills."""
     return module(f"""
         event struct S has copy drop store key {{field: {kind}}}
-        public entry fun keep(s: signer); start: ImmBorrowLoc s; {make}; Pack S; MoveTo S; Ret
-        public entry fun emit(s: signer); start: {make}; Pack S; Call event::emit<S>; Ret
-        public view fun show(s: signer): (S); start: {make}; Pack S; Ret
+        public entry fun keep(s: signer); ImmBorrowLoc s; {make}; Pack S; MoveTo S; Ret
+        public entry fun emit(s: signer); {make}; Pack S; Call event::emit<S>; Ret
+        public view fun show(s: signer): (S); {make}; Pack S; Ret
+        fun spin(): (u8); top: Branch top
         public entry fun take(held: S); Ret
     """)
 
 
 @pytest.mark.parametrize(
-    "code",
+    ("code", "is_published"),
     [
-        pytest.param(holder("signer", "CopyLoc s"), id="a signer"),
-        pytest.param(holder("&signer", "ImmBorrowLoc s"), id="a reference"),
-        pytest.param(holder("u8", "LdU64 256"), id="the wrong type"),
-        pytest.param(holder("vector<S>", "VecPack S 0"), id="itself"),
-        pytest.param(holder("vector<&signer>", "VecPack &signer 0"), id="references"),
-        pytest.param(holder("vector<signer>", "VecPack signer 0"), id="signers"),
-        pytest.param(holder("u8", "Branch start"), id="nothing, for ever"),
+        pytest.param(holder("signer", "CopyLoc s"), False, id="a signer"),
+        pytest.param(holder("&signer", "ImmBorrowLoc s"), False, id="a reference"),
+        pytest.param(holder("u8", "LdU64 256"), False, id="the wrong type"),
+        pytest.param(holder("vector<S>", "VecPack S 0"), False, id="itself"),
+        pytest.param(holder("vector<signer>", "VecPack signer 0"), False, id="signers"),
+        pytest.param(holder("u8", "Call spin"), True, id="nothing, for ever"),
     ],
 )
-def test_a_struct_that_holds(api, code):
+def test_a_struct_that_holds(api, code, is_published):
     with unharmed(api):
-        assert send(api, publication(api.chain, code))
+        assert send(api, publication(api.chain, code)) == is_published
         for name in ("keep", "emit"):
             send(api, call(api, TypeTag(name, (), *SHOP)))
         send(api, call(api, TypeTag("take", (), *SHOP), b"\0"))

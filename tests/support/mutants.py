@@ -96,7 +96,7 @@ def _changed(rng, function, code):
 
 
 def mutate(rng, data):
-    """Returns the new bytes, and the name of the function that was changed."""
+    """The module's bytes, with one to three changes to a function."""
     module = read_module(data, "the original")
     functions = [function for function in module.definitions if function.code]
     weights = [1 + sum("Borrow" in name for name, _, _ in each.code) for each in functions]
@@ -105,4 +105,4 @@ def mutate(rng, data):
     while wanted:
         before, code = code, _changed(rng, function, code)
         wanted -= code != before
-    return with_code(module, function.index, code), function.handle.name
+    return with_code(module, function.index, code)

@@ -162,5 +162,5 @@ class Runner:
             return error
         return MalformedCodeError(
             f"{place} cannot go on ({error!r:.200}). "
-            "The chain's verifier would refuse code that gets here."
+            "Either a native is declared with other types than it has, or the fault is ours."
         )

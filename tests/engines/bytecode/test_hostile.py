@@ -1,4 +1,4 @@
-"""Code that the chain would refuse, or that is made to be costly: a result or a plain error."""
+"""Code that is made to be costly or unsafe ends in a status or a plain error."""
 
 import re
 
@@ -11,17 +11,17 @@ from move_emu.engines.bytecode.runtime import session
 from move_emu.engines.bytecode.translator import cache, function
 from move_emu.engines.bytecode.values import expressions
 
+R = f"{AT_HOME}; MutBorrowGlobal R"
 STORED = f"""
     enum E has drop store {{Number {{n: u64}}, Rows {{rows: vector<vector<u8>>}}, Empty {{}}}}
     struct R has key {{n: u64, e: E, rows: vector<vector<u8>>}}
     entry fun put(s: &signer)
         MoveLoc s; LdU64 0; LdU64 0; PackVariant E.Number; VecPack u8 0; VecPack vector<u8> 1
         Pack R; MoveTo R; Ret
-    fun r(): (&mut R); {AT_HOME}; MutBorrowGlobal R; Ret
-    entry fun attack(); LdU64 1; Call r; MutBorrowField R.n; WriteRef; Call f; Ret
+    entry fun attack(); LdU64 1; {R}; MutBorrowField R.n; WriteRef; Call f; Ret
 """
-E = "Call r; MutBorrowField R.e"
-ROWS = "Call r; MutBorrowField R.rows"
+E = f"{R}; MutBorrowField R.e"
+ROWS = f"{R}; MutBorrowField R.rows"
 BLOB = f"LdConst vector<u8> 0x80c003{'00' * 0xE000}"
 
 
@@ -34,7 +34,8 @@ def _less_patience(monkeypatch):
 def attack(text, **options):
     """Runs `f` after a write, and gives its status or the error. A failure must change nothing."""
     chain = chain_of(STORED + text, **options)
-    chain.submit("home", "home::m::put").check()
+    if refused := ending(chain.submit("home", "home::m::put")):
+        return refused
     before = list(chain.state.items())
     try:
         end = ending(chain.submit("a", "home::m::attack"))
@@ -56,21 +57,8 @@ def repeated(code, count):
 DOUBLING = "struct S0 has copy drop store {a: u8}\n" + each(
     "struct S@ has copy drop store {a: S#, b: S#}", 100
 )
+CHURN = repeated("VecUnpack u8 1000; VecPack u8 1000", 9)
 COMPARE = "fun f(); VecPack {0} 0; VecPack {0} 0; Eq; Pop; Ret"
-ILL_FORMED = {
-    "fun f(); Pop; Ret": "at offset 0, the operand stack is empty",
-    "fun f(); LdU8 1; Ret": "operands are left at a return",
-    "fun f(); top: LdU8 1; Branch top": "operands are left at the end of a block",
-    "fun f(); LdU8 1; LdU64 1; Add; Pop; Ret": "it needs a u64, and has a u8",
-    "fun f(); let x: u8; MoveLoc x; Pop; Ret": "uses local 0 while that is empty",
-    "fun f(); VecPack T3 0; Pop; Ret": "lacks a type parameter",
-    "fun f(); VecPack &u8 0; Pop; Ret": "holds a reference",
-    "fun f(); LdConst u64 0x01; Pop; Ret": "a constant is not a u64",
-    "fun f(); Call r; FreezeRef; MutBorrowField R.n; Pop; Ret": "needs a mutable reference",
-    "fun f(); PackClosure r 1; Pop; Ret": "more than the function takes",
-    "native fun f()": "as only the framework's may be",
-    "struct S has drop {s: vector<S>}; " + COMPARE.format("S"): "contains itself",
-}
 ALIAS = f"fun f(); let n: &mut u64; {E}; MutBorrowVariantField E.Number.n; StLoc n"
 WORST_CASES = {
     "a loop of nothing": ("fun f(); top: Branch top", "EXECUTION_LIMIT_REACHED"),
@@ -97,14 +85,14 @@ WORST_CASES = {
     ),
     "a huge type with no value": (DOUBLING + "\n" + COMPARE.format("S100"), "success"),
     "a huge type in a function value": (
-        f"{DOUBLING}; public fun g(v: vector<S100>); Ret; fun f(); let c: fn()()\n"
-        "VecPack S100 0; PackClosure g 1; StLoc c; ImmBorrowLoc c; Call bcs::to_bytes<fn()()>"
+        f"{DOUBLING}; public persistent fun g(v: vector<S100>); Ret; fun f(); let c: fn()()+drop\n"
+        "VecPack S100 0; PackClosure g 1; StLoc c; ImmBorrowLoc c; Call bcs::to_bytes<fn()()+drop>"
         "; Pop; Ret",
-        "layout is too large",
+        "layout is too large|MEMORY_LIMIT_EXCEEDED",
     ),
     "types that multiply": (
-        "struct A<1> {x: T0}; struct B<1> {x: T0}; struct C<1> {x: T0}; struct G0<1> {x: T0}\n"
-        + each("struct G@<1> {a: G#<A<T0>>, b: G#<B<T0>>, c: G#<C<T0>>}", 16)
+        "".join(f"struct {name}<1> has drop {{x: T0}}\n" for name in ("A", "B", "C", "G0"))
+        + each("struct G@<1> has drop {a: G#<A<T0>>, b: G#<B<T0>>, c: G#<C<T0>>}", 16)
         + f"\n{COMPARE.format('G16<u8>')}",
         "more code or types",
     ),
@@ -115,43 +103,45 @@ WORST_CASES = {
         "more code or types",
     ),
     "a long chain of structs": (
-        "struct S0 {x: u8}\n" + each("struct S@ {x: S#}", 4000) + f"\n{COMPARE.format('S4000')}",
-        "too complex|VM_MAX_VALUE_DEPTH_REACHED",
+        "struct S0 has drop {x: u8}\n"
+        + each("struct S@ has drop {x: S#}", 1000)
+        + f"\n{COMPARE.format('S1000')}",
+        "success",
     ),
-    "a type that nests": (f"fun f(); let x: {'vector<' * 65}u8{'>' * 65}; Ret", "nested more than"),
+    "a type that nests": (
+        f"fun f(); let x: {'vector<' * 65}u8{'>' * 65}; Ret",
+        "TOO_MANY_TYPE_NODES",
+    ),
     "a type that spreads": (
         f"fun f(); let x: fn({('fn(' + 'u8, ' * 200 + ')(), ') * 20})(); Ret",
-        "a type is over 2,048 bytes",
+        "TOO_MANY_PARAMETERS",
     ),
     "the most blocks": (f"fun f(); {each('LdTrue; BrTrue b#; b#:', 1023)} Ret", "success"),
-    "too many blocks": (f"fun f(); {each('Branch b#; b#:', 1024)} Ret", "over 1024 blocks"),
-    "too many operands": (f"fun f(); {repeated('LdTrue', 1025)} Ret", "over 1024 operands"),
+    "too many blocks": (f"fun f(); {each('Branch b#; b#:', 1024)} Ret", "TOO_MANY_BASIC_BLOCKS"),
+    "too many operands": (f"fun f(); {repeated('LdTrue', 1025)} Ret", "VALUE_STACK_OVERFLOW"),
     "operands that churn": (
-        f"fun f(); VecPack u8 0; {repeated('VecUnpack u8 1000; VecPack u8 1000', 9000)} Pop; Ret",
+        "fun f(); let v: vector<u8>; VecPack u8 0\n"
+        + each(f"{CHURN} StLoc v; Branch b#; b#: MoveLoc v", 30)
+        + "; Pop; Ret",
         "more code or types",
     ),
     "a large value that moves for ever": (
-        f"fun f(); {ROWS}; {BLOB}; VecPushBack vector<u8>\n"
-        f"top: {ROWS}; {ROWS}; VecPopBack vector<u8>; VecPushBack vector<u8>; Branch top",
+        f"fun f(); let row: vector<u8>; {ROWS}; {BLOB}; VecPushBack vector<u8>\n"
+        f"top: {ROWS}; VecPopBack vector<u8>; StLoc row\n"
+        f"{ROWS}; MoveLoc row; VecPushBack vector<u8>; Branch top",
         "moves more data",
     ),
     "a write through a stale reference": (
         f"{ALIAS}; VecPack vector<u8> 0; PackVariant E.Rows; {E}; WriteRef\n"
         "LdU64 5; MoveLoc n; WriteRef; Ret",
-        "verifier would refuse",
+        "GLOBAL_REFERENCE_ERROR",
     ),
     "a read through a stale reference": (
         f"{ALIAS}; PackVariant E.Empty; {E}; WriteRef; MoveLoc n; ReadRef; LdU64 0; Eq\n"
         "BrTrue end; end: Ret",
-        "verifier would refuse",
+        "GLOBAL_REFERENCE_ERROR",
     ),
 }
-
-
-@pytest.mark.parametrize(("text", "problem"), ILL_FORMED.items())
-@pytest.mark.parametrize("skipped", ["", "blocks"])
-def test_ill_formed_code_is_named(text, problem, skipped):
-    assert problem in attack(text, skipped=skipped)
 
 
 @pytest.mark.parametrize("name", WORST_CASES)

@@ -3,6 +3,8 @@
 What an instruction does is in `translator/instructions/`, under the same name.
 """
 
+import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 
@@ -178,6 +180,17 @@ _INDEX_NAMES = {
     "plain_structs": "StructDefinitionIndex",
     "generic_structs": "StructDefInstantiationIndex",
 }
+
+
+def basic_blocks(code: Sequence[Instruction]) -> dict[int, int]:
+    """The start and stop of each run that is entered only at its start, and left at its end."""
+    starts = {0}
+    for offset, (name, target, _) in enumerate(code):
+        if name in BRANCHES:
+            starts |= {target, offset + 1}
+        elif name in EXITS:
+            starts.add(offset + 1)
+    return dict(itertools.pairwise(sorted(starts)))
 
 
 def spell(instruction: Instruction) -> str:

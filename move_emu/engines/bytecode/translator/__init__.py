@@ -1,5 +1,7 @@
 """Turns a Move function, under its type arguments, into a Python function.
 
+The code has passed the verifier, so nothing here checks it again.
+
     instructions/    says what each instruction means, in a file for each family
     context.py       is what they write with: the operand stack, as Python expressions
     changes.py       writes a change through a reference, and native_calls.py a native's call

@@ -11,10 +11,8 @@ from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.opcodes import Opcode
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.loader import Loader
-from move_emu.engines.bytecode.runtime.meters import MAX_OPERANDS
 from move_emu.engines.bytecode.runtime.routines import Variables
 from move_emu.engines.bytecode.translator import operands
-from move_emu.engines.bytecode.translator.flow import IllFormedError
 from move_emu.engines.bytecode.translator.hooks import Hooks, HookWriter
 from move_emu.engines.bytecode.translator.metering import Amount, BlockMetering, StepMetering
 from move_emu.engines.bytecode.translator.operands import Local, Operand, is_atom
@@ -119,7 +117,7 @@ class Context:
     def knows(self, kind: RuntimeType) -> bool:
         """A module that would have to be fetched, or is missing, is left for the code to find."""
         if kind not in self._known:
-            self._known[kind] = False  # Also ends the search in a struct that contains itself.
+            self._known[kind] = False  # Also ends the search in structs that contain each other.
             try:
                 if kind.kind == "vector":
                     known = self.knows(kind.inner)
@@ -146,8 +144,6 @@ class Context:
     def note_height(self) -> None:
         """The operand stack has grown, or a frame has begun."""
         height = len(self.stack)
-        if height > MAX_OPERANDS:
-            raise IllFormedError(f"it has over {MAX_OPERANDS} operands at once")
         self.deepest = max(self.deepest, height + len(self.frames))
         if height:
             self.gas.pushed(height)
@@ -165,29 +161,17 @@ class Context:
         self.out.attempt(f"{names} = {text}" if names else text)
         return results
 
-    def pop(self, wanted: RuntimeType | None = None) -> Operand:
-        if len(self.stack) <= self.frames[-1].base:
-            raise IllFormedError("the operand stack is empty")
+    def pop(self) -> Operand:
         self.loader.effort.spend(1)
         operand = self.stack.pop()
         if self.hooks.operands:
             kept = operand.type.token, operand.parts, False
             self.taken.setdefault(self.out.offset, []).insert(0, kept)
-        if wanted and not operands.fits(operand.type, wanted):
-            raise IllFormedError(f"it needs a {wanted}, and has a {operand.type}")
         return operand
 
-    def pop_all(self, kinds: Sequence[RuntimeType]) -> list[Operand]:
-        return [self.pop(kind) for kind in reversed(kinds)][::-1]
-
-    def pop_reference(self, target: RuntimeType | None = None, mutable: bool = False) -> Operand:
-        reference = self.pop()
-        kind = reference.type
-        if kind.kind != "&mut" and (mutable or kind.kind != "&"):
-            raise IllFormedError(f"it needs a {'mutable ' * mutable}reference, and has a {kind}")
-        if target and kind.inner is not target:
-            raise IllFormedError(f"it needs a reference to a {target}, and has a {kind}")
-        return reference
+    def pop_all(self, count: int) -> list[Operand]:
+        """In the order in which they were pushed."""
+        return [self.pop() for _ in range(count)][::-1]
 
     def _variable(self, text: str) -> str:
         name = f"t{self.out.number()}"

@@ -2,19 +2,11 @@
 
 import collections
 import functools
-import itertools
 
 import attrs
 
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
-from move_emu.engines.bytecode.binary.opcodes import BRANCHES, EXITS
-
-MAX_BLOCKS = 1024
-"""The most that the chain lets a function have."""
-
-
-class IllFormedError(Exception):
-    """The chain's verifier would have refused the function. The translator adds the place."""
+from move_emu.engines.bytecode.binary.opcodes import BRANCHES, EXITS, basic_blocks
 
 
 @attrs.define(eq=False)
@@ -45,10 +37,8 @@ class Flow:
         self.blocks = _in_order(_split(function))
         """Those that can be reached."""
         self.returns = sum(code[block.stop - 1][0] == "Ret" for block in self.blocks)
-        self.is_structured = self._place(self._dominators())
-        """Every loop has one way in. The chain publishes no other kind."""
+        self._place(self._dominators())
         self.has_loops = any(block.loop for block in self.blocks)
-        _check_locals(function, self.blocks)
 
     def is_in_loop(self, offset: int) -> bool:
         looped = (block for header in self.blocks for block in header.loop)
@@ -68,14 +58,13 @@ class Flow:
             dominators[block] = found
         return dominators
 
-    def _place(self, dominators: dict[Block, Block]) -> bool:
+    def _place(self, dominators: dict[Block, Block]) -> None:
+        """The verifier has seen to it that every loop has one way in."""
         for block in self.blocks:
             pending = [p for p in block.predecessors if p.rank >= block.rank]
             block.loop = {block} if pending else set()
             while pending:
                 member = pending.pop()
-                if member.rank < block.rank:
-                    return False
                 if member not in block.loop:
                     block.loop.add(member)
                     pending += member.predecessors
@@ -88,21 +77,12 @@ class Flow:
                 block.nested = True
             else:
                 (left.sequels if left else dominator.followers).append(block)
-        return True
 
 
 def _split(function: FunctionDefinition) -> Block:
     """Link the blocks up, and return the first."""
-    code, starts = function.code, {0}
-    for offset, (name, target, _) in enumerate(code):
-        if name in BRANCHES:
-            starts |= {target, offset + 1}
-        elif name in EXITS:
-            starts.add(offset + 1)
-    ordered = sorted(starts)
-    if len(ordered) > MAX_BLOCKS + 1:
-        raise IllFormedError(f"it has over {MAX_BLOCKS} blocks")
-    blocks = {start: Block(start, stop) for start, stop in itertools.pairwise(ordered)}
+    code = function.code
+    blocks = {start: Block(start, stop) for start, stop in basic_blocks(code).items()}
     for block in blocks.values():
         name, target, _ = code[block.stop - 1]
         if name in BRANCHES:
@@ -130,29 +110,6 @@ def _in_order(first: Block) -> list[Block]:
     for rank, block in enumerate(finished):
         block.rank = rank
     return finished
-
-
-def _check_locals(function: FunctionDefinition, blocks: list[Block]) -> None:
-    """A local is used only while it holds a value. Otherwise two owners could share one."""
-    held = {blocks[0]: (1 << len(function.handle.parameters)) - 1}
-    stale = {blocks[0]}
-    while stale:
-        for block in blocks:
-            if block not in stale:
-                continue
-            stale.remove(block)
-            full = held[block]
-            for name, local, _ in function.code[block.start : block.stop]:
-                if name == "StLoc":
-                    full |= 1 << local
-                elif name.endswith("Loc"):
-                    if not full >> local & 1:
-                        raise IllFormedError(f"it uses local {local} while that is empty")
-                    full ^= (name == "MoveLoc") << local
-            for successor in block.successors:
-                if (common := held.get(successor, full) & full) != held.get(successor):
-                    held[successor] = common
-                    stale.add(successor)
 
 
 flow_of = functools.lru_cache(4096)(Flow)

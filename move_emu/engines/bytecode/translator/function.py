@@ -17,7 +17,7 @@ from move_emu.engines.bytecode.runtime.routines import (
 )
 from move_emu.engines.bytecode.translator import native_calls
 from move_emu.engines.bytecode.translator.context import Context, Frame, UnreachableError
-from move_emu.engines.bytecode.translator.flow import IllFormedError, flow_of
+from move_emu.engines.bytecode.translator.flow import flow_of
 from move_emu.engines.bytecode.translator.hooks import Hooks
 from move_emu.engines.bytecode.translator.operands import (
     CONTENTS,
@@ -64,7 +64,7 @@ class _Translator(Context):
         except Fault as fault:
             return self._refuse_frame(fault)
         flow = flow_of(frame.function)
-        layout = Structurer if self.passes.structure and flow.is_structured else Dispatcher
+        layout = Structurer if self.passes.structure else Dispatcher
         layout(self, flow, self._return).write()
         guards = [] if self.gas.stepwise else self._guards(frame)
         header = Line(f"def run({', '.join(['d', *parameters])}):")
@@ -154,11 +154,7 @@ class _Translator(Context):
             local.reads |= argument.reads & ~CONTENTS
 
     def _results(self) -> list[Operand]:
-        frame = self.frame
-        results = self.pop_all([self.type(token) for token in frame.function.handle.results])
-        if len(self.stack) != frame.base:
-            raise IllFormedError("operands are left at a return")
-        return results
+        return self.pop_all(len(self.frame.function.handle.results))
 
     def _return(self) -> bool:
         results = self._results()
@@ -217,13 +213,7 @@ def write(
 ) -> tuple[list[Line], Context]:
     """The lines of the translation, and the context that holds its links."""
     translator = _Translator(loader, schedule, passes, hooks)
-    try:
-        return translator.lines(Frame(routine.module, routine.function, routine.tokens)), translator
-    except (IllFormedError, IndexError) as error:
-        frame = translator.frames[-1] if translator.frames else routine
-        problem = error if isinstance(error, IllFormedError) else "it lacks a type parameter"
-        place = f"{frame.function.handle.name}, at offset {max(translator.out.offset, 0)}"
-        raise frame.module.error(f"in {place}, {problem}") from None
+    return translator.lines(Frame(routine.module, routine.function, routine.tokens)), translator
 
 
 def translate(

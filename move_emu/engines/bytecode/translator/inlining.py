@@ -43,8 +43,7 @@ def _is_worthwhile(t: Context, function: FunctionDefinition) -> bool:
     is_cold = t.loader.release.for_unit_tests and len(t.frames) == 1
     if is_cold and not flow_of(t.frame.function).is_in_loop(t.out.offset):
         return False
-    flow = flow_of(function)
-    return t.passes.structure and flow.is_structured and not flow.has_loops
+    return t.passes.structure and not flow_of(function).has_loops
 
 
 def write_in_place(

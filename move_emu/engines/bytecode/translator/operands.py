@@ -85,12 +85,3 @@ def is_constant(text: str) -> bool:
 def is_atom(text: str) -> bool:
     """Whether it is as cheap to repeat as a variable."""
     return text.isidentifier() or text.isdigit()
-
-
-def fits(actual: RuntimeType, wanted: RuntimeType) -> bool:
-    """The abilities of a function type are not compared."""
-    if actual is wanted:
-        return True
-    if actual.kind == wanted.kind == "function":
-        return bool(actual.token[:3] == wanted.token[:3])
-    return actual.kind == wanted.kind == "&" and fits(actual.inner, wanted.inner)

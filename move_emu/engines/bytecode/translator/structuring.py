@@ -12,7 +12,7 @@ import attrs
 
 from move_emu.engines.bytecode.binary import opcodes
 from move_emu.engines.bytecode.translator.context import Context, Op, UnreachableError
-from move_emu.engines.bytecode.translator.flow import Block, Flow, IllFormedError
+from move_emu.engines.bytecode.translator.flow import Block, Flow
 from move_emu.engines.bytecode.translator.instructions import INSTRUCTIONS
 from move_emu.engines.bytecode.translator.output import Jump, Owed, Statement, Suite
 from move_emu.move.errors import Fault
@@ -133,14 +133,12 @@ class Structurer:
             if op.name == "Ret":
                 return self._return()
             conditional = op.name in ("BrTrue", "BrFalse")
-            condition = t.pop(t.type("bool")).text if conditional else ""
+            condition = t.pop().text if conditional else ""
         except (UnreachableError, Fault) as stop:
             if isinstance(stop, Fault):  # A type is over the limits, if the code ever gets here.
                 t.out.attempt(f"raise fault('{stop.status}')")
             del t.stack[frame.base :]
             return []
-        if len(t.stack) != frame.base:
-            raise IllFormedError("operands are left at the end of a block")
         if conditional:
             return self._branch(block, condition, op.name == "BrTrue")
         if op.name == "Branch":

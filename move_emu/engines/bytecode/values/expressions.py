@@ -17,7 +17,7 @@ _FEW_FIELDS = 6
 _LONGEST = 160
 """In characters, for the value of a struct that is handled in line. This bounds the nesting."""
 _CATCH = "except MISFITS: raise ill_typed() from None"
-_ILL_TYPED = "code has put a value of another type in a {}. The chain's verifier would refuse it."
+_ILL_TYPED = "a {} holds a value of another type. Is a native declared with the wrong types?"
 
 
 class Scope(Protocol):

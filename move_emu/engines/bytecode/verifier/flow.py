@@ -1,12 +1,8 @@
-"""Splits a function into basic blocks, and checks that its loops have one way in and nest little.
+"""Links up a function's basic blocks, and checks that its loops have one way in and nest little."""
 
-A *basic block* is a run of instructions that is entered only at its start and left at its end.
-"""
-
-import itertools
 from collections.abc import Sequence
 
-from move_emu.engines.bytecode.binary.opcodes import BRANCHES, EXITS, Instruction
+from move_emu.engines.bytecode.binary.opcodes import BRANCHES, EXITS, Instruction, basic_blocks
 from move_emu.engines.bytecode.verifier import graphs
 from move_emu.engines.bytecode.verifier.violations import Violation, at_most
 
@@ -22,13 +18,7 @@ class Flow:
             raise Violation("EMPTY_CODE_UNIT", "there is no instruction")
         if code[-1][0] not in _NO_FALLING:
             raise Violation("INVALID_FALL_THROUGH", "the code runs off its end", len(code) - 1)
-        starts = {0}
-        for offset, (name, target, _) in enumerate(code):
-            if name in BRANCHES:
-                starts |= {target, offset + 1}
-            elif name in EXITS:
-                starts.add(offset + 1)
-        self.stops = dict(itertools.pairwise(sorted(starts)))
+        self.stops = basic_blocks(code)
         """Where each block ends, even one that cannot be reached."""
         self.successors: dict[int, list[int]] = {}
         for start, stop in self.stops.items():

@@ -1,4 +1,4 @@
-"""Damaged copies of our own modules are read, translated and run: a result or a plain error."""
+"""Changed copies of our own code are refused, or else run with no failure in Python."""
 
 import collections
 import contextlib
@@ -6,15 +6,19 @@ import json
 import random
 
 import compiled
+import mutants
 import pytest
 import random_programs
 from bare_chain import HOME, chain_of, modules
 from fuzzing import mutations
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from move_emu import Chain, InputError
 from move_emu.engines.bytecode import kept
 from move_emu.engines.bytecode.binary.module import Module, Script
 from move_emu.engines.bytecode.binary.opcodes import OPCODES
+from move_emu.engines.bytecode.verifier.violations import Violation
 from move_emu.formats import node_json
 from move_emu.move.errors import Halt
 from move_emu.move.tags import TypeTag
@@ -50,41 +54,43 @@ def call(chain, id_, name, function):
     return chain.execute(Transaction(id_[0], sequence_number, tag, arguments, *terms))
 
 
-def exercise(chain, original, data, ends):
+def exercise(chain, original, data):
+    """Yields how each call ends. Any exception from code that the verifier accepts is a fault."""
     module, runner = Module(original, "the original"), chain._machine.engine.runner
     chain.state.put(StateKey.module(*module.id), Stored(data))
+    chain.program.module_abi(data)
     try:
-        damaged = runner.loader.module(module.id)
-        damaged.check()
-        chain.program.module_abi(data)
-    except InputError:
-        ends["unreadable"] += 1
+        changed = runner.loader.verified(runner.loader.module(module.id))
+    except (InputError, Violation):
+        yield "refused"
         return
-    for name, function in damaged.functions.items():
-        if function.is_entry or damaged.metadata.is_view(name):
-            try:
-                result = call(chain, module.id, name, function)
-                if result.success:
-                    json.dumps(
-                        node_json.transaction(result, True)
-                        if function.is_entry
-                        else result.to_json()
-                    )
-                ends[result.outcome.status] += 1
-            except InputError:
-                ends["refused"] += 1
+    for name, function in changed.functions.items():
+        if function.is_entry or changed.metadata.is_view(name):
+            result = call(chain, module.id, name, function)
+            if result.success:
+                shown = (
+                    node_json.transaction(result, True) if function.is_entry else result.to_json()
+                )
+                json.dumps(shown)
+            yield result.outcome.status
         elif function.code != getattr(module.functions.get(name), "code", None):
             types = ("u64",) * len(function.handle.type_parameters)
-            with contextlib.suppress(InputError, Halt):
+            with contextlib.suppress(Halt):
                 assert runner.linker.routine(module.id, name, types).run
 
 
-def fuzz(chain, samples, seed, count):
-    rng, ends, before = random.Random(seed), collections.Counter(), list(chain.state.items())
-    for _ in range(count):
+def fuzz(chain, samples, count):
+    ends, before = collections.Counter(), list(chain.state.items())
+
+    @settings(max_examples=count, derandomize=True, database=None, deadline=None)
+    @given(st.randoms(use_true_random=True))
+    def run(rng):
         original = rng.choice(samples)
+        data = altered(rng, original) if rng.random() < 0.4 else mutants.mutate(rng, original)
         with chain.snapshot():
-            exercise(chain, original, altered(rng, original), ends)
+            ends.update(exercise(chain, original, data))
+
+    run()
     assert list(chain.state.items()) == before
     for slot in chain.state.slots.values():
         assert not (slot.type and slot.value) or slot.type.encode(slot.value) == slot.encode()
@@ -107,24 +113,24 @@ def test_reading(reader):
 
 
 def test_running_random_programs():
-    code = modules(random_programs.program(1))
+    code = modules(random_programs.program(4))
     chain = chain_of(code, prices=BRIEF)
     chain.submit("home", "home::m::setup").check()
-    assert fuzz(chain, code, 0, 150).keys() >= {"Success", "refused", "unreadable"}
+    assert fuzz(chain, code, 100).keys() >= {"Success", "refused"}
 
 
 def test_running_our_packages():
     chain = Chain(code=[compiled.npm_code(), *OURS], prices=BRIEF)
     for address in {Module(data, "ours").id[0] for data in OURS}:
         chain.fund(address, 10**12)
-    assert fuzz(chain, OURS, 0, 40).keys() >= {"Success", "refused", "unreadable"}
+    assert fuzz(chain, OURS, 100).keys() >= {"Success", "MoveAbort", "refused"}
 
 
 def test_running_scripts():
     module, script = modules(f"""module {HOME}::m
         struct Box<1> has drop {{item: T0}}
         public fun wrap<1>(item: T0): (Box<T0>); MoveLoc item; Pack Box<T0>; Ret
-        script; fun main<1>(s: &signer, n: u64, item: T0); let kept: m::Box<T0>
+        script; fun main<drop>(s: &signer, n: u64, item: T0); let kept: m::Box<T0>
         MoveLoc item; Call m::wrap<T0>; StLoc kept; PackClosure m::wrap<u8> 0; Pop
         top: MoveLoc n; LdU8 1; Shr; StLoc n; CopyLoc n; LdU64 0; Gt; BrTrue top; Ret""")
     chain, rng, ends = chain_of([module], prices=BRIEF), random.Random(0), collections.Counter()
@@ -133,11 +139,7 @@ def test_running_scripts():
     for _ in range(600):
         code = payloads.Script(altered(rng, script), ("u64", "u8"))
         transaction = Transaction(chain.address("a"), 0, function, arguments, *terms, script=code)
-        try:
-            receipt = chain.execute(transaction)
-        except InputError:
-            ends["refused"] += 1
-        else:
-            assert json.dumps(node_json.transaction(receipt, True))
-            ends[receipt.outcome.name] += 1
-    assert ends.keys() >= {None, "refused", "CODE_DESERIALIZATION_ERROR"}
+        receipt = chain.execute(transaction)
+        assert json.dumps(node_json.transaction(receipt, True))
+        ends[receipt.outcome.name] += 1
+    assert ends.keys() >= {None, "STLOC_TYPE_MISMATCH_ERROR", "CODE_DESERIALIZATION_ERROR"}

@@ -2,8 +2,7 @@
 
 from move_emu.engines.bytecode.translator import ranges
 from move_emu.engines.bytecode.translator.context import Context, Op
-from move_emu.engines.bytecode.translator.flow import IllFormedError
-from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand, fits
+from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand
 from move_emu.engines.bytecode.values import expressions
 
 _SYMBOLS = {
@@ -29,16 +28,8 @@ _SYMBOLS = {
 _FAILURE = "ARITHMETIC_ERROR"
 
 
-def _integer(t: Context, unsigned: bool = False) -> Operand:
-    operand = t.pop()
-    if operand.type.kind != "integer" or (unsigned and operand.type.signed):
-        raise IllFormedError(f"it needs an {'unsigned ' * unsigned}integer, not a {operand.type}")
-    return operand
-
-
-def _pair(t: Context, op: Op, unsigned: bool = False) -> tuple[Operand, Operand]:
-    right = _integer(t, unsigned)
-    left = t.pop(right.type)
+def _pair(t: Context, op: Op) -> tuple[Operand, Operand]:
+    left, right = t.pop_all(2)
     t.charge(op)
     return left, right
 
@@ -81,21 +72,19 @@ def div_mod(t: Context, op: Op) -> None:
 
 
 def negate(t: Context, op: Op) -> None:
-    value = _integer(t)
-    if not value.type.signed:
-        raise IllFormedError(f"a {value.type} cannot be negated")
+    value = t.pop()
     t.charge(op)
     _push_checked(t, value._replace(parts=(f"(-{value.text})",)), ranges.of_negation(t, value))
 
 
 def bitwise(t: Context, op: Op) -> None:
-    left, right = _pair(t, op, unsigned=True)
+    left, right = _pair(t, op)
     t.push(ranges.within(_result(op, left, right), ranges.of_result(t, op, left, right)))
 
 
 def shift(t: Context, op: Op) -> None:
     """A shift by the type's width or more fails. Bits that are shifted out are lost."""
-    count, value = t.pop(t.type("u8")), _integer(t, unsigned=True)
+    count, value = t.pop(), t.pop()
     kind, bits = value.type, 8 * value.type.width
     t.charge(op)
     if ranges.of(t, count).high >= bits:
@@ -108,7 +97,7 @@ def shift(t: Context, op: Op) -> None:
 
 
 def cast(t: Context, op: Op) -> None:
-    value = _integer(t)
+    value = t.pop()
     t.charge(op)
     kind = t.type(op.name.removeprefix("Cast").lower())
     _push_checked(t, value._replace(type=kind), ranges.of(t, value))
@@ -128,13 +117,12 @@ def compare(t: Context, op: Op) -> None:
 
 
 def and_or(t: Context, op: Op) -> None:
-    left, right = t.pop_all([t.type("bool")] * 2)
-    t.charge(op)
+    left, right = _pair(t, op)
     t.derive(left.type, _text(op, left, right), left, right)
 
 
 def invert(t: Context, op: Op) -> None:
-    value = t.pop(t.type("bool"))
+    value = t.pop()
     t.charge(op)
     t.derive(value.type, f"(not {value.text})", value)
 
@@ -143,8 +131,6 @@ def equal(t: Context, op: Op) -> None:
     """References compare by what they lead to."""
     sides = [t.measure(t.release(t.pop()), "compared_size") for _ in range(2)]
     (right, right_size), (left, left_size) = sides
-    if not fits(left.type, right.type):
-        raise IllFormedError(f"it compares a {left.type} with a {right.type}")
     t.charge(op, expressions.total(left_size, right_size))
     left, right = _watched(t, op, left, right)
     if t.knows(left.type) and left.type.shape.is_regular:

@@ -6,7 +6,6 @@ from move_emu.engines.bytecode.binary.tokens import Token
 from move_emu.engines.bytecode.loader import TOO_MANY_NODES
 from move_emu.engines.bytecode.translator import inlining
 from move_emu.engines.bytecode.translator.context import Context, Op, UnreachableError
-from move_emu.engines.bytecode.translator.flow import IllFormedError
 from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand, parts_of
 from move_emu.engines.bytecode.values.layouts import UNIT
 from move_emu.engines.bytecode.values.types import RuntimeType, module_key
@@ -35,12 +34,8 @@ class _Target:
             handle, arguments = module.generic_functions[op.operand]
         else:
             handle, arguments = Callee(module.function_handles[op.operand], ())
-        if len(arguments) != len(handle.type_parameters) or op.is_generic != bool(arguments):
-            raise IllFormedError(f"{handle.name} has the wrong number of type arguments")
         self.handle: FunctionHandle = handle
         kinds = _type_arguments(t, op, arguments)
-        if any(kind.kind in ("&", "&mut") for kind in kinds):
-            raise IllFormedError("a type argument is a reference")
         self.types: tuple[Token, ...] = tuple(kind.token for kind in kinds)
         self.nodes = [kind.nodes for kind in kinds]
         self.parameters, self.results = (
@@ -72,7 +67,7 @@ def _call(t: Context, function: str, values: list[Operand], results: list[Runtim
 
 def call(t: Context, op: Op) -> None:
     target, caller = _Target(t, op), t.frame
-    handle, values = target.handle, t.pop_all(target.parameters)
+    handle, values = target.handle, t.pop_all(len(target.parameters))
     if op.is_generic:
         name = caller.function.handle.name
         t.gas.first_call(("site", caller.module.id, name, caller.types, op.operand), target.nodes)
@@ -87,10 +82,7 @@ def call(t: Context, op: Op) -> None:
 
 def pack_closure(t: Context, op: Op) -> None:
     target, mask = _Target(t, op), op.extra
-    captured = [kind for n, kind in enumerate(target.parameters) if mask >> n & 1]
-    if mask >> len(target.parameters) or any(kind.kind in ("&", "&mut") for kind in captured):
-        raise IllFormedError("it captures a reference, or more than the function takes")
-    values = t.pop_all(captured)
+    values = t.pop_all(mask.bit_count())
     t.gas.use(UNIT * len(values))
     t.charge(op, len(values))
     t.gas.create_types(*target.nodes)
@@ -103,12 +95,9 @@ def pack_closure(t: Context, op: Op) -> None:
 
 def call_closure(t: Context, op: Op) -> None:
     """Its price depends on the function that it turns out to call, so the runtime charges it."""
-    signature = t.frame.module.signatures[op.operand]
-    if len(signature) != 1 or signature[0][0] != "function":
-        raise IllFormedError("it does not name one function type")
-    kind = t.type(signature[0])
-    closure, count = t.pop(kind), len(kind.token[1])
-    values = t.pop_all(kind.arguments[:count])
+    kind = t.type(t.frame.module.signatures[op.operand][0])
+    closure, count = t.pop(), len(kind.token[1])
+    values = t.pop_all(count)
     _call(t, t.out.link("invoke", kind.token), [closure, *values], list(kind.arguments[count:]))
 
 

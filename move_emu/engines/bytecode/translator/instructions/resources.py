@@ -18,7 +18,7 @@ def _find(t: Context, op: Op, kind: RuntimeType, address: str) -> str:
 
 def _find_at_address(t: Context, op: Op) -> tuple[RuntimeType, str]:
     _, kind = named_struct(t, op)
-    return kind, _find(t, op, kind, t.pop(t.type("address")).text)
+    return kind, _find(t, op, kind, t.pop().text)
 
 
 def _check_access(t: Context) -> None:
@@ -56,7 +56,7 @@ def move_from(t: Context, op: Op) -> None:
 
 def move_to(t: Context, op: Op) -> None:
     _, kind = named_struct(t, op)
-    value, signer = t.pop(kind), t.pop_reference(t.type("signer"))
+    value, signer = t.pop(), t.pop()
     slot = _find(t, op, kind, f"{signer.text}[1]")
     t.fail_if(f"{slot}.value is not None", "RESOURCE_ALREADY_EXISTS")
     _check_access(t)

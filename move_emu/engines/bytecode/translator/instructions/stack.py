@@ -2,12 +2,10 @@
 
 from move_emu.engines.bytecode.translator import changes, folding
 from move_emu.engines.bytecode.translator.context import Context, Op, UnreachableError
-from move_emu.engines.bytecode.translator.flow import IllFormedError
 from move_emu.engines.bytecode.translator.operands import CONTENTS, NO_ROOT, Operand
 from move_emu.engines.bytecode.values import expressions
 from move_emu.engines.bytecode.values.layouts import UNIT
 from move_emu.engines.bytecode.values.types import RuntimeType
-from move_emu.move.bcs import BcsError
 
 
 def _literal(kind: RuntimeType, value: int) -> Operand:
@@ -27,15 +25,8 @@ def load_bool(t: Context, op: Op) -> None:
 
 def load_constant(t: Context, op: Op) -> None:
     token, data = t.frame.module.constants[op.operand]
-    kind = innermost = t.type(token)
-    while innermost.kind == "vector":
-        innermost = innermost.inner
-    if not innermost.width:
-        raise IllFormedError(f"a constant cannot be a {kind}")
-    try:
-        value = kind.decode(data)
-    except BcsError:
-        raise IllFormedError(f"a constant is not a {kind}") from None
+    kind = t.type(token)
+    value = kind.decode(data)
     t.gas.create_types(kind.nodes)
     t.charge(op, len(data))
     if isinstance(value, int):
@@ -75,7 +66,7 @@ def move_local(t: Context, op: Op) -> None:
 
 def store_local(t: Context, op: Op) -> None:
     local = t.frame.locals[op.operand]
-    value = t.pop(local.type)
+    value = t.pop()
     t.charge(op)
     t.before_changing(local.reads)
     if local.boxed:
@@ -95,19 +86,19 @@ def borrow_local(t: Context, op: Op) -> None:
 
 
 def freeze_reference(t: Context, op: Op) -> None:
-    reference = t.pop_reference(mutable=True)
+    reference = t.pop()
     t.charge(op)
     t.derive(t.wrap("&", reference.type.inner), reference.target, reads=reference.target_reads)
 
 
 def read_reference(t: Context, op: Op) -> None:
-    t.copy(op, t.pop_reference())
+    t.copy(op, t.pop())
 
 
 def write_reference(t: Context, op: Op) -> None:
-    reference = t.pop_reference(mutable=True)
+    reference = t.pop()
     kind = reference.type.inner
-    value = t.pop(kind)
+    value = t.pop()
     t.before_changing(CONTENTS)
     if reference.root != NO_ROOT or t.gas.stepwise:
         reference = t.repeatable(reference)
@@ -117,14 +108,14 @@ def write_reference(t: Context, op: Op) -> None:
 
 
 def abort(t: Context, op: Op) -> None:
-    code = t.pop(t.type("u64"))
+    code = t.pop()
     t.charge(op)
     t.out.attempt(f"raise MoveAbort({code.text})")
     raise UnreachableError
 
 
 def abort_with_message(t: Context, op: Op) -> None:
-    message, code = t.repeatable(t.pop(t.type(("vector", "u8")))), t.pop(t.type("u64"))
+    message, code = t.repeatable(t.pop()), t.pop()
     t.release(message)
     t.charge(op, f"len({message.text})")
     t.out.attempt(f"raise abort_with_message({code.text}, {message.text})")

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from move_emu.engines.bytecode.binary import tokens
 from move_emu.engines.bytecode.binary.definitions import Member
 from move_emu.engines.bytecode.translator.context import Context, Op
-from move_emu.engines.bytecode.translator.flow import IllFormedError
 from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand
 from move_emu.engines.bytecode.values.layouts import DEEP, UNIT
 from move_emu.engines.bytecode.values.types import RuntimeType
@@ -15,25 +14,17 @@ _MISMATCH = "STRUCT_VARIANT_MISMATCH"
 
 def named_struct(t: Context, op: Op) -> tuple[Member, RuntimeType]:
     member: Member = getattr(t.frame.module, op.opcode.operand)[op.operand]
-    handle = member.struct.handle
-    if len(member.arguments) != len(handle.parameters) or not member.struct.variants:
-        raise IllFormedError(f"{handle.name} is native, or has the wrong type arguments")
-    return member, t.type(("struct", *handle.module, handle.name, member.arguments))
+    return member, t.type(member.token)
 
 
 def _field_types(t: Context, member: Member, variant: int) -> list[RuntimeType]:
     fields = member.struct.variants[variant].fields
-    kinds = [t.type(tokens.substitute(token, member.arguments)) for _, token in fields]
-    if any(kind.kind in ("&", "&mut") for kind in kinds):
-        raise IllFormedError("a field is a reference")
-    return kinds
+    return [t.type(tokens.substitute(token, member.arguments)) for _, token in fields]
 
 
 def _whole(t: Context, op: Op) -> tuple[RuntimeType, Sequence[RuntimeType], list[str]]:
     """The struct's type, those of its fields, and its variant's number if it is an enum."""
     member, kind = named_struct(t, op)
-    if member.struct.is_enum != ("Variant" in op.name):
-        raise IllFormedError(f"{kind} is not that kind of struct")
     fields = _field_types(t, member, member.variants[0])
     if op.is_generic:
         t.gas.create_types(*(field.nodes for field in fields), kind.nodes)
@@ -42,7 +33,7 @@ def _whole(t: Context, op: Op) -> tuple[RuntimeType, Sequence[RuntimeType], list
 
 def pack(t: Context, op: Op) -> None:
     kind, fields, tag = _whole(t, op)
-    values = t.pop_all(fields)
+    values = t.pop_all(len(fields))
     if not t.gas.stepwise and t.knows(kind) and kind.shape.depth > DEEP:
         t.out.write("raise Imprecise")
     t.gas.use(UNIT * len(fields))
@@ -52,8 +43,8 @@ def pack(t: Context, op: Op) -> None:
 
 def unpack(t: Context, op: Op) -> None:
     """The VM counts an enum's variant number as one more field."""
-    kind, fields, tag = _whole(t, op)
-    value = t.repeatable(t.pop(kind))
+    _, fields, tag = _whole(t, op)
+    value = t.repeatable(t.pop())
     if tag:
         base, each = t.prices(op)
         charge = f"m.charge({base} + {each} * len({value.text}))"
@@ -67,15 +58,9 @@ def unpack(t: Context, op: Op) -> None:
 def borrow_field(t: Context, op: Op) -> None:
     member, kind = named_struct(t, op)
     mutable, is_enum = op.name.startswith("Mut"), member.struct.is_enum
-    field, *others = (
-        t.type(
-            tokens.substitute(member.struct.variants[n].fields[member.field][1], member.arguments)
-        )
-        for n in member.variants
-    )
-    if any(other is not field for other in others):
-        raise IllFormedError("a field has different types in different variants")
-    reference = t.pop_reference(kind, mutable)
+    _, declared = member.struct.variants[member.variants[0]].fields[member.field]
+    field = t.type(tokens.substitute(declared, member.arguments))
+    reference = t.pop()
     if op.is_generic:
         t.gas.create_types(kind.nodes, field.nodes)
     t.charge(op)
@@ -96,7 +81,7 @@ def inside(t: Context, outer: Operand, index: str, kind: RuntimeType, mutable: b
 
 def test_variant(t: Context, op: Op) -> None:
     member, kind = named_struct(t, op)
-    reference = t.pop_reference(kind)
+    reference = t.pop()
     if op.is_generic:
         t.gas.create_types(kind.nodes)
     t.charge(op)

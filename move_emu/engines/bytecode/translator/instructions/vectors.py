@@ -1,9 +1,7 @@
 """Vectors. A bad index raises Python's own error, which the engine knows for what it is."""
 
-from move_emu.engines.bytecode.runtime.meters import MAX_OPERANDS
 from move_emu.engines.bytecode.translator import changes
 from move_emu.engines.bytecode.translator.context import Context, Op
-from move_emu.engines.bytecode.translator.flow import IllFormedError
 from move_emu.engines.bytecode.translator.instructions.structs import inside
 from move_emu.engines.bytecode.translator.operands import CONTENTS, Operand
 from move_emu.engines.bytecode.translator.ranges import LONGEST_VECTOR
@@ -12,10 +10,7 @@ from move_emu.engines.bytecode.values.types import RuntimeType
 
 
 def _element(t: Context, op: Op) -> RuntimeType:
-    signature = t.frame.module.signatures[op.operand]
-    if len(signature) != 1 or op.extra > MAX_OPERANDS:
-        raise IllFormedError("it does not name one type, or has too many elements")
-    element = t.type(signature[0])
+    element = t.type(t.frame.module.signatures[op.operand][0])
     if op.name == "VecPack":  # A type that is over the limits is refused before any charge.
         t.wrap("vector", element)
     t.gas.create_types(element.nodes)
@@ -27,16 +22,16 @@ def _memory(element: RuntimeType) -> int:
     return element.width or UNIT
 
 
-def _changing(t: Context, element: RuntimeType) -> Operand:
+def _changing(t: Context) -> Operand:
     """Pop the reference to a vector that is about to change."""
-    vector = t.pop_reference(t.wrap("vector", element), mutable=True)
+    vector = t.pop()
     t.before_changing(CONTENTS)
     return vector
 
 
 def pack(t: Context, op: Op) -> None:
     element = _element(t, op)
-    values, kind = t.pop_all([element] * op.extra), t.wrap("vector", element)
+    values, kind = t.pop_all(op.extra), t.wrap("vector", element)
     t.gas.use(op.extra * _memory(element))
     t.charge(op, op.extra)
     listed = f"[{', '.join(value.text for value in values)}]"
@@ -47,7 +42,7 @@ def pack(t: Context, op: Op) -> None:
 
 def unpack(t: Context, op: Op) -> None:
     element = _element(t, op)
-    vector = t.repeatable(t.pop(t.wrap("vector", element)))
+    vector = t.repeatable(t.pop())
     t.gas.release(op.extra * _memory(element))
     t.charge(op, op.extra)
     t.fail_if(f"len({vector.text}) != {op.extra}", "VECTOR_OPERATION_ERROR")
@@ -56,7 +51,8 @@ def unpack(t: Context, op: Op) -> None:
 
 
 def length(t: Context, op: Op) -> None:
-    vector = t.pop_reference(t.wrap("vector", _element(t, op)))
+    _element(t, op)  # Its type is still paid for.
+    vector = t.pop()
     t.charge(op)
     text = f"len({vector.text})"
     t.push(Operand(t.type("u64"), (text,), vector.reads | CONTENTS, LONGEST_VECTOR))
@@ -64,7 +60,7 @@ def length(t: Context, op: Op) -> None:
 
 def borrow(t: Context, op: Op) -> None:
     element, mutable = _element(t, op), op.name == "VecMutBorrow"
-    index, vector = t.pop(t.type("u64")), t.pop_reference(t.wrap("vector", element), mutable)
+    index, vector = t.pop(), t.pop()
     t.charge(op)
     if mutable and not element.is_container:
         index, vector = t.repeatable(index), t.repeatable(vector)
@@ -80,8 +76,8 @@ def borrow(t: Context, op: Op) -> None:
 
 def push_back(t: Context, op: Op) -> None:
     element = _element(t, op)
-    value = t.pop(element).text
-    vector = _changing(t, element)
+    value = t.pop().text
+    vector = _changing(t)
     t.gas.use(_memory(element))
     t.charge(op)
     changes.edit(
@@ -91,7 +87,7 @@ def push_back(t: Context, op: Op) -> None:
 
 def pop_back(t: Context, op: Op) -> None:
     element = _element(t, op)
-    vector, result = _changing(t, element), f"t{t.out.number()}"
+    vector, result = _changing(t), f"t{t.out.number()}"
     t.charge(op)
     changes.edit(t, "pop", element, vector.root, [vector.text], f"{result} = {vector.text}.pop()")
     t.gas.release(_memory(element))
@@ -100,8 +96,8 @@ def pop_back(t: Context, op: Op) -> None:
 
 def swap(t: Context, op: Op) -> None:
     element = _element(t, op)
-    first, second = (t.repeatable(index).text for index in t.pop_all([t.type("u64")] * 2))
-    vector = t.repeatable(_changing(t, element))
+    first, second = (t.repeatable(index).text for index in t.pop_all(2))
+    vector = t.repeatable(_changing(t))
     t.charge(op)
     one, other = f"{vector.text}[{first}]", f"{vector.text}[{second}]"
     plain = f"{one}, {other} = {other}, {one}"
