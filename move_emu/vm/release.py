@@ -223,6 +223,11 @@ class Release:
         least = 6 if TimedFeature.REJECT_V5_MODULE_PUBLISHING in self else 0
         return max(least, self.price(schedule, "txn.min_module_bytecode_version"))
 
+    @property
+    def has_newer_framework(self) -> bool:
+        """A live chain under it has a framework that costs less than the one which ports follow."""
+        return self.version >= 53
+
     def has_native(self, module: str, name: str) -> bool:
         """Whether its VM has this native of the framework, which some release has."""
         return self.version >= _NATIVES_SINCE.get((module, name), 0)

@@ -29,7 +29,7 @@ def test_json_has_every_figure():
 
 
 def test_compare_adds_a_column_for_each_network_or_schedule():
-    compare = "--compare=v1.40.1,aptos-1.45", "--compare=aptos-1.2", "--compare=v1.3.0"
+    compare = "--compare=v1.40.1,mainnet", "--compare=aptos-1.2", "--compare=v1.3.0"
     columns = [{}, {"schedule": "v1.40.1"}, {"network": "aptos-1.2"}]
     columns.append({"network": "aptos-1.4", "schedule": "v1.3.0"})
     expected = [cancelling(**options).gas_used for options in columns]
@@ -46,7 +46,7 @@ def test_a_saved_state_compares_schedules_but_not_networks(tmp_path):
     new, old = (each["gas_used"] for each in found["estimates"])
     assert cancelling().gas_used == new > old
     refusal = move_emu("estimate", CANCEL, "--state", state, "--compare=aptos-1.4").refusal()
-    assert "this state is of aptos-1.45" in refusal
+    assert "this state is of aptos-1.50" in refusal
 
 
 def test_a_new_chain_needs_funds():

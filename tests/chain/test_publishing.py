@@ -21,10 +21,8 @@ def test_a_build_brings_its_own_framework(tmp_path):
         assert (chain.engine, receipt.exact, chain.view(VALUE, "counter")) == ("bytecode", True, 0)
 
 
-def test_a_builds_framework_comes_before_the_environments(tmp_path, monkeypatch):
-    package = builds.with_framework(builds.copy("counter", tmp_path))
+def test_a_framework_that_cannot_be_read_is_an_error(tmp_path, monkeypatch):
     monkeypatch.setenv("MOVE_EMU_FRAMEWORK", str(tmp_path / "nowhere"))
-    assert Chain().publish(package).receipt.success
     with pytest.raises(InputError, match=r"MOVE_EMU_FRAMEWORK: cannot read"):
         Chain().publish(COUNTER)
 

@@ -101,10 +101,10 @@ def test_a_bad_file_is_refused_with_its_name_and_the_cause(data, message, save):
 
 
 @pytest.mark.parametrize("name", schedules.names())
-def test_a_schedule_runs_on_the_network_it_fits_and_no_other(name):
+def test_a_schedule_runs_on_the_networks_it_fits_and_no_other(name):
     fitting = networks.for_feature_version(schedules.find(name).feature_version)
     for network in networks.all_networks().values():
-        if network is fitting:
+        if fitting and network.family == fitting.family:
             gas = transfer(network.name, schedule=name).gas
             assert min(gas.intrinsic, gas.code, gas.read_io, gas.write_io) > 0
             assert bool(gas.storage_fee) == network.release.storage_fees
@@ -122,4 +122,4 @@ def test_a_misspelt_price_is_refused_with_the_right_one():
 def test_a_changed_schedule_survives_a_saved_state(tmp_path):
     Chain(prices={SLOT: 5}).save(tmp_path / "state.json")
     loaded = Chain.load(tmp_path / "state.json").schedule
-    assert schedules.changes(schedules.find("v1.45.0"), loaded) == [(SLOT, 400_000, 5)]
+    assert schedules.changes(Chain().schedule, loaded) == [(SLOT, 400_000, 5)]

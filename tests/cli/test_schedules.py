@@ -20,6 +20,8 @@ def test_lists_each_schedule_with_its_network():
         "v1.2": "aptos-1.2",
         "v1.4": "aptos-1.4",
         "v1.45.0": "aptos-1.45",
+        "v1.48.0": "aptos-1.48",
+        "v1.50.0": "aptos-1.50",
     }
     assert listed["v1.7"]["network"] is None
     rows = [line.split() for line in move_emu("schedules").out.splitlines()]

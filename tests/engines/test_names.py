@@ -55,6 +55,7 @@ def test_the_rows_name_every_price_of_an_instruction_and_no_other():
         for opcode in opcodes.ROWS
         for price in (opcode.price, opcode.per_unit, opcode.per_local, opcode.per_type_argument)
     }
-    newest = schedules.find("v1.48.0").prices
+    newest = schedules.find("v1.50.0").prices
     priced = {name for name in newest if name.startswith("instr.")}
-    assert named - {""} == priced - {"instr.subst_ty_per_node"}
+    elsewhere = {"instr.subst_ty_per_node", "instr.pack_closure.per_abs_val_unit"}
+    assert named - {""} == priced - elsewhere

@@ -3,11 +3,13 @@
 import json
 from datetime import UTC, datetime
 
+import attrs
 import pytest
 import recorded
 from in_process import move_emu
 
 from move_emu import Chain, InputError
+from move_emu.chain import schedules
 
 TRANSFER = "econia", "0x1::aptos_account::transfer", "0x5", 1
 
@@ -37,17 +39,22 @@ def test_a_range_is_compared_from_where_the_rules_are_modelled(node, lines):
     assert (found["skipped"], found["compared"], found["differences"]) == (3, 5, 0)
 
 
-@pytest.mark.parametrize(("schedule", "version"), [("v1.40.1", 44), ("v1.48.0", 52)])
-def test_another_feature_version_is_a_caveat_on_every_result(
-    node, lines, schedule, version, tmp_path
-):
-    Chain.fork(node(under(schedule, lines)).url).save(tmp_path / "fork.json")
-    for chain in (
-        Chain.load(tmp_path / "fork.json"),
-        Chain.fork(node(lines).url, schedule=schedule),
-    ):
+def test_a_newer_feature_version_is_a_caveat_on_every_result(node, lines, tmp_path):
+    newer = attrs.evolve(schedules.find("v1.45.0"), name="newer", feature_version=56)
+    Chain.fork(node(under(schedules.to_json(newer), lines)).url).save(tmp_path / "fork.json")
+    for chain in (Chain.load(tmp_path / "fork.json"), Chain.fork(node(lines).url, schedule=newer)):
         results = chain.simulate(*TRANSFER), chain.run_view("econia::registry::get_market_counts")
-        assert all(f"feature version is {version}" in result.caveat for result in results)
+        assert all("feature version 56 are not" in result.caveat for result in results)
+        assert all("ports follow the framework v1.46" in result.caveat for result in results)
+
+
+def test_a_fork_of_september_pays_what_the_vm_of_september_did(node):
+    lines = recorded.read("september", "econia-trading", 12)
+    done = move_emu("diff", "--node", node(lines).url, "--from", 1001, "--engine=ports", "--json")
+    assert (done.json()["differences"], done.json()["compared"]) == (
+        0,
+        len(recorded.committed(lines)),
+    )
 
 
 @pytest.mark.parametrize(("day", "exact"), [("2026-06-30 23:59", True), ("2026-07-01", False)])

@@ -63,7 +63,7 @@ def test_the_first_trade_shows_each_networks_creation_numbers(network, creation)
         "len([[], []]) == 2",
         "market::ASK == true",
         "market::HI_PRICE == 0xffffffff",
-        'network == "aptos-1.45"',
+        'network == "aptos-1.50"',
         "balance<APT>(ace) == 100 APT",
         "coin::decimals<APT>() == 8",
         "resource<account::Account>(econia).sequence_number > 0",

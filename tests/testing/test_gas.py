@@ -57,13 +57,13 @@ def saved(suite):
     return suite.path / "gas-snapshot.json"
 
 
-def entries(path, network="aptos-1.45"):
+def entries(path, network="aptos-1.50"):
     return json.loads(path.read_text())["networks"][network]
 
 
 def shift(path, test, gas):
     data = json.loads(path.read_text())
-    data["networks"]["aptos-1.45"][f"test_pay.py::{test}"][TRANSFER]["gas"] += gas
+    data["networks"]["aptos-1.50"][f"test_pay.py::{test}"][TRANSFER]["gas"] += gas
     path.write_text(json.dumps(data))
 
 
@@ -201,3 +201,13 @@ def test_bad_options_are_refused(suite, options, message):
     result = suite.runpytest(*options)
     assert result.ret == pytest.ExitCode.USAGE_ERROR
     assert message in result.stderr.str()
+
+
+def test_a_snapshot_of_only_an_older_network_is_checked_there_until_it_is_updated(suite):
+    suite.runpytest(UPDATE, "--move-network=aptos-1.4").assert_outcomes(passed=4)
+    done = suite.runpytest(CHECK)
+    done.assert_outcomes(passed=4)
+    done.stdout.fnmatch_lines(["*so the tests ran on aptos-1.4. To move on, run pytest *=update."])
+    suite.runpytest(CHECK, "--move-network=mainnet").assert_outcomes(passed=2, failed=2)
+    suite.runpytest(UPDATE)
+    suite.runpytest(CHECK).stdout.no_fnmatch_line("*To move on*")

@@ -165,7 +165,7 @@ def test_each_hypothesis_example_is_rolled_back(project):
 
 
 def test_options_can_be_overridden_in_one_file(project):
-    plain = "def test(chain): assert chain.network.name == 'aptos-1.45'"
+    plain = "def test(chain): assert chain.network.name == 'aptos-1.50'"
     older = """
         import pytest
 

@@ -184,6 +184,8 @@ class Mirror:
                 f"the chain is modelled as of {last:%B %Y}, and this fork is later: a newer "
                 "release may have changed gas in ways that no state shows"
             )
+        if not self._runs_bytecode and chain.release.has_newer_framework:
+            found.append("ports follow the framework v1.46, and the node's costs a little less")
         if self.estimates_deposits:
             found.append("the node gives no storage deposits, so fees and refunds are estimates")
         return tuple(dict.fromkeys(found))

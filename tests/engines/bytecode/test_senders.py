@@ -38,8 +38,9 @@ UNIFIED = Feature.ACCOUNT_ABSTRACTION, Feature.DERIVABLE_ACCOUNT_ABSTRACTION
 MODULE = f"{HOME[2:]:0>64}::m"
 
 
-def start(framework, on=(), off=()):
+def start(framework, on=(), off=(), network=None):
     chain = Chain(
+        network,
         code=[*framework, *CODE],
         addresses={"home": HOME},
         prices={"txn.max_execution_gas": 1_000_000_000},
@@ -170,10 +171,11 @@ def test_higher_limits_need_their_feature_and_stake():
         return ending(chain.execute(transaction._replace(limits=limits)))
 
     framework, asked = compiled.mainnet_framework(), HigherLimits(0, None, 200, 200)
-    assert send(start(framework, [Feature.TRANSACTION_LIMITS]), asked) == "FEATURE_UNDER_GATING"
-    on = Feature.TRANSACTION_LIMITS, Feature.VERSIONED_TRANSACTION_VALIDATION
-    chain, pool = start(framework, on), Address.parse("0xb0")
-    assert send(chain, asked, 999) == "HIGH_LIMIT_TXN_GAS_UNIT_PRICE_BELOW_MIN_BOUND"
+    unversioned = start(framework, off=[Feature.VERSIONED_TRANSACTION_VALIDATION])
+    assert send(unversioned, asked) == "FEATURE_UNDER_GATING"
+    chain, pool = start(framework), Address.parse("0xb0")
+    september = start(framework, network="aptos-1.48")
+    assert send(september, asked, 999) == "HIGH_LIMIT_TXN_GAS_UNIT_PRICE_BELOW_MIN_BOUND"
     assert send(chain, asked._replace(io=100)) == "INVALID_HIGH_TXN_LIMITS_MULTIPLIER"
     assert send(chain, asked) == "NOT_STAKE_POOL_OWNER"
     assert send(chain, asked._replace(role=1, pool=pool)) == "STAKE_POOL_NOT_FOUND"

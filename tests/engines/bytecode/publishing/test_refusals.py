@@ -4,9 +4,12 @@ import pytest
 from feature_flags import switch
 from publishers import ABORT, ACE, BANK, BEE, SHOP, TILL, extern, module, publish, status
 
+from move_emu.chain import compiled as compiled_code
+from move_emu.engines.bytecode import read_module
 from move_emu.move import bcs
 from move_emu.vm.features import Feature
 from move_emu.vm.keys import Stored
+from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.timed_features import CHAIN_ID
 
 MISMATCH, BAD_EVENT = "CONSTRAINT_NOT_SATISFIED", "EVENT_METADATA_VALIDATION_ERROR"
@@ -202,3 +205,27 @@ def test_friends_stay_unless_they_count_as_private(chain):
     publish(chain, module(FRIENDLY, friend), till).check()
     assert status(chain, module(FRIENDLY), till) == INCOMPATIBLE
     assert status(chain, module(friend), till) == INCOMPATIBLE
+
+
+def test_an_old_binary_format_cannot_be_published(chain):
+    refused = publish(chain, module(F, version=7))
+    assert (refused.outcome.code, refused.exact) == (MISMATCH, False)
+    assert "publishes none below 8" in refused.outcome.detail
+    assert publish(chain, module(F, version=8)).check().exact
+
+
+def test_a_flag_lets_a_friend_entry_function_become_private(chain):
+    publish(chain, module("friend entry fun f()")).check()
+    assert status(chain, module("entry fun f()")) == INCOMPATIBLE
+    switch(chain, [Feature.ALLOW_FRIEND_ENTRY_VISIBILITY_DOWNGRADE])
+    assert status(chain, module("fun f()")) == INCOMPATIBLE
+    assert status(chain, module("entry fun f()")) is None
+
+
+def test_no_function_value_may_initialize_a_module(chain):
+    init = FRAMEWORK, "init"
+    declared = "public fun internal_maybe_initialize(once: bool)"
+    compiled_code.install(chain.state, [read_module(module(declared, id_=init), "init")])
+    packing = "public fun f(); PackClosure init::internal_maybe_initialize 0; Pop; Ret"
+    code = module(packing, extern(init, declared))
+    assert status(chain, code) == "CLOSURE_OVER_RESTRICTED_FUNCTION"
