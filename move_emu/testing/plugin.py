@@ -100,7 +100,9 @@ def pytest_configure(config: pytest.Config) -> None:
 
         measuring = config.pluginmanager.get_plugin(_COVERAGE)
         coverage = measuring.coverage if measuring else None
-        register(MoveTests(config, lambda: _chain_options(config), coverage))
+        register(
+            MoveTests(config, lambda: _as_in_snapshot(config, _chain_options(config)), coverage)
+        )
 
 
 def _set_build_defaults(config: pytest.Config) -> None:
@@ -144,6 +146,14 @@ def _chain_options(config: pytest.Config) -> dict[str, Any]:
     return chain_options(*prices, given.move_package, given.move_engine, code)
 
 
+def _as_in_snapshot(config: pytest.Config, options: dict[str, Any]) -> dict[str, Any]:
+    """A snapshot is checked on the network that it was made for, unless the options choose one."""
+    saved_on = getattr(config.pluginmanager.get_plugin(_SNAPSHOT), "network", None)
+    if saved_on and "schedule" not in options:
+        return {"network": saved_on.name, **options}
+    return options
+
+
 @pytest.fixture(scope="session")
 def move_options(pytestconfig: pytest.Config) -> dict[str, Any]:
     """The arguments of `Chain` that the --move-* options give. Override it to add your own."""
@@ -164,9 +174,7 @@ def chain(move_options: dict[str, Any], pytestconfig: pytest.Config) -> Iterator
 
     given = pytestconfig.option
     state = given.move_state and pytestconfig.invocation_params.dir / given.move_state
-    saved_on = getattr(pytestconfig.pluginmanager.get_plugin(_SNAPSHOT), "network", None)
-    if saved_on and "schedule" not in move_options:
-        move_options = {"network": saved_on.name, **move_options}
+    move_options = _as_in_snapshot(pytestconfig, move_options)
     try:
         opened = open_chain(move_options, state, given.move_fork, given.move_at)
     except InputError as error:
