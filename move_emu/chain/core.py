@@ -251,8 +251,12 @@ class Chain(Calling, Storing, Blocks):
         if named:
             name, parameters = self.tag(function).name, self.signature(function).parameters
             arguments = tuple(fitting.by_name(name, parameters, arguments, named)[0])
-        encoded = self.encode_arguments(function, arguments)
-        return self.execute_view(self.tag(function), encoded, max_gas)
+        tag, signature = self.tag(function), self.signature(function)
+        if signature.signers and len(arguments) > len(signature.parameters):
+            encoded = self._encode(tag, self.parameter_types(tag), arguments)
+        else:
+            encoded = self.encode_arguments(function, arguments)
+        return self.execute_view(tag, encoded, max_gas)
 
     def execute_view(
         self, function: TypeTag, arguments: Sequence[bytes], max_gas: int = VIEW_GAS

@@ -17,6 +17,7 @@ from move_emu.vm.observer import Observer
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import SUCCESS, Outcome, Receipt, Trace, ViewResult
 from move_emu.vm.release import Release
+from move_emu.vm.session import Emitted
 from move_emu.vm.state import Slot
 from move_emu.vm.transaction import Transaction
 
@@ -196,11 +197,12 @@ class Machine:
         # A simulation may leave the sponsor open, and then nobody pays.
         pays = commit or transaction.gas_payer != ZERO
         intrinsic = self._admit(transaction, size, new_account, pays)
-        # What the prologue wrote, such as a nonce, is kept whatever happens next.
-        early = engine.finish() if session.written else {}
+        # What the prologue wrote, such as a nonce, is kept whatever happens next. So are the
+        # events of an abstracted account's function.
+        early, emitted = engine.finish() if session.written else {}, session.emitted()
         start = len(self.state.journal)
         try:
-            self._call(transaction, intrinsic, new_account)
+            self._call(transaction, intrinsic, new_account, emitted)
             effects = self._charge(transaction, early, size, time)
             return SUCCESS, self._pay(transaction, effects, time, True, pays)
         except Halt as halt:
@@ -210,9 +212,9 @@ class Machine:
         unknown_type = self.release.legacy_statuses and outcome.code == "TYPE_RESOLUTION_FAILURE"
         if unknown_type or outcome.status == "Discarded":
             raise Refusal(str(outcome.code), outcome.detail)
-        success, effects = outcome is SUCCESS, (early, {}, [])
+        success, effects = outcome is SUCCESS, (early, {}, emitted.events)
         if new_account and not success:
-            effects = self._keep_account(transaction, early, size, time)
+            effects = self._keep_account(transaction, early, emitted, size, time)
         try:
             return outcome, self._pay(transaction, effects, time, success, pays)
         except Halt:
@@ -249,10 +251,13 @@ class Machine:
         self.engine.prologue(transaction, pays)
         return intrinsic
 
-    def _call(self, transaction: Transaction, intrinsic: int, new_account: bool) -> None:
+    def _call(
+        self, transaction: Transaction, intrinsic: int, new_account: bool, emitted: Emitted
+    ) -> None:
         session, sender = self.session, transaction.sender
         session.begin(metered=True)
         session.identify(transaction)
+        session.inherit(emitted)
         self.meter.charge_intrinsic(intrinsic)
         if new_account:
             self.engine.create_account(sender)
@@ -270,12 +275,18 @@ class Machine:
         return changes, bill, session.events.copy()
 
     def _keep_account(
-        self, transaction: Transaction, early: dict[Slot, int], size: int, time: int
+        self,
+        transaction: Transaction,
+        early: dict[Slot, int],
+        emitted: Emitted,
+        size: int,
+        time: int,
     ) -> Effects:
         """A first transaction that fails still creates its account, with what gas it has left."""
         session = self.session
         session.begin(metered=True)
         session.identify(transaction, "abort")
+        session.inherit(emitted)
         self.engine.create_account(transaction.sender)
         changes = self.engine.finish() | early
         bill = writeset.price(session, changes, time)
@@ -284,7 +295,7 @@ class Machine:
             self.engine.settle()
             writeset.charge(session, changes, bill, size, transaction.gas_unit_price)
         # Gas that ran out before the storage fee leaves the account with no deposit.
-        return changes, bill if self.meter.gas.storage_fee > fee else {}, []
+        return changes, bill if self.meter.gas.storage_fee > fee else {}, emitted.events
 
     def _pay(
         self, transaction: Transaction, effects: Effects, time: int, success: bool, pays: bool

@@ -2,7 +2,7 @@
 
 import functools
 import hashlib
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -22,6 +22,12 @@ from move_emu.vm.transaction import Transaction
 
 _HANDLE_SIZE = 48
 """What an event with a handle adds: the handle's key, and a sequence number."""
+
+
+class Emitted(NamedTuple):
+    events: list[Event]
+    size: int
+    data_sizes: list[int]
 
 
 class Session:
@@ -137,6 +143,15 @@ class Session:
         self.state.assign(slot, "value", value)
         self.written.add(slot)
         self.resized.add(slot)
+
+    def emitted(self) -> Emitted:
+        return Emitted(self.events.copy(), self.event_size, self.event_data_sizes.copy())
+
+    def inherit(self, emitted: Emitted) -> None:
+        """Begin with the events of an earlier session, which are then charged with this one's."""
+        self.events += emitted.events
+        self.event_size += emitted.size
+        self.event_data_sizes += emitted.data_sizes
 
     def emit(self, event: Event, tag_size: int, size: int) -> None:
         """`size` is that of its data."""

@@ -49,11 +49,16 @@ def _refusal(number: int, kind: RuntimeType, error: object) -> Refusal:
     return Refusal(_BAD_ARGUMENT, f"argument {number + 1} is not a {kind}: {error}")
 
 
+def _is_primitive(kind: RuntimeType) -> bool:
+    """Only a view gets this far with a signer, which its caller may then forge."""
+    return bool(kind.width) or kind.kind == "signer"
+
+
 def construct(runner: Runner, kinds: Sequence[RuntimeType], given: Sequence[bytes]) -> list[Any]:
     """The primitives stay bytes, as the chain checks those last, in `decode_primitives`."""
     values: list[Any] = list(given)
     for number, kind in enumerate(kinds):
-        if not kind.width:
+        if not _is_primitive(kind):
             reader = bcs.Reader(given[number])
             try:
                 values[number] = _Builder(runner, reader).read(kind)
@@ -65,7 +70,7 @@ def construct(runner: Runner, kinds: Sequence[RuntimeType], given: Sequence[byte
 
 def decode_primitives(runner: Runner, kinds: Sequence[RuntimeType], values: list[Any]) -> None:
     for number, kind in enumerate(kinds):
-        if not kind.width:
+        if not _is_primitive(kind):
             runner.meter.load_layout(kind)
         elif kind.kind == "integer" and len(values[number]) == kind.width:
             values[number] = int.from_bytes(values[number], "little", signed=kind.signed)

@@ -21,10 +21,15 @@ CODE = assemble(
 extern module 0x1::auth_data
     enum AbstractionAuthData has copy drop {{}}
     public fun derivable_abstract_signature(data: &AbstractionAuthData): (&vector<u8>)
+extern module 0x1::event
+    public fun emit<drop+store>(event: T0)
 module {HOME}::m
+    event struct Checked has drop store {{n: u8}}
+    public view fun forged(who: signer): (u8); LdU8 7; Ret
     public fun check(account: signer, data: auth_data::AbstractionAuthData): (signer)
         ImmBorrowLoc data; Call auth_data::derivable_abstract_signature
-        LdU64 0; VecImmBorrow u8; ReadRef; Call act; MoveLoc account; Ret
+        LdU64 0; VecImmBorrow u8; ReadRef; Call act
+        LdU8 1; Pack Checked; Call event::emit<Checked>; MoveLoc account; Ret
     public entry fun act(way: u8)
         CopyLoc way; LdU8 1; Eq; BrFalse two; LdU64 77; Abort
         two: CopyLoc way; LdU8 2; Eq; BrFalse three; LdU8 1; LdU8 0; Div; Pop
@@ -133,6 +138,18 @@ def test_an_abstracted_account_pays_for_its_function_within_a_limit(chain):
     assert receipt.gas.code > plain.gas.code
     assert receipt.gas.dependencies == plain.gas.dependencies
     assert "abstracted account" in receipt.caveat
+    failed = chain.execute(abstracted(chain, SUCCEEDS)._replace(arguments=(bytes([ABORTS]),)))
+    for kept in (receipt, failed):  # As on the real VM, which charges for it only on success.
+        assert [event.name for event in kept.events] == ["Checked", "FeeStatement"]
+    assert receipt.gas.event_io > failed.gas.event_io == 0
+
+
+def test_a_view_may_take_a_signer_by_value(chain):
+    """As on the real VM, it is given as an enum's variant, and not as a bare address."""
+    view, address = chain.tag("home::m::forged"), chain.address("alice")
+    assert ending(chain.execute_view(view, [b"\0" + address])) == [7]
+    assert chain.view(view, "alice") == 7
+    assert ending(chain.execute_view(view, [address])) == "FAILED_TO_DESERIALIZE_ARGUMENT"
 
 
 @pytest.mark.parametrize(
