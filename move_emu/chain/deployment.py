@@ -22,6 +22,7 @@ from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import Receipt
 from move_emu.vm.transaction import Transaction
 
+_MAX_SIZE, _MAX_GAS = "txn.max_transaction_size_in_bytes", "txn.maximum_number_of_gas_units"
 _BUILDING = ("named_addresses", "dev", "included_artifacts", "compile")
 
 
@@ -129,9 +130,7 @@ class Deployment:
                 "the cost of publishing is approximate, as the build has no package-metadata.bcs: "
                 "compile with --save-metadata"
             )
-        if (size := sent.signed_size) > (
-            limit := chain.schedule["txn.max_transaction_size_in_bytes"]
-        ):
+        if (size := sent.signed_size) > (limit := chain.schedule[_MAX_SIZE]):
             yield (
                 f"a network refuses this transaction, whose {size:,} bytes are over {limit:,}: "
                 "publish there with --included-artifacts none or --chunked-publish, at another cost"
@@ -153,6 +152,13 @@ class Deployment:
                 "its execution gas is a little different"
             )
 
+    def _max_gas(self, chain: Chain) -> int:
+        """The CLI finds it by simulating. One that is too high only ties up more of the balance."""
+        size = len(self.package.serialized) + sum(len(m.data) for m in self.package.modules)
+        if self.route is TO_ACCOUNT and not self.chunked and size < chain.schedule[_MAX_SIZE]:
+            return default_max_gas(PUBLISH, chain.schedule)
+        return chain.schedule[_MAX_GAS]
+
     def _make_way(self, chain: Chain) -> None:
         """The address that a resource account is derived at has sent nothing, but ours may have."""
         if self.is_relocated and self.route is TO_RESOURCE_ACCOUNT:
@@ -167,7 +173,7 @@ class Deployment:
         """
         if live and self.is_relocated:
             raise InputError(f"{self.package.name} must be compiled for {self.derived}.")
-        terms = {"max_gas": default_max_gas(PUBLISH, chain.schedule), **terms}
+        terms = {"max_gas": self._max_gas(chain), **terms}
         with publishing.undone_on_error(chain):
             publishing.prepare(chain, self.package, self.address)
             calls = self._calls(chain, live)
@@ -199,6 +205,9 @@ class Deployment:
         if not receipt.success and (needed := needs.home(receipt, self.package.modules)):
             is_given = needed.is_object and self.route in (TO_OBJECT, OBJECT_UPGRADE)
             hint = "" if is_given else needs.home_hint(needed, self.package.addresses)
+        most = chain.schedule[_MAX_GAS]
+        if receipt.outcome.status == "OutOfGas" and receipt.transaction.max_gas_amount < most:
+            hint = f"the option max_gas may be as high as {most:,}"
         if hint:
             detail = "; ".join(filter(None, [receipt.outcome.detail, hint]))
             receipt.outcome = attrs.evolve(receipt.outcome, detail=detail)

@@ -42,7 +42,7 @@ def new(
 ) -> None:
     """Write a scenario and a pytest file to start from, and say what to run next.
 
-    In a Move package that has been compiled, they call its own entry functions.
+    In a Move package, they deploy it in the way that it needs, and call its own entry functions.
     """
     if str(folder).startswith("-"):  # The commands below would take it for an option.
         folder = folder.absolute()

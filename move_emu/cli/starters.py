@@ -9,16 +9,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from move_emu import project
+from move_emu import scenario as scenarios
 from move_emu.api.chain import Chain
 from move_emu.chain import OCTAS_PER_APT
+from move_emu.cli import ways
 from move_emu.cli.samples import BALANCE, USERS, Call, Explorer, Holder
 from move_emu.errors import InputError
-from move_emu.vm.receipt import Failure, ViewResult
+from move_emu.vm.receipt import ViewResult
 
-_OWNER = "publisher"
-"""The name of the package's account, where the build has none for it."""
-_TAKEN = ("address", "receipt")
+_TAKEN = ("address", "receipt", "receipts")
 _PLACEHOLDERS = "The arguments are plain guesses: put in your own."
 
 _TESTS = '''"""Run with pytest. `package` is the Move package, which is published once."""
@@ -35,7 +34,7 @@ HERE = Path(__file__).parent
 @pytest.fixture(scope="session")
 def package_path():
     return HERE / {path}
-
+{options}
 
 def test_the_calls(chain, package):
     """{placeholders}"""
@@ -45,6 +44,14 @@ def test_the_calls(chain, package):
 def test_the_scenario_meets_its_expectations(chain):
     assert scenario.run(scenario.load(HERE / {scenario}), chain).failures == []
 '''
+
+
+_OPTIONS = """
+
+@pytest.fixture(scope="session")
+def package_options():
+    return {}
+"""
 
 
 class Starter(NamedTuple):
@@ -61,6 +68,15 @@ def _reason(call: Call) -> str | int:
     return outcome.name or outcome.code or 0
 
 
+def _as_sender(name: str) -> str:
+    """A name such as `account` or `fund` would start another kind of statement."""
+    try:
+        scenarios.parse(f"{name}: module::function()")
+    except InputError:
+        return f"@{name}"
+    return name
+
+
 def _statement(call: Call, chain: Chain) -> str:
     """The call, as a scenario has it."""
     is_unique = sum(module.name == call.module.name for module in chain.program.modules()) == 1
@@ -72,7 +88,7 @@ def _statement(call: Call, chain: Chain) -> str:
         return f"view {name}({', '.join(given)})"
     sender, *others = call.signers
     more = f" with signers = [{', '.join(others)}]" * bool(others)
-    return f"{sender}: {name}({', '.join(given)}){more}"
+    return f"{_as_sender(sender)}: {name}({', '.join(given)}){more}"
 
 
 def _with_holders(calls: Sequence[Call]) -> Iterator[tuple[Call, list[Holder]]]:
@@ -123,13 +139,12 @@ def _test_lines(calls: Sequence[Call]) -> Iterator[str]:
 
 
 def for_package(package: Path, folder: Path) -> Starter:
-    build, chain = project.read_package(package), Chain()
-    try:
-        address = chain.publish(package).address
-    except Failure as failure:
-        raise InputError(f"{package} cannot be published: {failure}") from None
-    names = [name for name, at in build.addresses.items() if at == address and name not in USERS]
-    owner = names[0] if names else _OWNER
+    way = ways.find(package)
+    chain, build, address = way.chain, way.deployment.package, way.deployment.sender
+    known = way.name_of(address)
+    owner = known if known and known not in USERS else ways.DEPLOYER
+    is_declared = owner != known and address == chain.address(owner)
+    is_impersonated = owner != known and not is_declared
     chain.impersonate(address, owner)
     for who in (*USERS, owner):
         chain.fund(who, BALANCE)
@@ -141,24 +156,26 @@ def for_package(package: Path, folder: Path) -> Starter:
     used = {who for call in calls for who in call.signers}
     users = [USERS[0], *(who for who in USERS[1:] if who in used)]
     path = Path(os.path.relpath(package.resolve(), folder.resolve())).as_posix()
-    untried = f"Not called here: {', '.join(explorer.untried)}." * bool(explorer.untried)
+    left = [*explorer.untried, *(f"script::{name}" for name in build.scripts)]
+    untried = f"Not called here: {', '.join(left)}." * bool(left)
     rest = textwrap.wrap(untried, 96, initial_indent="# ", subsequent_indent="# ")
     apt = BALANCE // OCTAS_PER_APT
     scenario = [
         "# A scenario is a list of transactions, in which calls read like Move.",
         f"# {_PLACEHOLDERS}",
         "",
-        f'publish "{path}"',
+        *[f"account {owner}"] * is_declared,
+        f'publish "{path}"{way.terms}',
         "",
         f"account {', '.join(users)}",
-        *[f"account {owner} = {address.short}"] * (not names),
+        *[f"account {owner} = {address.short}"] * is_impersonated,
         f"fund {', '.join([*users, owner])} with {apt} APT",
         "",
         *_scenario_lines(calls, chain),
         *["", *rest] * bool(rest),
     ]
     body = [
-        *[f'chain.impersonate(package.address, "{owner}")'] * (not names),
+        *[f'chain.impersonate("{address.short}", "{owner}")'] * is_impersonated,
         f"for who in {_python((*users, owner))}:",
         f"    chain.fund(who, {apt} * OCTAS_PER_APT)",
         *(list(_test_lines(calls)) or ["assert package.receipt.success"]),
@@ -167,11 +184,14 @@ def for_package(package: Path, folder: Path) -> Starter:
     file, tests = f"{stem}.scenario", f"test_{stem}.py"
     test = _TESTS.format(
         path=json.dumps(path, ensure_ascii=False),
+        options=_OPTIONS.format(_python(way.keywords)) if way.keywords else "",
         placeholders=_PLACEHOLDERS,
         body=textwrap.indent("\n".join(body), "    "),
         scenario=_python(file),
     )
     estimate = ["move-emu", "estimate", f'publish "{package.as_posix()}"']
+    if way.keywords:  # Only the scenario can deploy it.
+        estimate[2:] = [str(folder / file), f"{USERS[0]}: aptos_account::transfer(@0xb0b, 1 APT)"]
     for call in (call for call in calls if call.signers):
         values = (sample.value for sample in call.arguments.values())
         with chain.debug.muted():

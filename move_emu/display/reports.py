@@ -118,15 +118,15 @@ def outcome_text(outcome: Outcome) -> str:
     if outcome.status == "Success":
         return "success"
     module = (outcome.module or "").partition("::")[2]
+    detail = f" ({outcome.detail.rstrip('.')})" if outcome.detail else ""
     if outcome.status == "MoveAbort":
         code = outcome.code
         number = f"{code:#x}" if isinstance(code, int) and code > 0xFFFF else code
         if outcome.name:
-            return f"abort {module}::{outcome.name} (code {number})"
-        return f"abort {number} in {module}"
+            return f"abort {module}::{outcome.name} (code {number}){detail}"
+        return f"abort {number} in {module}{detail}"
     kind = "discard" if outcome.status == "Discarded" else "failure"
     where = f" in {module}" if module else ""
-    detail = f" ({outcome.detail.rstrip('.')})" if outcome.detail else ""
     return f"{kind} {outcome.name}{where}{detail}"
 
 

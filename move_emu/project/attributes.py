@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from move_emu.engines.bytecode import Module, kept, metadata
+from move_emu.project import constants
 from move_emu.vm.program import FRAMEWORK
 
 FindGroup = Callable[[str, str], str]
@@ -21,12 +22,12 @@ _PIECE = re.compile(
     | "(?:[^"\\]|\\.)*" | \#\[(?P<attributes>[^\]]*)\]
     | \b(?=[mfsec])(?: module\s+(?:\w+\s*::\s*)?(?P<module>\w+)(?=\s*\{)
         | (?P<keyword>fun|struct|enum)\s+(?P<name>\w+)
-        | const\s+(?P<constant>\w+)\s*:\s*\w+\s*=\s*(?P<value>[\w\s]*+(?=;))? )
+        | const\s+(?P<constant>\w+)\s*:\s*\w+\s*=\s*
+          (?P<value>(?:[\w\s()+*%<>&|^-]|/(?![/*]))*+(?=;))? )
     | (?P<end>[;}])""",
     re.VERBOSE | re.S,
 )
 _ATTRIBUTE = re.compile(r"(\w+)\s*(?:\(\s*(?:\w+\s*=\s*)?([^)]*?)\s*\))?")
-_NUMBER = re.compile(r"\s*(0x[0-9a-fA-F_]{1,80}|[0-9][0-9_]{0,80})(?:u[0-9]+)?\s*")
 _ON_FUNCTIONS = {"view": metadata.VIEW, "randomness": metadata.RANDOMNESS}
 _ON_STRUCTS = {
     "resource_group": metadata.GROUP,
@@ -55,13 +56,6 @@ def _declarations(source: str, module: str) -> list[tuple[re.Match[str], str, di
     return found
 
 
-def _code(text: str | None) -> int | None:
-    found = _NUMBER.fullmatch(text or "")
-    digits = found[1].replace("_", "") if found else ""
-    code = int(digits, 16 if "x" in digits else 10) if digits.removeprefix("0x") else None
-    return code if code is not None and code < 2**64 else None
-
-
 def _kept(
     marks: dict[str, str], kinds: dict[str, int], find_group: FindGroup
 ) -> metadata.Attributes:
@@ -76,19 +70,21 @@ def _kept(
 
 
 def notes_in(source: str, module: Module, find_group: FindGroup) -> metadata.Metadata:
-    notes = metadata.Metadata()
+    notes, written, comments = metadata.Metadata(), {}, {}
     for piece, comment, marks in _declarations(source, module.id[1]):
         if "test_only" in marks or "test" in marks:
             continue
         if constant := piece["constant"]:
-            is_error = constant.startswith("E") and module.id != (FRAMEWORK, "error")
-            if is_error and (code := _code(piece["value"])) is not None:
-                notes.errors.setdefault(code, metadata.ErrorConstant(constant, comment))
+            written[constant], comments[constant] = piece["value"] or "", comment
         elif marks:
             is_function = piece["keyword"] == "fun"
             kinds = _ON_FUNCTIONS if is_function else _ON_STRUCTS
             if kept := _kept(marks, kinds, find_group):
                 (notes.functions if is_function else notes.structs)[piece["name"]] = kept
+    # Of two with one value, the compiler mostly keeps the later in the alphabet.
+    for name, code in sorted(constants.integers(written).items()):
+        if name.startswith("E") and code < 2**64 and module.id != (FRAMEWORK, "error"):
+            notes.errors[code] = metadata.ErrorConstant(name, comments[name])
     return notes
 
 

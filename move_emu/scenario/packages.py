@@ -88,7 +88,7 @@ def _foreseen(scope: Scope, publish: syntax.Publish, variables: Sequence[str]) -
 
 def prepare(scenario: syntax.Scenario, chain: Chain) -> None:
     """Give `chain` the engine and the names that `scenario` needs. `run` does this itself."""
-    is_settled = True
+    is_settled, declared = True, set(chain.accounts)
     for number, (statement, publish, is_sure) in enumerate(scenario.publishes):
         from move_emu.chain import publishing
 
@@ -103,3 +103,5 @@ def prepare(scenario: syntax.Scenario, chain: Chain) -> None:
             else:
                 planned = planner.plan()
                 publishing.prepare(chain, planned.package, planned.address)
+    for name in chain.accounts.keys() - declared:  # A slip must not become an account.
+        del chain.accounts[name]

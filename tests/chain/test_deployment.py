@@ -3,12 +3,16 @@
 import random
 
 import builds
+import histories
 import pytest
-from compiled import PACKAGES
+import recorded
+from compiled import PACKAGES, npm_code
 
-from move_emu import Chain, Failure, InputError, profiles
+from move_emu import Chain, Failure, InputError, Transaction, profiles
 from move_emu.chain import chunks
 from move_emu.formats import package_metadata
+from move_emu.move import bcs
+from move_emu.move.address import parse_hex
 from move_emu.project import read_package
 
 pytestmark = pytest.mark.usefixtures("framework")
@@ -206,3 +210,24 @@ def test_bad_options_are_plain_errors_that_change_nothing(options, problem):
     with pytest.raises(InputError, match=problem):
         chain.publish(PACKAGES / "sums", **options)
     assert chain.engine == "ports"
+
+
+@pytest.mark.parametrize("note", ["to an object", "upgraded there", "to a resource account"])
+def test_a_deployment_costs_what_the_real_vm_charged(note, tmp_path):
+    lines = histories.read("publishing")
+    step = next(line for line in lines if line.get("note") == note)
+    chain = Chain.load(recorded.write(tmp_path / "header", lines[:1]), code=npm_code())
+    for earlier in recorded.committed(lines[: lines.index(step) + 1]):
+        chain.time, sent = earlier["time"], Transaction.decode(parse_hex(earlier["signed"]))
+        if earlier is not step:
+            chain.execute(sent, writes=False)
+    arguments, options = list(map(bcs.Reader, sent.arguments)), {"object": sent.sender}
+    if "resource" in note:
+        options = {"resource_account": (sent.sender, arguments.pop(0).blob())}
+    metadata, code = (
+        arguments[0].blob(),
+        [arguments[1].blob() for _ in range(arguments[1].length())],
+    )
+    receipt = chain.publish(builds.payload(tmp_path / "p.json", metadata, code), **options).receipt
+    assert (receipt.transaction.function, receipt.caveat) == (sent.function, "")
+    assert receipt.gas_used == step["gas_used"]

@@ -58,6 +58,11 @@ def test_notes_are_restored_byte_for_byte(name, line_end):
         assert attributes.restore(bare, source.replace("\n", line_end), others).data == module.data
 
 
+def test_error_constants_that_are_sums_or_share_a_value_are_restored():
+    restored = read_package(PACKAGES / "arguments").dependencies["sums"]
+    assert [m.data for m in restored] == [m.data for m in read_package(PACKAGES / "sums").modules]
+
+
 def test_a_dependency_gets_its_notes_back_however_it_is_reached(pool):
     [real] = read_package(PACKAGES / "counter").modules
     made.depending_on(pool, "counter")

@@ -9,6 +9,7 @@ from recorded_history import canonical
 from recorded_node import Refusal
 
 from move_emu import Chain, InputError, Transaction
+from move_emu.chain import pulled
 from move_emu.formats.items import write_json
 from move_emu.move.grammar import parse_tag
 from move_emu.vm.keys import join_group
@@ -190,3 +191,18 @@ def test_a_seed_is_supplied_where_the_last_block_drew_none(served, tmp_path):
     chains = Chain.fork(server.url), Chain.load(tmp_path / "fork.json")
     first, again = (c.submit(sender, f"{lab}::natives::roll", 10**9).check() for c in chains)
     assert first.events[0].data == again.events[0].data
+
+
+def test_a_pulled_framework_is_the_default_and_needs_no_node(served, lines, monkeypatch):
+    server = served(lines)
+    assert "--out" in move_emu("code", "pull", "--node", server.url, "0xbeef").refusal()
+    assert move_emu("code", "pull", "--node", server.url).status == 0
+    server.stop()
+    assert Chain().publish(COUNTER).receipt.success
+    assert Chain().engine == "ports"
+    pulled.path().write_text('{"format": 1}')
+    with pytest.raises(InputError, match=r"framework.json is damaged.*code pull"):
+        Chain().publish(COUNTER)
+    monkeypatch.setenv("MOVE_EMU_FRAMEWORK", "none")
+    with pytest.raises(InputError, match="holds no framework"):
+        Chain().publish(COUNTER)

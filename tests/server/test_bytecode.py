@@ -181,3 +181,10 @@ def test_a_profile_has_the_lines_of_a_build_that_was_given(connect):
     raising = api.chain.transaction("ace", f"{api.address('counter')}::counter::raise", 1)
     sent = api.commit(api.chain.account("ace").sign(raising))
     assert "counter.move" in api.http.get(f"/emu/profiles/by_hash/{sent['hash']}").text
+
+
+def test_the_log_names_a_dependency_that_is_missing(api, caplog):
+    needs = [(api.chain.address("bee"), "Bank")]
+    sent = api.commit(api.chain.account("ace").sign(publication(api.chain, SHOP, needs=needs)))
+    assert "EPACKAGE_DEP_MISSING" in sent["vm_status"]
+    assert "needs the package Bank at 0x" in caplog.text

@@ -9,6 +9,7 @@ from compiled import PACKAGES, npm_code
 from move_emu import Chain
 from move_emu.engines.bytecode.binary.module import read_module, read_script
 from move_emu.engines.bytecode.sources.library import Sources
+from move_emu.engines.bytecode.sources.maps import read_map
 from move_emu.errors import InputError
 
 MODULE = "build/counter/bytecode_modules/counter.mv"
@@ -127,3 +128,21 @@ def test_a_chain_names_parameters_once_it_has_the_maps(tmp_path):
     assert list(chain.signature(function).parameters) == ["by"]
     with pytest.raises(InputError, match="holds no source maps"):
         chain.add_sources(tmp_path)
+
+
+@pytest.mark.parametrize("converted", ["sources/*.move", "**/*.move"])
+def test_the_users_file_is_named_whatever_has_become_of_its_line_ends(package, converted):
+    line = source_of(package).heading("raise").first
+    for path in package.glob(converted):
+        builds.edit(path, b"\n", b"\r\n")
+    source = source_of(package)
+    assert source.file.path == package / "sources/counter.move"
+    assert source.heading("raise").first == line
+
+
+def test_a_map_lists_over_256_functions_in_the_order_of_their_bytes():
+    span = bytes(40)
+    keys = sorted(number.to_bytes(2, "little") for number in range(257))
+    functions = b"".join(key + span + bytes(6) for key in keys)
+    found = read_map(span + b"\0\0" + b"\x81\x02" + functions + b"\0")
+    assert list(found.functions) == list(range(257))
