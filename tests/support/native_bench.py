@@ -54,6 +54,7 @@ class Bench:
         self.meter = BlockMeter(self.session)
         self.meter.begin()
         self.loader = Loader(self.state, schedule, release)
+        self.loader.verified = lambda module: module  # Made-up modules have no code to verify.
         self.struct("string", "String", bytes=BYTES)
         if enum_option:
             self.define("option", "Option", {"None": {}, "Some": {"e": T}}, generics=1)

@@ -39,7 +39,7 @@ def test_only_the_frameworks_vectors_have_instructions():
 )
 def test_every_file_of_natives_is_listed(folder, listed):
     files = (Path(natives.__file__).parent / folder).glob("*.py")
-    assert {path.stem for path in files if "NATIVES = " in path.read_text()} == set(listed)
+    assert {path.stem for path in files if "\nNATIVES" in path.read_text()} == set(listed)
 
 
 class Noting(dict):
