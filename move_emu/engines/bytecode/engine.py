@@ -175,6 +175,7 @@ class BytecodeEngine:
         return outcome
 
     def finish(self) -> dict[Slot, int]:
+        self.session.check_writes()
         if self._multisig:
             self._multisig.is_running = False
         return self.session.finish()

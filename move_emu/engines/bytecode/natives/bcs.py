@@ -66,7 +66,7 @@ def _encode(call: NativeCall, kind: RuntimeType, value: Any) -> bytes:
 
 def _check(call: NativeCall, kind: RuntimeType, value: Any, most: int, action: str) -> None:
     """An irregular value may be too deep, or hold more than `most` aggregators."""
-    kind.check_depth(value)
+    kind.check_depth(value, 1 if kind.kind == "function" else 0)  # It is read as a field is.
     if call.session.hides_aggregators and aggregators.count(kind, value) > most:
         raise _UnserializableError(aggregators.refusal(action))
 

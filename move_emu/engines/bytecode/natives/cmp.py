@@ -46,7 +46,8 @@ def _compare(call: NativeCall, kind: RuntimeType) -> Linked:
     def compare(left: Any, right: Any) -> list[int]:
         charge(base + per_unit * (fixed or size(left) + size(right)))
         if not is_regular:
-            comparing.check(call.session, kind, left, right, ordering=True)
+            depth = comparing.depth_behind_reference(kind)
+            comparing.check(call.session, kind, left, right, ordering=True, depth=depth)
         if has_functions:
             left, right = _key(left), _key(right)
         return [LESS if left < right else EQUAL if left == right else GREATER]

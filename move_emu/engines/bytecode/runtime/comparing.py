@@ -34,7 +34,16 @@ def check(
             return
 
 
+def depth_behind_reference(kind: Layout) -> int:
+    """The VM counts a reference as a level of what it compares, and one to a function as two."""
+    return 3 if kind.kind == "function" else 2
+
+
 def equal(session: BytecodeSession, kind: Layout, left: Any, right: Any) -> bool:
+    """`kind` may be a reference, and the values are then what it leads to."""
+    depth = 1
+    if kind.kind in ("&", "&mut"):
+        kind, depth = kind.inner, depth_behind_reference(kind.inner)
     if not kind.shape.is_regular:
-        check(session, kind, left, right, ordering=False)
+        check(session, kind, left, right, ordering=False, depth=depth)
     return bool(left == right)

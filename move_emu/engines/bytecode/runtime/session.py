@@ -6,11 +6,12 @@ from typing import Any
 from move_emu.engines.bytecode.effort import MAX_COPYING, Effort
 from move_emu.engines.bytecode.runtime import aggregators
 from move_emu.engines.bytecode.runtime.large_items import LARGE, LargeItems
-from move_emu.engines.bytecode.values.layouts import MAX_AGGREGATORS
+from move_emu.engines.bytecode.values import walking
+from move_emu.engines.bytecode.values.layouts import MAX_VALUE_DEPTH
 from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ABSENT
 from move_emu.move import bcs
-from move_emu.move.errors import InputError
+from move_emu.move.errors import InputError, Refusal
 from move_emu.vm.keys import Stored
 from move_emu.vm.release import Release
 from move_emu.vm.session import Session
@@ -60,13 +61,19 @@ class BytecodeSession(Session):
         """Whether this runs as in a block: see `aggregators.py`."""
         return self.transaction is not None and self.release.hides_aggregators
 
-    def _check_aggregators(self) -> None:
-        """Of the items that it has written."""
+    def check_writes(self) -> None:
+        """Fail as the VM does when it cannot encode an item at the end of the session."""
         for slot in self.growth:
             kind: Any = slot.type
-            may_be_over = kind and kind.shape.aggregators > MAX_AGGREGATORS
-            if may_be_over and slot.value and self.hides_aggregators:
+            if not kind or kind.is_always_storable or slot.value is None:
+                continue
+            if self.hides_aggregators:
                 aggregators.check_count(kind, slot.value)
+            is_misnamed = slot.group and not kind.has_encodable_name
+            if is_misnamed or walking.depth(kind, slot.value) > MAX_VALUE_DEPTH:
+                in_table = slot.key.kind == "table"
+                status = "VM_EXTENSION_ERROR" if in_table else "VALUE_SERIALIZATION_ERROR"
+                raise Refusal(status, f"a {kind} nests too deeply to be stored")
 
     def remember(self, slot: Slot) -> None:
         """Note a read that does not go through `first_touch`."""
@@ -139,7 +146,6 @@ class BytecodeSession(Session):
         return value
 
     def finish(self) -> dict[Slot, int]:
-        self._check_aggregators()
         self._large.note_edits(self._start)
         return super().finish()
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.meters import CodeMeter
-from move_emu.engines.bytecode.values.types import MAX_TAG_NESTING, RuntimeType
+from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault
 from move_emu.vm.state import Slot
@@ -26,7 +26,7 @@ def finder(
         raise Fault("INTERNAL_TYPE_ERROR", f"{kind} is not a resource")
     session, state = meter.session, loader.state
     tag, group, layout = kind.checked_tag(), loader.group(kind), kind.layout_keys
-    is_encodable = all(each.tag_nesting <= MAX_TAG_NESTING for each in kind.arguments)
+    has_key = bool(group) or kind.has_encodable_name
     name, get, loaded, price = str(tag), state.slots.get, meter.loaded, session.pricing.read
 
     def find(address: Address) -> Slot:
@@ -34,8 +34,9 @@ def finder(
         if slot.seen != session.number:
             if layout and not loaded.issuperset(layout):
                 meter.load_layout(kind)
-            if not is_encodable:
-                raise Fault("VALUE_SERIALIZATION_ERROR", f"the type {kind} nests too deeply")
+            if not has_key:
+                status = "VM_EXTENSION_ERROR" if charge else "VALUE_SERIALIZATION_ERROR"
+                raise Fault(status, f"the type {kind} nests too deeply")
             size = session.first_touch(slot, kind)
             if charge:
                 charge(slot, size)

@@ -40,7 +40,7 @@ class Shape(NamedTuple):
 
     @property
     def may_be_too_deep(self) -> bool:
-        return self.has_functions or self.depth > MAX_VALUE_DEPTH
+        return self.has_functions or self.depth > DEEP
 
     @property
     def is_regular(self) -> bool:

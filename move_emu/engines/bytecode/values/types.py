@@ -10,7 +10,7 @@ from move_emu.engines.bytecode.binary.definitions import StructDefinition
 from move_emu.engines.bytecode.binary.tokens import COPY, DROP, KEY, STORE, ModuleId, Token
 from move_emu.engines.bytecode.values import closures, expressions, readers, walking
 from move_emu.engines.bytecode.values.function_sizes import FunctionSizes
-from move_emu.engines.bytecode.values.layouts import UNIT, Layout
+from move_emu.engines.bytecode.values.layouts import MAX_AGGREGATORS, UNIT, Layout
 from move_emu.engines.bytecode.values.tags import tag_cost, to_tag
 from move_emu.move import bcs
 from move_emu.move.address import Address
@@ -167,9 +167,20 @@ class RuntimeType(Layout):
         """The abstract size as the VM finds it through a reference, or for a comparison."""
         return self.abstract_size(value) + walking.unpacked_size(self, value)
 
-    def check_depth(self, value: Any) -> None:
+    def check_depth(self, value: Any, levels_above: int = 0) -> None:
         if self.shape.may_be_too_deep:
-            walking.check_depth(walking.depth(self, value))
+            walking.check_depth(levels_above + walking.depth(self, value))
+
+    @functools.cached_property
+    def has_encodable_name(self) -> bool:
+        """As a resource, whose own struct does not count toward the nesting of its tag."""
+        return all(argument.tag_nesting <= MAX_TAG_NESTING for argument in self.arguments)
+
+    @functools.cached_property
+    def is_always_storable(self) -> bool:
+        """If not, the session checks each value that is written."""
+        may_be_crowded = self.shape.aggregators > MAX_AGGREGATORS
+        return self.has_encodable_name and not (may_be_crowded or self.shape.has_functions)
 
     @functools.cached_property
     def tag_nesting(self) -> int:

@@ -129,7 +129,8 @@ def invert(t: Context, op: Op) -> None:
 
 def equal(t: Context, op: Op) -> None:
     """References compare by what they lead to."""
-    sides = [t.measure(t.release(t.pop()), "compared_size") for _ in range(2)]
+    operands = t.pop(), t.pop()
+    sides = [t.measure(t.release(each), "compared_size") for each in operands]
     (right, right_size), (left, left_size) = sides
     t.charge(op, expressions.total(left_size, right_size))
     left, right = _watched(t, op, left, right)
@@ -137,7 +138,7 @@ def equal(t: Context, op: Op) -> None:
         reads = CONTENTS if left.type.is_container else 0
         t.derive(t.type("bool"), _text(op, left, right), left, right, reads=reads)
         return
-    test = f"{t.out.link('equal', left.type.token)}({left.text}, {right.text})"
+    test = f"{t.out.link('equal', operands[0].type.token)}({left.text}, {right.text})"
     t.push(*t.compute([t.type("bool")], test if op.name == "Eq" else f"not {test}"))
 
 
