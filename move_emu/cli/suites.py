@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from move_emu import project
 from move_emu.cli.chains import open_chain
+from move_emu.display import reports
 from move_emu.errors import InputError, suggest
 from move_emu.unit_tests import loading, suites
 from move_emu.unit_tests.loading import Loaded
@@ -40,9 +41,12 @@ def run_one(loaded: Loaded, wanted: str) -> CallReceipt:
     """The one test that has this name, or else this text in its name."""
     tests = [test for test in loaded.suite.tests if test.matches(wanted)]
     tests = [test for test in tests if f"::{test.name}".endswith(f"::{wanted}")] or tests
-    if len(tests) != 1:
-        hint = suggest(wanted, [test.short_name for test in tests or loaded.suite.tests], 0.5)
-        raise InputError(f"{len(tests) or 'no'} tests have {wanted} in their names.{hint}")
+    if not tests:
+        hint = suggest(wanted, [test.short_name for test in loaded.suite.tests], cutoff=0.5)
+        raise InputError(f"no test has {wanted} in its name.{hint}")
+    if len(tests) > 1:
+        listed = reports.shorten(", ".join(test.short_name for test in tests), 300)
+        raise InputError(f"{len(tests)} tests have {wanted} in their names. Choose one: {listed}")
     receipt = Runner(loaded).execute(tests[0])
     if receipt.outcome.status == "OutOfGas":
         raise InputError(f"{tests[0].short_name} does not end, so it cannot be looked into.")

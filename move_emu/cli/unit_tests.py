@@ -91,16 +91,16 @@ def _collect(
     is_quiet: bool,
 ) -> list[Verdict]:
     """Show each as it comes, and return them in the order of `tests`."""
-    table, found = reports.Table(tests), {}
+    found = {}
     if tests and not is_quiet:
-        print(table.heading)
+        print(reports.HEADING)
     shows_rows = sys.stdout.isatty() and not is_quiet
     with contextlib.closing(verdicts), progress("tests", len(tests)) as tick:
         for verdict in map(check, verdicts):
             found[verdict.test.name] = verdict
             DebugOutput().show(verdict.output)
             if not is_quiet:
-                print(table.row(verdict), flush=True)
+                print(reports.row(verdict), flush=True)
             if not shows_rows:
                 tick()
             if fail_fast and verdict.result != "pass" and len(found) < len(tests):

@@ -25,7 +25,6 @@ from move_emu.engines.bytecode import (
 from move_emu.move.address import is_special
 from move_emu.vm.observer import Branch, Observer
 from move_emu.vm.program import Program
-from move_emu.vm.receipt import Result
 from move_emu.vm.stack import Code, Place
 
 _ENDS_A_BLOCK = *opcodes.BRANCHES, *opcodes.EXITS
@@ -176,13 +175,9 @@ class Coverage:
         self._latest = chain
         chain.watch(self._tally)
 
-    def include(self, chain: Chain, leaves_out: Callable[[ModuleId, str], bool]) -> None:
-        """Report on a chain's packages, but for some functions. Only what `add` is given counts."""
-        self._add_program(chain.program)
-        self._left_out.append(leaves_out)
-
-    def add(self, result: Result) -> None:
-        result.repeat(self._tally)
+    def leave_out(self, is_left_out: Callable[[ModuleId, str], bool]) -> None:
+        """Report on no function, given by its module and its name, of which this is true."""
+        self._left_out.append(is_left_out)
 
     def _list_modules(self) -> None:
         if self._latest and isinstance(program := self._latest.program, BytecodeProgram):

@@ -12,10 +12,8 @@ from xml.etree import ElementTree
 from move_emu.display import columns, reports
 from move_emu.unit_tests.functions import Calls
 from move_emu.unit_tests.running import Verdict
-from move_emu.unit_tests.suites import UnitTest
 from move_emu.vm.stack import short_path
 
-_HEADINGS = "Execution", "IO", "Storage", "Gas used"
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -23,21 +21,19 @@ def _safe(text: str) -> str:
     return "\n".join(map(reports.printable, text.split("\n")))
 
 
-class Table:
-    """A row can be printed as soon as its test ends."""
+def _line(result: str, figures: Iterable[str], name: str) -> str:
+    """Its columns have fixed widths, so that it can be printed as soon as its test ends."""
+    return f"{result:7}{''.join(f' {figure:>11}' for figure in figures)}  {name}"
 
-    def __init__(self, tests: Iterable[UnitTest]) -> None:
-        self._width = max((len(test.short_name) for test in tests), default=0)
-        self.heading = self._line("Result", "Test", _HEADINGS)
 
-    def _line(self, result: str, name: str, cells: Iterable[str]) -> str:
-        return f"{result:7}  {name:{self._width}}" + "".join(f"  {cell:>12}" for cell in cells)
+HEADING = _line("Result", ("Execution", "IO", "Storage", "Gas used"), "Test")
 
-    def row(self, verdict: Verdict) -> str:
-        parts = reports.gas_totals(verdict.gas).values()
-        cells = [*(f"{units:,.2f}" for units in parts), f"{verdict.gas.used:,}"]
-        result = verdict.result if verdict.result == "pass" else verdict.result.upper()
-        return self._line(result, verdict.test.short_name, cells)
+
+def row(verdict: Verdict) -> str:
+    execution, io, storage = reports.gas_totals(verdict.gas).values()
+    figures = f"{execution:,.2f}", f"{io:,.2f}", f"{storage:,.0f}", f"{verdict.gas.used:,}"
+    result = verdict.result if verdict.result == "pass" else verdict.result.upper()
+    return _line(result, figures, verdict.test.short_name)
 
 
 def explanation(verdict: Verdict) -> str:

@@ -3,6 +3,7 @@
 import time
 from typing import Literal, NamedTuple
 
+from move_emu.chain import Chain
 from move_emu.chain.remote import NodeError
 from move_emu.coverage import Coverage, Report
 from move_emu.errors import InputError
@@ -68,16 +69,25 @@ class Runner:
     ) -> None:
         self.loaded = loaded
         self._max_gas = max_gas
-        self._by_function = by_function
         self._coverage = coverage
-        if coverage:
-            coverage.include(loaded.chain, loaded.suite.is_scaffolding)
+        self._meter = CallMeter(loaded.suite) if by_function else None
+        self._watched: Chain | None = None
+        """Watching is slow and keeps much, so a test runs again here once it is known to end."""
+        if coverage or self._meter:
+            self._watched = watched = loaded.chain.with_source(loaded.chain.state.get)
+            if self._meter:
+                watched.watch(self._meter)
+            if coverage:
+                coverage.follow(watched)
+                coverage.leave_out(loaded.suite.is_scaffolding)
+
+    def _call(self, test: UnitTest) -> Invocation:
+        return Invocation(test.function, test.arguments, self._max_gas, is_unit_test=True)
 
     def execute(self, test: UnitTest, writes: bool = True) -> CallReceipt:
         """Without `writes` it is faster, and the receipt cannot be profiled or repeated."""
         chain = self.loaded.chain
-        call = Invocation(test.function, test.arguments, self._max_gas, is_unit_test=True)
-        receipt = chain._machine.invoke(call, writes=writes)
+        receipt = chain._machine.invoke(self._call(test), writes=writes)
         receipt.chain_caveats = chain.caveats
         return receipt
 
@@ -85,7 +95,7 @@ class Runner:
         """A test fails, whatever it expects, if the emulator cannot run it."""
         started = time.perf_counter()
         try:
-            receipt = self.execute(test, writes=self._by_function or bool(self._coverage))
+            receipt = self.execute(test, writes=False)
         except NodeError:
             raise
         except InputError as error:
@@ -97,18 +107,13 @@ class Runner:
         details = str(Failure(receipt)) if problem and not receipt.success else ""
         problem, details = readable(receipt.program, problem), readable(receipt.program, details)
         told = problem, details, tuple(receipt.debug_output), receipt.caveat
-        return Verdict(test, result, receipt.gas, seconds, self._measure(receipt), *told)
+        return Verdict(test, result, receipt.gas, seconds, self._measure(test, receipt), *told)
 
-    def _measure(self, receipt: CallReceipt) -> Calls:
-        """Watching is slow and keeps much, so it waits until the test is known to end."""
-        if receipt.outcome.status == "OutOfGas":
+    def _measure(self, test: UnitTest, receipt: CallReceipt) -> Calls:
+        if not self._watched or receipt.outcome.status == "OutOfGas":
             return {}
-        if self._coverage:
-            self._coverage.add(receipt)
-        if not self._by_function:
-            return {}
-        receipt.repeat(meter := CallMeter(self.loaded.suite))
-        return meter.calls(receipt.gas.scale)
+        self._watched._machine.invoke(self._call(test), writes=False)
+        return self._meter.calls(receipt.gas.scale) if self._meter else {}
 
     def coverage(self) -> Report:
         return self._coverage.report() if self._coverage else Report()
