@@ -7,6 +7,7 @@ from move_emu.chain import compiled
 from move_emu.chain.networks import Network
 from move_emu.engines.bytecode import Problem, problem_in
 from move_emu.project import code, folders
+from move_emu.vm.release import Release
 from move_emu.vm.state import State
 
 
@@ -21,7 +22,12 @@ def _units(given: str) -> Iterator[tuple[str, bytes, Path]]:
         yield given, folders.read_bytes(path), path
 
 
+def release_of(network: Network) -> Release:
+    """That of a new chain that runs bytecode."""
+    return network.release.in_state(State(dict(compiled.genesis(network)).get))
+
+
 def verify(paths: Iterable[str], network: Network) -> dict[str, Problem | None]:
-    release = network.release.in_state(State(dict(compiled.genesis(network)).get))
+    release = release_of(network)
     units = [unit for given in paths for unit in _units(given)]
     return {name: problem_in(data, path, release) for name, data, path in units}
