@@ -67,7 +67,7 @@ class Calls:
             module, name = linker.loader.function(id_, function.name)[0], function.name
         else:
             module, name = deserialize(lambda: read_script(script), self._session.release), "main"
-            for dependency in linker.loader.verified(module).dependencies:
+            for dependency in linker.loader.verified(module, is_stored=False).dependencies:
                 charge(dependency)
             _check_script(self._session, linker.loader, module)
         types = tuple(map(to_token, function.arguments))

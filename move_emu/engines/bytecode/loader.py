@@ -75,11 +75,15 @@ class Loader:
             return None
         return module
 
-    def verified(self, module: Module) -> Module:
+    def verified(self, module: Module, is_stored: bool = True) -> Module:
         """A module may be described as it is, but must pass before its code or structs are used."""
-        if violation := self._violation(module):
-            raise violation
-        return module
+        violation = verdicts.violation(module, self.release.verifier_limits)
+        if not violation:
+            return module
+        if is_stored:  # The chain expects what it holds to pass, and has one status for all else.
+            violation.detail = f"{violation.status} {violation.detail}"
+            violation.status = "UNEXPECTED_VERIFIER_ERROR"
+        raise violation
 
     def ids(self) -> list[ModuleId]:
         """Of the modules at hand."""

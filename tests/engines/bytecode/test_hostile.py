@@ -34,8 +34,8 @@ def _less_patience(monkeypatch):
 def attack(text, **options):
     """Runs `f` after a write, and gives its status or the error. A failure must change nothing."""
     chain = chain_of(STORED + text, **options)
-    if refused := ending(chain.submit("home", "home::m::put")):
-        return refused
+    if not (stored := chain.submit("home", "home::m::put")).success:
+        return stored.outcome.detail
     before = list(chain.state.items())
     try:
         end = ending(chain.submit("a", "home::m::attack"))

@@ -97,7 +97,8 @@ class Bundle:
         return self._stored(id_) or self._runner.loader.module(id_)
 
     def _verified(self, id_: ModuleId) -> Module:
-        return self._runner.loader.verified(self._new.get(id_) or self._find(id_))
+        module = self._new.get(id_) or self._find(id_)
+        return self._runner.loader.verified(module, is_stored=id_ not in self._new)
 
     def _load(self, id_: ModuleId) -> Module:
         self._runner.meter.load_module(id_)

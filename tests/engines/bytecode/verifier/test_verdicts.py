@@ -21,7 +21,7 @@ FORGER = f"""module {HOME}::forger
     view fun f(calls: bool): (u64)
         MoveLoc calls; BrFalse alone; Call forger::harmless; Ret; alone: LdU64 0; Ret
 """
-FORGED = "COPYLOC_WITHOUT_COPY_ABILITY"
+FORGED = "UNEXPECTED_VERIFIER_ERROR"
 
 
 def test_a_stored_module_is_refused_whole_and_only_when_it_is_used():
@@ -31,7 +31,8 @@ def test_a_stored_module_is_refused_whole_and_only_when_it_is_used():
     direct = chain.run_view("home::forger::harmless")
     assert ending(direct) == ending(chain.run_view("home::m::f", True)) == FORGED
     assert direct.outcome.detail == (
-        f"in {HOME}::forger::forge, at offset 0, {HOME}::forger::Coin lacks copy."
+        f"COPYLOC_WITHOUT_COPY_ABILITY in {HOME}::forger::forge, at offset 0, "
+        f"{HOME}::forger::Coin lacks copy."
     )
 
 
@@ -53,7 +54,6 @@ def test_a_verdict_is_kept_for_later_processes(tmp_path, monkeypatch):
     assert run() == (first, names)
 
 
-@pytest.mark.usefixtures("framework")
 def test_a_package_that_the_compiler_made_is_refused_with_its_line():
     chain = Chain(code=[compiled.npm_code()])
     with pytest.raises(Exception, match="LOOP_MAX_DEPTH_REACHED") as refusal:
