@@ -90,13 +90,15 @@ SPLIT = "fun f(); LdTrue; BrTrue second; first: Nop; second: LdTrue; BrTrue firs
 MIXED = """enum E<1> has drop {A {x: T0}, B {x: u8}}
     fun f(e: &E<u8>); MoveLoc e; ImmBorrowVariantField E<u8>.A|B.x; Pop; Ret"""
 TWICE = MIXED.replace("A|B", "A|A")
+GROWING = "fun f<1>(); Call g<vector<T0>>; Ret; fun g<1>(); Call f<T0>; Ret"
+SECOND_ELEMENT = f"{VECTOR}; MoveLoc v; LdU64 0; VecImmBorrow u8; Pop; Ret"
 CASES = {
     "fun f()": "EMPTY_CODE_UNIT",
     "struct S {}": "ZERO_SIZED_STRUCT",
     "friend 0xa::m": "INVALID_FRIEND_DECL_WITH_SELF",
     "friend 0xb::n": "INVALID_FRIEND_DECL_WITH_MODULES_OUTSIDE_ACCOUNT_ADDRESS",
     "struct A {b: vector<B>}; struct B {f: fn(&A)()}": "RECURSIVE_STRUCT_DEFINITION",
-    "fun f<1>(); Call g<vector<T0>>; Ret; fun g<1>(); Call f<T0>; Ret": "LOOP_IN_INSTANTIATION_GRAPH",
+    GROWING: "LOOP_IN_INSTANTIATION_GRAPH",
     "fun f<2>(); Call f<u8, vector<T0>>; Ret": None,
     "fun f<1>(); PackClosure f<vector<T0>> 0; Pop; Ret": "LOOP_IN_INSTANTIATION_GRAPH",
     "fun f(); VecPack u8 65536; Pop; Ret": "CONSTRAINT_NOT_SATISFIED",
@@ -110,7 +112,7 @@ CASES = {
     "fun pack$P(a: u8, b: u8): (P); MoveLoc a; MoveLoc b; Pack P; Ret": "INVALID_STRUCT_API_CODE",
     f"{VECTOR}; MoveLoc v; VecLen u8; Pop; Ret": None,
     f"{VECTOR}; MoveLoc v; VecPopBack u8; Pop; Ret": "VEC_UPDATE_EXISTS_MUTABLE_BORROW_ERROR",
-    f"{VECTOR}; MoveLoc v; LdU64 0; VecImmBorrow u8; Pop; Ret": "VEC_BORROW_ELEMENT_EXISTS_MUTABLE_BORROW_ERROR",
+    SECOND_ELEMENT: "VEC_BORROW_ELEMENT_EXISTS_MUTABLE_BORROW_ERROR",
     f"{FIELD}; MoveLoc p; ImmBorrowField P.b; Pop; Ret": None,
     f"{FIELD}; MoveLoc p; ImmBorrowField P.a; Pop; Ret": "BORROWFIELD_EXISTS_MUTABLE_BORROW_ERROR",
     f"{FIELD}; MoveLoc p; ReadRef; Pop; Ret": "READREF_EXISTS_MUTABLE_BORROW_ERROR",
