@@ -25,7 +25,7 @@ from move_emu.modules.econia.client import (
     Ticks,
 )
 
-NETWORKS = ("aptos-1.45", "aptos-1.4", "aptos-1.2")
+NETWORKS = ("aptos-1.50", "aptos-1.4", "aptos-1.2")
 SIZES = (16, 64, 256, 1024, 4096)
 SWEEP = 10
 ALL_GAS = 2_000_000
@@ -133,7 +133,9 @@ def main() -> None:
     parser.add_argument(
         "--critical-height", type=int, default=18, choices=range(4, 19), metavar="N"
     )
-    parser.add_argument("--network", action="append", choices=NETWORKS)
+    parser.add_argument(
+        "--network", action="append", choices=[*NETWORKS, "aptos-1.48", "aptos-1.45"]
+    )
     parser.add_argument("--plot", type=Path)
     options = parser.parse_args()
     costs, findings = {}, {}

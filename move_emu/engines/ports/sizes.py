@@ -33,6 +33,8 @@ def abstract_sizer(kind: Type, enum_options: bool) -> Callable[[Any], int]:
         element = abstract_sizer(kind.element, enum_options)
         if not isinstance(kind.element, PortStructType) and (packed := kind.element.fixed_size):
             return lambda value: UNIT + packed * len(value)
+        if each := fixed_abstract_size(kind.element):
+            return lambda value: UNIT + each * len(value)
         return lambda value: UNIT + sum(map(element, value))
     assert isinstance(kind, PortStructType)
     if kind.is_option and enum_options:

@@ -50,11 +50,11 @@ def _to_bytes(call: NativeCall, kind: Type) -> Linked:
 
 
 def _of_bytes(base: str, per_byte: str, compute: Linked) -> Native:
-    """A native that is charged by the length of its last argument."""
+    """A native that is charged by the length of its one argument."""
 
-    def link(call: NativeCall, *types: Type) -> Linked:
+    def link(call: NativeCall) -> Linked:
         entry, push = call.sized_entry(base, per_byte), call.context.push
-        return lambda *arguments: push(entry(len(arguments[-1]))) or compute(*types, arguments[-1])
+        return lambda data: push(entry(len(data))) or compute(data)
 
     return link
 
