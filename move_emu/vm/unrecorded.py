@@ -15,8 +15,11 @@ class Unrecorded(enum.Enum):
     NEW_NATIVE = "a native that came with the framework v1.49"
     NOT_A_RESOURCE = "the abort of object::exists_at on a type that is no struct"
     OLDEST_FORMAT = "the refusal to publish an old binary format"
+    DERIVED_STRING = "the size of a derived string"
     EXCESS_GAS = "the price of gas above the usual limits"
 
     @property
     def caveat(self) -> str:
+        if self is Unrecorded.DERIVED_STRING:
+            return f"{self.value} is that in a node's simulation, and a validator's is smaller"
         return f"{self.value} follows our reading of the VM's source, which no recording confirms"

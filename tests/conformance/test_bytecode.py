@@ -39,7 +39,7 @@ def differences(path, code):
 
 
 def test_both_frameworks_have_their_recordings():
-    assert len(FILES) == 34
+    assert len(FILES) == 35
 
 
 @pytest.mark.parametrize("path", FILES, ids=name)

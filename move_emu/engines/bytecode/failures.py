@@ -8,7 +8,7 @@ from move_emu.engines.bytecode.binary import opcodes
 from move_emu.engines.bytecode.binary.module import SCRIPT, Module
 from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.loader import Loader
-from move_emu.engines.bytecode.runtime.errors import MoveAbort, NativeFault
+from move_emu.engines.bytecode.runtime.errors import METERED, MoveAbort, NativeFault, PlacedRefusal
 from move_emu.engines.bytecode.runtime.routines import Place
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.move.errors import Fault, Halt, Refusal
@@ -16,9 +16,8 @@ from move_emu.vm import outcomes, statuses
 from move_emu.vm.features import Feature
 from move_emu.vm.receipt import Outcome, Stop
 
-_METERED = "OUT_OF_GAS", "EXECUTION_LIMIT_REACHED", "IO_LIMIT_REACHED", "MEMORY_LIMIT_EXCEEDED"
 _BLAMELESS = (
-    *_METERED,
+    *METERED,
     *("STORAGE_LIMIT_REACHED", "VM_MAX_VALUE_DEPTH_REACHED", "ABORTED"),
     *("TOO_MANY_DELAYED_FIELDS", "UNABLE_TO_CAPTURE_DELAYED_FIELDS"),
 )
@@ -59,30 +58,34 @@ def _faulted(fault: Fault | Refusal, place: Place | None) -> Outcome:
     return Outcome("ExecutionFailure", text, status, home, status, fault.detail, index)
 
 
+def _instruction(place: Place) -> str:
+    return place.module.functions[place.function].code[place.offset][0]
+
+
 def location(reason: Halt, stack: Sequence[Place]) -> ModuleId | None:
     """The module that the VM blames, if it blames one. That may be `SCRIPT`."""
     if isinstance(reason, Fault | Refusal):
-        is_placed = isinstance(reason, Fault) or reason.status in _METERED
+        is_placed = isinstance(reason, Fault) or reason.status in METERED
         if not is_placed or statuses.numbers().get(reason.status) not in statuses.EXECUTION:
             return None
-    if isinstance(reason, MoveAbort | NativeFault) and reason.module:
+    if isinstance(reason, MoveAbort | NativeFault | PlacedRefusal) and reason.module:
         return reason.module
+    if isinstance(reason, PlacedRefusal) and stack and _instruction(stack[-1]).startswith("Call"):
+        return None  # The VM loads a callee's module between instructions.
     return stack[-1].module.id if stack else None
 
 
 def _stop(reason: Halt, stack: Sequence[Place]) -> Stop:
     assert isinstance(reason, MoveAbort | Fault | Refusal)
     own = reason.module if isinstance(reason, MoveAbort | NativeFault) else None
-    if isinstance(reason, Refusal) and reason.status not in _METERED:
+    if isinstance(reason, Refusal) and reason.status not in METERED:
         stack = stack[:-1]  # For a call that it refuses to make, the VM blames the caller's caller.
     module = own or (stack[-1].module.id if stack else None)
     if isinstance(reason, MoveAbort):
         return Stop("ABORTED", reason.code, module)
     if reason.status != "VECTOR_OPERATION_ERROR":
         return Stop(reason.status, None, module)
-    home, function, offset = stack[-1]
-    instruction = home.functions[function].code[offset][0]
-    return Stop(reason.status, _MINOR_STATUSES.get(instruction, _OUT_OF_BOUNDS), module)
+    return Stop(reason.status, _MINOR_STATUSES.get(_instruction(stack[-1]), _OUT_OF_BOUNDS), module)
 
 
 def outcome(

@@ -8,7 +8,13 @@ from typing import Any
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, Token
 from move_emu.engines.bytecode.loader import Loader
-from move_emu.engines.bytecode.runtime.errors import MoveAbort, NativeFault, PlainFault
+from move_emu.engines.bytecode.runtime.errors import (
+    METERED,
+    MoveAbort,
+    NativeFault,
+    PlacedRefusal,
+    PlainFault,
+)
 from move_emu.engines.bytecode.runtime.linker import Linker
 from move_emu.engines.bytecode.runtime.meters import BlockMeter, CodeMeter
 from move_emu.engines.bytecode.runtime.routines import Place, Routine, running
@@ -20,6 +26,14 @@ from move_emu.engines.rules import PYTHON_FRAMES
 from move_emu.move.errors import Fault, Halt, InputError, Refusal
 from move_emu.vm.engine import Imprecise
 from move_emu.vm.observer import Observer
+
+
+def _in_native(reason: Halt, native: Routine) -> Halt:
+    if isinstance(reason, Fault) and not isinstance(reason, NativeFault):
+        return NativeFault(reason, native.module.id, native.function.handle.name)
+    if isinstance(reason, Refusal) and reason.status in METERED:
+        return PlacedRefusal(reason, native.module.id)
+    return reason
 
 
 class Runner:
@@ -140,10 +154,8 @@ class Runner:
                 self.blocks.heap += memory
         if not isinstance(reason, Halt):
             return reason
-        if frames and isinstance(reason, Fault) and not isinstance(reason, NativeFault):
-            module, function = frames[-1][0].module, frames[-1][0].function
-            if not function.code:
-                reason = NativeFault(reason, module.id, function.handle.name)
+        if frames and not (innermost := frames[-1][0]).function.code:
+            reason = _in_native(reason, innermost)
         self._watch.stop(self.stack)
         return reason.with_traceback(None)
 

@@ -11,6 +11,7 @@ from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, p
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move.bcs import length_size
 from move_emu.vm.state import Slot
+from move_emu.vm.unrecorded import Unrecorded
 
 EUNSUPPORTED_SNAPSHOT_TYPE, EUNSUPPORTED_TYPE = 0x30005, 0x30007
 ESTRING_TOO_LONG, ENOT_SUPPORTED = 0x30008, 0x30009
@@ -69,7 +70,9 @@ def _width(length: int) -> int:
     return length_size(length) + length + 1
 
 
-def _derived(text: bytearray, width: int) -> list[Any]:
+def _derived(call: NativeCall, text: bytearray, width: int) -> list[Any]:
+    if call.session.hides_aggregators:
+        call.session.rely_on(Unrecorded.DERIVED_STRING)
     return [[text], bytearray(width - _width(len(text)))]
 
 
@@ -82,7 +85,7 @@ def _create_derived_string(call: NativeCall) -> Linked:
         if length > _MAX_INPUT:
             problem = f"input string length ({length}) exceeds maximum {_MAX_INPUT}"
             raise call.abort(ESTRING_TOO_LONG, f"{_TOO_LONG}: {problem}")
-        return _derived(value[0], max(_width(length), _LEAST_WIDTH))
+        return _derived(call, value[0], max(_width(length), _LEAST_WIDTH))
 
     return create
 
@@ -101,7 +104,8 @@ def _derive_string_concat(call: NativeCall, kind: RuntimeType) -> Linked:
             raise call.abort(ESTRING_TOO_LONG, f"{_TOO_LONG}: {problem}")
         if kind.token not in _INTEGERS:
             raise call.abort(EUNSUPPORTED_SNAPSHOT_TYPE, _BAD_TYPE)
-        return _derived(prefix + b"%d" % snapshot[0] + suffix, _width(length + len(str(kind.high))))
+        width = _width(length + len(str(kind.high)))
+        return _derived(call, prefix + b"%d" % snapshot[0] + suffix, width)
 
     return concat
 

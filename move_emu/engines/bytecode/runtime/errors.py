@@ -1,10 +1,12 @@
 """How running bytecode ends badly, beyond the `Fault` and `Refusal` that both engines have."""
 
 from move_emu.engines.bytecode.binary.tokens import ModuleId
-from move_emu.move.errors import Fault, Halt, UnsupportedError
+from move_emu.move.errors import Fault, Halt, Refusal, UnsupportedError
 
 MAX_MESSAGE = 1024
 """In bytes, for the message of an abort."""
+METERED = "OUT_OF_GAS", "EXECUTION_LIMIT_REACHED", "IO_LIMIT_REACHED", "MEMORY_LIMIT_EXCEEDED"
+"""The statuses with which a meter stops running code."""
 
 
 class MissingNativeError(UnsupportedError):
@@ -38,6 +40,14 @@ class NativeFault(Fault):
         super().__init__(fault.status, fault.detail)
         self.module = module
         self.function = function
+
+
+class PlacedRefusal(Refusal):
+    """A limit that was reached in the native of `module`, or with none, while loading a module."""
+
+    def __init__(self, refusal: Refusal, module: ModuleId | None = None) -> None:
+        super().__init__(refusal.status, refusal.detail)
+        self.module = module
 
 
 def abort_with_message(code: int, message: bytearray) -> Halt:

@@ -2,7 +2,7 @@
 
 from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK
 from move_emu.engines.bytecode.binary.tokens import ModuleId, module_name
-from move_emu.engines.bytecode.runtime.errors import NativeFault
+from move_emu.engines.bytecode.runtime.errors import NativeFault, PlacedRefusal
 from move_emu.engines.bytecode.runtime.meters import CodeMeter
 from move_emu.engines.bytecode.runtime.routines import Routine
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
@@ -129,7 +129,10 @@ class StepMeter(CodeMeter):
         self.dependencies += taken
         if self.watch.loaded:
             self.watch.loaded(module_name(module), size, taken)
-        self._check()
+        try:
+            self._check()
+        except Refusal as refusal:
+            raise PlacedRefusal(refusal) from None
         self.module_count += 1
         self.module_bytes += size
         if self.module_count > meter.max_modules or self.module_bytes > meter.max_module_bytes:
