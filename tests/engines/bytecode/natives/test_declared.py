@@ -12,6 +12,7 @@ from move_emu.engines.bytecode import natives
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK
 from move_emu.move.address import Address
 from move_emu.project import code
+from move_emu.vm.release import PRICES_WITHOUT_SCHEDULE
 
 NOT_IN_1_45 = ("aptos_framework.permissioned_signer.", "aptos_framework.storage_slot.")
 """The first was priced in release 1.26 alone, and the second is from 1.46 on."""
@@ -64,6 +65,5 @@ def test_every_price_is_a_parameter_of_the_schedule():
             any_number = parameters[-1].kind == inspect.Parameter.VAR_POSITIONAL
             bench.link(f"{module}::{name}", (STRING,) * (3 if any_number else len(parameters) - 1))
     assert len(prices.asked) > 100
-    assert {
-        name for name in prices.asked - set(prices) if not name.startswith(NOT_IN_1_45)
-    } == set()
+    unknown = prices.asked.difference(prices, *PRICES_WITHOUT_SCHEDULE.values())
+    assert {name for name in unknown if not name.startswith(NOT_IN_1_45)} == set()
