@@ -2,7 +2,11 @@
 
 from move_emu.engines.bytecode.natives.function_info import dispatcher
 
+_DISPATCH = dispatcher("aptos_framework.dispatchable_fungible_asset.dispatch.base")
+
 NATIVES = {
-    f"dispatchable_{hook}": dispatcher("aptos_framework.dispatchable_fungible_asset.dispatch.base")
-    for hook in ("withdraw", "deposit", "derived_balance", "derived_supply")
+    "dispatchable_withdraw": _DISPATCH,
+    "dispatchable_deposit": _DISPATCH,
+    "dispatchable_derived_balance": _DISPATCH,
+    "dispatchable_derived_supply": _DISPATCH,
 }
