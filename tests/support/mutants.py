@@ -26,7 +26,9 @@ def _encode(name, operand, extra):
         return data + operand.to_bytes(int(kind[1:]) // 8, "little", signed=kind[0] == "i")
     if name in opcodes.COUNTED:
         return data + number(operand) + bcs.u64(extra)
-    return data + number(operand) * bool(kind) + number(extra) * (name in opcodes.MASKED)
+    if name in opcodes.MASKED:
+        return data + number(operand) + number(extra)
+    return data + number(operand) if kind else data
 
 
 def with_code(module, index, code):

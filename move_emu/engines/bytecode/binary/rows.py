@@ -16,10 +16,9 @@ from move_emu.engines.bytecode.binary.definitions import (
     UNPACK,
 )
 from move_emu.engines.bytecode.binary.opcodes import Instruction
+from move_emu.engines.bytecode.binary.tokens import Token
 
 Row = tuple[Any, ...]
-RawToken = Any
-"""As a token, but a struct is `("struct", index of its handle, type arguments)`."""
 
 IDENTIFIER = re.compile(rb"[A-Za-z][A-Za-z0-9_$]*|[_$][A-Za-z0-9_$]+|<SELF>(_[0-9]+)?")
 NATIVE, ENTRY = 2, 4
@@ -63,7 +62,8 @@ def _identifier(cursor: Cursor) -> str:
     return name.decode()
 
 
-def _token(cursor: Cursor, depth: int = 1) -> RawToken:
+def _token(cursor: Cursor, depth: int = 1) -> Token:
+    """But for now a struct is `("struct", index of its handle, type arguments)`."""
     kind = cursor.byte()
     if depth > _MAX_NESTING:
         raise cursor.error(f"a type is nested more than {_MAX_NESTING} deep")

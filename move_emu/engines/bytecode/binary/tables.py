@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 from move_emu.engines.bytecode.binary import metadata, rows
 from move_emu.engines.bytecode.binary.cursor import Cursor, MalformedCodeError
 from move_emu.engines.bytecode.binary.definitions import Callee, FunctionHandle, StructHandle
-from move_emu.engines.bytecode.binary.rows import RawToken
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.move.address import Address
 
@@ -124,7 +123,7 @@ class Tables:
             for module, name, *rest in self.rows("struct_handles")
         ]
 
-    def _token(self, raw: RawToken) -> Token:
+    def _token(self, raw: Token) -> Token:
         if isinstance(raw, str) or raw[0] == "parameter":
             return raw
         if raw[0] == "struct":
@@ -139,7 +138,7 @@ class Tables:
             return "function", self._tokens(parameters), self._tokens(results), abilities
         return raw[0], self._token(raw[1])
 
-    def _tokens(self, raw: Sequence[RawToken]) -> tuple[Token, ...]:
+    def _tokens(self, raw: Sequence[Token]) -> tuple[Token, ...]:
         return tuple(map(self._token, raw))
 
     @functools.cached_property

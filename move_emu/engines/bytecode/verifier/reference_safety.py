@@ -13,7 +13,14 @@ from move_emu.engines.bytecode.binary.tokens import Token
 from move_emu.engines.bytecode.verifier import operations
 from move_emu.engines.bytecode.verifier.bodies import Body
 from move_emu.engines.bytecode.verifier.interpreter import interpret
-from move_emu.engines.bytecode.verifier.loans import ANYWHERE, Edges, Loans, Route, with_route
+from move_emu.engines.bytecode.verifier.loans import (
+    ANYWHERE,
+    Edges,
+    Loans,
+    Route,
+    Routes,
+    with_route,
+)
 from move_emu.engines.bytecode.verifier.operations import Operation
 from move_emu.engines.bytecode.verifier.violations import Violation
 
@@ -59,8 +66,10 @@ class _Block:
 
     def _pop_all(self, count: int) -> list[int]:
         """Take operands, and return the references among them."""
-        taken = [self.stack.pop() for _ in range(count)]
-        return sorted([each for each in taken if each is not None])
+        first = len(self.stack) - count
+        taken = self.stack[first:]
+        del self.stack[first:]
+        return [] if taken.count(None) == count else sorted(set(taken) - {None})
 
     def _release_all(self, references: Iterable[int]) -> None:
         for reference in references:
@@ -85,9 +94,8 @@ class _Block:
 
     def consume(self, operation: Operation) -> None:
         """Any instruction that makes no reference, and asks nothing of those that it takes."""
-        for _ in range(operation.takes):
-            if (operand := self.stack.pop()) is not None:
-                self.loans.release(operand)
+        if operation.takes:
+            self._release_all(self._pop_all(operation.takes))
         self.stack += [None] * operation.gives
 
     def read(self, operation: Operation) -> None:
@@ -278,7 +286,8 @@ class _References:
         units = _UNITS_PER_JOIN + _UNITS_PER_LOCAL_AT_JOIN * self._locals
         self._body.meter.spend(units + _UNITS_PER_LOAN * size)
         shared = {n: mutable for n, mutable in known.references.items() if n in arriving.references}
-        edges, grown = _only(shared, known), {}
+        edges = _only(shared, known)
+        grown: dict[tuple[int, int], Routes] = {}
         for pair, routes in _only(shared, arriving).items():
             old = edges.get(pair, ())
             for route in routes:

@@ -56,9 +56,9 @@ class _Stack:
         self.pop = self.types.pop
         self._spend = body.meter.spend
 
-    def push(self, token: Token) -> None:
-        self._spend(_units(token))
-        self.types.append(token)
+    def push(self, token: Token, count: int = 1) -> None:
+        self._spend(_units(token) * count)
+        self.types += [token] * count
 
     def push_all(self, listed: Sequence[Token]) -> None:
         for token in listed:
@@ -74,6 +74,10 @@ class _Stack:
         return given
 
     def take_all(self, listed: Sequence[Token], status: str) -> None:
+        first = len(self.types) - len(listed)
+        if self.types[first:] == list(listed):
+            del self.types[first:]
+            return
         for token in reversed(listed):
             self.take(token, status)
 
@@ -358,7 +362,7 @@ def _pack_vector(stack: _Stack, operation: Operation) -> None:
 @_rule("VecUnpack")
 def _unpack_vector(stack: _Stack, operation: Operation) -> None:
     stack.take(("vector", *operation.operand), _VECTORS)
-    stack.push_all(operation.operand * operation.extra)
+    stack.push(operation.operand[0], operation.extra)
 
 
 @_rule("VecLen")

@@ -11,6 +11,7 @@ from move_emu.chain import networks, verifying
 from move_emu.engines.bytecode import kept
 from move_emu.engines.bytecode.verifier import passes, verdicts
 from move_emu.project import code
+from move_emu.vm.invocation import Invocation
 
 EXCESS = pathlib.Path(__file__).with_name("excess")
 FORGER = f"""module {HOME}::forger
@@ -21,7 +22,7 @@ FORGER = f"""module {HOME}::forger
     view fun f(calls: bool): (u64)
         MoveLoc calls; BrFalse alone; Call forger::harmless; Ret; alone: LdU64 0; Ret
 """
-FORGED = "UNEXPECTED_VERIFIER_ERROR"
+REFUSED = "UNEXPECTED_VERIFIER_ERROR"
 
 
 def test_a_stored_module_is_refused_whole_and_only_when_it_is_used():
@@ -29,7 +30,7 @@ def test_a_stored_module_is_refused_whole_and_only_when_it_is_used():
     assert chain.view("home::m::f", False) == 0
     assert "forge" in chain.program.module_at(chain.address("home"), "forger").functions
     direct = chain.run_view("home::forger::harmless")
-    assert ending(direct) == ending(chain.run_view("home::m::f", True)) == FORGED
+    assert ending(direct) == ending(chain.run_view("home::m::f", True)) == REFUSED
     assert direct.outcome.detail == (
         f"COPYLOC_WITHOUT_COPY_ABILITY in {HOME}::forger::forge, at offset 0, "
         f"{HOME}::forger::Coin lacks copy."
@@ -47,7 +48,7 @@ def test_a_verdict_is_kept_for_later_processes(tmp_path, monkeypatch):
         return chain_of(FORGER).run_view("home::m::f", True).outcome, sorted(verified)
 
     first, names = run()
-    assert (first.name, names) == (FORGED, ["forger", "m"])
+    assert (first.name, names) == (REFUSED, ["forger", "m"])
     assert run() == (first, [])
     for entry in tmp_path.rglob("verdict-*"):
         entry.write_bytes(entry.read_bytes()[:-1])
@@ -61,6 +62,16 @@ def test_a_package_that_the_compiler_made_is_refused_with_its_line():
     assert "loops::six" in str(refusal.value)
     assert "6 loops inside each other, and the limit is 5" in str(refusal.value)
     assert "loops.move:4" in str(refusal.value)
+
+
+def test_a_unit_test_may_be_past_the_chains_limits():
+    chain = chain_of([module.data for module in code.modules_in(EXCESS)])
+    call = Invocation(chain.tag("0xe0::loops::six"), (bytes(8),), max_gas=1000, gas_price=100)
+    ends = [
+        ending(chain._machine.invoke(call._replace(is_unit_test=is_test)))
+        for is_test in (False, True, False)
+    ]
+    assert ends == [REFUSED, [], REFUSED]
 
 
 @pytest.mark.parametrize("find", [compiled.npm_code, compiled.mainnet_code])
