@@ -18,6 +18,8 @@ from move_emu.errors import InputError
 from move_emu.vm.receipt import ViewResult
 
 _TAKEN = ("address", "receipt", "receipts")
+_APT = BALANCE // OCTAS_PER_APT
+_TRANSFER = f"{USERS[0]}: aptos_account::transfer(@0xb0b, 1 APT)"
 _PLACEHOLDERS = "The arguments are plain guesses: put in your own."
 
 _TESTS = '''"""Run with pytest. `package` is the Move package, which is published once."""
@@ -83,11 +85,11 @@ def _statement(call: Call, chain: Chain) -> str:
     name = f"{call.module.name if is_unique else call.module.path}::{call.tag.name}"
     if call.tag.arguments:
         name += f"<{', '.join('APT' for _ in call.tag.arguments)}>"
-    given = (f"{key}: " * call.has_names + s.text for key, s in call.arguments.items())
+    given = (f"{key}: {s.text}" if call.has_names else s.text for key, s in call.arguments.items())
     if not call.signers:
         return f"view {name}({', '.join(given)})"
     sender, *others = call.signers
-    more = f" with signers = [{', '.join(others)}]" * bool(others)
+    more = f" with signers = [{', '.join(others)}]" if others else ""
     return f"{_as_sender(sender)}: {name}({', '.join(given)}){more}"
 
 
@@ -98,7 +100,8 @@ def _with_holders(calls: Sequence[Call]) -> Iterator[tuple[Call, list[Holder]]]:
         new = []
         for sample in call.arguments.values():
             for holder in sample.holders:
-                new += [holder] * (held.get(holder.name) != sample.value)
+                if held.get(holder.name) != sample.value:
+                    new.append(holder)
                 held[holder.name] = sample.value
         yield call, new
 
@@ -126,8 +129,11 @@ def _test_lines(calls: Sequence[Call]) -> Iterator[str]:
         if call.tag.arguments:
             function += _python(list(map(str, call.tag.arguments)))
         given = [_python(sender) for sender in call.signers[:1]]
-        given += [f"{k}=" * call.has_names + s.python for k, s in call.arguments.items()]
-        given += [f"signers={_python(call.signers[1:])}"] * (len(call.signers) > 1)
+        given += [
+            f"{k}={s.python}" if call.has_names else s.python for k, s in call.arguments.items()
+        ]
+        if others := call.signers[1:]:
+            given.append(f"signers={_python(others)}")
         text, result = f"{function}({', '.join(given)})", call.result
         if isinstance(result, ViewResult):
             is_plain = all(isinstance(value, int) for value in result.values)
@@ -138,68 +144,78 @@ def _test_lines(calls: Sequence[Call]) -> Iterator[str]:
             yield from (f"with chain.expect_abort({_python(_reason(call))}):", f"    {text}")
 
 
-def for_package(package: Path, folder: Path) -> Starter:
-    way = ways.find(package)
-    chain, build, address = way.chain, way.deployment.package, way.deployment.sender
-    known = way.name_of(address)
-    owner = known if known and known not in USERS else ways.DEPLOYER
-    is_declared = owner != known and address == chain.address(owner)
-    is_impersonated = owner != known and not is_declared
-    chain.impersonate(address, owner)
-    for who in (*USERS, owner):
-        chain.fund(who, BALANCE)
-    modules = list(filter(None, (chain.program.module_at(*each.id) for each in build.modules)))
-    explorer = Explorer(chain, modules, owner)
-    with chain.debug.muted():
-        calls = list(explorer.calls())
+class _Trial:
+    """A chain on which the package has been deployed, and the calls that were then found."""
 
-    used = {who for call in calls for who in call.signers}
-    users = [USERS[0], *(who for who in USERS[1:] if who in used)]
+    def __init__(self, package: Path) -> None:
+        self.way = way = ways.find(package)
+        self.chain = chain = way.chain
+        self.build, self.address = way.deployment.package, way.deployment.sender
+        known = way.name_of(self.address)
+        self.owner = known if known and known not in USERS else ways.DEPLOYER
+        self.is_new = self.owner != known and self.address == chain.address(self.owner)
+        """Whether the owner is an account that we made up to deploy it."""
+        self.is_unnamed = self.owner != known and not self.is_new
+        chain.impersonate(self.address, self.owner)
+        for who in (*USERS, self.owner):
+            chain.fund(who, BALANCE)
+        modules = (chain.program.module_at(*each.id) for each in self.build.modules)
+        explorer = Explorer(chain, list(filter(None, modules)), self.owner)
+        with chain.debug.muted():
+            self.calls = list(explorer.calls())
+        self.untried = [*explorer.untried, *(f"script::{name}" for name in self.build.scripts)]
+        used = {who for call in self.calls for who in call.signers}
+        self.users = [USERS[0], *(who for who in USERS[1:] if who in used)]
+
+    def scenario(self, path: str) -> Iterator[str]:
+        yield "# A scenario is a list of transactions, in which calls read like Move."
+        yield from (f"# {_PLACEHOLDERS}", "")
+        if self.is_new:
+            yield f"account {self.owner}"
+        yield from (f'publish "{path}"{self.way.terms}', "", f"account {', '.join(self.users)}")
+        if self.is_unnamed:
+            yield f"account {self.owner} = {self.address.short}"
+        yield from (f"fund {', '.join([*self.users, self.owner])} with {_APT} APT", "")
+        yield from _scenario_lines(self.calls, self.chain)
+        if self.untried:
+            note = f"Not called here: {', '.join(self.untried)}."
+            yield from ("", *textwrap.wrap(note, 96, initial_indent="# ", subsequent_indent="# "))
+
+    def test(self) -> Iterator[str]:
+        if self.is_unnamed:
+            yield f'chain.impersonate("{self.address.short}", "{self.owner}")'
+        yield f"for who in {_python((*self.users, self.owner))}:"
+        yield f"    chain.fund(who, {_APT} * OCTAS_PER_APT)"
+        yield from list(_test_lines(self.calls)) or ["assert package.receipt.success"]
+
+    def repeatable(self) -> str | None:
+        """The last transaction that would succeed once more."""
+        for call in reversed([call for call in self.calls if call.signers]):
+            values = (sample.value for sample in call.arguments.values())
+            sender, *others = call.signers
+            with self.chain.debug.muted():
+                if self.chain.simulate(sender, call.tag, *values, signers=others).success:
+                    return _statement(call, self.chain)
+        return None
+
+
+def for_package(package: Path, folder: Path) -> Starter:
+    trial = _Trial(package)
     path = Path(os.path.relpath(package.resolve(), folder.resolve())).as_posix()
-    left = [*explorer.untried, *(f"script::{name}" for name in build.scripts)]
-    untried = f"Not called here: {', '.join(left)}." * bool(left)
-    rest = textwrap.wrap(untried, 96, initial_indent="# ", subsequent_indent="# ")
-    apt = BALANCE // OCTAS_PER_APT
-    scenario = [
-        "# A scenario is a list of transactions, in which calls read like Move.",
-        f"# {_PLACEHOLDERS}",
-        "",
-        *[f"account {owner}"] * is_declared,
-        f'publish "{path}"{way.terms}',
-        "",
-        f"account {', '.join(users)}",
-        *[f"account {owner} = {address.short}"] * is_impersonated,
-        f"fund {', '.join([*users, owner])} with {apt} APT",
-        "",
-        *_scenario_lines(calls, chain),
-        *["", *rest] * bool(rest),
-    ]
-    body = [
-        *[f'chain.impersonate("{address.short}", "{owner}")'] * is_impersonated,
-        f"for who in {_python((*users, owner))}:",
-        f"    chain.fund(who, {apt} * OCTAS_PER_APT)",
-        *(list(_test_lines(calls)) or ["assert package.receipt.success"]),
-    ]
-    stem = re.sub(r"\W+", "_", build.name).lower()
+    stem, options = re.sub(r"\W+", "_", trial.build.name).lower(), trial.way.keywords
     file, tests = f"{stem}.scenario", f"test_{stem}.py"
     test = _TESTS.format(
         path=json.dumps(path, ensure_ascii=False),
-        options=_OPTIONS.format(_python(way.keywords)) if way.keywords else "",
+        options=_OPTIONS.format(_python(options)) if options else "",
         placeholders=_PLACEHOLDERS,
-        body=textwrap.indent("\n".join(body), "    "),
+        body=textwrap.indent("\n".join(trial.test()), "    "),
         scenario=_python(file),
     )
     estimate = ["move-emu", "estimate", f'publish "{package.as_posix()}"']
-    if way.keywords:  # Only the scenario can deploy it.
-        estimate[2:] = [str(folder / file), f"{USERS[0]}: aptos_account::transfer(@0xb0b, 1 APT)"]
-    for call in (call for call in calls if call.signers):
-        values = (sample.value for sample in call.arguments.values())
-        with chain.debug.muted():
-            again = chain.simulate(call.signers[0], call.tag, *values, signers=call.signers[1:])
-        if again.success:
-            estimate[2:] = [str(folder / file), _statement(call, chain)]
+    if (call := trial.repeatable()) or options:  # With options, only the scenario can deploy it.
+        estimate[2:] = [str(folder / file), call or _TRANSFER]
     return Starter(
-        {file: "\n".join(scenario).rstrip() + "\n", tests: test},
+        {file: "\n".join(trial.scenario(path)).rstrip() + "\n", tests: test},
         [
             ("Run the scenario", ["move-emu", "run", str(folder / file)]),
             ("Estimate one call", estimate),

@@ -24,11 +24,11 @@ class Draft(NamedTuple):
 
 
 def of_sources(package: Manifest, flags: Flags) -> Draft:
-    graph, found = package.graph(flags.dev), {}
+    graph, found = package.graph(flags.dev), dict[str, Address]()
     tables = [each.addresses() for each in graph]
     for table in (*tables, package.addresses("dev-addresses") if flags.dev else {}):
         found |= {name: address for name, address in table.items() if address}
-    own = {}
+    own: dict[str, None] = {}
     for path in package.sources():
         for marks, *homes in _HOME.findall(outline.bare(read_bytes(path))):
             name = b"".join(homes).decode()

@@ -9,7 +9,7 @@ from move_emu.errors import BuildError, InputError
 
 
 def _behind(error: BaseException | None) -> BuildError | None:
-    while error and not isinstance(error, BuildError):
+    while error is not None and not isinstance(error, BuildError):
         error = error.__cause__ or error.__context__
     return error
 

@@ -13,10 +13,8 @@ from move_emu.vm.keys import salt
 from move_emu.vm.payloads import FUNCTIONS, HigherLimits, Payload, Script
 
 _TERMS = struct.Struct("<QQQB")
-_PAYLOAD = slice(9, 14)
-"""The fields after the authenticator that a payload has too."""
 _PLAIN = Payload()[2:]
-"""Those fields, in a call of an entry function and nothing more."""
+"""The payload's fields after the authenticator, in a plain call of an entry function."""
 
 
 class Transaction(NamedTuple):
@@ -59,12 +57,12 @@ class Transaction(NamedTuple):
 
     @property
     def payload(self) -> Payload:
-        return Payload(self.function, self.arguments, *self[_PAYLOAD])
+        return Payload(self.function, self.arguments, *self[9:14])
 
     @property
     def size(self) -> int:
         """The length of `raw()`."""
-        if self[_PAYLOAD] != _PLAIN:
+        if self[9:14] != _PLAIN:
             return len(self.raw())
         arguments = self.arguments
         size = 41 + len(FUNCTIONS.encode(self.function)) + _TERMS.size
@@ -107,7 +105,7 @@ class Transaction(NamedTuple):
         else:
             payload = payloads.read_payload(reader, variant)
             function, arguments, more = payload.function, payload.arguments, payload[2:]
-        terms = _TERMS.unpack(reader.take(_TERMS.size))
+        terms: tuple[int, int, int, int] = _TERMS.unpack(reader.take(_TERMS.size))
         signed = read_authenticator(reader)
         return cls(sender, sequence_number, function, arguments, *terms, signed, *more)
 
