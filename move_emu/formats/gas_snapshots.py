@@ -22,7 +22,7 @@ class Usage(NamedTuple):
     gas: int
 
     def __str__(self) -> str:
-        return f"{self.gas:,} gas units in {self.calls:,} call{'s' * (self.calls != 1)}"
+        return f"{self.gas:,} gas units in {self.calls:,} {'call' if self.calls == 1 else 'calls'}"
 
 
 Entry = dict[str, Usage]
@@ -41,7 +41,8 @@ class Tolerance:
         found = re.fullmatch(r"([0-9]{1,18}(?:\.[0-9]{1,18})?)\s*(%?)", text.strip())
         if not found:
             raise InputError(f"{text!r} is not a tolerance: write gas units (5) or percent (2.5%).")
-        return cls(Fraction(found[1]), bool(found[2]))
+        amount, percent_sign = found.groups()
+        return cls(Fraction(amount), bool(percent_sign))
 
     def around(self, saved: Usage) -> Fraction:
         return self.amount * (Fraction(saved.gas, 100) if self.percent else saved.calls)

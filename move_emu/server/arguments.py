@@ -11,11 +11,12 @@ from move_emu.errors import InputError, suggest
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.structs import StructType
-from move_emu.move.types import ADDRESS, BOOL, INTEGERS, Bytes, Integer, Type, Vector
+from move_emu.move.types import ADDRESS, BOOL, PRIMITIVES, Bytes, Integer, Type, Vector
 
+_BYTE = PRIMITIVES["u8"]
 _DECIMAL = re.compile(r"[+-]?[0-9]{1,100}")
-_ADDRESS = re.compile(r"(?:0x)?([0-9a-fA-F]{1,64})")
-_BYTES = re.compile(r"(?:0x)?([0-9a-fA-F]*)")
+_ADDRESS = re.compile(r"(?:0x)?(?P<digits>[0-9a-fA-F]{1,64})")
+_BYTES = re.compile(r"(?:0x)?(?P<digits>[0-9a-fA-F]*)")
 
 
 def _expected(form: str, value: object) -> InputError:
@@ -35,17 +36,17 @@ def _integer(kind: Integer, value: object) -> int:
 def _address(value: object) -> Address:
     if not (isinstance(value, str) and (found := _ADDRESS.fullmatch(value))):
         raise _expected('an address in hex, such as "0x1"', value)
-    return Address.parse(f"0x{found[1]}")
+    return Address.parse("0x" + found["digits"])
 
 
 def _bytes(value: object) -> bytes:
     if not (isinstance(value, str) and (found := _BYTES.fullmatch(value)) and len(value) % 2 == 0):
         raise _expected('bytes in hex, such as "0x0102"', value)
-    return bytes.fromhex(found[1])
+    return bytes.fromhex(found["digits"])
 
 
 def _vector(element: Type, value: object) -> bytes:
-    if element is INTEGERS[8]:
+    if element is _BYTE:
         return bcs.blob(_bytes(value))
     if not isinstance(value, list):
         raise _expected(f"a list of {element}", value)
@@ -73,11 +74,11 @@ def _enum(kind: StructType, value: object) -> bytes:
 
 def _option(kind: StructType, value: object) -> bytes:
     if not (isinstance(value, dict) and "vec" in value):
-        is_byte = kind.arguments[0] is INTEGERS[8]
+        is_byte = kind.arguments[0] is _BYTE
         none, some = ('"0x"', '"0x01"') if is_byte else ("[]", "[VALUE]")
         raise _expected(f'an {kind} as {{"vec": {none}}} or {{"vec": {some}}}', value)
     encoded = _vector(kind.arguments[0], value["vec"])
-    if encoded[0] > 1:
+    if bcs.Reader(encoded).length() > 1:
         raise InputError("an Option holds at most one value.")
     return encoded
 

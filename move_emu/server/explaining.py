@@ -80,5 +80,7 @@ def result(chain: Chain, verb: str, receipt: Receipt, caveats: Caveats) -> None:
     elif log.isEnabledFor(logging.INFO):
         call = _call(receipt.transaction)
         new = caveats.new(receipt.caveat)
-        caveat = f" Not exact: {new}." if new else " Not exact." * bool(receipt.caveat)
+        caveat = ""
+        if receipt.caveat:
+            caveat = f" Not exact: {new}." if new else " Not exact."
         log.info("%s %s: %s, %d gas.%s", verb, call, receipt.outcome, receipt.gas_used, caveat)

@@ -72,9 +72,10 @@ def write(path: Path, entry: tuple[Any, ...]) -> None:
     data = marshal.dumps(tuple(entry))
     partial = path.with_suffix(f".{os.urandom(8).hex()}")
     try:
-        path.parent.mkdir(exist_ok=True)
-        partial.write_bytes(checksum(path.name.encode() + data) + data)
-        partial.replace(path)
-    except OSError:
+        with contextlib.suppress(OSError):
+            path.parent.mkdir(exist_ok=True)
+            partial.write_bytes(checksum(path.name.encode() + data) + data)
+            partial.replace(path)
+    finally:  # Also when a signal stops the command.
         with contextlib.suppress(OSError):
             partial.unlink()
