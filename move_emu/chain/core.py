@@ -158,6 +158,7 @@ class Chain(Calling, Storing, Blocks):
     def _run_on(self, machine: Machine, engine: str) -> None:
         self._machine, self.engine = machine, engine
         machine.observers = self._first.observers
+        machine.traces_failures = self._first.traces_failures
         machine.engine.records_steps |= bool(self._followers)
         self.program, self.state = machine.program, machine.state
         self._tags.clear()
@@ -275,12 +276,17 @@ class Chain(Calling, Storing, Blocks):
     def unwatch(self, observer: Observer) -> None:
         self._machine.observers.remove(observer)
 
+    def trace_failures(self) -> None:
+        """From now on, a failure can show its values even if it is run with `writes=False`."""
+        self._first.traces_failures = self._machine.traces_failures = True
+
     def follow_steps(self, follower: Callable[[Result], None]) -> None:
         """From now on, record each instruction as it runs, and give `follower` every result."""
         self._followers.append(follower)
         self._machine.engine.records_steps = True
 
     def _announce(self, result: Result) -> None:
+        result.chain = self
         self.debug.show(result.record.output)
         for follower in self._followers:
             follower(result)

@@ -29,7 +29,15 @@ from move_emu.cli.options import (
 )
 from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
+from move_emu.cli.tracing import (
+    TraceAllOption,
+    TraceDepthOption,
+    TraceFunctionOption,
+    TraceOption,
+    tracing,
+)
 from move_emu.display import reports
+from move_emu.display.tracing import WIDTH as TRACE_WIDTH
 from move_emu.errors import InputError
 from move_emu.scenario.json_output import JsonOutput
 from move_emu.scenario.output import Detail, TextOutput
@@ -62,6 +70,10 @@ def run(
     full: Annotated[
         bool, typer.Option("--all", help="As -v, with every pass of a repeat and every event.")
     ] = False,
+    trace: TraceOption = False,
+    trace_depth: TraceDepthOption = None,
+    trace_function: TraceFunctionOption = None,
+    trace_all: TraceAllOption = False,
     covered: coverage.CoverageOption = False,
     lcov: coverage.LcovOption = None,
     as_json: JsonOption = False,
@@ -69,6 +81,9 @@ def run(
     """Run a scenario: print each transaction's outcome, gas, cost and events."""
     if quiet and (verbose or full):
         raise InputError("-q prints less, and -v and --all print more: use one.")
+    traced = tracing(trace, trace_depth, trace_function, trace_all)
+    if quiet and traced:
+        raise InputError("-q prints less, and --trace prints more: use one.")
     detail = Detail.ALL if full else Detail(Detail.BRIEF + verbose - quiet)
     loaded = scenario.load(file)
     check_outputs(save, lcov, inputs=[file, schedule, *(code or ()), *loaded.inputs], state=state)
@@ -84,11 +99,15 @@ def run(
     stream = sys.stdout
     table = (sys.stderr if as_json else stream) if covered else None
     report_coverage = coverage.measure(chain, table, lcov)
+    chain.trace_failures()
     usual = reports.WIDTH if detail >= Detail.VERBOSE else _BRIEF_WIDTH
+    usual = TRACE_WIDTH if traced else usual
     width = max(60, min(shutil.get_terminal_size((usual, 0)).columns, 140))
     color = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     output = (
-        JsonOutput(chain, stream) if as_json else TextOutput(chain, stream, width, color, detail)
+        JsonOutput(chain, stream, traced)
+        if as_json
+        else TextOutput(chain, stream, width, color, detail, traced)
     )
     with progress("steps") as tick:
 
@@ -103,7 +122,7 @@ def run(
             on_step=on_step,
             on_failure=output.failure,
             on_print=output.print,
-            execute=lambda sent, commit: chain.execute(sent, commit=commit, writes=False),
+            execute=lambda sent, commit: chain.execute(sent, commit=commit, writes=bool(traced)),
             keep_steps=False,
         )
     output.finish(done)

@@ -17,19 +17,22 @@ from move_emu.move.structs import VARIANT, SpelledOption
 from move_emu.move.tags import TypeTag
 from move_emu.vm.events import Event
 from move_emu.vm.invocation import CallReceipt
-from move_emu.vm.receipt import Outcome, Receipt, ViewResult
-from move_emu.vm.stack import Frame, stack_text
+from move_emu.vm.program import FRAMEWORK, Program
+from move_emu.vm.receipt import Outcome, Receipt, Result, ViewResult
+from move_emu.vm.stack import Frame
 
 APT_DECIMALS = 8
 WIDTH = 100
 PENNILESS = ("INSUFFICIENT_BALANCE_FOR_TRANSACTION_FEE", "SENDING_ACCOUNT_DOES_NOT_EXIST")
 """Why the chain discards the transaction of a sender who was never funded."""
+INNER_FAILURE = "the multisig account's call failed"
 
 Names = Mapping[Address, str]
 
 _NO_NAMES: Names = {}
 _GLUE = "\0"
 """Stands for a space at which a line must not break."""
+_MODULE = re.compile(r"(0x[0-9a-f]+)::(\w+)")
 _TYPE_INFO = ["account_address", "module_name", "struct_name"]
 
 
@@ -73,6 +76,17 @@ def short_type(tag: TypeTag) -> str:
     """Without addresses or modules, such as `Coin<AptosCoin>`."""
     inner = ", ".join(map(short_type, tag.arguments))
     return f"{tag.name}<{inner}>" if inner else tag.name
+
+
+def readable(program: Program, name: object) -> str:
+    """A Move name with each package called by its name, as a scenario or `Chain` takes it."""
+
+    def rename(found: re.Match[str]) -> str:
+        address = Address.parse(found[1])
+        module = address != FRAMEWORK and program.module_at(address, found[2])
+        return module.path if module else found[0]
+
+    return _MODULE.sub(rename, str(name))
 
 
 def address_names(chain: Chain) -> Names:
@@ -130,6 +144,14 @@ def outcome_text(outcome: Outcome) -> str:
     return f"{kind} {outcome.name}{where}{detail}"
 
 
+def verdict_text(result: Result) -> str:
+    """The outcome, with the failure that a multisig account's success can hide."""
+    text = outcome_text(result.outcome)
+    if result.success and result.failure:
+        text += f", but {INNER_FAILURE}: {outcome_text(result.failure)}"
+    return text
+
+
 def gas_parts(gas: Gas) -> dict[str, Decimal]:
     """In gas units. Their sum, rounded up, is the gas used."""
     parts = {
@@ -178,7 +200,7 @@ def _gas_lines(gas: Gas, width: int) -> list[str]:
 
 
 def _headline(result: Receipt | ViewResult) -> str:
-    text = outcome_text(result.outcome)
+    text = verdict_text(result)
     if isinstance(result, Receipt) and result.discarded:
         return f"{text}, at no cost"
     text += f", {result.gas_used:,} gas units"
@@ -218,7 +240,7 @@ def event_names(receipt: Receipt, names: Names = _NO_NAMES) -> list[str]:
 
 def stack_lines(result: Receipt | ViewResult) -> list[str]:
     """Never wrapped, so that a terminal can follow each `file:line`."""
-    return [printable(line.expandtabs(4)) for line in stack_text(result.stack).split("\n") if line]
+    return [printable(line.expandtabs(4)) for line in result.failure_text().split("\n") if line]
 
 
 def place_text(result: Receipt | ViewResult) -> str:
@@ -285,6 +307,8 @@ def receipt_json(result: Receipt | ViewResult) -> dict[str, Any]:
         "gas": {name: float(units) for name, units in gas_parts(result.gas).items()},
         "caveat": result.caveat or None,
     }
+    if result.success and result.failure:
+        data["inner_failure"] = result.failure.vm_status
     if stack := result.stack:
         data["stack"] = list(map(_frame_json, stack))
     if isinstance(result, ViewResult | CallReceipt):

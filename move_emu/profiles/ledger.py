@@ -1,28 +1,13 @@
 """Joins what a step read with what it wrote, item by item, and decodes each."""
 
-import re
-
-from move_emu.move.address import Address
+from move_emu.display.reports import readable
 from move_emu.move.structs import unboxed
 from move_emu.move.types import Type
 from move_emu.profiles.model import Item
 from move_emu.vm.keys import StateKey, split_group
-from move_emu.vm.program import FRAMEWORK, Program
+from move_emu.vm.program import Program
 from move_emu.vm.receipt import Write
 from move_emu.vm.state import Slot
-
-_MODULE = re.compile(r"(0x[0-9a-f]+)::(\w+)")
-
-
-def readable(program: Program, name: object) -> str:
-    """A Move name with each package called by its name, as a scenario or `Chain` takes it."""
-
-    def rename(found: re.Match[str]) -> str:
-        address = Address.parse(found[1])
-        module = address != FRAMEWORK and program.module_at(address, found[2])
-        return module.path if module else found[0]
-
-    return _MODULE.sub(rename, str(name))
 
 
 class Ledger:

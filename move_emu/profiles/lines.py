@@ -3,10 +3,10 @@
 import collections
 from collections.abc import Hashable
 
+from move_emu.display.reports import readable
 from move_emu.engines.bytecode import FunctionSteps, Sources, Steps, opcodes
 from move_emu.gas.calltree import Node
 from move_emu.move.address import is_special
-from move_emu.profiles.ledger import readable
 from move_emu.profiles.model import Line
 from move_emu.vm.program import Program
 

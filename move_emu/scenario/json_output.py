@@ -9,6 +9,7 @@ import attrs
 
 from move_emu.chain import Chain
 from move_emu.display import reports
+from move_emu.display.tracing import Tracing
 from move_emu.scenario.output import Tally
 from move_emu.scenario.running import Printed, Run, Step, Unmet
 
@@ -18,7 +19,8 @@ FORMAT = 1
 class JsonOutput:
     """Prints one object at the end, so that a mistake midway leaves no half of one."""
 
-    def __init__(self, chain: Chain, stream: IO[str]) -> None:
+    def __init__(self, chain: Chain, stream: IO[str], tracing: Tracing | None = None) -> None:
+        self._tracing = tracing
         self._chain = chain
         self._stream = stream
         self._total = Tally()
@@ -34,7 +36,9 @@ class JsonOutput:
     def step(self, step: Step) -> None:
         if step.kind == "transaction":
             self._total.add(step)
-        entry = {"line": step.line, "text": step.text, "kind": step.kind}
+        entry: dict[str, object] = {"line": step.line, "text": step.text, "kind": step.kind}
+        if self._tracing:
+            entry["trace"] = self._tracing.of(step.result).to_json()
         name = {"view": "views", "call": "calls"}.get(step.kind, "transactions")
         self._add(name, entry | reports.receipt_json(step.result))
 

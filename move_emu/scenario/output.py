@@ -10,6 +10,7 @@ import attrs
 
 from move_emu.chain import Chain
 from move_emu.display import reports
+from move_emu.display.tracing import Tracing
 from move_emu.move.address import Address
 from move_emu.scenario.running import Printed, Run, Step, Unmet
 from move_emu.vm.invocation import CallReceipt
@@ -39,6 +40,12 @@ class Detail(enum.IntEnum):
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _trace_style(line: str) -> str:
+    if line.endswith("✗") or line.lstrip().startswith(("Cause: ", "Last comparison: ")):
+        return _RED
+    return _DIM if re.search("─ (read|write) ", line) else _GREEN if "─ emit " in line else ""
 
 
 @attrs.define
@@ -72,8 +79,15 @@ class TextOutput:
     """Prints as the run goes, and sums up each statement of a `repeat` after its first passes."""
 
     def __init__(
-        self, chain: Chain, stream: IO[str], width: int, color: bool, detail: Detail
+        self,
+        chain: Chain,
+        stream: IO[str],
+        width: int,
+        color: bool,
+        detail: Detail,
+        tracing: Tracing | None = None,
     ) -> None:
+        self._tracing = tracing
         self._chain = chain
         self._stream = stream
         self._width = width
@@ -86,7 +100,7 @@ class TextOutput:
         self._repeated: dict[tuple[int, str, str], Tally] = {}
         self._hidden: Step | None = None
         """The latest step, unless it has been shown in full."""
-        self._has_rows = self._has_handles = False
+        self._has_rows = self._has_handles = self._has_traces = False
         self._emitters: dict[Address, None] = {}
 
     def _write(self, lines: list[str], style: Callable[[str], str] | str = "") -> None:
@@ -148,13 +162,28 @@ class TextOutput:
         new = self._caveats.new(caveat)
         self._write(self._wrap(new and f"inexact: {new}"), _DIM)
 
+    def _cause(self, result: Receipt | ViewResult) -> list[str]:
+        if not result.stack:
+            return []
+        from move_emu import traces  # Slow to import.
+
+        return self._wrap(traces.cause(result))
+
+    def _show_trace(self, step: Step, tracing: Tracing) -> None:
+        trace = tracing.of(step.result)
+        if trace.calls or not tracing.function:
+            self._title(step.line, step.text)
+            lines = tracing.text(trace, self._width - _MARGIN).split("\n")
+            self._write([(" " * _MARGIN + line).rstrip() for line in [*lines, ""]], _trace_style)
+            self._hidden, self._has_traces = None, True
+
     def _show_briefly(self, step: Step) -> None:
         result, outcome = step.result, reports.outcome_text(step.result.outcome)
         cost = result.net_cost if isinstance(result, Receipt) else 0
         self._row(step, outcome.split()[0], result.gas_used, cost, result.success)
-        if not result.success:
-            self._write(self._wrap(outcome), _YELLOW)
-            self._write(self._wrap(reports.place_text(result)), _DIM)
+        if result.failure:
+            self._write(self._wrap(reports.verdict_text(result)), _YELLOW)
+            self._write(self._wrap(reports.place_text(result)) + self._cause(result), _DIM)
         elif isinstance(result, Receipt):
             self._write(self._events(result), _DIM)
         if isinstance(result, ViewResult | CallReceipt) and result.success and result.values:
@@ -187,7 +216,9 @@ class TextOutput:
             tally.add(step)
             if tally.steps > SHOWN_PASSES:
                 return
-        if self._detail is Detail.BRIEF:
+        if self._tracing:
+            self._show_trace(step, self._tracing)
+        elif self._detail is Detail.BRIEF:
             self._show_briefly(step)
         else:
             self._show(step)
@@ -246,6 +277,8 @@ class TextOutput:
         if self._has_rows and not run.failures:
             self._skip_line()
         self._list_accounts()
+        if self._tracing and self._tracing.function and not self._has_traces:
+            self._write(reports.wrap(f"No step called {self._tracing.function}.", self._width))
         if self._has_rows:
             legend = "#N is the creation number of an event's handle. " if self._has_handles else ""
             self._write(reports.wrap(f"{legend}For more detail, add -v.", self._width), _DIM)

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 from move_emu.chain import Chain
 from move_emu.chain.remote import NodeError
 from move_emu.coverage import Coverage, Report
+from move_emu.display.reports import readable
 from move_emu.errors import InputError
 from move_emu.gas.meter import Gas
-from move_emu.profiles.ledger import readable
 from move_emu.unit_tests.expectations import OUT_OF_GAS, describe
 from move_emu.unit_tests.functions import CallMeter, Calls
 from move_emu.unit_tests.loading import Loaded

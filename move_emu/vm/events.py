@@ -4,7 +4,7 @@ from typing import Any
 
 from move_emu.move.address import ZERO, Address
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import Codec
+from move_emu.move.types import Codec, Type
 
 
 class Event:
@@ -29,6 +29,11 @@ class Event:
     @property
     def type(self) -> str:
         return str(self.tag)
+
+    @property
+    def kind(self) -> Type:
+        """What decodes the bytes of `encode`."""
+        return self._kind.public
 
     @property
     def has_handle(self) -> bool:

@@ -61,6 +61,8 @@ class Machine:
         """Admit a transaction over the limit of size, as for a package that needs several."""
         self.observers: list[Observer] = []
         """They watch each transaction, view and direct call."""
+        self.traces_failures = False
+        """Run a transaction that fails again, if it would otherwise keep too little to trace."""
         self._required: dict[str, Slot] = {}
         self._storage_gas = b""
         if session.baseline.deposits:
@@ -147,7 +149,7 @@ class Machine:
         try:
             return self._attempt(transaction, version, commit, writes, index, False)
         except Imprecise:
-            pass
+            writes |= self.traces_failures
         with _exactly():
             return self._attempt(transaction, version, commit, writes, index, True)
 
@@ -172,11 +174,15 @@ class Machine:
                 outcome = outcomes.discarded(refusal.status, refusal.detail)
                 changes, bill, events = {}, {}, []
             described = writeset.describe(changes, bill) if writes else None
-            keep = commit and outcome.status != "Discarded"
+            has_failed = outcome is not SUCCESS or trace.inner_failure
+            is_redone = has_failed and self.traces_failures and not writes and trace.frames()
+            keep = commit and outcome.status != "Discarded" and not is_redone
         finally:
             if not keep:
                 state.undo(start)
             state.commit()
+        if is_redone:
+            return self._attempt(transaction, version, commit, True, index, stepwise)
         self._end()
         results = outcome, meter.gas, self.program, trace
         return Receipt(*results, transaction, time, version, events, described)

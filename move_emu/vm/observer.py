@@ -70,6 +70,9 @@ class Frame(Protocol):
         A number, an address or a reference keeps its last value when it is moved.
         """
 
+    def local(self, index: int) -> Value | None:
+        """One of the locals, without the work of finding the rest."""
+
     def arguments(self) -> list[Value | None]:
         """The first of the locals."""
 

@@ -1,6 +1,7 @@
 """What a transaction or a view did, and what it cost."""
 
-from collections.abc import Sequence
+import pkgutil
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple, Protocol
 
 import attrs
@@ -13,10 +14,11 @@ from move_emu.move.errors import InputError
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import Type
 from move_emu.vm.events import Event
-from move_emu.vm.keys import StateKey
+from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.observer import Observer
 from move_emu.vm.program import Program
-from move_emu.vm.stack import Frame, stack_text
+from move_emu.vm.stack import Frame
+from move_emu.vm.state import Slot
 from move_emu.vm.transaction import Transaction
 
 Status = Literal[
@@ -69,6 +71,14 @@ class Trace(Protocol):
     def counters(self) -> Sequence[int]:
         """The unique counters that it was given, which depend on its index in its block."""
 
+    @property
+    def reads(self) -> Mapping[Slot, Stored | None]:
+        """What it found in each item that it read, unless it ran with `writes=False`."""
+
+    @property
+    def inner_failure(self) -> Outcome | None:
+        """Of a multisig account's call, which fails while its transaction succeeds."""
+
     def frames(self) -> list[Frame]:
         """Where each function stood when it failed, outermost first."""
 
@@ -87,6 +97,11 @@ class NoTrace:
     """Stands in for a trace that was dropped to save memory."""
 
     output = counters = ()
+    inner_failure = None
+
+    @property
+    def reads(self) -> Mapping[Slot, Stored | None]:
+        return {}
 
     def frames(self) -> list[Frame]:
         return []
@@ -104,6 +119,11 @@ class NoTrace:
         return ""
 
 
+def _from_traces(name: str) -> Any:
+    """Traces are built on results, in a layer above this one, and are slow to import."""
+    return pkgutil.resolve_name(f"move_emu.traces:{name}")
+
+
 class Failure(Exception):
     """A transaction or view did not succeed, where the caller needed it to."""
 
@@ -114,7 +134,7 @@ class Failure(Exception):
         self.stack = result.stack
 
     def __str__(self) -> str:
-        return "\n".join(filter(None, [str(self.outcome), stack_text(self.stack)]))
+        return "\n".join(filter(None, [str(self.outcome), self.result.failure_text()]))
 
 
 @attrs.define
@@ -142,10 +162,9 @@ class Result:
     record: Trace = attrs.field(repr=False, alias="trace")
     chain_caveats: tuple[str, ...] = attrs.field(default=(), kw_only=True, repr=False)
     """Those that hold for whatever runs on its chain."""
-
-    @property
-    def trace(self) -> Trace:
-        return self.record
+    chain: Any = attrs.field(default=None, kw_only=True, repr=False, eq=False)
+    """The `Chain` that ran it, if one did. A trace takes the names of accounts from it."""
+    _failure_text: str | None = attrs.field(default=None, init=False, repr=False, eq=False)
 
     @property
     def success(self) -> bool:
@@ -158,7 +177,26 @@ class Result:
     @property
     def stack(self) -> list[Frame]:
         """Where each Move function stood when bytecode failed, outermost first."""
-        return [] if self.success else self.record.frames()
+        return self.record.frames() if self.failure else []
+
+    @property
+    def failure(self) -> Outcome | None:
+        """Its outcome if that is no success, or that of a multisig account's call that failed."""
+        return self.record.inner_failure if self.success else self.outcome
+
+    def failure_text(self) -> str:
+        """The stack with each frame's values, which it runs again to learn. Empty with no stack."""
+        if self._failure_text is None:
+            self._failure_text = _from_traces("failure_text")(self) if self.stack else ""
+        return self._failure_text
+
+    def trace(self, depth: int | None = 1, function: str | None = None) -> Any:
+        """Its calls with their values, and what it changed: a `move_emu.traces.Trace`.
+
+        It goes `depth` levels into the framework, or with None all the way. With `function`, it
+        holds only the calls of that.
+        """
+        return _from_traces("trace")(self, depth, function)
 
     @property
     def debug_output(self) -> list[str]:

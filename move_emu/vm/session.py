@@ -14,6 +14,7 @@ from move_emu.move.errors import InputError, SafetyError
 from move_emu.move.types import Type
 from move_emu.vm import session_ids
 from move_emu.vm.events import Event
+from move_emu.vm.keys import Stored
 from move_emu.vm.release import Release
 from move_emu.vm.session_ids import Stage
 from move_emu.vm.state import Slot, State
@@ -53,6 +54,8 @@ class Session:
         self.event_size = 0
         """With their types and handles, as pricing counts them."""
         self.event_data_sizes: list[int] = []
+        self.reads: dict[Slot, Stored | None] | None = None
+        """What the transaction found in each item that it read, if it may be traced."""
         self.transaction: Transaction | None = None
         """None in a view."""
         self.stage: Stage = "main"
@@ -123,13 +126,19 @@ class Session:
         return slot.value
 
     def remember(self, slot: Slot) -> None:
-        """For an engine to extend: the pipeline has read an item."""
+        """Note a read that does not go through `first_touch`."""
+        item = slot.group or slot
+        if self.reads is not None and item not in self.reads:
+            value = item.encode()
+            self.reads[item] = None if value is None else Stored(value, item.deposit)
 
     def decoded(self, slot: Slot, kind: Type) -> None:
         """For an engine to extend: the bytes in `slot` have just become a value."""
 
     def first_touch(self, slot: Slot, kind: Type) -> int:
         """Open a resource that this session has not read yet, and return the bytes loaded."""
+        if self.reads is not None:
+            self.remember(slot)
         if slot.type is not kind:
             self.open(slot, kind)
         slot.seen = self.number

@@ -1,6 +1,6 @@
 """Where each Move function stood when a transaction or a view failed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Protocol
 
@@ -86,22 +86,27 @@ def _cycle(frames: Sequence[Frame], start: int) -> tuple[int, int]:
     return best
 
 
-def _folded(frames: Sequence[Frame]) -> Iterator[str]:
+def _folded(frames: Sequence[Frame]) -> Iterator[int | str]:
+    """The index of each frame that is shown, and a remark for those that are not."""
     start = 0
     while start < len(frames):
         length, again = _cycle(frames, start)
-        yield from map(str, frames[start : start + length])
+        yield from range(start, start + length)
         if again:
             what = "frame above comes" if length == 1 else f"{length} frames above come"
             yield f"[the {what} {again:,} more times]"
         start += length * (again + 1)
 
 
-def stack_text(frames: Sequence[Frame]) -> str:
-    """Outermost first, as Python has it, with recursion folded. Empty if there are no frames."""
+def stack_text(frames: Sequence[Frame], below: Callable[[int], list[str]] = lambda _: []) -> str:
+    """Outermost first, as Python has it, with recursion folded. Empty if there are no frames.
+
+    `below` gives more lines for the frame at an index.
+    """
     entries = list(_folded(frames))
     if len(entries) > _MOST_SHOWN:
         entries[_MOST_SHOWN // 2 : -_MOST_SHOWN // 2] = ["[more frames]"]
     entries += dict.fromkeys(f"note: {frame.note}" for frame in frames if frame.note)
-    lines = [f"  {line}" for entry in entries for line in entry.split("\n")]
+    texts = (e if isinstance(e, str) else "\n  ".join([str(frames[e]), *below(e)]) for e in entries)
+    lines = [f"  {line}" for text in texts for line in text.split("\n")]
     return "\n".join(["Move stack, innermost last:", *lines]) if lines else ""

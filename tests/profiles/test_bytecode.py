@@ -7,8 +7,8 @@ import itertools
 import pytest
 from compiled import PACKAGES, mainnet_code, npm_code
 
+from move_emu.display.reports import readable
 from move_emu.profiles import profile
-from move_emu.profiles.ledger import readable
 from move_emu.recordings.reading import Recording
 
 STEPS = 50

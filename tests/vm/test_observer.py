@@ -236,7 +236,7 @@ def test_the_runs_that_follow_from_branches_are_those_that_were_stepped(seed):
     chain.submit("home", "home::m::setup").check()
     tally, stepped = watching(chain, Tally(lambda program: None)), collections.Counter()
     for arguments in [(0, 0), (3, 1), (2**63 + 5, 7)]:
-        for ran in chain.run_view("home::m::run", *arguments).trace.steps().functions.values():
+        for ran in chain.run_view("home::m::run", *arguments).record.steps().functions.values():
             if ran.module.id[1] == "m":
                 name = ran.function.handle.name
                 stepped.update({(name, offset): runs for offset, runs in enumerate(ran.runs)})

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from move_emu.engines.bytecode.sources.files import SourceFile
     from move_emu.engines.bytecode.sources.library import ModuleSource, Sources
     from move_emu.engines.bytecode.sources.lines import is_generated, is_lambda
+    from move_emu.engines.bytecode.sources.variables import Variables
     from move_emu.engines.bytecode.trace import BytecodeTrace
     from move_emu.engines.bytecode.verifier import linking
     from move_emu.engines.bytecode.verifying import Problem, problem_in
@@ -50,6 +51,7 @@ __all__ = [
     "Sources",
     "Spelling",
     "Steps",
+    "Variables",
     "compatibility",
     "home_of",
     "is_generated",

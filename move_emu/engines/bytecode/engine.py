@@ -51,6 +51,7 @@ class BytecodeEngine:
         self.session = BytecodeSession(state, Meter(schedule), release)
         self.runner = Runner(self.session, passes.chosen())
         self.program = BytecodeProgram(self.runner, addresses)
+        self.session.locate = self.program.locate
         self.records_steps = not self.runner.passes.blocks
         """Profile each run as it happens, which is cheaper if every one will be asked for."""
         self._calls, self._validation = Calls(self.runner), Validation(self.runner)
@@ -171,6 +172,7 @@ class BytecodeEngine:
         if multisig and (multisig.is_running or outcome.name == "STORAGE_WRITE_LIMIT_REACHED"):
             multisig.is_running = False
             multisig.fail(outcome, failures.location(reason, stack))
+            self._trace.inner_failure = outcome
             return SUCCESS
         return outcome
 

@@ -16,7 +16,7 @@ from move_emu.engines.bytecode.binary.module import Module, read_module, read_sc
 from move_emu.engines.bytecode.loader import Loader, check_constraints
 from move_emu.engines.bytecode.profiler import Steps
 from move_emu.engines.bytecode.running import Runner
-from move_emu.engines.bytecode.sources.frames import frames
+from move_emu.engines.bytecode.sources.frames import frames, function_name
 from move_emu.engines.bytecode.sources.library import Sources
 from move_emu.engines.bytecode.sources.published import Published
 from move_emu.engines.bytecode.sources.saved import save
@@ -76,6 +76,9 @@ class BytecodeProgram(Program):
 
     def locate(self, places: Iterable[Place]) -> list[Frame]:
         return list(frames(places, self.sources, self.addresses))  # type: ignore[arg-type]
+
+    def function_name(self, module: Module, function: str) -> str:
+        return function_name(module, function, self.sources, self.addresses)
 
     def share_sources(self, other: Program) -> None:
         assert isinstance(other, BytecodeProgram)

@@ -10,6 +10,7 @@ from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, Token
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.errors import (
     METERED,
+    MissingNativeError,
     MoveAbort,
     NativeFault,
     PlacedRefusal,
@@ -26,6 +27,7 @@ from move_emu.engines.rules import PYTHON_FRAMES
 from move_emu.move.errors import Fault, Halt, InputError, Refusal
 from move_emu.vm.engine import Imprecise
 from move_emu.vm.observer import Observer
+from move_emu.vm.stack import stack_text
 
 
 def _in_native(reason: Halt, native: Routine) -> Halt:
@@ -119,6 +121,10 @@ class Runner:
         meter.prepay(-routine.locals_price)
         try:
             result = routine.run(0, *arguments)
+        except MissingNativeError as error:
+            self._locate(error)
+            error.stack, self.stack = stack_text(self.session.locate(self.stack)), []
+            raise
         except InputError:
             raise
         except Imprecise as error:

@@ -21,6 +21,7 @@ class BytecodeTrace:
         self.program = program
         self.stack: list[Place] = []
         """After a failure, where each function stood, outermost first."""
+        self.inner_failure: Outcome | None = None
         self.output: list[str] = []
         """What it printed through `0x1::debug`."""
         self.counters: list[int] = []

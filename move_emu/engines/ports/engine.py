@@ -101,7 +101,9 @@ class PortEngine:
             self._linker.entry(constructor.function, types)(*types, value.inner)
 
     def begin(self, stepwise: bool, profiled: bool, observers: list[Observer]) -> PortTrace:
-        return self._tracer.begin()
+        trace = self._tracer.begin()
+        self.session.reads = trace.reads if profiled else None
+        return trace
 
     def prologue(self, transaction: Transaction, pays: bool) -> None:
         if what := _needs_bytecode(transaction):

@@ -13,10 +13,12 @@ from move_emu.engines.ports.tables import Feature, InstructionTable
 from move_emu.gas import calltree
 from move_emu.gas.meter import Meter
 from move_emu.move.errors import Refusal, UnsupportedError
+from move_emu.vm.keys import Stored
 from move_emu.vm.observer import Observer
 from move_emu.vm.program import NEEDS_BYTECODE
 from move_emu.vm.receipt import Outcome
 from move_emu.vm.stack import Frame as StackFrame
+from move_emu.vm.state import Slot
 
 LONG_TRACE = 2000
 """Loops ask whether gas is left once the trace has grown by this much."""
@@ -37,10 +39,12 @@ class PortTrace:
     """What a transaction ran. Nothing is built from it until it is asked for."""
 
     output = counters = ()
+    inner_failure = None
 
     def __init__(self, table: InstructionTable) -> None:
         self.table = table
         self.settlements: list[Settlement] = []
+        self.reads: dict[Slot, Stored | None] = {}
 
     def frames(self) -> list[StackFrame]:
         return []

@@ -138,7 +138,7 @@ class Checker:
         except NodeError:
             raise
         except MissingNativeError as error:
-            return Verdict.skip(entry, Cause.MISSING_NATIVE, str(error)), None
+            return Verdict.skip(entry, Cause.MISSING_NATIVE, error.args[0]), None
         except UnsupportedError as error:
             cause = Cause.NO_PORT if entry.as_json else Cause.NOT_MODELLED
             return Verdict.skip(entry, cause, str(error)), None
@@ -187,7 +187,7 @@ class Checker:
 
     def _find_index(self, committed: Committed, first: _Replay) -> _Replay:
         """Where the ledger has no hash of it. It matters only to code that takes a counter."""
-        if not first.receipt.trace.counters:
+        if not first.receipt.record.counters:
             return first
         if (told := block_index.from_node(self._archive, committed.version)) is not None:
             return self._from_bcs(committed, told)

@@ -3,17 +3,21 @@
 from typing import Any
 
 from move_emu.engines.bytecode.natives.call import Linked, Native, NativeCall, string
+from move_emu.vm.stack import stack_text
 
 
 def _print(call: NativeCall) -> Linked:
     def print_(text: Any) -> None:
-        call.session.output.append(f"[debug] {text[0].decode(errors='replace')}")
+        shown = text[0].decode(errors="replace")
+        if not shown and (stack := call.stack())[-2].function == "print_stack_trace":
+            shown = stack_text(call.session.locate(stack[:-2]))
+        call.session.output.append(f"[debug] {shown}")
 
     return print_
 
 
 NATIVES = {
     "native_print": Native(_print),
-    # Empty, as on the chain: the length of a string can change the gas of what follows.
+    # Empty, as on the chain, since its length can change gas. `native_print` supplies the stack.
     "native_stack_trace": Native(lambda _: lambda: string("")),
 }

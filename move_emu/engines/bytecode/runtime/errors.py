@@ -12,6 +12,12 @@ METERED = "OUT_OF_GAS", "EXECUTION_LIMIT_REACHED", "IO_LIMIT_REACHED", "MEMORY_L
 class MissingNativeError(UnsupportedError):
     """Code called a native function that we do not have."""
 
+    stack = ""
+    """The Move functions that led to the call, as text."""
+
+    def __str__(self) -> str:
+        return "\n".join(filter(None, [super().__str__(), self.stack]))
+
 
 class MoveAbort(Halt):
     def __init__(

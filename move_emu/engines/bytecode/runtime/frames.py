@@ -88,6 +88,9 @@ class LiveFrame:
     def locals(self) -> list[Value | None]:
         return list(self._values(self.routine.locals))
 
+    def local(self, index: int) -> Value | None:
+        return next(self._values(self.routine.locals[index : index + 1]), None)
+
     def arguments(self) -> list[Value | None]:
         count = len(self.routine.function.handle.parameters)
         return list(self._values(self.routine.locals[:count]))

@@ -1,6 +1,6 @@
 """A session of the bytecode engine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from move_emu.engines.bytecode.effort import MAX_COPYING, Effort
@@ -12,9 +12,9 @@ from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ABSENT
 from move_emu.move import bcs
 from move_emu.move.errors import InputError, Refusal
-from move_emu.vm.keys import Stored
 from move_emu.vm.release import Release
 from move_emu.vm.session import Session
+from move_emu.vm.stack import Frame, Place
 from move_emu.vm.state import Slot, State
 from move_emu.vm.unrecorded import Unrecorded
 
@@ -33,8 +33,6 @@ class BytecodeSession(Session):
         """What natives remember until the session ends, under their module's name."""
         self.loaded: set[bytes] = set()
         """The keys of the modules that the transaction has paid for, in any of its sessions."""
-        self.reads: dict[Slot, Stored | None] | None = None
-        """What the transaction found in each item that it read, if it may be run again."""
         self.counters: list[int] = []
         """The unique counters that the transaction has been given."""
         self.output: list[str] = []
@@ -43,6 +41,8 @@ class BytecodeSession(Session):
         """The rules that the transaction has used, of those that no recording confirms."""
         self.replaced: dict[str, None] = {}
         """The functions whose replacements the transaction has met."""
+        self.locate: Callable[[Sequence[Place]], list[Frame]] = lambda places: []
+        """The program's, for code that shows its stack."""
         self._large = LargeItems(state.journal)
         self._start = 0
         """Where in the journal the session began."""
@@ -75,13 +75,6 @@ class BytecodeSession(Session):
                 status = "VM_EXTENSION_ERROR" if in_table else "VALUE_SERIALIZATION_ERROR"
                 raise Refusal(status, f"a {kind} nests too deeply to be stored")
 
-    def remember(self, slot: Slot) -> None:
-        """Note a read that does not go through `first_touch`."""
-        item = slot.group or slot
-        if self.reads is not None and item not in self.reads:
-            value = item.encode()
-            self.reads[item] = None if value is None else Stored(value, item.deposit)
-
     def open(self, slot: Slot, kind: Any) -> Any:
         if slot.type is not kind:
             slot.encoder = None
@@ -102,8 +95,6 @@ class BytecodeSession(Session):
         if slot.size >= LARGE:
             self.open(slot, kind)
             slot.encoder = self._large.encode
-        if self.reads is not None:
-            self.remember(slot)
         if slot.size > 0 and kind.shape.has_functions:
             self.note_function_values(kind)
         return Session.first_touch(self, slot, kind)

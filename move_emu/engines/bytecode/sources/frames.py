@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import attrs
 
-from move_emu.engines.bytecode.binary.module import Module
+from move_emu.engines.bytecode.binary.module import SCRIPT, Module
 from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.engines.bytecode.runtime.routines import Place
 from move_emu.engines.bytecode.sources.library import Sources
@@ -23,6 +23,15 @@ def module_path(module: Module, addresses: Mapping[str, Address]) -> str:
     return next((f"{package}::{name}" for package in named), str(module))
 
 
+def function_name(
+    module: Module, function: str, sources: Sources, addresses: Mapping[str, Address]
+) -> str:
+    """A script's function has no name in its bytecode, so it is called by that of its build."""
+    source = sources.of(module)
+    name = source.name if module.id == SCRIPT and source.unit else function
+    return f"{module_path(module, addresses)}::{name}"
+
+
 def _at(frame: Frame, lines: Lines | None) -> Frame:
     if not lines:
         return frame
@@ -38,7 +47,7 @@ def frames(
 ) -> Iterator[Frame]:
     for module, function, offset in stack:
         source = sources.of(module)
-        frame = Frame(f"{module_path(module, addresses)}::{function}", offset, note=source.note)
+        frame = Frame(function_name(module, function, sources, addresses), offset, note=source.note)
         if not (origins := source.origins(function)):
             yield frame if source.map else _at(frame, source.heading(function))
             continue

@@ -10,7 +10,7 @@ import attrs
 
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.module import SCRIPT, Module, read_module, read_script
-from move_emu.engines.bytecode.sources import builds, lines
+from move_emu.engines.bytecode.sources import builds, lines, variables
 from move_emu.engines.bytecode.sources.builds import Build
 from move_emu.engines.bytecode.sources.files import SourceFile
 from move_emu.engines.bytecode.sources.lines import Lines, Origin
@@ -76,6 +76,18 @@ class ModuleSource:
             )
         return self._origins.get(function, [])
 
+    def variables(self, function: str, parameters: tuple[str, ...]) -> variables.Variables:
+        """`parameters` are names from elsewhere, for code that has no map."""
+        definition = self.module.functions[function]
+        if not (self.map and definition.code):
+            return variables.unnamed(definition, parameters)
+        mapped = self.map.functions[definition.index]
+        file = self.build and self.build.file(mapped.definition.file)
+        body = range(mapped.definition.start, 1 << 32)
+        if file and not lines.is_lambda(function):
+            body = outline.body(file.bare, body.start)
+        return variables.named(definition, mapped, file, self.origins(function), body)
+
     def counted_on(self, origin: Origin) -> Lines:
         """Inlined code counts on its own line, unless a package took it from a dependency."""
         if not (origin.inline and self.build):
@@ -96,7 +108,7 @@ class ModuleSource:
 def _misplaced(module: Module, map_: SourceMap, file: SourceFile) -> str | None:
     """Why the source shows that the map is not that of `module`."""
     for name, function in module.functions.items():
-        definition, _, code = map_.functions[function.index]
+        definition, _, code, _ = map_.functions[function.index]
         spans = definition, *code.values()
         if any(span.end > len(file.data) for span in spans if span.file == map_.definition.file):
             return f"it puts {name} past the end of {file.path.name}"

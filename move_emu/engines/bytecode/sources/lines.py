@@ -58,7 +58,8 @@ def line_at(file: SourceFile, position: int) -> Lines:
     return Lines(file, number, number)
 
 
-def _edges(code: Sequence[Instruction]) -> Iterator[tuple[int, int]]:
+def edges(code: Sequence[Instruction]) -> Iterator[tuple[int, int]]:
+    """Each offset, with each that may run right after it."""
     for offset, (name, operand, _) in enumerate(code):
         if name in opcodes.BRANCHES:
             yield offset, operand
@@ -66,10 +67,10 @@ def _edges(code: Sequence[Instruction]) -> Iterator[tuple[int, int]]:
             yield offset, offset + 1
 
 
-def _regions(inlined: set[int], edges: Sequence[tuple[int, int]]) -> list[set[int]]:
+def _regions(inlined: set[int], flow: Sequence[tuple[int, int]]) -> list[set[int]]:
     """The inlined instructions, in groups that none of the function's own divides."""
     regions = {offset: {offset} for offset in inlined}
-    for start, end in edges:
+    for start, end in flow:
         if start in inlined and end in inlined and regions[start] is not regions[end]:
             small, large = sorted((regions[start], regions[end]), key=len)
             large |= small
@@ -96,13 +97,11 @@ def _call_sites(
         return {}
     real = _NOT_CALLS.union(_called(module, function))
     calls = [call for call in outline.calls(file.bare, body) if call.name not in real]
-    edges, sites = list(_edges(function.code)), dict[int, Lines]()
-    for region in _regions(inlined, edges):
-        before = (spans[a].start for a, b in edges if b in region and a not in region)
+    flow, sites = list(edges(function.code)), dict[int, Lines]()
+    for region in _regions(inlined, flow):
+        before = (spans[a].start for a, b in flow if b in region and a not in region)
         after = (
-            spans[b].end if b > a else body.stop
-            for a, b in edges
-            if a in region and b not in region
+            spans[b].end if b > a else body.stop for a, b in flow if a in region and b not in region
         )
         start, end = min(before, default=body.start), max(after, default=body.stop)
         starts = [call.start for call in calls if call.end > start and call.start < end]

@@ -27,6 +27,8 @@ class FunctionMap(NamedTuple):
     parameters: tuple[str, ...]
     code: dict[int, Span]
     """By offset. An instruction that is not listed has the span of the one before it."""
+    locals: tuple[tuple[str, Span], ...] = ()
+    """After the parameters: the name of each, and where that is declared."""
 
 
 class SourceMap(NamedTuple):
@@ -69,10 +71,8 @@ def _span(reader: Reader) -> Span:
     return span
 
 
-def _name(reader: Reader) -> str:
-    name = reader.text()
-    _span(reader)
-    return name
+def _name(reader: Reader) -> tuple[str, Span]:
+    return reader.text(), _span(reader)
 
 
 def _skip_label(reader: Reader) -> None:
@@ -87,11 +87,11 @@ def _struct(reader: Reader) -> Span:
 
 def _function(reader: Reader) -> FunctionMap:
     definition = _span(reader)
-    _type_parameters, parameters, _locals = (_several(reader, _name) for _ in range(3))
+    _type_parameters, parameters, locals_ = (_several(reader, _name) for _ in range(3))
     _several(reader, _skip_label)
     code = _indexed(reader, _span)
     reader.variant(2, "boolean")  # Whether it is native.
-    return FunctionMap(definition, tuple(parameters), code)
+    return FunctionMap(definition, tuple(name for name, _ in parameters), code, tuple(locals_))
 
 
 def read_map(data: bytes) -> SourceMap:

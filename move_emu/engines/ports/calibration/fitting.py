@@ -81,7 +81,7 @@ class Fit:
         schedule: Schedule,
     ) -> None:
         """From a recorded step's `data`, and our `result` of it, which is `ours` in that form."""
-        trace = result.trace
+        trace = result.record
         assert isinstance(trace, PortTrace)
         functions = {_short(name): f for name, f in data["profile"]["functions"].items()}
         status = (data.get("outcome") or data.get("error") or {"status": "Success"})["status"]

@@ -21,6 +21,7 @@ def _table_counter(base: str, sign: int) -> Native:
 
         def update(aggregator: Any, amount: int) -> None:
             slot = session.state.slot(StateKey("table", aggregator.handle, bytes(aggregator.key)))
+            session.remember(slot)
             value = (session.open(slot, INTEGERS[128]) or 0) + sign * amount
             if not 0 <= value <= aggregator.limit:
                 raise call.abort(OVERFLOW if sign > 0 else UNDERFLOW)

@@ -38,6 +38,8 @@ def _finder(
             push(Charge(frame, session.pricing.table_access))
         if slot.seen != session.number:
             slot.seen = session.number
+            if session.reads is not None:
+                session.remember(slot)
             if slot.type is not box:
                 session.open(slot, box)
                 slot.key_type = key_type
