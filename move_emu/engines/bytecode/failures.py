@@ -78,8 +78,8 @@ def location(reason: Halt, stack: Sequence[Place]) -> ModuleId | None:
 def _stop(reason: Halt, stack: Sequence[Place]) -> Stop:
     assert isinstance(reason, MoveAbort | Fault | Refusal)
     own = reason.module if isinstance(reason, MoveAbort | NativeFault) else None
-    if isinstance(reason, Refusal) and reason.status not in METERED:
-        stack = stack[:-1]  # For a call that it refuses to make, the VM blames the caller's caller.
+    if isinstance(reason, Refusal) and reason.status == "RUNTIME_DISPATCH_ERROR":
+        stack = stack[:-1]  # For a call into a locked module, the VM blames the caller's caller.
     module = own or (stack[-1].module.id if stack else None)
     if isinstance(reason, MoveAbort):
         return Stop("ABORTED", reason.code, module)
