@@ -16,8 +16,8 @@ from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.engines.bytecode.sources.violations import explain
 from move_emu.engines.bytecode.trace import BytecodeTrace
+from move_emu.engines.bytecode.transaction_validation import Validation, signer
 from move_emu.engines.bytecode.translator import passes
-from move_emu.engines.bytecode.validation import Validation, signer
 from move_emu.engines.bytecode.values.tags import to_token
 from move_emu.engines.bytecode.verifier.violations import Violation
 from move_emu.gas.meter import Meter

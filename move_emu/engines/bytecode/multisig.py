@@ -9,7 +9,7 @@ from move_emu.engines.bytecode.binary.module import SCRIPT
 from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.natives.call import string
 from move_emu.engines.bytecode.running import Runner
-from move_emu.engines.bytecode.validation import Validation, signer
+from move_emu.engines.bytecode.transaction_validation import Validation, signer
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.errors import Refusal

@@ -10,17 +10,17 @@ from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, Token
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.errors import (
     METERED,
+    ChargedFault,
     MissingNativeError,
     MoveAbort,
     NativeFault,
     PlacedRefusal,
-    PlainFault,
 )
 from move_emu.engines.bytecode.runtime.linker import Linker
 from move_emu.engines.bytecode.runtime.meters import BlockMeter, CodeMeter
 from move_emu.engines.bytecode.runtime.routines import Place, Routine, running
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
-from move_emu.engines.bytecode.runtime.steps import StepMeter
+from move_emu.engines.bytecode.runtime.step_meter import StepMeter
 from move_emu.engines.bytecode.runtime.watching import Watch
 from move_emu.engines.bytecode.translator.passes import Passes
 from move_emu.engines.rules import PYTHON_FRAMES
@@ -152,7 +152,7 @@ class Runner:
             error if isinstance(error, Halt) or not frames else self._from_python(error, frames[-1])
         )
         if self.meter is self.blocks and self.session.metered and isinstance(reason, Halt):
-            if not isinstance(reason, MoveAbort | PlainFault):
+            if not isinstance(reason, MoveAbort | ChargedFault):
                 return Imprecise()
             for routine, line in frames:
                 gas, memory, _ = routine.sites[line]
@@ -173,9 +173,9 @@ class Runner:
             instruction = module.functions[function].code[offset][0]
             place = f"{module}::{function}, at offset {offset},"
         if isinstance(error, IndexError) and instruction.startswith("Vec"):
-            return PlainFault("VECTOR_OPERATION_ERROR", "the vector has no such element")
+            return ChargedFault("VECTOR_OPERATION_ERROR", "the vector has no such element")
         if isinstance(error, ZeroDivisionError) and instruction in ("Div", "Mod"):
-            return PlainFault("ARITHMETIC_ERROR", "division by zero")
+            return ChargedFault("ARITHMETIC_ERROR", "division by zero")
         if isinstance(error, OSError):
             return error
         return MalformedCodeError(

@@ -5,7 +5,7 @@ from typing import Any
 from move_emu.engines.bytecode.natives.call import string
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
-from move_emu.engines.bytecode.validation import signer
+from move_emu.engines.bytecode.transaction_validation import signer
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault, Refusal
 from move_emu.vm.credentials import SLH_DSA

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from move_emu import Address
 from move_emu.engines.bytecode.runtime.errors import MissingNativeError
-from move_emu.engines.bytecode.validation import Validation
+from move_emu.engines.bytecode.transaction_validation import Validation
 from move_emu.move.tags import TypeTag
 from move_emu.vm import timed_features
 from move_emu.vm.features import Feature

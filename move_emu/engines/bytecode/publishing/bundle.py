@@ -17,7 +17,7 @@ from move_emu.engines.bytecode.publishing import (
     groups,
 )
 from move_emu.engines.bytecode.running import Runner
-from move_emu.engines.bytecode.validation import signer
+from move_emu.engines.bytecode.transaction_validation import signer
 from move_emu.engines.bytecode.values.types import module_key
 from move_emu.engines.bytecode.verifier import linking
 from move_emu.move.errors import Refusal

@@ -35,7 +35,7 @@ class MoveAbort(Halt):
         """Of a native or a check that aborted. Otherwise it is that of the running function."""
 
 
-class PlainFault(Fault):
+class ChargedFault(Fault):
     """An instruction failed after it was charged in full, so gas by the block is still exact."""
 
 

@@ -29,7 +29,7 @@ def _signed_div(left: int, right: int, high: int) -> int:
     """Rounds toward zero. The lowest number of a type cannot be divided by -1."""
     quotient = abs(left) // abs(right) * (1 if (left < 0) == (right < 0) else -1)
     if quotient > high:
-        raise errors.PlainFault("ARITHMETIC_ERROR")
+        raise errors.ChargedFault("ARITHMETIC_ERROR")
     return quotient
 
 
@@ -92,7 +92,7 @@ class Linker:
             "abort_with_message": errors.abort_with_message,
             "fault": Fault,
             "refusal": Refusal,
-            "plain_fault": errors.PlainFault,
+            "charged_fault": errors.ChargedFault,
         }
 
     def routine(self, module: ModuleId, name: str, types: tuple[Token, ...]) -> Routine:

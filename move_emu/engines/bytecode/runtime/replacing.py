@@ -5,7 +5,7 @@ from typing import Any
 
 from move_emu.engines.bytecode.runtime.meters import CodeMeter
 from move_emu.engines.bytecode.runtime.routines import Routine
-from move_emu.engines.bytecode.runtime.steps import StepMeter
+from move_emu.engines.bytecode.runtime.step_meter import StepMeter
 from move_emu.engines.bytecode.values.references import parts_of, target_of, values_in
 from move_emu.move.errors import InputError
 from move_emu.move.tags import TypeTag

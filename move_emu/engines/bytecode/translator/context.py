@@ -248,4 +248,4 @@ class Context:
         )
 
     def fail_if(self, condition: str, status: str) -> None:
-        self.out.attempt(f"if {condition}: raise plain_fault('{status}')")
+        self.out.attempt(f"if {condition}: raise charged_fault('{status}')")

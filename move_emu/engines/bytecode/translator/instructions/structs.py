@@ -48,7 +48,9 @@ def unpack(t: Context, op: Op) -> None:
     if tag:
         base, each = t.prices(op)
         charge = f"m.charge({base} + {each} * len({value.text}))"
-        t.out.attempt(f"if {value.text}[0] != {tag[0]}: {charge}; raise plain_fault('{_MISMATCH}')")
+        t.out.attempt(
+            f"if {value.text}[0] != {tag[0]}: {charge}; raise charged_fault('{_MISMATCH}')"
+        )
     t.gas.release(UNIT * (len(tag) + len(fields)))
     t.charge(op, len(tag) + len(fields))
     for index, field in enumerate(fields, len(tag)):
