@@ -137,8 +137,8 @@ class Chain(Calling, Storing, Blocks):
 
     def _origin(self, **given: Any) -> Origin:
         """For another chain on the same terms, whose state is `given`."""
-        now = {"caveats": self.caveats, "scene": self.state.scene}
-        return attrs.evolve(self.origin, version=0, remote=None, **now, **given)
+        terms = attrs.evolve(self.origin, caveats=self.caveats, scene=self.state.scene)
+        return attrs.evolve(terms, version=0, remote=None, **given)
 
     def with_source(self, source: Source) -> "Chain":
         """Another chain with the same rules, prices and code, whose state is read from `source`."""
