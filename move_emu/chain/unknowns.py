@@ -33,8 +33,8 @@ class Unknowns(NamedTuple):
 
 
 def _some(names: list[int] | list[str]) -> str:
-    more = len(names) - _NAMED
-    return ", ".join(map(str, names[:_NAMED])) + f" and {more} more" * (more > 0)
+    named, more = ", ".join(map(str, names[:_NAMED])), len(names) - _NAMED
+    return f"{named} and {more} more" if more > 0 else named
 
 
 def _expected_prices(version: int) -> Set[str]:

@@ -18,7 +18,7 @@ def note(
 ) -> str:
     """Which of its failures the former default network does not have. `options` made its chain."""
     network = failed.chain.network
-    is_later = network.family == _FORMER_DEFAULT != network.name
+    is_later = network.family == _FORMER_DEFAULT and network.name != _FORMER_DEFAULT
     if not (is_later and file.is_file() and _ABOUT_GAS.search(file.read_bytes())):
         return ""
     try:

@@ -18,7 +18,11 @@ CONFIGURATION = StateKey(
 
 
 class TimedFeature(enum.Enum):
-    """Under aptos-core's names, in the order in which mainnet got them."""
+    """Under aptos-core's names, in the order in which mainnet got them.
+
+    The VM no longer asks about four, and acts as if they had always been on, so we do too: those
+    on type tags, complexity, captured options and algebra.
+    """
 
     LIMIT_TYPE_TAG_SIZE = enum.auto()
     MODULE_COMPLEXITY_CHECK = enum.auto()
