@@ -12,6 +12,13 @@ from move_emu.cli import options
 from move_emu.cli.chains import open_chain
 from move_emu.cli.listening import HostOption, PortOption
 from move_emu.cli.outputs import check_outputs
+from move_emu.cli.tracing import (
+    TraceAllOption,
+    TraceDepthOption,
+    TraceFunctionOption,
+    TraceOption,
+    tracing,
+)
 from move_emu.support import serving
 
 
@@ -43,6 +50,10 @@ def serve(
     packages: options.PackageOption = None,
     host: HostOption = "127.0.0.1",
     verbose: Annotated[bool, typer.Option("--verbose", help="Log every transaction.")] = False,
+    trace: TraceOption = False,
+    trace_depth: TraceDepthOption = None,
+    trace_function: TraceFunctionOption = None,
+    trace_all: TraceAllOption = False,
 ) -> None:
     """Serve the Aptos node API and a faucet, for SDKs and bots."""
     serving.require_extra()
@@ -67,6 +78,7 @@ def serve(
         if loaded and (failures := node.run_scenario(loaded).failures):
             print(*failures, sep="\n", file=sys.stderr)
             raise typer.Exit(1)
+        node.tracing = tracing(trace, trace_depth, trace_function, trace_all)
         url = serving.url(listener)
 
         def announce() -> None:
@@ -77,5 +89,5 @@ def serve(
                 err=True,
             )
 
-        log.setLevel(logging.INFO if verbose else logging.WARNING)
+        log.setLevel(logging.INFO if verbose or node.tracing else logging.WARNING)
         serving.run(create_app(node, save), listener, announce)

@@ -10,10 +10,12 @@ from move_emu.display.reports import INNER_FAILURE, readable
 from move_emu.engines.bytecode import BytecodeTrace
 from move_emu.gas import calltree, pricing
 from move_emu.gas.meter import Gas
-from move_emu.profiles import page, text
+from move_emu.profiles import comparing, text
+from move_emu.profiles.comparing import Comparison
 from move_emu.profiles.ledger import Ledger
 from move_emu.profiles.lines import LineGas
 from move_emu.profiles.model import Breakdown, Dependency, Function, Item, Kind, Node
+from move_emu.profiles.tables import Order
 from move_emu.vm.invocation import CallReceipt
 from move_emu.vm.program import Program
 from move_emu.vm.receipt import Receipt, ViewResult
@@ -23,13 +25,21 @@ from move_emu.vm.receipt import Receipt, ViewResult
 class Profile(Breakdown):
     """Where one step's gas went, and the ways to show it."""
 
-    def text(self, depth: int | None = None) -> str:
+    result: Receipt | ViewResult | None = attrs.field(default=None, repr=False, eq=False)
+
+    def text(self, depth: int | None = None, lines_by: Order = "own") -> str:
         """For a terminal, with the tree cut off below `depth`."""
-        return text.render(self, depth)
+        return text.render(self, depth, lines_by)
+
+    def compare(self, before: "Profile") -> Comparison:
+        """How this one's gas differs from that of `before`."""
+        return comparing.compare(before.to_json(), self.to_json())
 
     def html(self, place: str = "") -> str:
         """A page that needs no other file. `place` says where the step came from."""
-        return page.render(self, place)
+        from move_emu.profiles import page  # With traces, it is slow to import.
+
+        return page.render(self, place, self.result)
 
 
 class _Calls:
@@ -178,6 +188,7 @@ def profile(result: Receipt | ViewResult, accounts: Mapping[str, Account] | None
         functions=_functions(tree),
         items=list(ledger.items.values()),
         dependencies=dependencies,
+        result=result,
         resource_reads=gas.read_io,
         names={str(address): name for name, address in (program.addresses | addresses).items()},
     )

@@ -144,7 +144,7 @@ class Breakdown:
     resource_reads: int = 0
     """The part of `parts["reads"]` that is IO. The chain counts a table's reads as execution."""
     lines: list[Line] = attrs.Factory(list)
-    """Of bytecode, the costliest first."""
+    """Of bytecode, by their total gas, the costliest first."""
     notes: list[str] = attrs.Factory(list)
     """Why a source map or a source is not used."""
     sources: dict[str, list[str]] = attrs.field(factory=dict, repr=False)
@@ -156,7 +156,7 @@ class Breakdown:
         return sum(self.parts[p] for p in ("instructions", "type_creation", "natives", "reads"))
 
     def to_json(self) -> dict[str, Any]:
-        left_out = attrs.filters.exclude("tree", "resource_reads", "sources")
+        left_out = attrs.filters.exclude("tree", "resource_reads", "sources", "result")
         fields = attrs.asdict(self, filter=left_out)
         return {"format": FORMAT, **fields, "tree": self.tree.to_json()}
 

@@ -10,6 +10,8 @@ from importlib import resources
 from move_emu.profiles import listing, tables
 from move_emu.profiles.model import Breakdown
 from move_emu.profiles.tables import Cell, Table
+from move_emu.traces import page as trace_page
+from move_emu.vm.receipt import Receipt, ViewResult
 
 _COSTLIEST_LINES = 15
 
@@ -46,14 +48,15 @@ def _table(name: str, table: Table) -> str:
     )
 
 
-def render(profile: Breakdown, place: str) -> str:
-    script, style = _asset("page.js"), _asset("page.css")
+def render(profile: Breakdown, place: str, result: Receipt | ViewResult | None) -> str:
+    script, style = (_asset(name) + trace_page.asset(name) for name in ("page.js", "page.css"))
     data = json.dumps({"scale": profile.scale, "tree": profile.tree.to_json()})
     return string.Template(_asset("page.html")).substitute(
         policy=f"default-src 'none'; script-src {_allow(script)}; style-src {_allow(style)}",
         title=escape(tables.shorten(profile.function)),
         summary=escape(" ".join(tables.summary(profile))),
         place=escape(place),
+        trace=trace_page.render(result) if result else "",
         parts=_table("parts", tables.parts(profile)),
         dependencies=_table("dependencies", tables.dependencies(profile)),
         lines=_table("lines", tables.costliest_lines(profile, _COSTLIEST_LINES)),

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from move_emu.profiles.model import Breakdown, Item, Line
 from move_emu.vm.stack import short_path
@@ -14,6 +14,9 @@ _QUALIFIER = re.compile(r"\w+::\w+::")
 _KEY_WIDTH = 40
 _CODE = "instructions", "type_creation", "natives"
 _TEXT_WIDTH = 64
+
+Order = Literal["own", "total"]
+"""The gas that lines are ranked by. By the total, each call on the way to a cost ranks high."""
 
 LINE_FIGURES = "Total gas", "Own gas", "Natives", "Reads", "Loads", "Runs"
 LINE_LEGEND = (
@@ -140,14 +143,15 @@ def _line(profile: Breakdown, line: Line) -> list[Cell]:
     return [Cell(place, None, line.function, link), Cell(text or INLINED, detail=line.text)]
 
 
-def costliest_lines(profile: Breakdown, most: int | None) -> Table:
+def costliest_lines(profile: Breakdown, most: int | None, by: Order = "own") -> Table:
     """Those that the user can change: outside the framework and with source, if any are."""
     lines = [line for line in profile.lines if not line.framework] or profile.lines
     lines = [line for line in lines if line.file] or lines
+    lines = sorted(lines, key=lambda line: -getattr(line, by))
     rows = [[*line_figures(profile, [line]), *_line(profile, line)] for line in lines[:most]]
     has_source = any(line.file for line in lines)
     headings = *LINE_FIGURES, *(("Line", "Source") if has_source else ("Offset", "Instruction"))
-    title = f"Costliest {'lines' if has_source else 'instructions'}"
+    title = f"Costliest {'lines' if has_source else 'instructions'}, by {by} gas"
     title += f": {len(rows)} of {len(lines):,}" * (len(rows) < len(lines))
     used = [n for n in range(len(headings)) if any(row[n].text for row in rows)]
     return Table(title, tuple(headings[n] for n in used), [[row[n] for n in used] for row in rows])

@@ -5,6 +5,8 @@ import logging
 from move_emu.chain import Chain
 from move_emu.display import reports
 from move_emu.display.reports import Caveats
+from move_emu.display.tracing import Tracing
+from move_emu.errors import InputError
 from move_emu.move.address import ZERO, Address
 from move_emu.vm.receipt import Failure, Receipt
 from move_emu.vm.transaction import Transaction
@@ -72,7 +74,20 @@ def _missing_dependency(chain: Chain, receipt: Receipt) -> str:
     return hint and f"The cause is that {hint:.300}."
 
 
-def result(chain: Chain, verb: str, receipt: Receipt, caveats: Caveats) -> None:
+def _details(receipt: Receipt, tracing: Tracing | None) -> str:
+    """Indented, so that nothing in a value can pass for a line of the log."""
+    try:
+        trace = tracing and tracing.of(receipt)
+        is_traced = tracing and trace and (trace.calls or not tracing.function)
+        text = tracing.text(trace) if tracing and is_traced else receipt.failure_text()
+    except InputError as error:  # The transaction itself has run, and its client needs an answer.
+        text = f"It cannot be traced: {error}"
+    return "".join(f"\n  {reports.printable(line)}" for line in text.split("\n") if line)
+
+
+def result(
+    chain: Chain, verb: str, receipt: Receipt, caveats: Caveats, tracing: Tracing | None
+) -> None:
     """A warning for what the client's answer does not explain, and otherwise information."""
     cause = _lack_of_funds(chain, receipt, verb) or _missing_dependency(chain, receipt)
     if cause or receipt.discarded:
@@ -83,4 +98,7 @@ def result(chain: Chain, verb: str, receipt: Receipt, caveats: Caveats) -> None:
         caveat = ""
         if receipt.caveat:
             caveat = f" Not exact: {new}." if new else " Not exact."
-        log.info("%s %s: %s, %d gas.%s", verb, call, receipt.outcome, receipt.gas_used, caveat)
+        inner = receipt.failure if receipt.success else None
+        outcome = f"{receipt.outcome}" + f", but {reports.INNER_FAILURE}: {inner}" * bool(inner)
+        more = caveat + _details(receipt, tracing)
+        log.info("%s %s: %s, %d gas.%s", verb, call, outcome, receipt.gas_used, more)

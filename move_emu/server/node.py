@@ -9,6 +9,7 @@ from move_emu.chain import DEFAULT_MAX_GAS, Chain, Snapshot, genesis
 from move_emu.chain.accounts import Account
 from move_emu.chain.blocks import set_height
 from move_emu.display.reports import Caveats
+from move_emu.display.tracing import Tracing
 from move_emu.errors import InputError
 from move_emu.move.address import Address
 from move_emu.move.tags import TypeTag
@@ -50,6 +51,8 @@ class Node:
         self.snapshots: dict[int, _Saved] = {}
         self._serials = itertools.count(1)
         self._caveats = Caveats()
+        self.tracing: Tracing | None = None
+        """How the log shows each transaction's trace, if it does."""
         self._lead = 0
         """The microseconds by which the chain was moved ahead of the wall clock."""
 
@@ -148,9 +151,8 @@ class Node:
     def _record(self, receipt: Receipt, if_discarded: str) -> bool:
         if not receipt.discarded:
             self.ledger.append(receipt)
-        explaining.result(
-            self.chain, if_discarded if receipt.discarded else "committed", receipt, self._caveats
-        )
+        verb = if_discarded if receipt.discarded else "committed"
+        explaining.result(self.chain, verb, receipt, self._caveats, self.tracing)
         return not receipt.discarded
 
     def _release(self, committed: Transaction) -> None:
@@ -187,7 +189,7 @@ class Node:
         """As on a node, it is in no block, and has the version of the state that it ran on."""
         receipt = self.chain.execute(transaction, commit=False, index=NO_BLOCK)
         receipt.version = self.ledger.version
-        explaining.result(self.chain, "simulated", receipt, self._caveats)
+        explaining.result(self.chain, "simulated", receipt, self._caveats, self.tracing)
         return receipt
 
     def fund(self, address: Address, octas: int) -> Transaction:

@@ -24,7 +24,7 @@ class GasReport:
             self._move_calls.append(reading["calls"])
         elif reading:
             network = reading["network"]
-            for function, amounts in reading["gas"].items():
+            for function, amounts in reading["reported"].items():
                 self._gas[network].setdefault(function, []).extend(amounts)
             self._inexact.update((network, function) for function in reading["inexact"])
 

@@ -9,6 +9,7 @@ from move_emu.chain import Chain
 from move_emu.move.tags import TypeTag
 from move_emu.testing.isolation import Isolation, hypothesis_handle
 from move_emu.testing.observed import ObservedChain
+from move_emu.vm.payloads import Script
 from move_emu.vm.receipt import Receipt
 
 
@@ -19,8 +20,10 @@ class Reading(TypedDict):
     network: str
     gas: dict[str, list[int]]
     """By function, the gas units of each transaction."""
+    reported: dict[str, list[int]]
+    """The same with each script under its name. A snapshot has them all under `script`."""
     inexact: list[str]
-    """The functions whose gas rests on more than recorded prices."""
+    """The reported functions whose gas rests on more than recorded prices."""
     random: bool
     """Hypothesis chose the transactions."""
     calls: NotRequired[Any]
@@ -40,17 +43,24 @@ def begin_reading(item: pytest.Item, chain: Chain, gas: dict[str, list[int]]) ->
         test=item.stash.get(_NAME, item.nodeid),
         network=chain.network.name,
         gas=gas,
+        reported={},
         inexact=[],
         random=bool(hypothesis_handle(item)),
     )
     return reading
 
 
-def _name(chain: ObservedChain, function: TypeTag, failed: bool) -> str:
+def _name(chain: ObservedChain, function: TypeTag) -> str:
     """By package, so that it stays the same when the package moves."""
     home = chain.program.module_at(function.address, function.module)
-    name = f"{home.path}::{function.name}" if home else function.path
-    return f"{name} (failed)" if failed else name
+    return f"{home.path}::{function.name}" if home else function.path
+
+
+def _script_name(chain: ObservedChain, script: Script) -> str:
+    """As it is called, or else by its hash."""
+    known = (name for (_, name), code in chain.scripts.items() if code == script.code)
+    name = next((name for name in known if name != "main"), f"{script.hash().hex():.8}")
+    return f"script::{name}"
 
 
 class Metering:
@@ -69,8 +79,11 @@ class Metering:
 
         def note(receipt: Receipt, submitted: bool) -> None:
             if submitted and not receipt.discarded:
-                name = _name(chain, receipt.transaction.function, not receipt.success)
+                sent, mark = receipt.transaction, "" if receipt.success else " (failed)"
+                name = _name(chain, sent.function) + mark
                 reading["gas"].setdefault(name, []).append(receipt.gas_used)
+                name = _script_name(chain, sent.script) + mark if sent.script else name
+                reading["reported"].setdefault(name, []).append(receipt.gas_used)
                 if name not in reading["inexact"] and not receipt.exact:
                     reading["inexact"].append(name)
 

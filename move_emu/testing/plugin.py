@@ -59,6 +59,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--move-fork", metavar="URL", help="Read the chain's state from a node.")
     add("--move-at", metavar="VERSION", type=int, help="Fork at this version, not the latest.")
     add("--move-tests", action="store_true", help="Also run the #[test] functions of .move files.")
+    add("--move-trace", action="store_true", help="Trace a failed test's last transaction.")
+    add("--move-trace-depth", metavar="N", type=int, help="Trace N levels into the framework.")
     add("--move-coverage", action="store_true", help="Show which lines of a Move package ran.")
     add("--move-lcov", metavar="FILE", type=Path, help="Write Move coverage as LCOV.")
     add("--gas-report", action="store_true", help="Show the gas that each function used.")
@@ -121,13 +123,13 @@ def _set_build_defaults(config: pytest.Config) -> None:
 def _isolation(config: pytest.Config) -> "Isolation":
     from move_emu.testing.bad_builds import BadBuilds
     from move_emu.testing.isolation import Isolation
-    from move_emu.testing.stacks import Stacks
+    from move_emu.testing.stacks import Stacks, tracing_of
 
     plugins = config.pluginmanager
     isolation: Isolation | None = plugins.get_plugin(_ISOLATION)
     if isolation is None:
         plugins.register(isolation := Isolation(), _ISOLATION)
-        plugins.register(Stacks(isolation))
+        plugins.register(Stacks(isolation, tracing_of(config)))
         plugins.register(BadBuilds())
     return isolation
 

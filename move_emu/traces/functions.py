@@ -2,7 +2,7 @@
 
 import functools
 
-from move_emu.engines.bytecode import BytecodeProgram, Module, Variables
+from move_emu.engines.bytecode import BytecodeProgram, Module, SourceFile, Variables
 from move_emu.move.address import is_special
 from move_emu.traces.model import Keeper, Value
 from move_emu.vm.observer import Frame
@@ -21,6 +21,11 @@ class Function:
     def variables(self) -> Variables:
         names = self._program.parameter_names(self.source.module, self._name)
         return self.source.variables(self._name, names)
+
+    @functools.cached_property
+    def lines(self) -> list[tuple[SourceFile, int]]:
+        """By offset. Empty if there is no source."""
+        return [self.source.counted_on(origin)[:2] for origin in self.source.origins(self._name)]
 
     def arguments(self, frame: Frame, keeper: Keeper) -> dict[str, Value]:
         found: dict[str, Value] = {}

@@ -63,6 +63,10 @@ class Tree:
         self._entries = 0
         self._stack = [_Open(None if function else self.root, 0, 0)]
 
+    @property
+    def is_full(self) -> bool:
+        return self._entries >= MOST_ENTRIES
+
     def enter(self, name: str, in_framework: bool) -> Call | None:
         """The new call, if it is kept. The user's own call is at level 0, even of the framework."""
         self.seen.add(name)
@@ -74,7 +78,7 @@ class Tree:
         if not host or (level > self._depth and len(self._stack) > 1):
             self._stack.append(_Open(host, level, self.gas, False, None, caller.is_past_limit))
             return None
-        if self._entries >= MOST_ENTRIES:
+        if self.is_full:
             (omitted := _omitted(host)).calls += 1
             outermost = None if caller.is_past_limit else omitted
             self._stack.append(_Open(host, level, self.gas, False, outermost, True))
@@ -101,7 +105,7 @@ class Tree:
     def _host(self) -> Call | None:
         """The call that has room for a note now, if one does."""
         host = self._stack[-1].host
-        if host and self._entries >= MOST_ENTRIES:
+        if host and self.is_full:
             _omitted(host).notes += 1
             return None
         self._entries += bool(host)

@@ -29,13 +29,13 @@ class Explanation:
     def place(self) -> str:
         return f"version {self.verdict.version}, {self.hash}"
 
-    def text(self) -> str:
+    def text(self, with_stack: bool = True) -> str:
         """What the profile itself does not tell."""
         if self.verdict.differences:
             lines = ["Our result differs from the chain's:", *reporting.fields(self.verdict)]
         else:
             lines = ["Our result equals the chain's: outcome, gas, events and writes."]
-        stack = reports.stack_lines(self.receipt)
+        stack = reports.stack_lines(self.receipt) if with_stack else []
         return "\n".join(
             [
                 *(["It failed here:", *stack, ""] if stack else []),
