@@ -39,7 +39,14 @@ def _parts(profile: Document) -> _Figures:
 
 
 def _functions(profile: Document) -> _Figures:
-    return {f["name"]: (tables.shorten(f["name"]), f["own"]) for f in profile["functions"]}
+    gas, pending = collections.Counter[str](), [profile["tree"]]
+    while pending:
+        node = pending.pop()
+        pending += node["children"]
+        if node["kind"] in ("function", "native"):
+            reads = sum(child["own"] for child in node["children"] if child["kind"] == "read")
+            gas[node["name"]] += node["own"] + reads
+    return {name: (tables.shorten(name), amount) for name, amount in gas.items()}
 
 
 def _lines(profile: Document) -> _Figures:
@@ -83,7 +90,7 @@ class Comparison:
     outcomes: tuple[str, str]
     parts: list[Difference]
     functions: list[Difference]
-    """By their own gas."""
+    """By their own gas, with that of their reads."""
     lines: list[Difference]
     """Outside the framework, by their total gas."""
 
@@ -94,7 +101,7 @@ class Comparison:
             heading.append("The outcomes differ: {} → {}".format(*self.outcomes))
         sections = [
             *_table("Parts", self.parts, None),
-            *_table("Functions, by their own gas", self.functions, most),
+            *_table("Functions, with their reads", self.functions, most),
             *_table("Lines, with what they call", self.lines, most),
         ]
         heading += ["No part, function or line differs."] * (not sections)
