@@ -107,7 +107,8 @@ class Transaction(NamedTuple):
             function, arguments, more = payload.function, payload.arguments, payload[2:]
         terms: tuple[int, int, int, int] = _TERMS.unpack(reader.take(_TERMS.size))
         signed = read_authenticator(reader)
-        return cls(sender, sequence_number, function, arguments, *terms, signed, *more)
+        fields = sender, sequence_number, function, arguments, *terms, signed, *more
+        return cls._make((*fields, None))  # No bytes can hold a relocation.
 
     @classmethod
     def decode(cls, data: bytes) -> "Transaction":

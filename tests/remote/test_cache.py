@@ -119,3 +119,16 @@ def test_two_requests_show_that_the_chain_is_the_same(testnet):
     testnet.requests.clear()
     testnet.sent()
     assert len(testnet.requests) == 2
+
+
+@pytest.mark.parametrize("testnet", ["with proofs"], indirect=True)
+def test_a_sweep_does_not_ask_that_for_each_point(testnet, tmp_path):
+    file = tmp_path / "a.scenario"
+    file.write_text(
+        "let n = 1\naccount me, you\nfund me with 1 APT\nme: aptos_account::transfer(you, n)"
+    )
+    testnet.requests.clear()
+    done = move_emu("sweep", file, "--vary", "n=1,2,3,4", "--fork", testnet.url, "--at", 1004)
+    assert done.status == 0, done.err
+    # Once at the start, and once before the first point reads what is not cached.
+    assert [parts for parts, _ in testnet.requests].count(["v1"]) == 2

@@ -7,7 +7,8 @@ def pytest_unconfigure(config):
     terminal = config.pluginmanager.get_plugin("terminalreporter")
     files_by_reason = collections.defaultdict(list)
     for report in terminal.stats.get("skipped", ()) if terminal else ():
-        reason = report.longrepr[2].removeprefix("Skipped: ").partition("\n")[0]
+        _file, _line, message = report.longrepr
+        reason = message.removeprefix("Skipped: ").partition("\n")[0]
         files_by_reason[reason].append(report.nodeid.partition("::")[0])
     if files_by_reason and not hasattr(config, "workerinput"):
         commonest_first = sorted(files_by_reason.items(), key=lambda pair: -len(pair[1]))
