@@ -68,18 +68,27 @@ def _differences(build: Path, request: Request) -> str | None:
     return None
 
 
+def _assigned(
+    package: Manifest, known: Mapping[str, Address | None], assign: Callable[[str], Address]
+) -> dict[str, Address]:
+    """For names with no address. Its own go to one, as a package must, and may be undeclared."""
+    own = drafts.own_names(package)
+    found = {name: assign(name) for name, at in known.items() if not at and name not in own}
+    if lacking := [name for name in own if not known.get(name)]:
+        home = next(filter(None, map(known.get, own)), None) or assign(lacking[0])
+        found |= dict.fromkeys(lacking, home)
+    return found
+
+
 def _flags(package: Path, request: Request) -> Flags:
     last = folders.last_flags(package)
     dev = request.dev or request.tests or last.dev
     manifest = Manifest.read(package)
-    declared = [item for each in manifest.graph(dev) for item in each.addresses().items()]
-    fixed = {name for name, address in declared if address}
-    fixed |= manifest.addresses("dev-addresses").keys() if dev else set()
-    named = {name: address for name, address in last.named_addresses.items() if name not in fixed}
+    declared = drafts.declared(manifest, dev)
+    named = {name: at for name, at in last.named_addresses.items() if not declared.get(name)}
     named |= request.named_addresses
     if request.assign:
-        lacking = {name for name, _ in declared} - fixed - named.keys()
-        named |= {name: request.assign(name) for name in lacking}
+        named |= _assigned(manifest, {**declared, **named}, request.assign)
     # Metadata without artifacts is made from any other, so one build serves for both.
     artifacts = request.included_artifacts if request.included_artifacts != "none" else None
     artifacts = artifacts or last.artifacts

@@ -23,19 +23,29 @@ class Draft(NamedTuple):
     """Its own name, and those of all that it depends on."""
 
 
-def of_sources(package: Manifest, flags: Flags) -> Draft:
-    graph, found = package.graph(flags.dev), dict[str, Address]()
-    tables = [each.addresses() for each in graph]
-    for table in (*tables, package.addresses("dev-addresses") if flags.dev else {}):
-        found |= {name: address for name, address in table.items() if address}
-    own: dict[str, None] = {}
+def own_names(package: Manifest) -> list[str]:
+    found: dict[str, None] = {}
     for path in package.sources():
         for marks, *homes in _HOME.findall(outline.bare(read_bytes(path))):
             name = b"".join(homes).decode()
             if name.isidentifier() and not re.search(rb"test_only|verify_only", marks):
-                own[name] = None
-    addresses = found | dict(flags.named_addresses)
-    return Draft(package.name, list(own), addresses, [each.name for each in graph])
+                found[name] = None
+    return list(found)
+
+
+def declared(package: Manifest, dev: bool) -> dict[str, Address | None]:
+    """The named addresses of all its manifests. None for one that none of them assigns."""
+    tables = [each.addresses() for each in package.graph(dev)]
+    found: dict[str, Address | None] = {}
+    for table in (*tables, package.addresses("dev-addresses") if dev else {}):
+        found |= {name: address or found.get(name) for name, address in table.items()}
+    return found
+
+
+def of_sources(package: Manifest, flags: Flags) -> Draft:
+    fixed = {name: at for name, at in declared(package, flags.dev).items() if at}
+    packages = [each.name for each in package.graph(flags.dev)]
+    return Draft(package.name, own_names(package), {**fixed, **flags.named_addresses}, packages)
 
 
 def of_build(package: CompiledPackage) -> Draft:

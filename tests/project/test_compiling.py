@@ -97,6 +97,14 @@ def test_an_unassigned_address_comes_from_dev_addresses_or_is_assigned(sums, com
         build(sums)
 
 
+def test_its_own_names_get_one_address_though_the_manifest_has_none(sums, compiles):
+    made.edit(sums / "Move.toml", b'sums = "0xca14"', b"")
+    (sums / "sources/more.move").write_text("module other::more {} // module no::comment {}")
+    shutil.rmtree(sums / "build")
+    build(sums, Request(assign=lambda name: Address.parse(f"0x{len(name)}")))
+    assert "other=0x5,sums=0x5" in compiles()[0]
+
+
 @pytest.mark.parametrize("flags", [["--named-addresses", "sums=0xde"], ["--dev"]])
 def test_a_builds_flags_are_remembered_and_the_advice_works(sums, compiles, flags):
     made.edit(sums / "Move.toml", b'"0xca14"', b'"_"\n[dev-addresses]\nsums = "0xde"')
