@@ -71,7 +71,7 @@ def _differences(build: Path, request: Request) -> str | None:
 def _assigned(
     package: Manifest, known: Mapping[str, Address | None], assign: Callable[[str], Address]
 ) -> dict[str, Address]:
-    """For names with no address. Its own go to one, as a package must, and may be undeclared."""
+    """For names with no address. Its own all go to one, as a package must."""
     own = drafts.own_names(package)
     found = {name: assign(name) for name, at in known.items() if not at and name not in own}
     if lacking := [name for name in own if not known.get(name)]:
@@ -88,7 +88,8 @@ def _flags(package: Path, request: Request) -> Flags:
     named = {name: at for name, at in last.named_addresses.items() if not declared.get(name)}
     named |= request.named_addresses
     if request.assign:
-        named |= _assigned(manifest, {**declared, **named}, request.assign)
+        undeclared = dict.fromkeys(sorted(drafts.mentioned(manifest, dev)))
+        named |= _assigned(manifest, {**undeclared, **declared, **named}, request.assign)
     # Metadata without artifacts is made from any other, so one build serves for both.
     artifacts = request.included_artifacts if request.included_artifacts != "none" else None
     artifacts = artifacts or last.artifacts
@@ -119,9 +120,12 @@ def _fresh(given: Path, request: Request) -> Path:
         usable = _users_build(given, request)
     if usable and (request.tests or (usable / folders.METADATA).is_file()):
         return usable
+    flags = _flags(package, request)
     try:
-        return compiler.build(program, Manifest.read(package), _flags(package, request))
+        return compiler.build(program, Manifest.read(package), flags)
     except compiler.CompileError:
+        if (informed := _flags(package, request)) != flags:  # It has downloaded a dependency.
+            return compiler.build(program, Manifest.read(package), informed)
         if usable:  # Only its metadata was wanted, which we can make approximately.
             return usable
         raise

@@ -8,9 +8,10 @@ from move_emu.move import outline
 from move_emu.move.address import Address
 from move_emu.project.flags import Flags
 from move_emu.project.folders import read_bytes
-from move_emu.project.manifests import Manifest
+from move_emu.project.manifests import Manifest, has_manifest
 from move_emu.project.package import CompiledPackage
 
+_MARK, _MENTION = re.compile(rb"#\[[^\]]*\]"), re.compile(rb"@\s*([A-Za-z_]\w*)")
 _HOME = re.compile(rb"((?:#\[[^\]]*\]\s*)*)\b(?:module\s+(\w+)\s*::|address\s+(\w+)\s*\{)")
 
 
@@ -31,6 +32,15 @@ def own_names(package: Manifest) -> list[str]:
             if name.isidentifier() and not re.search(rb"test_only|verify_only", marks):
                 found[name] = None
     return list(found)
+
+
+def mentioned(package: Manifest, dev: bool) -> set[str]:
+    """Each `@name` in its code. None until all its dependencies, which declare some, are here."""
+    needed = (used for each in package.graph(dev) for used in each.dependencies(dev))
+    if not all(has_manifest(used.folder) for used in needed):
+        return set()
+    texts = (_MARK.sub(b"", outline.bare(read_bytes(path))) for path in package.sources())
+    return {name.decode() for text in texts for name in _MENTION.findall(text)}
 
 
 def declared(package: Manifest, dev: bool) -> dict[str, Address | None]:

@@ -97,12 +97,14 @@ def test_an_unassigned_address_comes_from_dev_addresses_or_is_assigned(sums, com
         build(sums)
 
 
-def test_its_own_names_get_one_address_though_the_manifest_has_none(sums, compiles):
+def test_undeclared_names_get_addresses_and_its_own_share_one(sums, compiles):
     made.edit(sums / "Move.toml", b'sums = "0xca14"', b"")
-    (sums / "sources/more.move").write_text("module other::more {} // module no::comment {}")
+    made.edit(sums / "Move.toml", b"AptosFramework =", b"#")
+    more = "module other::more { #[test(a = @tester)] fun f() { @boss; } } // module no::comment {}"
+    (sums / "sources/more.move").write_text(more)
     shutil.rmtree(sums / "build")
     build(sums, Request(assign=lambda name: Address.parse(f"0x{len(name)}")))
-    assert "other=0x5,sums=0x5" in compiles()[0]
+    assert "boss=0x4,other=0x5,sums=0x5" in compiles()[0]
 
 
 @pytest.mark.parametrize("flags", [["--named-addresses", "sums=0xde"], ["--dev"]])
