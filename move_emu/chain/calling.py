@@ -103,7 +103,7 @@ class Calling(Naming):
             u64("gas_price", options.get("gas_price", DEFAULT_GAS_PRICE)),
             self.address(options.get("sender") or first_signer),
         )
-        receipt = self._invoke(call, commit)
+        receipt = self.invoke(call, commit)
         for place, (kind, data) in receipt.returned.changed.items():
             value = receipt.changed[list(parameters)[place]] = kind.to_python(kind.decode(data))
             if commit:
@@ -116,9 +116,10 @@ class Calling(Naming):
         __tracebackhide__ = True
         return self.run_call(function, *arguments, **named).value
 
-    def _invoke(self, call: Invocation, commit: bool) -> CallReceipt:
+    def invoke(self, call: Invocation, commit: bool = False, writes: bool = True) -> CallReceipt:
+        """As `run_call`, from arguments in BCS. Nothing that it prints is shown."""
         state = self._machine.state
-        receipt = self._machine.invoke(call._replace(serial=state.scene.edits), commit)
+        receipt = self._machine.invoke(call._replace(serial=state.scene.edits), commit, writes)
         receipt.version, receipt.chain_caveats = self.version, self.caveats
         if commit and receipt.success:
             state.note_edit()

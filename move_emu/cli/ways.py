@@ -1,5 +1,6 @@
 """Finds the way in which a package has to be deployed, by trying."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -52,8 +53,7 @@ class Way(NamedTuple):
         return f" with {', '.join(terms)}" if terms else ""
 
 
-def _attempt(package: Path, options: Options) -> tuple[Way, Receipt]:
-    chain = Chain()
+def _attempt(chain: Chain, package: Path, options: Options) -> tuple[Way, Receipt]:
     deployment = Planner(chain, package, options).plan()
     with chain.debug.muted():
         for transaction in deployment.transactions(chain, {}):
@@ -71,17 +71,17 @@ def _rehomed(way: Way, needed: needs.Home) -> Options:
     return attrs.evolve(way.options, resource_account=(name, seed))
 
 
-def find(package: Path) -> Way:
+def find(package: Path, new_chain: Callable[[], Chain] = Chain) -> Way:
     """The options of the command are part of it, so that what `new` writes needs none."""
     named, dev = build_defaults.named_addresses(), build_defaults.is_on(build_defaults.DEV)
-    way, receipt = _attempt(package, Options(named_addresses=named, dev=dev))
+    way, receipt = _attempt(new_chain(), package, Options(named_addresses=named, dev=dev))
     if needed := needs.home(receipt, way.deployment.package.modules):
-        way, receipt = _attempt(package, _rehomed(way, needed))
+        way, receipt = _attempt(new_chain(), package, _rehomed(way, needed))
     if receipt.transaction.signed_size > way.chain.schedule["txn.max_transaction_size_in_bytes"]:
         smaller: dict[str, Any] = {"chunked": True}
         if way.options.resource_account:  # The Aptos CLI has no chunks for one.
             smaller = {"included_artifacts": "none"}
-        way, receipt = _attempt(package, attrs.evolve(way.options, **smaller))
+        way, receipt = _attempt(new_chain(), package, attrs.evolve(way.options, **smaller))
     if not receipt.success:
         raise InputError(f"{package} cannot be published: {Failure(receipt)}")
     return way

@@ -179,6 +179,9 @@ class Coverage:
         """Report on no function, given by its module and its name, of which this is true."""
         self._left_out.append(is_left_out)
 
+    def unfollow(self, chain: Chain) -> None:
+        chain.unwatch(self._tally)
+
     def _list_modules(self) -> None:
         if self._latest and isinstance(program := self._latest.program, BytecodeProgram):
             self._add_program(program)

@@ -188,6 +188,9 @@ class Builder(lark.Transformer[Token, object]):
     def use_script(self, path: Token, alias: Token) -> Action:
         return syntax.UseScript(_at(path), _path(path), _new_name(alias))
 
+    def use_tests(self, path: Token) -> Action:
+        return syntax.UseTests(_at(path), _path(path))
+
     def publish(
         self, simulate: Token | None, path: Token, terms: tuple[Field, ...] | None
     ) -> Action:

@@ -198,6 +198,8 @@ class _Runner:
                     scope.variables[name] = returned(called)
             case syntax.Arrangement():
                 staging.arrange(scope, action)
+            case syntax.UseTests():
+                staging.use_tests(scope, action)
             case syntax.UsePackage():
                 staging.use_package(scope, action)
             case syntax.Advance(seconds=syntax.Quantity(number=count, unit=unit)) if (

@@ -114,3 +114,11 @@ def use_package(scope: Scope, action: syntax.UsePackage) -> None:
     if action.alias:
         chain._name_addresses({**chain.program.addresses, action.alias: found.address})
     scope.names.refresh()
+
+
+def use_tests(scope: Scope, action: syntax.UseTests) -> None:
+    from move_emu.unit_tests import loading, suites  # Slow to import.
+
+    with located(action.at):
+        loading.on_chain(suites.read(scope.path(action.path)), scope.chain)
+    scope.names.refresh()

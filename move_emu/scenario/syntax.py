@@ -191,6 +191,12 @@ class UsePackage(Action):
 
 
 @attrs.frozen
+class UseTests(Action):
+    at: int
+    path: str
+
+
+@attrs.frozen
 class Arrangement(Action):
     """It changes the chain as no transaction could."""
 
@@ -298,7 +304,8 @@ class Scenario:
     def inputs(self) -> list[Path]:
         """The packages and scripts that it reads."""
         actions = (statement.action for statement in _walk(self._statements))
-        return [self.folder / a.path for a in actions if isinstance(a, Publish | UseScript)]
+        readers = (a for a in actions if isinstance(a, Publish | UseScript | UseTests))
+        return [self.folder / action.path for action in readers]
 
     @property
     def variables(self) -> list[str]:

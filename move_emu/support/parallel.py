@@ -1,12 +1,14 @@
-"""Runs independent tasks in order: in this process, or on Dask distributed."""
+"""Runs independent tasks in order: in this process, in others, or on Dask distributed."""
 
 import collections
 import contextlib
 import functools
 import itertools
 import logging
+import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any, TypeVar
 
@@ -41,6 +43,44 @@ def map_ordered(
     if jobs is None and scheduler is None:
         return (function(task) for task in tasks)
     return _on_dask(function, iter(tasks), jobs, scheduler)
+
+
+def map_on_cores(
+    function: Callable[[Task], Value], tasks: Iterable[Task], jobs: int
+) -> Generator[Value, None, None]:
+    """As `map_ordered`, with no need of Dask. It takes a task only just before a worker is free."""
+    if jobs == 1:
+        yield from map(function, tasks)
+        return
+    import multiprocessing  # Slow to import.
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _serve_parent)
+    submitted = (pool.submit(function, task) for task in tasks)
+    try:
+        pending = collections.deque(itertools.islice(submitted, jobs + 1))
+        while pending:
+            yield pending.popleft().result()
+            pending.extend(itertools.islice(submitted, 1))
+    except BrokenExecutor:
+        raise InputError("a worker process died. Has the machine enough memory?") from None
+    finally:
+        for worker in multiprocessing.active_children():
+            worker.terminate()
+        pool.shutdown(cancel_futures=True)
+
+
+def _serve_parent() -> None:
+    """A worker ends with its parent, even one that is killed."""
+    import multiprocessing
+
+    def wait_for_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    _leave_interrupts_to_parent()
+    threading.Thread(target=wait_for_parent, daemon=True).start()
 
 
 def _on_dask(

@@ -109,6 +109,10 @@ class Program(Protocol):
         """The line of each instruction. One from an inline function has that function's too."""
         return []
 
+    def literals(self, module: ModuleInfo) -> Iterable[tuple[Type, bytes]]:
+        """The numbers and constants that a compiled module's code loads, in BCS."""
+        return ()
+
     def listing(self, function: TypeTag) -> str:
         """The Python that a compiled function is translated to."""
         raise UnsupportedError(f"a listing {NEEDS_BYTECODE}")

@@ -1,5 +1,6 @@
 """Global storage. Values stay live objects, and every change is journalled so it can be undone."""
 
+import itertools
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -151,6 +152,17 @@ class State:
             else:
                 sizes[slot] = slot.size
         return sizes
+
+    def written_since(self, position: int) -> list[Slot]:
+        """The items and groups that sessions have written, while a mark has kept the journal."""
+        wanted = _SETTERS["encoded"]
+        return list({slot: 0 for setter, slot, _ in self.journal[position:] if setter is wanted})
+
+    def drop_absent(self, after: int) -> None:
+        """Forget the empty slots but for the first so many. The journal must name none of them."""
+        for index, slot in list(itertools.islice(self.slots.items(), after, None)):
+            if (slot.group or slot).size == ABSENT and not self.source:
+                del self.slots[index]
 
     def note_code_edit(self) -> None:
         self.journal.append((State._count_code_edits, self, 1))

@@ -2,14 +2,14 @@
 
 import copy
 import functools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import attrs
 
 from move_emu.engines.bytecode import describing, listing
-from move_emu.engines.bytecode.binary import tokens
+from move_emu.engines.bytecode.binary import opcodes, tokens
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.module import Module, read_module, read_script
@@ -26,7 +26,7 @@ from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault, InputError, Refusal
 from move_emu.move.tags import TypeTag
-from move_emu.move.types import Type
+from move_emu.move.types import PRIMITIVES, Type
 from move_emu.vm import abi
 from move_emu.vm.keys import StateKey, Stored
 from move_emu.vm.modules import FunctionInfo, ModuleInfo
@@ -210,6 +210,15 @@ class BytecodeProgram(Program):
         if not function.address:
             raise InputError(f"{function} is not a function.")
         return self.loader.function((function.address, function.module), function.name)
+
+    def literals(self, module: ModuleInfo) -> Iterator[tuple[Type, bytes]]:
+        compiled = self.loader.module((module.address, module.name))
+        yield from ((self.loader.type(token).public, data) for token, data in compiled.constants)
+        for function in compiled.functions.values():
+            for name, number, _ in function.code:
+                kind = PRIMITIVES.get(opcodes.BY_NAME[name].operand)
+                if kind and name.startswith("Ld"):
+                    yield kind, kind.encode(number)
 
     def listing(self, function: TypeTag) -> str:
         return listing.listing(self._runner, function)
