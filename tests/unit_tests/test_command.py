@@ -39,7 +39,7 @@ def test_exams_has_17_that_pass_4_that_fail_and_one_that_times_out():
 
 def test_finals_has_the_real_results():
     found = results(FINALS)
-    assert len(found) == 28
+    assert len(found) == 29
     assert found == as_named(found)
 
 
@@ -128,7 +128,7 @@ def test_the_report_counts_inner_calls_and_leaves_out_what_is_for_tests():
 
 def test_coverage_leaves_out_what_is_for_tests(tmp_path):
     out = move_emu("test", FINALS, "-f", "costs", "--coverage", "--lcov", tmp_path / "lcov").out
-    assert "never called sum, cast, wrapped, untested" in out
+    assert "never called sum, cast, wrapped, locked, untested" in out
     lcov = (tmp_path / "lcov").read_text()
     assert "FNDA:4,work::spin" in lcov
     assert not any(name in lcov for name in ("helper", "costs", "forms", "poison"))

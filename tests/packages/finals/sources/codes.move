@@ -22,6 +22,9 @@ address finals {
 
         public fun apply(f: |u64| u64 has drop): u64 { f(1) }
 
+        #[module_lock]
+        public fun locked(f: |u64| u64 has drop): u64 { f(1) }
+
         public fun untested(flag: bool): u64 {
             if (flag) 1 else 2
         }

@@ -71,6 +71,9 @@ module finals::forms {
     #[test, expected_failure(arithmetic_error, location = work)]
     fun fails_by_place_of_error() { 1 / work::spin(0); }
 
+    #[test, expected_failure(major_status = 4037, location = Self)]
+    fun entered_again_under_a_lock() { work::locked(|n| n + 1); }
+
     fun down(depth: u64): u64 { down(depth + 1) + 1 }
 
     #[test, expected_failure(major_status = 4021, location = Self)]
