@@ -19,7 +19,7 @@ from move_emu.vm.receipt import Result
 
 _ROOM = 72
 """In characters, for one value."""
-_WIDTH = 88
+_WIDTH = 96
 _LISTED_EVENTS = 8
 _MOST_GAS = 20_000
 """In gas units of execution, far above a transaction's limit. Only a test or a view uses more."""
@@ -176,5 +176,5 @@ def text(result: Result, speller: Speller, inquest: Inquest | None) -> str:
     if count := inquest.event_count:
         some = f", the last {len(inquest.events)} of {count:,}" * (count > len(inquest.events))
         parts.append(f"Events undone{some}:")
-        parts += (f"  {speller.value(event, _WIDTH + 8)}" for event in inquest.events)
+        parts += (f"  {speller.value(event, _WIDTH)}" for event in inquest.events)
     return "\n".join(filter(None, parts))

@@ -56,6 +56,8 @@ class Stepper(Recorder):
             self.is_cut = True
             return
         scope.step(offset)
+        if scope.function.code[offset][0] in ("StLoc", "Branch"):
+            return  # The compiler often puts these on the line that comes next.
         place = call, *scope.function.lines[offset]
         if not self.steps or self.steps[-1][:3] != place:
             found = scope.values(self._keeper).items()

@@ -64,7 +64,7 @@ def test_code_inlined_from_the_package_itself_is_on_its_own_lines(tmp_path):
 
 def test_without_maps_gas_is_by_instruction():
     chain = mapped.chain_with(next(PACKAGES.glob("counter/**/counter.mv")).read_bytes())
-    text = profile(chain.submit(*RAISE)).text(depth=1)
+    text = profile(chain.submit(*RAISE)).text(depth=1, lines_by="total")
     assert "counter::raise@4 " in text.partition("Costliest instructions")[2].split("\n")[2]
 
 
@@ -72,9 +72,18 @@ def test_the_command_prints_the_costliest_line_first(tmp_path):
     path = tmp_path / "a.scenario"
     path.write_text("account ace\nfund ace with 1 APT\nace: counter::counter::raise(1)\n")
     arguments = "profile", path, *mapped.options(PACKAGES / "counter")
-    first = move_emu(*arguments).out.partition("Costliest lines")[2].split("\n")[2]
+    first = move_emu(*arguments, "--lines-by=total").out.partition("Costliest")[2].split("\n")[2]
     assert "counter.move:18  if (!exists<Counter>(at))" in first
     assert any(line["line"] == 18 for line in move_emu(*arguments, "--json").json()["lines"])
+
+
+def test_lines_are_ranked_by_their_own_gas_unless_the_total_is_asked_for():
+    found = profile(mapped.swap(mapped.with_pool()))
+    for column, options in enumerate([{"lines_by": "total"}, {}]):
+        table = found.text(depth=1, **options).partition("Costliest lines")[2].partition("\n\n")[0]
+        figures = [float(row.split()[column]) for row in table.split("\n")[2:]]
+        assert figures == sorted(figures, reverse=True)
+        assert ("let received = quote" in table.split("\n")[2]) is bool(options)
 
 
 def test_publishing_is_profiled_only_when_it_is_chosen(tmp_path):

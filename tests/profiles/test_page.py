@@ -18,24 +18,6 @@ def fill(before_fill):
     return profile(chain.execute(transaction), chain.accounts)
 
 
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens a page, and checks afterwards that it loaded nothing else and logged no error."""
-    path = tmp_path / "profile.html"
-
-    def show(shown, place=""):
-        path.write_text(shown.html(place), "utf-8")
-        browser.open(path)
-        return browser
-
-    yield show
-    if not path.exists():  # The test was skipped for want of a framework.
-        return
-    requests = browser.heard("Network.requestWillBeSent")
-    assert [each["request"]["url"] for each in requests] == [path.as_uri()]
-    assert browser.heard("Runtime.exceptionThrown", "Log.entryAdded") == []
-
-
 def share(page, selector):
     return page.each(selector, WIDTH)[0] / page.each("#flame", WIDTH)[0]
 

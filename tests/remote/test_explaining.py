@@ -36,6 +36,12 @@ def test_a_failure_has_its_stack_and_lines_where_the_bytecode_is_the_same(served
     assert out.count("counter.move:20") == 2
 
 
+def test_a_past_transaction_is_traced(served, lines):
+    out = explain(served(lines), "--version", 1006, "--code", COUNTER, "--trace").out
+    assert "by: 101) ✗" in out
+    assert out.count("Last comparison: 101 <= 100 is false") == 1
+
+
 def test_a_publication_is_found_by_its_hash(served, lines, tmp_path):
     step = recorded.committed(lines)[3]
     options = "--hash", step["node"]["hash"], "--json", "--html", tmp_path / "p.html"

@@ -21,6 +21,26 @@ def chain_with(*code):
     return chain
 
 
+def with_pool(*code):
+    """Its account `market` is a pool of 1 GOLD and 4 IRON, and ace has as much of each."""
+    chain = chain_with("pool", *code)
+    chain.fund("pool", 10**12)
+    tokens = [chain.object_address("pool", symbol) for symbol in ("GOLD", "IRON")]
+    for symbol, token, amount in zip(("GOLD", "IRON"), tokens, (10**6, 4 * 10**6), strict=True):
+        chain.submit("pool", "pool::tokens::create", symbol, False).check()
+        for who in ("pool", "ace"):
+            chain.submit(who, "pool::tokens::mint", token, amount).check()
+    chain.submit("pool", "pool::pool::create", *tokens).check()
+    chain.impersonate(*chain.holders("pool::pool::Pool"), "market")
+    chain.submit("pool", "pool::pool::add", "market", 10**6, 4 * 10**6).check()
+    return chain
+
+
+def swap(chain, least=0):
+    """Ace pays 10,000 subunits of GOLD, which at first buy 39,486 of IRON."""
+    return chain.submit("ace", "pool::pool::swap", "market", True, 10_000, least)
+
+
 def options(*packages):
     """The same, for a command."""
     code = (word for path in (npm_code(), *packages) for word in ("--code", path))

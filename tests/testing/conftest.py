@@ -13,7 +13,8 @@ import move_emu.recordings.reading
 import move_emu.testing.coverage
 import move_emu.testing.gas_report
 import move_emu.testing.gas_snapshot
-import move_emu.testing.stacks  # noqa: F401
+import move_emu.testing.stacks
+import move_emu.traces  # noqa: F401
 from move_emu import Chain
 
 PAY = """

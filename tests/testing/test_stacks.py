@@ -26,3 +26,20 @@ def test_a_failed_test_shows_the_move_stack_once(project, statement):
     result = project.runpytest("-rN")
     result.assert_outcomes(failed=1)
     assert result.stdout.str().count("counter.move:20") == 1
+    assert "arguments: owner = signer(@ace), by = 101" in result.stdout.str()
+
+
+def test_a_failed_test_shows_the_trace_of_its_last_transaction_on_request(project):
+    mapped.chain_with("counter")
+    project.makepyfile(TESTS.format('assert not chain.submit("ace", "counter::counter::raise", 5)'))
+    call = "counter::raise(owner: signer(@ace), by: 5)"
+    assert call not in project.runpytest().stdout.str()
+    assert call in project.runpytest("--move-trace").stdout.str()
+
+
+def test_the_gas_report_names_each_script(project):
+    mapped.chain_with("lab")
+    script = "chain.script(next(PACKAGES.glob('lab/**/split.mv')), '0x1::aptos_coin::AptosCoin')"
+    text = TESTS.format(f"chain.submit('ace', {script}, '0xb1', '0xb2', 3, b'')")
+    project.makepyfile(text.replace('PACKAGES / "counter"', 'PACKAGES / "lab"'))
+    project.runpytest("--gas-report").stdout.fnmatch_lines(["script::split (failed) *"])

@@ -9,8 +9,11 @@ from move_emu.vm.stack import stack_text
 def _print(call: NativeCall) -> Linked:
     def print_(text: Any) -> None:
         shown = text[0].decode(errors="replace")
-        if not shown and (stack := call.stack())[-2].function == "print_stack_trace":
-            shown = stack_text(call.session.locate(stack[:-2]))
+        if not shown:
+            stack, home = call.stack(), call.routine.module
+            if any(at.module is home and at.function == "print_stack_trace" for at in stack):
+                callers = [at for at in stack if at.module is not home]
+                shown = stack_text(call.session.locate(callers))
         call.session.output.append(f"[debug] {shown}")
 
     return print_

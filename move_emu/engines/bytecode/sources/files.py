@@ -41,5 +41,11 @@ class SourceFile:
         """The number, from 1, of the line that holds this byte."""
         return min(bisect.bisect_left(self._ends, position) + 1, len(self.lines))
 
+    def start_of(self, line: int) -> int:
+        """The position of a line's first byte. Past the last line, the end of the file."""
+        if line > len(self._ends) + 1:
+            return len(self.data)
+        return self._ends[line - 2] + 1 if line > 1 else 0
+
     def __getitem__(self, span: Span) -> bytes:
         return self.data[span.start : span.end]

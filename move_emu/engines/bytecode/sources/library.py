@@ -83,10 +83,10 @@ class ModuleSource:
             return variables.unnamed(definition, parameters)
         mapped = self.map.functions[definition.index]
         file = self.build and self.build.file(mapped.definition.file)
-        body = range(mapped.definition.start, 1 << 32)
+        body = range(mapped.definition.start, 1 << 30)
         if file and not lines.is_lambda(function):
             body = outline.body(file.bare, body.start)
-        return variables.named(definition, mapped, file, self.origins(function), body)
+        return variables.named(definition, mapped, self.origins(function), body)
 
     def counted_on(self, origin: Origin) -> Lines:
         """Inlined code counts on its own line, unless a package took it from a dependency."""

@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
 from move_emu.engines.bytecode.binary.opcodes import Instruction
-from move_emu.engines.bytecode.sources.files import SourceFile
 from move_emu.engines.bytecode.sources.lines import Origin, edges
-from move_emu.engines.bytecode.sources.maps import FunctionMap, Span
+from move_emu.engines.bytecode.sources.maps import FunctionMap
 
 _ENTRY = -1
 """Stands for the offset of the store that gives a parameter its argument."""
 _USES = "CopyLoc", "MoveLoc", "ImmBorrowLoc", "MutBorrowLoc"
-_ASSIGNED = re.compile(rb"(?:\blet\s|[;{])\s*(\w+)\s*(?::[^=;]+)?=\s*\Z")
-_END = re.compile(rb"\s*;")
-_LOOK_BACK = 200
+_ASSIGNMENT = re.compile(
+    rb"(?<=[;{}])\s*(?:let\b\s*)?(\w+|\([\w\s,]*\))\s*(?::[^=;]+)?=(?![=>])\s*"
+)
+_PUNCTUATION = re.compile(rb"[;{}]")
 
 
 class Variables(NamedTuple):
@@ -40,13 +40,20 @@ def unnamed(function: FunctionDefinition, parameters: Sequence[str]) -> Variable
     return Variables(parameters or [f"arg{number}" for number in range(count)], stores)
 
 
-def _webs(function: FunctionDefinition) -> dict[int, list[set[int]]]:
-    """By local, its stores in groups. Those that reach the same use are of one variable."""
+class _Web(NamedTuple):
+    """Stores to one local that reach the same uses, and so are of one variable. By offset."""
+
+    stores: set[int]
+    uses: set[int]
+
+
+def _webs(function: FunctionDefinition) -> dict[int, list[_Web]]:
+    """By local."""
     code, following = function.code, collections.defaultdict(list, {_ENTRY: [0]})
     for start, end in edges(code):
         following[start].append(end)
     entries = [(_ENTRY, local) for local in range(len(function.handle.parameters))]
-    found: dict[int, list[tuple[set[int], set[int]]]] = collections.defaultdict(list)
+    found: dict[int, list[_Web]] = collections.defaultdict(list)
     for store, local in (*entries, *_stores(code)):
         reached, pending = set[int](), following[store].copy()
         while pending:
@@ -54,64 +61,108 @@ def _webs(function: FunctionDefinition) -> dict[int, list[set[int]]]:
             if offset not in reached and code[offset][:2] != ("StLoc", local):
                 reached.add(offset)
                 pending += following[offset]
-        stores, uses = {store}, {n for n in reached if code[n][0] in _USES and code[n][1] == local}
-        for other in [web for web in found[local] if web[1] & uses]:
+        web = _Web({store}, {n for n in reached if code[n][0] in _USES and code[n][1] == local})
+        for other in [each for each in found[local] if each.uses & web.uses]:
             found[local].remove(other)
-            stores, uses = stores | other[0], uses | other[1]
-        found[local].append((stores, uses))
-    return {local: [stores for stores, _ in webs] for local, webs in found.items()}
+            web = _Web(web.stores | other.stores, web.uses | other.uses)
+        found[local].append(web)
+    return found
+
+
+def _end_of_statement(text: bytes, start: int) -> int:
+    depth = 0
+    for found in _PUNCTUATION.finditer(text, start):
+        depth += (found[0] == b"{") - (found[0] == b"}")
+        if depth < 0 or (found[0] == b";" and not depth):
+            return found.start()
+    return len(text)
+
+
+class _Assignment(NamedTuple):
+    names: list[str]
+    value: range
+    """The text after its `=`."""
 
 
 class _Reader:
-    """Looks in the source for what a store assigns."""
+    """Looks in the source for what a web's stores assign."""
 
-    def __init__(self, function: FunctionDefinition, mapped: FunctionMap, file: SourceFile) -> None:
-        self._code, self._file = function.code, file
-        self._spans, span = list[Span](), mapped.definition
-        for offset in range(len(function.code)):
-            self._spans.append(span := mapped.code.get(offset, span))
+    def __init__(
+        self,
+        function: FunctionDefinition,
+        mapped: FunctionMap,
+        origins: Sequence[Origin],
+        body: range,
+    ) -> None:
+        self._code, self._origins = function.code, origins
+        self._file = file = origins[0].own.file
+        self._assignments = [
+            _Assignment(
+                re.findall(r"\w+", found[1].decode()),
+                range(found.end(), _end_of_statement(file.bare, found.end())),
+            )
+            for found in _ASSIGNMENT.finditer(file.bare, body.start, body.stop)
+        ]
+        self._spans, span = list[range](), mapped.definition
+        """By offset. Inlined code is put on the line that called it, if that is known."""
+        for offset, ((_, first, last), is_inlined, _) in enumerate(origins):
+            span = mapped.code.get(offset, span)
+            if not is_inlined:
+                self._spans.append(range(span.start, span.end))
+            else:
+                call = file.bare.rfind(b"(", file.start_of(first), file.start_of(first + 1))
+                self._spans.append(range(call, call) if first == last else range(0))
 
-    def direct(self, store: int) -> str:
-        """The name in `name = value;`, if the instruction before has computed that value."""
-        file, (home, start, end) = self._file, self._spans[store - 1]
-        is_computed = self._code[store - 1][0] not in ("StLoc", *_USES)
-        if not (is_computed and home == file.hash and _END.match(file.bare, end)):
-            return ""
-        found = _ASSIGNED.search(file.bare, max(start - _LOOK_BACK, 0), start)
-        return found[1].decode() if found else ""
+    def _assigned(self, store: int, uses: set[int]) -> str:
+        """The name in the outermost `name = value;` that holds the store, and that it outlives."""
+        source = store - 1
+        while self._code[source][0] in ("StLoc", "Pop"):
+            source -= 1
+        span, last_use = self._spans[source], max((self._spans[n].start for n in uses), default=0)
+        for names, value in self._assignments:
+            if span.start not in value or last_use < value.stop:
+                continue
+            # A call leaves its last result on top, so that is stored first.
+            is_whole = span == value and self._code[source][0].startswith("Call")
+            if store - source <= len(names) and (is_whole or len(names) == 1):
+                return names[source - store]
+        return ""
 
-    def assigns(self, store: int, name: str) -> bool:
-        """Whether its statement gives a new value to the variable `name`."""
-        file, (home, start, end) = self._file, self._spans[store]
-        statement = file.bare[file.bare.rfind(b";", 0, start) + 1 : end]
-        word = re.escape(name.encode())
-        target = rb"(?<![\w.*])%b\s*(?:[-+*/%%&|^]?=(?!=)|(?:,[\w\s,]*)?\)\s*=(?!=))" % word
-        return home == file.hash and bool(re.search(target, statement))
+    def assigned(self, web: _Web) -> str:
+        return max(self._assigned(store, web.uses) for store in web.stores)
+
+    def assigns(self, web: _Web, name: str) -> bool:
+        """Whether the lines of a store give a value to `name`, alone or in a tuple."""
+        pattern = rb"(?<![\w.*])%b\s*(?:[-+*/%%&|^]|(?:,[\w\s,]*)?\)\s*|:[^=;,]+)?=(?![=>])"
+        assignment, file = re.compile(pattern % re.escape(name.encode())), self._file
+        spans = (self._origins[max(store - 1, 0)].own for store in web.stores)
+        ranges = ((file.start_of(first), file.start_of(last + 1)) for _, first, last in spans)
+        return any(assignment.search(file.bare, *each) for each in ranges)
 
 
 def named(
-    function: FunctionDefinition,
-    mapped: FunctionMap,
-    file: SourceFile | None,
-    origins: Sequence[Origin],
-    body: range,
+    function: FunctionDefinition, mapped: FunctionMap, origins: Sequence[Origin], body: range
 ) -> Variables:
-    """The variables of inline functions are declared outside `body`, and get no name."""
-    home = mapped.definition.file
-    own = (name * (at.file == home and at.start in body) for name, at in mapped.locals)
-    declared = [name * name.isidentifier() for name in (*mapped.parameters, *own)]
-    reader, stores = file and _Reader(function, mapped, file), dict[int, tuple[int, str]]()
+    """A name in the map is that of its local's first variable, which may be an inline function's.
 
-    def position(store: int) -> tuple[int, int]:
-        return (origins[store].own.first if origins and store != _ENTRY else 0), store
+    Those get no name. Without a source there are no `origins`, and nor do later variables.
+    """
+    reader = _Reader(function, mapped, origins, body) if origins else None
+    home, stores = mapped.definition.file, dict[int, tuple[int, str]]()
+    listed = [(name, True) for name in mapped.parameters]
+    listed += [(name, at.file == home and at.start in body) for name, at in mapped.locals]
+
+    def order(web: _Web) -> tuple[int, int]:
+        return min((origins[n].own.first if origins and n != _ENTRY else 0, n) for n in web.stores)
 
     for local, webs in _webs(function).items():
-        latest = declared[local] if local < len(declared) else ""
-        for number, web in enumerate(sorted(webs, key=lambda web: min(map(position, web)))):
-            name = "" if number else latest
-            if reader and not name and _ENTRY not in web:
-                is_again = latest and any(reader.assigns(store, latest) for store in web)
-                name = max(map(reader.direct, web)) or (latest if is_again else "")
+        latest, is_own = listed[local] if local < len(listed) else ("", False)
+        latest = latest if latest.isidentifier() else ""  # A temporary's is such as `$t9`.
+        for number, web in enumerate(sorted(webs, key=order)):
+            name = latest if is_own and not number else ""
+            if reader and not name and _ENTRY not in web.stores:
+                is_again = latest and reader.assigns(web, latest)
+                name = reader.assigned(web) or (latest if is_again else "")
             latest = name or latest
-            stores |= {store: (local, name) for store in web if store != _ENTRY}
-    return Variables(declared[: len(mapped.parameters)], stores)
+            stores |= dict.fromkeys(web.stores - {_ENTRY}, (local, name))
+    return Variables(mapped.parameters, stores)

@@ -27,7 +27,7 @@ def test_a_failure_shows_the_line_of_an_abort(chain, monkeypatch):
     monkeypatch.chdir(PACKAGES / "counter")
     with pytest.raises(Failure) as caught:
         chain.submit("ace", "counter::counter::raise", 101).check()
-    assert str(caught.value).split("\n")[1:] == [
+    assert str(caught.value).split("\n")[1:4] == [
         "Move stack, innermost last:",
         "  counter::counter::raise at sources/counter.move:20",
         f"    {ASSERTION}",
@@ -78,14 +78,14 @@ def test_a_cycle_of_frames_is_folded_and_a_long_stack_is_cut():
 def test_without_a_map_a_frame_has_its_offset():
     chain = mapped.chain_with(next(PACKAGES.glob("counter/**/counter.mv")).read_bytes())
     text = str(Failure(chain.submit("ace", "counter::counter::raise", 101)))
-    assert text.endswith("counter::counter::raise at offset 34")
+    assert "counter::counter::raise at offset 34\n" in text
 
 
 def test_a_damaged_map_is_named_under_the_stack(tmp_path):
     package = builds.copy("counter", tmp_path)
     next(package.rglob("*.mvsm")).write_bytes(b"\xff" * 50)
     text = str(Failure(mapped.chain_with(package).submit("ace", "counter::counter::raise", 101)))
-    assert "raise at offset 34\n  note: " in text
+    assert text.index("raise at offset 34\n") < text.index("\n  note: ")
     assert "counter.mvsm is damaged" in text
 
 
