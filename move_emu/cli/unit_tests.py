@@ -28,8 +28,16 @@ from move_emu.cli.options import (
 from move_emu.cli.outputs import check_outputs
 from move_emu.cli.progress import progress
 from move_emu.cli.suites import Storage, read_suite
+from move_emu.cli.tracing import (
+    TraceAllOption,
+    TraceDepthOption,
+    TraceFunctionOption,
+    TraceOption,
+    tracing,
+)
 from move_emu.coverage import Coverage, Report
 from move_emu.display.reports import printable
+from move_emu.display.tracing import Tracing
 from move_emu.errors import suggest
 from move_emu.formats import files
 from move_emu.formats.gas_snapshots import Tolerance
@@ -46,8 +54,10 @@ class SnapshotAction(enum.Enum):
     check = "check"
 
 
-def _runner(loaded: Loaded, max_gas: int, by_function: bool, covers: bool) -> Runner:
-    return Runner(loaded, max_gas, by_function, Coverage() if covers else None)
+def _runner(
+    loaded: Loaded, max_gas: int, by_function: bool, covers: bool, traced: Tracing | None
+) -> Runner:
+    return Runner(loaded, max_gas, by_function, Coverage() if covers else None, traced)
 
 
 def _start_worker(build: Path, storage: Storage, *terms: Any) -> Runner:
@@ -59,7 +69,7 @@ def _verdicts(
     storage: Storage,
     tests: Sequence[UnitTest],
     jobs: int,
-    terms: tuple[int, bool, bool],
+    terms: tuple[int, bool, bool, Tracing | None],
     covered: Report,
 ) -> Generator[Verdict, None, None]:
     """`terms` are those of `_runner`. What the tests ran is added to `covered` at the end."""
@@ -146,6 +156,10 @@ def test(
     gas_snapshot_tolerance: Annotated[
         str, typer.Option(metavar="N|N%", help="The rise that a check allows.")
     ] = "0",
+    trace: TraceOption = False,
+    trace_depth: TraceDepthOption = None,
+    trace_function: TraceFunctionOption = None,
+    trace_all: TraceAllOption = False,
     coverage: CoverageOption = False,
     lcov: LcovOption = None,
     code: CodeOption = None,
@@ -178,7 +192,8 @@ def test(
     def check(verdict: Verdict) -> Verdict:
         return snapshot.check(verdict, tolerance) if snapshot and is_check else verdict
 
-    terms = max_gas, gas_report, bool(coverage or lcov)
+    traced = tracing(trace, trace_depth, trace_function, trace_all)
+    terms = max_gas, gas_report, bool(coverage or lcov), traced
     running = _verdicts(loaded, storage, tests, jobs, terms, covered)
     verdicts = _collect(running, tests, check, fail_fast, as_json)
     if junit:

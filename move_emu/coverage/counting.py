@@ -60,6 +60,8 @@ def _covered(source: ModuleSource, name: str, counts: _Counts) -> Iterator[Cover
     """What one function adds to each file that it has code from."""
     module, origins = source.module, source.origins(name)
     code, title = module.functions[name].code, f"{source.name}::{name}"
+    if module.id == SCRIPT:  # Its bytecode calls its one function `main`.
+        title = f"script::{source.name}"
     files: dict[SourceFile | None, Covered] = {}
 
     def count(file: SourceFile | None, spot: Spot, runs: int) -> Covered:

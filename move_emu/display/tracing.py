@@ -6,6 +6,13 @@ from move_emu.vm.receipt import Result
 
 SCREEN = 40
 WIDTH = 120
+_MOST_GAS = 20_000
+"""In gas units of execution, above a transaction's limit. Only a test or a view uses more."""
+
+
+def is_too_long(result: Result) -> bool:
+    """Whether watching it run again could take minutes."""
+    return result.gas.execution > _MOST_GAS * result.gas.scale
 
 
 class Tracing(NamedTuple):

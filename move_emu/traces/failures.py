@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from move_emu.display.tracing import is_too_long
 from move_emu.engines.bytecode import BytecodeTrace
 from move_emu.traces import operations
 from move_emu.traces.functions import Functions, Scope
@@ -21,8 +22,6 @@ _ROOM = 72
 """In characters, for one value."""
 _WIDTH = 96
 _LISTED_EVENTS = 8
-_MOST_GAS = 20_000
-"""In gas units of execution, far above a transaction's limit. Only a test or a view uses more."""
 
 
 @attrs.frozen
@@ -136,10 +135,10 @@ class Inquest(Observer):
 
 def investigate(result: Result, speller: Speller) -> Inquest | None:
     """None if it cannot be run again, or if that would take minutes."""
-    record, gas = result.record, result.gas
+    record = result.record
     if not (isinstance(record, BytecodeTrace) and record.rerun and result.stack):
         return None
-    if gas.execution > _MOST_GAS * gas.scale:
+    if is_too_long(result):
         return None
     stop = result.failure and result.failure.stop
     result.repeat(inquest := Inquest(record, stop.status if stop else "", speller))

@@ -37,11 +37,11 @@ def row(verdict: Verdict) -> str:
 
 
 def explanation(verdict: Verdict) -> str:
-    """Of a test that did not pass."""
-    return _safe("\n".join(filter(None, [verdict.problem, verdict.details])))
+    """Of a test that did not pass, or that was traced."""
+    return _safe("\n".join(filter(None, [verdict.problem, verdict.details, verdict.trace])))
 
 
-def _failure(verdict: Verdict) -> str:
+def _explained(verdict: Verdict) -> str:
     test = verdict.test
     heading = f"{verdict.result.upper()} {test.short_name}, at {short_path(test.path)}:{test.line}"
     return f"{reports.printable(heading)}\n{textwrap.indent(explanation(verdict), '  ')}"
@@ -56,11 +56,13 @@ def _summary(verdicts: Sequence[Verdict], total: int) -> str:
 
 
 def closing(verdicts: Sequence[Verdict], total: int) -> list[str]:
-    """What follows the table: each failure, any doubt about the gas, and the counts."""
-    failures = [_failure(verdict) for verdict in verdicts if verdict.result != "pass"]
+    """What follows the table: each failure or trace, any doubt about the gas, and the counts."""
+    explained = [
+        _explained(verdict) for verdict in verdicts if verdict.result != "pass" or verdict.trace
+    ]
     caveats = dict.fromkeys(verdict.caveat for verdict in verdicts if verdict.caveat)
     doubts = (_safe(f"Not exact: {caveat}") for caveat in caveats)
-    return [*failures, "\n".join(doubts), _summary(verdicts, total)]
+    return [*explained, "\n".join(doubts), _summary(verdicts, total)]
 
 
 def _spread(costs: list[tuple[float, int]]) -> dict[str, float]:

@@ -7,6 +7,7 @@ from move_emu.chain import Chain
 from move_emu.chain.remote import NodeError
 from move_emu.coverage import Coverage, Report
 from move_emu.display.reports import readable
+from move_emu.display.tracing import Tracing, is_too_long
 from move_emu.errors import InputError
 from move_emu.gas.meter import Gas
 from move_emu.unit_tests.expectations import OUT_OF_GAS, describe
@@ -43,6 +44,7 @@ class Verdict(NamedTuple):
     """What it printed through `0x1::debug`."""
     caveat: str = ""
     """Why its gas is not exact."""
+    trace: str = ""
 
 
 def _judge(test: UnitTest, receipt: CallReceipt, is_whole: bool) -> tuple[Result, str]:
@@ -66,7 +68,9 @@ class Runner:
         max_gas: int = MAX_GAS,
         by_function: bool = False,
         coverage: Coverage | None = None,
+        tracing: Tracing | None = None,
     ) -> None:
+        self._tracing = tracing
         self.loaded = loaded
         self._max_gas = max_gas
         self._coverage = coverage
@@ -88,7 +92,7 @@ class Runner:
         """Without `writes` it is faster, and the receipt cannot be profiled or repeated."""
         chain = self.loaded.chain
         receipt = chain._machine.invoke(self._call(test), writes=writes)
-        receipt.chain_caveats = chain.caveats
+        receipt.chain_caveats, receipt.chain = chain.caveats, chain
         return receipt
 
     def run(self, test: UnitTest) -> Verdict:
@@ -104,10 +108,23 @@ class Runner:
             return Verdict(test, "fail", gas, time.perf_counter() - started, {}, problem)
         seconds = time.perf_counter() - started
         result, problem = _judge(test, receipt, self.loaded.is_whole)
-        details = str(Failure(receipt)) if problem and not receipt.success else ""
+        is_explained = bool(problem) and not receipt.success
+        if (is_explained or self._tracing) and not is_too_long(receipt):
+            receipt = self.execute(test)  # Only now is it worth keeping what it reads.
+        trace = self._trace(receipt)
+        is_in_trace = trace and not is_too_long(receipt)
+        details = str(Failure(receipt)) if is_explained and not is_in_trace else ""
         problem, details = readable(receipt.program, problem), readable(receipt.program, details)
-        told = problem, details, tuple(receipt.debug_output), receipt.caveat
+        told = problem, details, tuple(receipt.debug_output), receipt.caveat, trace
         return Verdict(test, result, receipt.gas, seconds, self._measure(test, receipt), *told)
+
+    def _trace(self, receipt: CallReceipt) -> str:
+        if not (tracing := self._tracing):
+            return ""
+        if is_too_long(receipt):
+            return "It is too long to trace. To see how it begins, give --max-gas 1000."
+        trace = tracing.of(receipt)
+        return tracing.text(trace) if trace.calls or not tracing.function else ""
 
     def _measure(self, test: UnitTest, receipt: CallReceipt) -> Calls:
         if not self._watched or receipt.outcome.status == "OutOfGas":

@@ -62,7 +62,7 @@ def test_counting_changes_no_result():
 
 def test_scripts_and_modules_that_never_ran_count():
     _, coverage = covering("lab")
-    assert records(coverage, "split.move", "FNDA") == ["0,split::main"]
+    assert records(coverage, "split.move", "FNDA") == ["0,script::split"]
     assert "0,relay::call" in records(coverage, "closures.move", "FNDA")
     assert all(way.endswith(",-") for way in records(coverage, "numbers.move", "BRDA"))
 
