@@ -77,7 +77,7 @@ class Loader:
 
     def verified(self, module: Module, is_stored: bool = True) -> Module:
         """A module may be described as it is, but must pass before its code or structs are used."""
-        violation = verdicts.violation(module, self.release.verifier_limits)
+        violation = self._violation(module)
         if not violation:
             return module
         if is_stored:  # The chain expects what it holds to pass, and has one status for all else.
