@@ -5,6 +5,7 @@ import collections
 import assembly
 
 from move_emu.engines.bytecode.binary.opcodes import OPCODES, OPERANDS
+from move_emu.engines.bytecode.binary.tokens import COPY, DROP, KEY, STORE
 from move_emu.move import bcs
 from move_emu.move.bcs import length as number
 
@@ -22,15 +23,13 @@ _TABLES = {
     **{"metadata": 16, "variant_fields": 17, "generic_variant_fields": 18, "variants": 19},
     "generic_variants": 20,
 }
+_KINDS = {0: 1, COPY | DROP: 2, KEY: 3}
+"""What format 1 has for the abilities of a type parameter."""
 _MARKS = {"persistent": b"\1", "module_lock": b"\2"}
 
 
 def _text(value):
     return bcs.blob(value.encode())
-
-
-def _constraints(function):
-    return bcs.sequence(number(abilities) for abilities, _ in function.generics)
 
 
 def _attributes(members):
@@ -62,9 +61,19 @@ class _Writer:
     def member(self, home, name):
         return self.add("modules", self.module_id(home)) + self.name(name)
 
+    def constraint(self, abilities):
+        return number(_KINDS[abilities & ~STORE] if self.version == 1 else abilities)
+
+    def constraints(self, function):
+        return bcs.sequence(self.constraint(abilities) for abilities, _ in function.generics)
+
     def struct_handle(self, home, name):
         struct = self.units[home].structs[name]
-        terms = number(struct.abilities) + bcs.sequence(map(bytes, struct.generics))
+        old_kind = 1 if struct.abilities & KEY else 2
+        terms = number(old_kind if self.version == 1 else struct.abilities) + bcs.sequence(
+            self.constraint(abilities) + (bytes([is_phantom]) if self.version >= 3 else b"")
+            for abilities, is_phantom in struct.generics
+        )
         return self.add("struct_handles", self.member(home, name) + terms)
 
     def token(self, token):
@@ -88,7 +97,7 @@ class _Writer:
     def function_handle(self, home, name):
         function = self.units[home].functions[name]
         entry = self.member(home, name) + self.signature(function.parameters)
-        entry += self.signature(function.results) + _constraints(function)
+        entry += self.signature(function.results) + self.constraints(function)
         entry += b"\1" * (self.version >= 7)  # No access specifiers.
         if self.version >= 8:
             entry += bcs.sequence(_MARKS[m] for m in function.marks if m in _MARKS)
@@ -152,7 +161,12 @@ class _Writer:
         marks = function.marks
         visibility = 1 if "public" in marks else 3 * ("friend" in marks)
         flags = 2 * ("native" in marks) + 4 * ("entry" in marks)
-        entry = self.function_handle(self.unit.id, function.name) + bytes([visibility, flags])
+        head = [visibility, flags]
+        if self.version == 1:
+            head = [visibility | flags]
+        elif self.version < 5 and "entry" in marks:
+            head = [2, flags - 4]
+        entry = self.function_handle(self.unit.id, function.name) + bytes(head)
         entry += bcs.sequence(number(list(self.unit.structs).index(n)) for n in function.acquires)
         self.add("functions", entry + (b"" if "native" in marks else self.body(function)))
 
@@ -177,10 +191,11 @@ class _Writer:
                     self.define_function(function)
             for friend in unit.friends:
                 self.add("friends", self.module_id(friend))
-            self.define_metadata()
+            if self.version >= 5:
+                self.define_metadata()
         else:
             (main,) = unit.functions.values()
-            tail = _constraints(main) + self.signature(main.parameters)
+            tail = self.constraints(main) + self.signature(main.parameters)
             tail += b"\1" * (self.version >= 8) + self.body(main)
         headers, contents = [], b""
         for table, kind in _TABLES.items():

@@ -34,9 +34,9 @@ def _encode(name, operand, extra):
 def with_code(module, index, code):
     """The module's bytes, with other instructions in one function."""
     table = b""
-    for place, (handle, visibility, flags, acquires, own, old) in enumerate(
-        module.rows("functions")
-    ):
+    for place, row in enumerate(module.rows("functions")):
+        handle, visibility, is_entry, acquires, own, old = row
+        flags = (rows.ENTRY if is_entry else 0) | (rows.NATIVE if own is None else 0)
         table += number(handle) + bytes([visibility, flags]) + bcs.sequence(map(number, acquires))
         if own is not None:
             listed = code if place == index else old

@@ -1,1 +1,1 @@
-"""Reading compiled modules and scripts, in binary formats 5 to 10."""
+"""Reading compiled modules and scripts, in binary formats 1 to 10."""

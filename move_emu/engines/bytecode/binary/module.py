@@ -121,9 +121,8 @@ class Module(Tables):
         """Of functions. Until it is verified, two may have one name."""
         found = []
         for index, row in enumerate(self.rows("functions")):
-            number, visibility, flags, acquires, own, code = row
-            handle, is_entry = self._at(self.function_handles, number), bool(flags & rows.ENTRY)
-            is_native = own is None
+            number, visibility, is_entry, acquires, own, code = row
+            handle, is_native = self._at(self.function_handles, number), own is None
             locals_ = () if is_native else handle.parameters + self._at(self.signatures, own)
             head = handle, index, visibility, is_entry
             found.append(FunctionDefinition(*head, locals_, code, acquires, is_native))

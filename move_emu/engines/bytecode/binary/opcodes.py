@@ -21,7 +21,7 @@ class Opcode(NamedTuple):
     per_local: str = ""
     """For each local of the function that it calls."""
     per_type_argument: str = ""
-    since: int = 5
+    since: int = 1
     """The first binary format that has it."""
 
     @property
@@ -106,15 +106,16 @@ ROWS = (
            "instr.imm_borrow_global_generic.base"),
     Opcode(0x3E, "MoveFromGeneric", "generic_structs", "instr.move_from_generic.base"),
     Opcode(0x3F, "MoveToGeneric", "generic_structs", "instr.move_to_generic.base"),
-    Opcode(0x40, "VecPack", "signatures", "instr.vec_pack.base", "instr.vec_pack.per_elem"),
-    Opcode(0x41, "VecLen", "signatures", "instr.vec_len.base"),
-    Opcode(0x42, "VecImmBorrow", "signatures", "instr.vec_imm_borrow.base"),
-    Opcode(0x43, "VecMutBorrow", "signatures", "instr.vec_mut_borrow.base"),
-    Opcode(0x44, "VecPushBack", "signatures", "instr.vec_push_back.base"),
-    Opcode(0x45, "VecPopBack", "signatures", "instr.vec_pop_back.base"),
+    Opcode(0x40, "VecPack", "signatures",
+           "instr.vec_pack.base", "instr.vec_pack.per_elem", since=4),
+    Opcode(0x41, "VecLen", "signatures", "instr.vec_len.base", since=4),
+    Opcode(0x42, "VecImmBorrow", "signatures", "instr.vec_imm_borrow.base", since=4),
+    Opcode(0x43, "VecMutBorrow", "signatures", "instr.vec_mut_borrow.base", since=4),
+    Opcode(0x44, "VecPushBack", "signatures", "instr.vec_push_back.base", since=4),
+    Opcode(0x45, "VecPopBack", "signatures", "instr.vec_pop_back.base", since=4),
     Opcode(0x46, "VecUnpack", "signatures",
-           "instr.vec_unpack.base", "instr.vec_unpack.per_expected_elem"),
-    Opcode(0x47, "VecSwap", "signatures", "instr.vec_swap.base"),
+           "instr.vec_unpack.base", "instr.vec_unpack.per_expected_elem", since=4),
+    Opcode(0x47, "VecSwap", "signatures", "instr.vec_swap.base", since=4),
     Opcode(0x48, "LdU16", "u16", "instr.ld_u16", since=6),
     Opcode(0x49, "LdU32", "u32", "instr.ld_u32", since=6),
     Opcode(0x4A, "LdU256", "u256", "instr.ld_u256", since=6),

@@ -16,7 +16,7 @@ from move_emu.engines.bytecode.binary.definitions import (
     UNPACK,
 )
 from move_emu.engines.bytecode.binary.opcodes import Instruction
-from move_emu.engines.bytecode.binary.tokens import Token
+from move_emu.engines.bytecode.binary.tokens import COPY, DROP, KEY, STORE, Token
 
 Row = tuple[Any, ...]
 
@@ -36,6 +36,12 @@ _LATER_PRIMITIVES = {
 _WRAPPERS = {0x06: "&", 0x07: "&mut", 0x0A: "vector"}
 _STRUCT, _PARAMETER, _GENERIC_STRUCT, _FUNCTION = 0x08, 0x09, 0x0B, 0x10
 _ABSENT, _PRESENT = 1, 2
+_OF_STRUCT = {1: KEY | STORE, 2: COPY | DROP | STORE}
+_OF_STRUCT_PARAMETER = {1: 0, 2: COPY | DROP, 3: KEY}
+_OF_FUNCTION_PARAMETER = {kind: bits | STORE for kind, bits in _OF_STRUCT_PARAMETER.items()}
+"""Format 1 has kinds in place of abilities. These say what each stands for, in each place."""
+_SCRIPT_VISIBLE = 2
+"""How formats 2 to 4 mark an entry function."""
 _CUT_SHORT = {
     **{"u16": "BAD_U16", "u32": "BAD_U32", "u64": "BAD_U64"},
     **{"u128": "BAD_U128", "u256": "BAD_U256"},
@@ -47,7 +53,9 @@ def _integer(cursor: Cursor, kind: str) -> int:
     return int.from_bytes(data, "little", signed=kind[0] == "i")
 
 
-def _abilities(cursor: Cursor) -> int:
+def _abilities(cursor: Cursor, kinds: dict[int, int] = _OF_FUNCTION_PARAMETER) -> int:
+    if cursor.version == 1:
+        return kinds[cursor.choice("value", *kinds, status="UNKNOWN_ABILITY")]
     return cursor.number(15)
 
 
@@ -92,10 +100,14 @@ def _token(cursor: Cursor, depth: int = 1) -> Token:
     return name
 
 
+def _struct_parameter(cursor: Cursor) -> tuple[int, bool]:
+    """The abilities that it asks for, and whether it is phantom."""
+    return _abilities(cursor, _OF_STRUCT_PARAMETER), cursor.version >= 3 and bool(cursor.number(1))
+
+
 def _struct_handle(cursor: Cursor) -> Row:
     """Its module, name, abilities and type parameters."""
-    head = *_pair(cursor), _abilities(cursor)
-    return *head, cursor.several(255, lambda c: (_abilities(c), bool(c.number(1))))
+    return *_pair(cursor), _abilities(cursor, _OF_STRUCT), cursor.several(255, _struct_parameter)
 
 
 def _restricts_access(cursor: Cursor) -> bool:
@@ -164,20 +176,20 @@ def _instruction(cursor: Cursor) -> Instruction:
     return name, operand, cursor.number(2**64 - 1) if name in opcodes.MASKED else 0
 
 
-_BARE = {
-    opcode.byte: opcode.name for opcode in opcodes.ROWS if not opcode.operand and opcode.since == 5
-}
+_COMMON = [opcode for opcode in opcodes.ROWS if opcode.since <= 4]
+_BARE = {opcode.byte: opcode.name for opcode in _COMMON if not opcode.operand}
 _INDEXED = {
     opcode.byte: opcode.name
-    for opcode in opcodes.ROWS
-    if opcode.operand and opcode.since == 5
-    if not opcode.operand[1:].isdigit() and opcode.name not in opcodes.COUNTED
+    for opcode in _COMMON
+    if opcode.operand and not opcode.operand[1:].isdigit() and opcode.name not in opcodes.COUNTED
 }
 
 
 def _code(cursor: Cursor) -> list[Instruction]:
     """Most of a module is instructions of one or two bytes, which are read here without a call."""
     count, code = cursor.number(), []
+    if cursor.version < 4:
+        return [_instruction(cursor) for _ in range(count)]
     data, offset, last = cursor.data, cursor.offset, len(cursor.data) - 1
     for _ in range(count):
         byte = data[offset] if offset < last else 0
@@ -195,14 +207,27 @@ def _code(cursor: Cursor) -> list[Instruction]:
     return code
 
 
+def _marks(cursor: Cursor) -> tuple[int, bool, int]:
+    """A function's visibility, whether it is an entry function, and its other flags."""
+    if cursor.version == 1:
+        flags = cursor.byte()
+        return flags & PUBLIC, False, flags & ~PUBLIC
+    if cursor.version <= 4:
+        visibility = cursor.choice("visibility", PRIVATE, PUBLIC, _SCRIPT_VISIBLE, FRIEND)
+        is_entry = visibility == _SCRIPT_VISIBLE
+        return PUBLIC if is_entry else visibility, is_entry, cursor.byte()
+    visibility, flags = cursor.choice("visibility", PRIVATE, PUBLIC, FRIEND), cursor.byte()
+    return visibility, bool(flags & ENTRY), flags & ~ENTRY
+
+
 def _function(cursor: Cursor) -> Row:
-    """Its handle, visibility, flags and the structs that it acquires; then its locals and code."""
-    handle, visibility = cursor.number(), cursor.choice("visibility", PRIVATE, PUBLIC, FRIEND)
-    flags, acquires = cursor.byte(), cursor.several(255, Cursor.number)
+    """Its handle, visibility, whether it is an entry, what it acquires, its locals and its code."""
+    handle, (visibility, is_entry, flags) = cursor.number(), _marks(cursor)
+    acquires = cursor.several(255, Cursor.number)
     body = (None, []) if flags & NATIVE else (cursor.number(), _code(cursor))
-    if flags & ~(NATIVE | ENTRY):
+    if flags & ~NATIVE:
         raise cursor.error(f"a function has the flags {flags:#x}", "INVALID_FLAG_BITS")
-    return handle, visibility, flags, acquires, *body
+    return handle, visibility, is_entry, acquires, *body
 
 
 def main(cursor: Cursor) -> Row:
@@ -216,7 +241,7 @@ class Table(NamedTuple):
     name: str
     read: Callable[[Cursor], Any]
     in_scripts: bool = False
-    since: int = 5
+    since: int = 1
 
 
 TABLES = {
@@ -233,8 +258,8 @@ TABLES = {
     0x0C: Table("functions", _function),
     0x0D: Table("fields", lambda c: (c.number(), c.number(255))),
     0x0E: Table("generic_fields", _pair),
-    0x0F: Table("friends", _pair),
-    0x10: Table("metadata", lambda c: (c.take(c.number(1023)), c.take(c.number())), True),
+    0x0F: Table("friends", _pair, since=2),
+    0x10: Table("metadata", lambda c: (c.take(c.number(1023)), c.take(c.number())), True, 5),
     0x11: Table("variant_fields", _variant_field, since=7),
     0x12: Table("generic_variant_fields", _pair, since=7),
     0x13: Table("variants", lambda c: (c.number(), c.number(_MAX_VARIANTS)), since=7),

@@ -14,7 +14,7 @@ from move_emu.move.address import Address
 T = TypeVar("T")
 
 MAGIC = bytes.fromhex("a11ceb0b")
-FORMATS = range(5, 11)
+FORMATS = range(1, 11)
 MAX_SIZE = 1 << 20
 """In bytes: the most that the chain stores in one item."""
 OUT_OF_BOUNDS = "INDEX_OUT_OF_BOUNDS"
@@ -60,12 +60,8 @@ class Tables:
             raise cursor.error(f"it is over {MAX_SIZE:,} bytes")
         self.version = int.from_bytes(cursor.take(4), "little") & ~_SINCE_7
         if self.version not in FORMATS:
-            # The chain still tries formats 1 to 4, which are older than it and have no metadata.
-            known = f"{FORMATS[0]} to {FORMATS[-1]}"
-            raise MalformedCodeError(
-                f"{origin} has binary format {self.version}; we read {known}.",
-                "MALFORMED" if 0 < self.version < FORMATS[0] else "UNKNOWN_VERSION",
-            )
+            problem = f"{origin} has binary format {self.version}; we read 1 to {FORMATS[-1]}."
+            raise MalformedCodeError(problem, "UNKNOWN_VERSION")
         self._spans = _locate_tables(cursor)
         self._end = cursor.offset
 

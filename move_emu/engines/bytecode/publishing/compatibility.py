@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from move_emu.engines.bytecode.binary.definitions import (
     FRIEND,
-    PERSISTENT,
     PRIVATE,
     PUBLIC,
     FunctionDefinition,
 )
 from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import module_name
+from move_emu.engines.bytecode.verifier import old_formats
 from move_emu.engines.bytecode.verifier.linking import (
     keeps_attributes,
     keeps_declaration,
@@ -32,7 +32,7 @@ class Rules(NamedTuple):
 
 
 def _must_stay(function: FunctionDefinition, rules: Rules) -> bool:
-    if function.visibility == PUBLIC or function.handle.has(PERSISTENT):
+    if function.is_persistent:
         return True
     if function.visibility == FRIEND:
         return rules.keeps_friends or (function.is_entry and rules.keeps_entries)
@@ -63,8 +63,11 @@ def _problems(old: Module, new: Module, rules: Rules) -> Iterator[str]:
             yield f"the struct {name} has lost an ability or has other type parameters"
         elif after.variants[: len(before.variants)] != before.variants:
             yield f"the struct {name} has another layout"
+    are_old = max(old.version, new.version) <= old_formats.LAST
     for name, function in old.functions.items():
         problem = _function_problem(function, new.functions.get(name), rules)
+        if are_old and not problem and new.functions[name].is_entry != function.is_entry:
+            problem = "has become an entry function"
         if problem and _must_stay(function, rules):
             yield f"the function {name} {problem}"
     if rules.keeps_friends:

@@ -9,7 +9,7 @@ from move_emu.move import bcs
 _WIDTHS = {"address": 32} | {f"{sign}{8 << n}": 1 << n for sign in "ui" for n in range(6)}
 
 
-def _is_simple(token: Token) -> bool:
+def is_simple(token: Token) -> bool:
     *vectors, element = tokens.walk(token)
     return all(each[0] == "vector" for each in vectors) and element in ("bool", *_WIDTHS)
 
@@ -27,7 +27,7 @@ def _skip(reader: bcs.Reader, token: Token, count: int = 1) -> None:
 
 def check(module: Module) -> None:
     for token, data in module.constants:
-        if not _is_simple(token):
+        if not is_simple(token):
             raise Violation("INVALID_CONSTANT_TYPE", f"a constant cannot be a {spelled(token)}")
         reader = bcs.Reader(data)
         try:

@@ -57,7 +57,7 @@ def check_loops(flow: Flow, max_depth: int) -> None:
         _check_depth(depths[head], max_depth, head)
 
 
-def check_loops_of_format_5(code: Sequence[Instruction], max_depth: int) -> None:
+def check_loops_before_format_6(code: Sequence[Instruction], max_depth: int) -> None:
     """There a loop is the stretch from a backward jump's target to the last jump back to it."""
     jumps = {offset: target for offset, (name, target, _) in enumerate(code) if name in BRANCHES}
     ends = {target: offset for offset, target in jumps.items() if target <= offset}

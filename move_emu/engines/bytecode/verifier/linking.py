@@ -15,6 +15,7 @@ from move_emu.engines.bytecode.binary.definitions import (
 )
 from move_emu.engines.bytecode.binary.module import Module
 from move_emu.engines.bytecode.binary.tokens import ModuleId
+from move_emu.engines.bytecode.verifier import old_formats
 from move_emu.move.errors import Refusal
 
 
@@ -68,3 +69,5 @@ def check(module: Module, find: Callable[[ModuleId], Module]) -> None:
     for handle in module.function_handles:
         if owner := owners.get(handle.module):
             _check_function(module, handle, owner)
+    if module.version <= old_formats.LAST:
+        old_formats.check_calls(module, owners)

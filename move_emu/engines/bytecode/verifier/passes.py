@@ -11,6 +11,7 @@ from move_emu.engines.bytecode.verifier import (
     friends,
     instructions,
     local_safety,
+    old_formats,
     recursion,
     reference_safety,
     signatures,
@@ -62,8 +63,8 @@ class _Verifier:
 
     def _checked_flow(self, function: FunctionDefinition) -> flow.Flow:
         limits, blocks = self._limits, flow.Flow(function.code)
-        if self._module.version == 5:
-            flow.check_loops_of_format_5(function.code, limits.loop_depth)
+        if self._module.version < 6:
+            flow.check_loops_before_format_6(function.code, limits.loop_depth)
         else:
             flow.check_loops(blocks, limits.loop_depth)
         most = limits.script_blocks if self._module.id is SCRIPT else limits.blocks
@@ -96,5 +97,7 @@ def verify(module: Module, limits: VerifierLimits) -> None:
     try:
         verifier.check_declarations()
         verifier.check_functions()
+        if module.id is SCRIPT and module.version <= old_formats.LAST:
+            old_formats.check_main(module)
     except Violation as violation:
         raise violation.found_in(module) from None

@@ -12,6 +12,8 @@ PLAIN = """
     view fun f(x: u64): (u64); MoveLoc x; Pack Box<u64>; Unpack Box<u64>; Ret
 """
 FIRST_FORMATS = {
+    "Ret; friend 0xa::other": 2,
+    "VecPack u8 0; Pop; Ret": 4,
     "LdU16 1; Pop; Ret": 6,
     "PackVariant E.A; Pop; Ret; enum E has drop {A {}}": 7,
     "PackClosure f 0; Pop; Ret": 8,
@@ -32,6 +34,12 @@ def test_every_format_runs(version):
     assert chain_of(PLAIN, version=version).view("home::m::f", 7) == 7
 
 
+@pytest.mark.parametrize("version", range(1, 5))
+def test_the_formats_from_before_aptos_run(version):
+    """They have no metadata, and so no views."""
+    assert chain_of(PLAIN, version=version).call("home::m::f", 7) == 7
+
+
 @pytest.mark.parametrize(("body", "first"), FIRST_FORMATS.items())
 def test_a_format_lacks_what_came_after_it(body, first):
     assert read(body, first).functions["f"].code[0][0] == body.replace(";", " ").split()[0]
@@ -39,9 +47,9 @@ def test_a_format_lacks_what_came_after_it(body, first):
         read(body, first - 1)
 
 
-@pytest.mark.parametrize("version", [4, 11])
+@pytest.mark.parametrize("version", [0, 11])
 def test_other_formats_are_named(version):
-    with pytest.raises(InputError, match=f"has binary format {version}; we read 5 to 10"):
+    with pytest.raises(InputError, match=f"has binary format {version}; we read 1 to 10"):
         read("Ret", version)
 
 
