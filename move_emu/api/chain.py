@@ -44,11 +44,11 @@ class Chain(core.Chain):
         Besides a transaction's terms, it takes `object=owner`, `resource_account=(creator, seed)`,
         `chunked`, and the build's `named_addresses`, `dev`, `included_artifacts` and `compile`.
         """
-        from move_emu.chain import deployment  # Slow to import, and ports never need it.
+        from move_emu.chain import planning  # Slow to import, and ports never need it.
 
         __tracebackhide__ = True
-        options, terms = deployment.Options.among(terms)
-        plan, receipts = deployment.Planner(self, path, options).plan(), []
+        options, terms = planning.Options.among(terms)
+        plan, receipts = planning.Planner(self, path, options).plan(), []
         for transaction in plan.transactions(self, terms):
             receipts.append(plan.explain(self, self.execute(transaction)).check())
         built = plan.package
@@ -64,9 +64,9 @@ class Chain(core.Chain):
 
         `options` are those of `publish` that choose a build.
         """
-        from move_emu.chain import deployment
+        from move_emu.chain import planning
 
-        return deployment.package_arguments(self, path, options)
+        return planning.package_arguments(self, path, options)
 
     def resource_address(self, creator: Who, seed: bytes | str) -> Address:
         """Where `account::create_resource_account` puts an account."""

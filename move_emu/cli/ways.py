@@ -8,7 +8,8 @@ import attrs
 
 from move_emu.api.chain import Chain
 from move_emu.chain import needs
-from move_emu.chain.deployment import Deployment, Options, Planner
+from move_emu.chain.deployment import Deployment
+from move_emu.chain.planning import Options, Planner
 from move_emu.errors import InputError
 from move_emu.move.address import Address
 from move_emu.support import build_defaults

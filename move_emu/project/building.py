@@ -156,6 +156,9 @@ def read_package(path: StrPath, request: Request | None = None) -> CompiledPacka
     found, request = reading.locate(Path(path)), request or Request()
     if found.exists() and not found.is_dir():
         package = reading.read_payload(found)
+        for name, address in request.named_addresses.items():
+            if package.addresses.get(name, address) != address:
+                raise InputError(f"{found} is already compiled, so {name} cannot be moved.")
     else:
         package = reading.read_build(build(found, request))
     return package.without_artifacts() if request.included_artifacts == "none" else package

@@ -13,7 +13,8 @@ from move_emu.scenario.source import Mistake, located
 from move_emu.vm.transaction import Transaction
 
 if TYPE_CHECKING:
-    from move_emu.chain.deployment import Deployment, Planner
+    from move_emu.chain.deployment import Deployment
+    from move_emu.chain.planning import Planner
 
 _ACCOUNTS = ("object", "resource_account")
 _KINDS = {"chunked": BOOL, "dev": BOOL, "compile": BOOL, "included_artifacts": STRING}
@@ -35,7 +36,7 @@ def _option(scope: Scope, term: syntax.Field) -> object:
 def _planner(
     scope: Scope, publish: syntax.Publish, account: Callable[[syntax.Node], object]
 ) -> "Planner":
-    from move_emu.chain import deployment  # Slow to import, and most ports never need it.
+    from move_emu.chain import planning  # Slow to import, and most ports never need it.
 
     given: dict[str, Any] = {}
     for term in publish.terms:
@@ -52,8 +53,8 @@ def _planner(
         given["resource_account"] = given["resource_account"], given.pop("seed")
     named = {name[1:]: given.pop(name) for name in list(given) if name.startswith("@")}
     with located(publish.at):
-        options = deployment.Options(named_addresses=named, **given)
-        return deployment.Planner(scope.chain, scope.path(publish.path), options)
+        options = planning.Options(named_addresses=named, **given)
+        return planning.Planner(scope.chain, scope.path(publish.path), options)
 
 
 def plan(scope: Scope, publish: syntax.Publish) -> "Deployment":

@@ -289,13 +289,13 @@ class Scope:
         return arguments.convert(value, STRING, lambda _: None)
 
     def _package_part(self, call: Call) -> object:
-        from move_emu.chain import deployment  # Slow to import, and most ports never need it.
+        from move_emu.chain import planning  # Slow to import, and most ports never need it.
 
         name, given = call.function.text, call.arguments
         is_one = len(given) == 1 and not isinstance(given[0], syntax.Field)
         if not is_one or not isinstance(path := self.evaluate(given[0]), str):
             raise InputError(f'write {name}("PATH").')
-        parts = deployment.package_arguments(self.chain, self.path(path), {})
+        parts = planning.package_arguments(self.chain, self.path(path), {})
         self.gave_code = True
         return parts[_PACKAGE_PARTS.index(name)]
 
