@@ -122,9 +122,10 @@ def test_generic_native_and_mutating_function_values(skipped):
     assert chain.view("home::m::around", 1) == 31
 
 
-def test_a_value_nests_at_most_128_deep():
+def test_a_captured_value_nests_at_most_128_deep():
+    """`deep(n)` has n + 2 levels. The real VM makes 129, and not 130: see test_corners.py."""
     chain = chain_of(CLOSURES)
-    ends = [ending(chain.run_view("home::m::deep", n)) for n in (126, 127)]
+    ends = [ending(chain.run_view("home::m::deep", n)) for n in (127, 128)]
     assert ends == [[True], "VM_MAX_VALUE_DEPTH_REACHED"]
 
 
