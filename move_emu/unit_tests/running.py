@@ -51,8 +51,9 @@ def _judge(test: UnitTest, receipt: CallReceipt, is_whole: bool) -> tuple[Result
     expected, stop = test.expectation, receipt.outcome.stop
     if not stop:
         return ("fail", f"expected {expected}, but the test returned") if expected else ("pass", "")
-    # Code that we could not find is not the failure that any test has in mind.
-    if expected and expected.is_met(stop) and (is_whole or stop.status not in _UNLINKED):
+    if not is_whole and stop.status in _UNLINKED:  # This is not the failure that it may expect.
+        return "fail", "the test needs code that is not at hand"
+    if expected and expected.is_met(stop):
         return "pass", ""
     if not expected and stop.status == OUT_OF_GAS:
         return "timeout", "the test did not end within its gas, which --max-gas can raise"
