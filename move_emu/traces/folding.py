@@ -42,8 +42,8 @@ def _events(call: Call) -> list[Entry]:
 
 
 def _rows(root: Call, depth: int | None, most: int | None) -> Iterator[Row]:
+    pending: collections.deque[tuple[tuple[bool, ...], Entry | Gap]]
     pending = collections.deque(((), entry) for entry in _shown(root.entries, most))
-    lasts: tuple[bool, ...]
     while pending:
         lasts, entry = pending.popleft()
         if not isinstance(entry, Call):

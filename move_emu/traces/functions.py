@@ -1,6 +1,8 @@
 """What the source calls a running function and its variables."""
 
 import functools
+from collections.abc import Callable
+from typing import Any
 
 from move_emu.engines.bytecode import BytecodeProgram, Module, SourceFile, Variables
 from move_emu.move.address import is_special
@@ -39,6 +41,7 @@ class Function:
 class Functions:
     def __init__(self, program: Program) -> None:
         assert isinstance(program, BytecodeProgram)
+        self._find: Callable[[Any, str], Function]
         self._find = functools.cache(functools.partial(Function, program))
 
     def of(self, frame: Frame) -> Function:

@@ -37,8 +37,10 @@ class Stepper(Recorder):
 
     def called(self, frame: Frame) -> None:
         function, call = self._enter(frame)
-        is_followed = call and function.lines
-        self._stack.append((call, Scope(function, frame, self._keeper)) if is_followed else None)
+        if call and function.lines:
+            self._stack.append((call, Scope(function, frame, self._keeper)))
+        else:
+            self._stack.append(None)
 
     def returned(self, frame: Frame) -> None:
         super().returned(frame)

@@ -24,7 +24,7 @@ _ROOMS = 200, 100, 72, 60
 _LISTED = 12
 """Of changes, balances and one item's fields, unless all are asked for."""
 _GUIDES = 32
-_GLUE = "\0"
+_MARKS = re.compile(r'"(?:\\.|[^"\\])*"|, | → |[][(){}<>]')
 
 
 def _count(number: int, noun: str) -> str:
@@ -96,11 +96,27 @@ def _row(row: Row, trace: Subject, room: int) -> tuple[int | None, str]:
     return gas or None, text
 
 
+def _breaks(text: str) -> Iterator[tuple[int, int]]:
+    """Each place where a line may end, and how deep in brackets that is."""
+    depth = 0
+    for found in _MARKS.finditer(text):
+        depth += (found[0] in "([{<") - (found[0] in ")]}>")
+        if found[0] in (", ", " → "):
+            yield found.start() + (found[0] == ", "), depth
+        elif found[0] == "(" and depth == 1 and text[found.start() - 1] != " ":
+            yield found.end(), depth
+
+
 def _wrapped(text: str, width: int) -> list[str]:
-    """Broken only after a comma, or before an arrow."""
-    glued = re.sub(r"(?<!,) (?!→)", _GLUE, reports.printable(text))
-    lines = textwrap.wrap(glued, width, break_long_words=False, break_on_hyphens=False)
-    return [line.replace(_GLUE, " ") for line in lines]
+    """Broken between the outermost values that it can be, so that a struct stays on one line."""
+    text, lines, start = reports.printable(text), [], 0
+    breaks = list(_breaks(text))
+    while len(text) - start > width and (later := [each for each in breaks if each[0] > start + 1]):
+        fitting = [each for each in later if width // 3 <= each[0] - start <= width]
+        end, _ = min(fitting or later[:1], key=lambda each: (each[1], -each[0]))
+        lines.append(text[start:end].strip())
+        start = end
+    return [*lines, text[start:].strip()]
 
 
 def _tree(trace: Subject, rows: Sequence[Row], width: int) -> Iterator[str]:

@@ -8,12 +8,14 @@ import attrs
 from move_emu.engines.bytecode.binary.module import SCRIPT, Module
 from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.engines.bytecode.runtime.routines import Place
+from move_emu.engines.bytecode.sources.files import SourceFile
 from move_emu.engines.bytecode.sources.library import Sources
 from move_emu.engines.bytecode.sources.lines import Lines
 from move_emu.move.address import Address
 from move_emu.vm.stack import Frame
 
 _MOST_LINES = 4
+_LONGEST_CALL = 7
 
 
 def module_path(module: Module, addresses: Mapping[str, Address]) -> str:
@@ -32,12 +34,23 @@ def function_name(
     return f"{module_path(module, addresses)}::{name}"
 
 
+def _end_of_call(file: SourceFile, line: int) -> int:
+    """A line such as `assert!(` says nothing without the few that close it."""
+    for last in range(line, line + _LONGEST_CALL):
+        code = file.bare[file.start_of(line) : file.start_of(last + 1)]
+        if code.count(b"(") <= code.count(b")"):
+            return last
+    return line
+
+
 def _at(frame: Frame, lines: Lines | None) -> Frame:
     if not lines:
         return frame
     file, first, last = lines
-    shown = textwrap.dedent("\n".join(file.lines[first - 1 : last])).split("\n")
-    text = "\n".join(shown if len(shown) <= _MOST_LINES else [shown[0], "...", shown[-1]])
+    end = last if last > first else _end_of_call(file, first)
+    shown = textwrap.dedent("\n".join(file.lines[first - 1 : end])).split("\n")
+    is_short = len(shown) <= _MOST_LINES or last == first
+    text = "\n".join(shown if is_short else [shown[0], "...", shown[-1]])
     last_line = last if last > first else None
     return attrs.evolve(frame, path=file.path, line=first, last_line=last_line, text=text)
 
