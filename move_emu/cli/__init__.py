@@ -18,6 +18,7 @@ COMMANDS = {
     "functions": "move_emu.cli.functions:functions",
     "run": "move_emu.cli.run:run",
     "test": "move_emu.cli.unit_tests:test",
+    "fuzz": "move_emu.cli.fuzz:fuzz",
     "estimate": "move_emu.cli.estimate:estimate",
     "profile": "move_emu.cli.profile:profile",
     "sweep": "move_emu.cli.sweep:sweep",
@@ -30,7 +31,18 @@ COMMANDS = {
     "ome": "move_emu.cli.ome:ome",
 }
 """Built-in subcommands. Packages add theirs through the `move_emu.commands` entry points."""
-_COMPILING = ("new", "functions", "run", "test", "estimate", "profile", "sweep", "diff", "serve")
+_COMPILING = (
+    "new",
+    "functions",
+    "run",
+    "test",
+    "fuzz",
+    "estimate",
+    "profile",
+    "sweep",
+    "diff",
+    "serve",
+)
 """Those that may have a package compiled."""
 
 

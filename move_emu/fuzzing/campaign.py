@@ -1,0 +1,96 @@
+"""A whole run: it hands out tasks, and gathers what they yield."""
+
+import collections
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from move_emu.fuzzing import corpus
+from move_emu.fuzzing.calls import Calls
+from move_emu.fuzzing.corpus import Corpus, Feat
+from move_emu.fuzzing.growth import Growth
+from move_emu.fuzzing.judging import Tally
+from move_emu.fuzzing.tasks import Exploration, Study, Task, Yield
+
+_CALLS = 3_000
+"""In a task. Workers learn of each other's records only between tasks."""
+_REPLAYED = 100
+"""How many sequences of an earlier run make one task."""
+_SEARCHING = 0.9
+"""The share of a timed run that is spent before the costs are studied."""
+
+Workers = Callable[[Iterable[Task]], Iterable[Yield]]
+"""Does tasks, and gives what they yield in their order."""
+
+
+class Campaign:
+    def __init__(
+        self, seed: int, seconds: float | None, calls: int | None, earlier: Sequence[Calls] = ()
+    ) -> None:
+        self.seed = seed
+        self.corpus: Corpus = {}
+        self.unreplayed = dict.fromkeys(earlier)
+        """The sequences of an earlier run that this one has not taken in yet."""
+        self.tallies: dict[str, Tally] = collections.defaultdict(Tally)
+        self.growths: list[Growth] = []
+        self.is_studied = False
+        self._tries: collections.Counter[Feat] = collections.Counter()
+        self._seconds = math.inf if seconds is None else seconds
+        self._calls = calls
+        self._began = time.time()
+
+    @property
+    def calls(self) -> int:
+        return sum(tally.calls for tally in self.tallies.values())
+
+    @property
+    def seconds(self) -> float:
+        return time.time() - self._began
+
+    def records(self, kind: corpus.Kind) -> dict[str, corpus.Record]:
+        """By subject, for the kinds of feat that have no detail."""
+        return {
+            f.subject: record
+            for f, record in sorted(self.corpus.items(), key=str)
+            if f.kind == kind
+        }
+
+    def sequences(self) -> list[Calls]:
+        """What a later run should go on from."""
+        return [*corpus.sequences(self.corpus.values()), *self.unreplayed]
+
+    def _explorations(self) -> Iterator[Task]:
+        deadline, waiting = self._began + _SEARCHING * self._seconds, list(self.unreplayed)
+        left = math.inf if self._calls is None else self._calls
+        for number in itertools.count():
+            if left <= 0 or (number and time.time() >= deadline):
+                return
+            earlier, waiting = waiting[:_REPLAYED], waiting[_REPLAYED:]
+            calls = 0 if earlier else int(min(left, _CALLS + len(self.corpus) // 2))
+            left -= calls
+            known = dict(self.corpus), dict(self._tries)
+            yield Exploration(f"{self.seed}/{number}", *known, calls, deadline, earlier)
+
+    def _studies(self) -> Iterator[Task]:
+        shortest = {name: record.calls for name, record in self.records("cheap").items()}
+        deadline = max(self._began + self._seconds, time.time() + (1 - _SEARCHING) * self._seconds)
+        for name, costliest in self.records("gas").items():
+            if time.time() < deadline:
+                yield Study(f"{self.seed}/{name}", name, costliest, shortest, deadline)
+        self.is_studied = time.time() < deadline
+
+    def _gather(self, found: Yield) -> None:
+        corpus.merge(self.corpus, found.records)
+        self._tries.update(found.tries)
+        self.growths += found.growths
+        for name, tally in found.tallies.items():
+            self.tallies[name].add(tally)
+        for calls in found.replayed:
+            del self.unreplayed[calls]
+
+    def run(self, workers: Workers, on_progress: Callable[[], None] = lambda: None) -> None:
+        for tasks in self._explorations, self._studies:
+            for found in workers(tasks()):
+                self._gather(found)
+                on_progress()
