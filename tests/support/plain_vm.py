@@ -254,6 +254,7 @@ class PlainVm:
         if key not in self.touched:
             self.touched.add(key)
             self.use(sum(value.heap for value in cell))
+            self.gas += sum(11_010 + 420 * (UNIT + value.heap) for value in cell)
         if op == "Exists":
             self.stack.append(Value("bool", bool(cell)))
         elif op == "MoveTo":

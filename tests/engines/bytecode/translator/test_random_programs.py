@@ -51,7 +51,7 @@ def check(seed, choices):
     code, (unit,) = modules(text), assembly.parse(text)
     expected = []
     for skipped in choices:
-        chain = chain_of(code, skipped)
+        chain = chain_of(code, skipped, network="aptos-1.48")  # The rules that `PlainVm` has.
         chain.submit("home", "home::m::setup").check()
         expected = expected or [interpret(unit, chain.schedule.prices, *a) for a in ARGUMENTS]
         assert [observe(chain, *arguments) for arguments in ARGUMENTS] == expected, skipped
