@@ -3,12 +3,14 @@
 import json
 import logging
 
+import mapped
 import pytest
 import recorded
 from compiled import PACKAGES, npm_code
 from publishers import ACE, BARE, module, publication
 
 from move_emu import Chain
+from move_emu.display.tracing import Tracing
 from move_emu.formats import node_json
 from move_emu.move import bcs
 from move_emu.server.calls import BCS
@@ -181,6 +183,18 @@ def test_a_profile_has_the_lines_of_a_build_that_was_given(connect):
     raising = api.chain.transaction("ace", f"{api.address('counter')}::counter::raise", 1)
     sent = api.commit(api.chain.account("ace").sign(raising))
     assert "counter.move" in api.http.get(f"/emu/profiles/by_hash/{sent['hash']}").text
+
+
+def test_the_log_has_a_failures_values_and_on_request_each_trace(connect, caplog):
+    api = connect(mapped.chain_with("counter"))
+    ace = api.chain.account("ace")
+    with caplog.at_level(logging.INFO, "move_emu.server"):
+        api.commit(ace.sign(api.chain.transaction(ace, "counter::counter::raise", 101)))
+        assert "arguments: owner = signer(@ace), by = 101" in caplog.text
+        api.node.tracing = Tracing()
+        api.commit(ace.sign(api.chain.transaction(ace, "counter::counter::raise", 5)))
+    assert "counter::raise(owner: signer(@ace), by: 5)" in caplog.text
+    assert "by: 101" not in caplog.text
 
 
 def test_the_log_names_a_dependency_that_is_missing(api, caplog):

@@ -36,6 +36,13 @@ def test_a_failure_shows_the_line_of_an_abort(chain, monkeypatch):
     assert chain.submit("ace", "counter::counter::raise", 1).stack == []
 
 
+def test_a_call_that_spans_lines_is_shown_whole(tmp_path):
+    package = builds.copy("counter", tmp_path)
+    mapped.rewrite(package, "sources/counter.move", lambda t: t.replace(b"assert!(", b"assert!(\n"))
+    [frame] = mapped.chain_with(package).submit("ace", "counter::counter::raise", 101).stack
+    assert "".join(frame.text.split()) == ASSERTION.replace(" ", "")
+
+
 def test_a_view_has_a_stack(chain):
     failed = chain.run_view("counter::counter::value", "0xb0b")
     assert places(failed) == [("counter::counter::value", "counter.move", 26)]
