@@ -31,10 +31,7 @@ def chain():
 
 
 @pytest.mark.parametrize("real", RECORDED, ids=lambda r: f"{r['function']}{r['arguments']}")
-def test_it_ends_as_on_a_validator(chain, real, request):
-    if real["arguments"] in ([2, 129], [3, 129]):
-        reason = "we refuse to compare this function value after the charge, and the VM before"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_it_ends_as_on_a_validator(chain, real):
     transaction = chain.transaction("ace", f"corners::{real['function']}", *real["arguments"])
     receipt = chain.execute(chain.account("ace").sign(transaction), commit=False)
     outcome = receipt.outcome

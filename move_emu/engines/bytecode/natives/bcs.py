@@ -66,7 +66,7 @@ def _encode(call: NativeCall, kind: RuntimeType, value: Any) -> bytes:
 
 def _check(call: NativeCall, kind: RuntimeType, value: Any, most: int, action: str) -> None:
     """An irregular value may be too deep, or hold more than `most` aggregators."""
-    kind.check_depth(value, 1 if kind.kind == "function" else 0)  # It is read as a field is.
+    kind.check_read(value)
     if call.session.hides_aggregators and aggregators.count(kind, value) > most:
         raise _UnserializableError(aggregators.refusal(action))
 
@@ -76,7 +76,7 @@ def _walker(call: NativeCall, kind: RuntimeType) -> Callable[[Any], None] | None
     if not call.session.release.charges_bcs_walks:
         return None
     charge, walk_gas = call.charge, call.session.walk_gas
-    size = kind.abstract_size if kind.shape.is_regular else kind.compared_size
+    size = kind.abstract_size if kind.shape.is_regular else kind.referenced_size
     return lambda value: charge(walk_gas(size(value)))
 
 

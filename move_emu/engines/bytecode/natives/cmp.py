@@ -35,16 +35,15 @@ def _key(value: Any) -> Any:
 
 
 def _compare(call: NativeCall, kind: RuntimeType) -> Linked:
-    base, per_unit = (
-        call.price("move_stdlib.cmp.compare.base"),
-        call.price("move_stdlib.cmp.compare.per_abs_val_unit"),
-    )
+    base = call.price("move_stdlib.cmp.compare.base")
+    per_unit = call.price("move_stdlib.cmp.compare.per_abs_val_unit")
     charge, is_regular, has_functions = call.charge, kind.shape.is_regular, kind.shape.has_functions
-    size = kind.abstract_size if is_regular else kind.compared_size
-    fixed = 2 * (kind.shape.abstract_size or 0)
+    size = kind.abstract_size if is_regular else kind.referenced_size
+    fixed = kind.shape.abstract_size
 
     def compare(left: Any, right: Any) -> list[int]:
-        charge(base + per_unit * (fixed or size(left) + size(right)))
+        units = 2 * fixed if fixed else size(left) + size(right)
+        charge(base + per_unit * units)
         if not is_regular:
             depth = comparing.depth_behind_reference(kind)
             comparing.check(call.session, kind, left, right, ordering=True, depth=depth)

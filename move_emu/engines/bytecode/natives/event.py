@@ -20,10 +20,12 @@ def _write_to_event_store(call: NativeCall, kind: RuntimeType) -> Linked:
     per_unit = call.price("aptos_framework.event.write_to_event_store.per_abstract_memory_unit")
     meter, emit, shape, tag = call.meter, call.session.emit, kind.shape, kind.checked_tag()
     tag_size, layout = len(tag.encode()), kind.layout_keys
-    may_fail = shape.aggregators > MAX_AGGREGATORS or kind.tag_nesting > MAX_TAG_NESTING
+    is_misnamed = kind.tag_nesting > MAX_TAG_NESTING
+    may_fail = is_misnamed or shape.has_functions or shape.aggregators > MAX_AGGREGATORS
 
     def write(guid: bytes, sequence_number: int, message: Any) -> None:
-        meter.charge(base + per_unit * (shape.abstract_size or kind.abstract_size(message)))
+        units = shape.abstract_size or kind.abstract_size(message)
+        meter.charge(base + per_unit * units)
         # Publishing has checked every direct call of `emit`, so only a dynamic one can be wrong.
         if meter.beneath and not guid and call.stack()[-2].module.id != kind.module:
             raise Fault("INTERNAL_TYPE_ERROR", f"only its own module may emit a {kind}")
@@ -32,7 +34,9 @@ def _write_to_event_store(call: NativeCall, kind: RuntimeType) -> Linked:
         if may_fail:
             if call.session.hides_aggregators:
                 aggregators.check_count(kind, message)
-            if kind.tag_nesting > MAX_TAG_NESTING:
+            if kind.is_too_deep_to_encode(message):
+                raise Fault("UNKNOWN_INVARIANT_VIOLATION_ERROR", "an event nests too deeply")
+            if is_misnamed:
                 version = "v1" if guid else "v2"
                 raise call.abort(ECANNOT_CREATE_EVENT, f"Event {version} {_TOO_COMPLEX}")
         event = Event(tag, kind, message, bytes(guid), sequence_number)

@@ -15,8 +15,8 @@ def _load_layout(call: NativeCall, kind: RuntimeType) -> None:
     """The VM gives one status for whatever stops this, even running out of gas."""
     try:
         call.meter.load_layout(kind)
-    except Refusal as refusal:
-        detail = f"loading the modules of {kind} ended with {refusal.status}"
+    except (Fault, Refusal) as reason:
+        detail = f"loading the modules of {kind} ended with {reason.status}"
         raise Fault("VM_EXTENSION_ERROR", detail) from None
 
 

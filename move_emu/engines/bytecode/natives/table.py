@@ -12,6 +12,13 @@ from move_emu.vm.keys import StateKey
 from move_emu.vm.state import Slot
 
 
+def _check_key(call: NativeCall, kind: RuntimeType, key: Any) -> None:
+    if call.session.hides_aggregators and aggregators.count(kind, key):
+        raise Fault("VM_EXTENSION_ERROR", aggregators.refusal("use an aggregator as a key"))
+    if kind.is_too_deep_to_encode(key):
+        raise Fault("VM_EXTENSION_ERROR", "a key nests too deeply")
+
+
 def _finder(call: NativeCall, byte_price: str) -> Callable[[Any, Any], Slot]:
     """Finds the open slot of a table's key, and charges for doing so."""
     key_type, _, box = call.routine.types
@@ -19,15 +26,15 @@ def _finder(call: NativeCall, byte_price: str) -> Callable[[Any, Any], Slot]:
     per_byte, price = call.price(byte_price), session.pricing.table_read
     counts, recounts = session.release.counts_table_memory, session.release.recounts_table_memory
     layouts = key_type.layout_keys + box.layout_keys
-    has_aggregators = key_type.shape.aggregators
+    may_fail = key_type.shape.aggregators or key_type.shape.has_functions
     encode, get, loaded, charge = key_type.encode, state.slots.get, meter.loaded, meter.charge
 
     def find(table: Any, key: Any) -> Slot:
         if layouts and not loaded.issuperset(layouts):
             meter.load_layout(key_type)
             meter.load_layout(box)
-        if has_aggregators and session.hides_aggregators and aggregators.count(key_type, key):
-            raise Fault("VM_EXTENSION_ERROR", aggregators.refusal("use an aggregator as a key"))
+        if may_fail:
+            _check_key(call, key_type, key)
         encoded = encode(key)
         charge(per_byte * len(encoded))
         slot = get((table[0], encoded)) or state.slot(StateKey("table", table[0], encoded))

@@ -19,10 +19,8 @@ def _holds_signer(kind: RuntimeType, value: Any) -> bool:
 
 
 def _from_bytes(call: NativeCall, kind: RuntimeType) -> Linked:
-    base, per_byte = (
-        call.price("aptos_framework.util.from_bytes.base"),
-        call.price("aptos_framework.util.from_bytes.per_byte"),
-    )
+    base = call.price("aptos_framework.util.from_bytes.base")
+    per_byte = call.price("aptos_framework.util.from_bytes.per_byte")
     session, is_plain = call.session, functools.cache(lambda: is_plain_data(kind))
 
     def from_bytes(data: bytearray) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 
 from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special, module_name
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
-from move_emu.engines.bytecode.values.types import RuntimeType, module_key
+from move_emu.engines.bytecode.values.types import NO_LAYOUT, RuntimeType, module_key
 from move_emu.gas import pricing
 from move_emu.move.address import Address
 from move_emu.move.errors import Fault, Refusal
@@ -103,7 +103,8 @@ class CodeMeter:
 
     def load_layout(self, kind: RuntimeType) -> None:
         """Charge for the modules that say how values of `kind` are stored."""
-        for key in kind.layout_keys:
+        keys = kind.layout_keys
+        for key in kind.walk_layout() if keys is NO_LAYOUT else keys:
             if key not in self.loaded:
                 self.load(key)
 

@@ -6,8 +6,6 @@ from typing import Any
 from move_emu.engines.bytecode.effort import MAX_COPYING, Effort
 from move_emu.engines.bytecode.runtime import aggregators
 from move_emu.engines.bytecode.runtime.large_items import LARGE, LargeItems
-from move_emu.engines.bytecode.values import walking
-from move_emu.engines.bytecode.values.layouts import MAX_VALUE_DEPTH
 from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ABSENT
 from move_emu.move import bcs
@@ -70,7 +68,7 @@ class BytecodeSession(Session):
             if self.hides_aggregators:
                 aggregators.check_count(kind, slot.value)
             is_misnamed = slot.group and not kind.has_encodable_name
-            if is_misnamed or walking.depth(kind, slot.value) > MAX_VALUE_DEPTH:
+            if is_misnamed or kind.is_too_deep_to_encode(slot.value):
                 in_table = slot.key.kind == "table"
                 status = "VM_EXTENSION_ERROR" if in_table else "VALUE_SERIALIZATION_ERROR"
                 raise Refusal(status, f"a {kind} nests too deeply to be stored")

@@ -226,8 +226,11 @@ class Context:
 
     def copy(self, op: Op, operand: Operand) -> None:
         """Charge for a copy of a value, or of what a reference leads to, and push it."""
-        value, size = self.measure(operand, "copied_size")
+        is_read = op.name == "ReadRef"
+        value, size = self.measure(operand, "read_size" if is_read else "copied_size")
         self.gas.copy(*self.prices(op), size)
+        if is_read and (not self.knows(value.type) or value.type.shape.may_be_too_deep):
+            self.out.attempt(f"{self.operation(value.type, 'check_read')}({value.text})")
         if value.type.is_container:
             text = expressions.clone(value.type, value.text, self)
             if text.startswith("["):  # It names the value once for each field.

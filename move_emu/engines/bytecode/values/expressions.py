@@ -49,7 +49,7 @@ def total(*terms: int | str) -> int | str:
 
 
 def abstract_size(kind: Layout, value: str, scope: Scope, form: str = "abstract_size") -> int | str:
-    """`form` may be `copied_size` or `compared_size`, which differ for irregular types alone."""
+    """`form` may be another of `RuntimeType`'s sizes. They differ for irregular types alone."""
     if scope.knows(kind) and kind.shape.abstract_size:
         return kind.shape.abstract_size
     if scope.knows(kind) and kind.shape.is_regular:
@@ -57,6 +57,7 @@ def abstract_size(kind: Layout, value: str, scope: Scope, form: str = "abstract_
             return f"{UNIT} + len({value}) * {each}" if each > 1 else f"{UNIT} + len({value})"
         if _is_small(kind, value):
             return total(UNIT, *(abstract_size(*field, scope) for field in _fields(kind, value)))
+        form = "abstract_size"
     return f"{scope.operation(kind, form)}({value})"
 
 

@@ -1,7 +1,7 @@
 """The types of running code: one object for each instantiated type."""
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
 from move_emu.engines.bytecode.binary import tokens
@@ -10,15 +10,17 @@ from move_emu.engines.bytecode.binary.definitions import StructDefinition
 from move_emu.engines.bytecode.binary.tokens import COPY, DROP, KEY, STORE, ModuleId, Token
 from move_emu.engines.bytecode.values import closures, expressions, readers, walking
 from move_emu.engines.bytecode.values.function_sizes import FunctionSizes
-from move_emu.engines.bytecode.values.layouts import MAX_AGGREGATORS, UNIT, Layout
+from move_emu.engines.bytecode.values.layouts import MAX_AGGREGATORS, MAX_VALUE_DEPTH, UNIT, Layout
 from move_emu.engines.bytecode.values.tags import tag_cost, to_tag
 from move_emu.move import bcs
 from move_emu.move.address import Address
-from move_emu.move.errors import Fault, Refusal
+from move_emu.move.errors import Fault, Halt, Refusal
 from move_emu.move.tags import TypeTag
 
 MAX_TAG_NESTING = 8
 """The VM cannot encode a tag that nests deeper."""
+NO_LAYOUT = (b"",)
+"""The keys of a layout that fails. This one is never loaded, so every use walks it, and fails."""
 _MAX_LAYOUT_NODES = 512
 _MAX_TAG_COST = 5000
 _WIDTHS = {"bool": 1, "address": 32}
@@ -121,10 +123,9 @@ class RuntimeType(Layout):
                 bits &= held & ~KEY | (KEY if held & STORE else 0)
         return bits
 
-    @functools.cached_property
-    def layout_keys(self) -> tuple[bytes, ...]:
+    def walk_layout(self) -> Iterator[bytes]:
         """The modules that the VM charges for, in order, when it works out how to store a value."""
-        structs: dict[RuntimeType, None] = {}
+        structs: set[RuntimeType] = set()
         pending, count = [(self, 1)], 0
         while pending:
             (kind, depth), count = pending.pop(), count + 1
@@ -134,11 +135,19 @@ class RuntimeType(Layout):
             if kind.kind == "vector":
                 pending.append((kind.inner, depth + 1))
             elif kind.module and kind not in structs:
-                structs[kind] = None
+                structs.add(kind)
+                if not tokens.is_special(kind.module[0]):
+                    yield module_key(kind.module)
                 fields = [(field, depth + 1) for variant in kind.variants for field in variant]
                 pending += reversed(fields)
-        modules = [kind.module for kind in structs if kind.module]
-        return tuple({module_key(m): None for m in modules if not tokens.is_special(m[0])})
+
+    @functools.cached_property
+    def layout_keys(self) -> tuple[bytes, ...]:
+        """Those modules, or `NO_LAYOUT`."""
+        try:
+            return tuple(dict.fromkeys(self.walk_layout()))
+        except Halt:
+            return NO_LAYOUT
 
     def checked_tag(self) -> TypeTag:
         """Its tag, where running code needs one. The VM limits how long that may be."""
@@ -160,16 +169,33 @@ class RuntimeType(Layout):
 
     def copied_size(self, value: Any) -> int:
         """The abstract size of a value that is about to be copied."""
-        self.check_depth(value)
+        if self.shape.may_be_too_deep:
+            walking.check_depth(walking.depth(self, value))
         return self.abstract_size(value)
 
+    def read_size(self, value: Any) -> int:
+        """That of a value that is about to be read through a reference. `check_read` follows."""
+        return self.copied_size(value) if self.kind == "function" else self.abstract_size(value)
+
+    def check_read(self, value: Any) -> None:
+        """A reference leads to a function value by way of what holds it, one level more."""
+        if self.shape.may_be_too_deep:
+            levels = walking.depth(self, value)
+            walking.check_depth(levels + 1 if self.kind == "function" else levels)
+
     def compared_size(self, value: Any) -> int:
-        """The abstract size as the VM finds it through a reference, or for a comparison."""
+        """The abstract size as the VM finds it for a comparison."""
         return self.abstract_size(value) + walking.unpacked_size(self, value)
 
-    def check_depth(self, value: Any, levels_above: int = 0) -> None:
-        if self.shape.may_be_too_deep:
-            walking.check_depth(levels_above + walking.depth(self, value))
+    def referenced_size(self, value: Any) -> int:
+        """The same behind a reference, where the VM finds each function value one level deeper."""
+        if self.shape.has_functions:
+            walking.check_depth(walking.function_depth(self, value))
+        return self.compared_size(value)
+
+    def is_too_deep_to_encode(self, value: Any) -> bool:
+        """Its layout has passed, so only what function values capture can be at fault."""
+        return self.shape.has_functions and walking.depth(self, value) > MAX_VALUE_DEPTH
 
     @functools.cached_property
     def has_encodable_name(self) -> bool:

@@ -32,6 +32,12 @@ def depth(kind: Layout, value: Any, packed_elements: bool = False) -> int:
     return 1 + max(below, default=0)
 
 
+def function_depth(kind: Layout, value: Any) -> int:
+    """The level of the deepest function value in it, or 0 if there is none."""
+    below = max((function_depth(*part) for part in parts(kind, value)), default=0)
+    return below + 1 if below or kind.kind == "function" else 0
+
+
 def check_depth(levels: int) -> None:
     if levels > MAX_VALUE_DEPTH:
         raise Fault("VM_MAX_VALUE_DEPTH_REACHED", f"a value nests over {MAX_VALUE_DEPTH} deep")

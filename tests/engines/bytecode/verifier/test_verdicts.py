@@ -37,6 +37,17 @@ def test_a_stored_module_is_refused_whole_and_only_when_it_is_used():
     )
 
 
+def test_a_module_that_is_met_in_a_layout_is_paid_for_before_it_is_refused():
+    user = """struct Purse has key {coins: vector<forger::Coin>}
+        entry fun look(owner: address); MoveLoc owner; Exists Purse; Pop; Ret"""
+    chain = chain_of(FORGER + user)
+    receipt = chain.submit("ace", "home::m::look", "0x1")
+    assert ending(receipt) == REFUSED
+    free = chain_of(FORGER + user, prices={"txn.dependency_per_module": 0})
+    saved = receipt.gas.execution - free.submit("ace", "home::m::look", "0x1").gas.execution
+    assert saved == 2 * chain.schedule["txn.dependency_per_module"]
+
+
 def test_a_verdict_is_kept_for_later_processes(tmp_path, monkeypatch):
     monkeypatch.setenv(kept.VARIABLE, str(tmp_path))
     verified, verify = [], passes.verify

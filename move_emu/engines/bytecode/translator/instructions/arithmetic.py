@@ -130,7 +130,8 @@ def invert(t: Context, op: Op) -> None:
 def equal(t: Context, op: Op) -> None:
     """References compare by what they lead to."""
     operands = t.pop(), t.pop()
-    sides = [t.measure(t.release(each), "compared_size") for each in operands]
+    form = "referenced_size" if operands[0].type.kind in ("&", "&mut") else "compared_size"
+    sides = [t.measure(t.release(each), form) for each in operands]
     (right, right_size), (left, left_size) = sides
     t.charge(op, expressions.total(left_size, right_size))
     left, right = _watched(t, op, left, right)
