@@ -31,6 +31,9 @@ def _own_cache(tmp_path_factory, monkeypatch):
     if "PYTEST_XDIST_WORKER" in os.environ:  # The workers of a run share their translations.
         run = run.parent
     monkeypatch.setenv("MOVE_EMU_CODE_CACHE", str(run / "translations"))
+    if sys.dont_write_bytecode:  # Or each of the many processes that tests start compiles anew.
+        monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+        monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(run / "pycache"))
 
 
 @pytest.fixture

@@ -199,7 +199,7 @@ def test_a_package_has_the_lines_of_its_map_on_chain():
     assert (frame.path.name, frame.text) == ("counter.move", "assert!(value <= 100, ETOO_HIGH);")
 
 
-@pytest.mark.parametrize("source_map", [b"", b"damaged", gzip.compress(b"damaged")])
+@pytest.mark.parametrize("source_map", [b"", b"damaged", gzip.compress(b"damaged", mtime=0)])
 def test_a_source_with_no_map_gives_names_and_where_a_function_begins(source_map):
     chain, at = deployed(source_map=source_map)
     package = chain.package("Tally")

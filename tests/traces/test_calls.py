@@ -156,7 +156,7 @@ def _recordings():
             yield pytest.param(path, id=f"{path.parent.name}/{path.name.partition('.jsonl')[0]}")
 
 
-@pytest.mark.parametrize("path", _recordings())
+@pytest.mark.parametrize("path", list(_recordings()))
 def test_the_gas_of_a_trace_adds_up_to_the_receipts(path):
     """For a few early steps of each recording."""
     with Recording(path) as opened:
