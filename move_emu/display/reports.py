@@ -4,7 +4,7 @@ import collections
 import json
 import re
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -25,7 +25,6 @@ APT_DECIMALS = 8
 WIDTH = 100
 PENNILESS = ("INSUFFICIENT_BALANCE_FOR_TRANSACTION_FEE", "SENDING_ACCOUNT_DOES_NOT_EXIST")
 """Why the chain discards the transaction of a sender who was never funded."""
-INNER_FAILURE = "the multisig account's call failed"
 
 Names = Mapping[Address, str]
 
@@ -144,12 +143,17 @@ def outcome_text(outcome: Outcome) -> str:
     return f"{kind} {outcome.name}{where}{detail}"
 
 
-def verdict_text(result: Result) -> str:
-    """The outcome, with the failure that a multisig account's success can hide."""
-    text = outcome_text(result.outcome)
+def status_text(result: Result, spell: Callable[[Outcome], str] = str) -> str:
+    """Its outcome, with the failure that a multisig account's success can hide."""
+    text = spell(result.outcome)
     if result.success and result.failure:
-        text += f", but {INNER_FAILURE}: {outcome_text(result.failure)}"
+        text += f", but the multisig account's call failed: {spell(result.failure)}"
     return text
+
+
+def verdict_text(result: Result) -> str:
+    """The same, in the words that `expect` takes."""
+    return status_text(result, outcome_text)
 
 
 def gas_parts(gas: Gas) -> dict[str, Decimal]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import attrs
 
 from move_emu.chain.accounts import Account
-from move_emu.display.reports import INNER_FAILURE, readable
+from move_emu.display.reports import readable, status_text
 from move_emu.engines.bytecode import BytecodeTrace
 from move_emu.gas import calltree, pricing
 from move_emu.gas.meter import Gas
@@ -161,13 +161,10 @@ def profile(result: Receipt | ViewResult, accounts: Mapping[str, Account] | None
     root = "view" if price is None else "call" if isinstance(result, CallReceipt) else "transaction"
     tree = Node("group", root, children=[node for node in nodes if node.total])
     addresses = {name: account.address for name, account in (accounts or {}).items()}
-    status = str(result.outcome)
-    if result.success and result.failure:
-        status += f", but {INNER_FAILURE}: {result.failure}"
     found = Profile(
         function=readable(program, function),
         status=result.outcome.status,
-        vm_status=readable(program, status),
+        vm_status=readable(program, status_text(result)),
         caveat=readable(program, result.caveat),
         gas_used=result.gas_used,
         gas_unit_price=price,

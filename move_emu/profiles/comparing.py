@@ -78,7 +78,8 @@ def _table(title: str, differences: list[Difference], most: int | None) -> Itera
         for each in differences[:most]
     ]
     if rows:
-        title += f": {len(rows)} of {len(differences):,}" * (len(rows) < len(differences))
+        if len(rows) < len(differences):
+            title += f": {len(rows)} of {len(differences):,}"
         yield f"{title}\n{columns.align(('Change', 'Before', 'After', 'Name'), rows, range(3))}"
 
 
@@ -104,7 +105,8 @@ class Comparison:
             *_table("Functions, with their reads", self.functions, most),
             *_table("Lines, with what they call", self.lines, most),
         ]
-        heading += ["No part, function or line differs."] * (not sections)
+        if not sections:
+            heading.append("No part, function or line differs.")
         return "\n\n".join(["\n".join(map(reports.printable, heading)), *sections])
 
     def to_json(self) -> dict[str, Any]:

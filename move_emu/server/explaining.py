@@ -98,7 +98,6 @@ def result(
         caveat = ""
         if receipt.caveat:
             caveat = f" Not exact: {new}." if new else " Not exact."
-        inner = receipt.failure if receipt.success else None
-        outcome = f"{receipt.outcome}" + f", but {reports.INNER_FAILURE}: {inner}" * bool(inner)
+        outcome = reports.status_text(receipt)
         more = caveat + _details(receipt, tracing)
         log.info("%s %s: %s, %d gas.%s", verb, call, outcome, receipt.gas_used, more)

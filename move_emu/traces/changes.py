@@ -157,6 +157,7 @@ def balances(items: Items) -> list[Balance]:
     for write in items.writes:
         for side, data in enumerate((items.before.get(write.key), write.value)):
             if holding := _holding(write.key, data, items):
-                sums[holding[:2]][side] += holding[2]
+                owner, asset, amount = holding
+                sums[owner, asset][side] += amount
     found = [Balance(*whose, old, new) for whose, (old, new) in sums.items() if old != new]
     return sorted(found, key=lambda balance: (balance.owner, balance.change))

@@ -173,7 +173,7 @@ def text(result: Result, speller: Speller, inquest: Inquest | None) -> str:
 
     parts = [stack.stack_text(lines, values), inquest.cause]
     if count := inquest.event_count:
-        some = f", the last {len(inquest.events)} of {count:,}" * (count > len(inquest.events))
+        some = f", the last {_LISTED_EVENTS} of {count:,}" if count > _LISTED_EVENTS else ""
         parts.append(f"Events undone{some}:")
         parts += (f"  {speller.value(event, _WIDTH)}" for event in inquest.events)
     return "\n".join(filter(None, parts))

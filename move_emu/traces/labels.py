@@ -84,7 +84,8 @@ class Labels:
         core = items.resource(address, held, "object", "ObjectCore")
         if store and core and not own:
             owner = self._names.get(core["owner"]) or self._role(core["owner"])
-            return f"{owner}/" * bool(owner) + self.asset(store["metadata"]["inner"])[0]
+            symbol, _ = self.asset(store["metadata"]["inner"])
+            return f"{owner}/{symbol}" if owner else symbol
         return own[0] if own else ""
 
     def address(self, address: Address) -> str:

@@ -26,7 +26,7 @@ _TESTS = {
 def comparison(site: Comparison, left: Any, right: Any, speller: Speller) -> str:
     verdict = str(_TESTS[site.operator](left, right)).lower()
     if isinstance(left, int):
-        gap = f", and the two differ by {abs(left - right)}" * (left != right)
+        gap = f", and the two differ by {abs(left - right)}" if left != right else ""
         return f"{left} {site.operator} {right} is {verdict}{gap}"
     if site.type == "address":
         sides = [speller.data(ADDRESS, Address(side), _ROOM) for side in (left, right)]

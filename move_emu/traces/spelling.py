@@ -95,7 +95,7 @@ class Speller:
             shown = data[: detail.elements] if detail.depth > 0 else []
             parts = [self._spell(kind.element, each, detail.inner()) for each in shown]
             if rest := len(data) - len(shown):
-                parts.append(f"… {rest:,}{' more' * bool(shown)}")
+                parts.append(f"… {rest:,} more" if shown else f"… {rest:,}")
             return f"[{', '.join(parts)}]"
         if isinstance(data, Address):
             text = self.labels.address(data)
@@ -123,10 +123,11 @@ class Speller:
         fields = list(fields_of(kind, data).items())
         is_tuple = all(field.lstrip("_").isdigit() for field, _ in fields)
         parts = [
-            f"{field}: " * (not is_tuple) + self._spell(inner, data[field], detail.inner())
+            ("" if is_tuple else f"{field}: ") + self._spell(inner, data[field], detail.inner())
             for field, inner in fields[: detail.fields if detail.depth > 0 else 0]
         ]
-        parts += ["…"] * (len(parts) < len(fields))
+        if len(parts) < len(fields):
+            parts.append("…")
         if not parts:
             return name if kind.is_enum else f"{name} {{}}"
         if is_tuple:

@@ -30,6 +30,7 @@ class Stepper(Recorder):
         super().began(program)
         self.steps: list[Step] = []
         self.is_cut = False
+        self._offset = -1
         self._keeper = Keeper()
         self._values: dict[Value, Value] = {}
         """One copy of each."""
@@ -61,7 +62,8 @@ class Stepper(Recorder):
         if scope.function.code[offset][0] in ("StLoc", "Branch"):
             return  # The compiler often puts these on the line that comes next.
         place = call, *scope.function.lines[offset]
-        if not self.steps or self.steps[-1][:3] != place:
+        has_looped, self._offset = offset <= self._offset, offset
+        if has_looped or not self.steps or self.steps[-1][:3] != place:
             found = scope.values(self._keeper).items()
             shared = {name: self._values.setdefault(value, value) for name, value in found}
             self.steps.append(Step(*place, shared))

@@ -28,7 +28,7 @@ _MARKS = re.compile(r'"(?:\\.|[^"\\])*"|, | → |[][(){}<>]')
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def units(gas: int, scale: int) -> str:
@@ -37,16 +37,16 @@ def units(gas: int, scale: int) -> str:
 
 def call_name(call: Call) -> str:
     types = reports.shorten(short_types(call.type_arguments), 40)
-    return short_function(call.function) + f"<{types}>" * bool(types)
+    return short_function(call.function) + (f"<{types}>" if types else "")
 
 
 def call_text(call: Call, speller: Speller, room: int, has_values: bool = True) -> str:
     """Bytecode with no map has no names for its parameters."""
     arguments = ", ".join(
-        f"{name}: " * (not re.fullmatch(r"arg\d+", name)) + speller.value(value, room)
+        ("" if re.fullmatch(r"arg\d+", name) else f"{name}: ") + speller.value(value, room)
         for name, value in call.arguments.items()
     )
-    text = call_name(call) + f"({arguments})" * has_values
+    text = f"{call_name(call)}({arguments})" if has_values else call_name(call)
     results = ", ".join(speller.value(value, room) for value in call.results)
     if call.failed:
         return f"{text} ✗"
@@ -71,16 +71,16 @@ def note_text(note: Note, speller: Speller, room: int) -> str:
 
 
 def omitted_text(omitted: Omitted) -> str:
-    counts = [_count(omitted.calls, "call")] * bool(omitted.calls)
-    counts += [f"{omitted.notes:,} reads, writes, events or prints"] * bool(omitted.notes)
-    return f"… {' and '.join(counts)} not kept: a trace holds its first {MOST_ENTRIES:,} entries"
+    numbers = {"call": omitted.calls, "note": omitted.notes}
+    counts = [_count(number, noun) for noun, number in numbers.items() if number]
+    return f"… {' and '.join(counts)} left out: a trace keeps its first {MOST_ENTRIES:,}"
 
 
 def _gap(gap: Gap) -> tuple[int, str]:
     calls = [entry for entry in gap.entries if isinstance(entry, Call)]
     names = list(dict.fromkeys(short_function(call.function) for call in calls))
-    listed = ", ".join(names[:3] + ["others"] * (len(names) > 3))
-    text = f"… {len(gap.entries):,} more" + f", with calls of {listed}" * bool(calls)
+    listed = ", ".join(names if len(names) <= 3 else [*names[:3], "others"])
+    text = f"… {len(gap.entries):,} more" + (f", with calls of {listed}" if calls else "")
     return sum(call.gas for call in calls), text
 
 
@@ -88,10 +88,10 @@ def _row(row: Row, trace: Subject, room: int) -> tuple[int | None, str]:
     entry, speller = row.entry, trace._speller
     if isinstance(entry, Call):
         text = call_text(entry, speller, room, trace.result.program.is_compiled)
-        return entry.gas, text + " [+]" * row.is_folded
+        return entry.gas, f"{text} [+]" if row.is_folded else text
     if isinstance(entry, Note):
         undone = entry.kind == "event" and trace.result.failure
-        return row.gas, note_text(entry, speller, room) + " (undone)" * bool(undone)
+        return row.gas, note_text(entry, speller, room) + (" (undone)" if undone else "")
     gas, text = _gap(entry) if isinstance(entry, Gap) else (entry.gas, omitted_text(entry))
     return gas or None, text
 
@@ -150,7 +150,7 @@ def _field(field: Field, speller: Speller, room: int) -> str:
         "(none)" if side is NOTHING else speller.data(field.type, side, room)
         for side in (field.before, field.after)
     )
-    text = f"{field.path}: " * bool(field.path) + f"{before} → {after}"
+    text = f"{field.path}: {before} → {after}" if field.path else f"{before} → {after}"
     is_number = isinstance(field.type, Integer) and NOTHING not in (field.before, field.after)
     return f"{text} ({field.after - field.before:+})" if is_number else text
 
@@ -165,9 +165,9 @@ def _cut(
 
 def _change(change: Change, trace: Subject, most: int | None, width: int) -> str:
     speller, scale = trace._speller, trace.result.gas.scale
-    costs = [f"IO {units(change.io_gas, scale)} gas"] * bool(change.io_gas)
-    costs += [f"fee {change.fee:,} octas"] * bool(change.fee)
-    costs += [f"refund {change.refund:,} octas"] * bool(change.refund)
+    costs = [f"IO {units(change.io_gas, scale)} gas"] if change.io_gas else []
+    octas = {"fee": change.fee, "refund": change.refund}
+    costs += [f"{name} {amount:,} octas" for name, amount in octas.items() if amount]
     heading = f"{change.op} {speller.item(change.key, change.table_key)}"
     room = 2 * width if most else 20 * width
     lines = _cut(change.fields, most, "fields", lambda field: _field(field, speller, room // 3))
@@ -176,7 +176,7 @@ def _change(change: Change, trace: Subject, most: int | None, width: int) -> str
     elif change.key.kind != "module":
         lines = lines or ["written with the same value"]
     lines = ["\n    ".join(_wrapped(line, width - 6)) for line in lines]
-    return "\n  ".join([heading + f"  [{', '.join(costs)}]" * bool(costs), *lines])
+    return "\n  ".join([f"{heading}  [{', '.join(costs)}]" if costs else heading, *lines])
 
 
 def _balance(balance: Balance, speller: Speller) -> list[str]:

@@ -101,7 +101,8 @@ def test_source_is_annotated_and_stays_text(show, tmp_path):
     [function] = (each for each in found.functions if each.name == "counter::counter::raise")
     assert own == pytest.approx(function.own / found.scale, abs=0.004)
     page.click("#lines tbody tr:first-child a")
-    assert page.each(".source :target th") == ["18"]
+    costliest = max((line for line in found.lines if line.file), key=lambda line: line.own)
+    assert page.each(".source :target th") == [str(costliest.line)]
 
 
 def test_deep_recursion_has_a_page(show):

@@ -42,6 +42,12 @@ def test_a_past_transaction_is_traced(served, lines):
     assert out.count("Last comparison: 101 <= 100 is false") == 1
 
 
+def test_a_multisig_accounts_call_that_aborts_has_its_failure_and_its_stack(served):
+    out = explain(served(histories.read("envelopes")), "--version", 1058).out
+    assert "Executed successfully, but the multisig account's call failed: Move abort" in out
+    assert "It failed here:\nMove stack" in out
+
+
 def test_a_publication_is_found_by_its_hash(served, lines, tmp_path):
     step = recorded.committed(lines)[3]
     options = "--hash", step["node"]["hash"], "--json", "--html", tmp_path / "p.html"

@@ -103,7 +103,7 @@ def test_past_its_limit_a_trace_counts_what_it_leaves_out(chain, monkeypatch):
     assert (receipt.outcome.status, len(kept)) == ("OutOfGas", 29)
     assert isinstance(left_out := scatter.entries[-1], Omitted)
     assert 0 < scatter.gas - left_out.gas - sum(call.gas for call in scatter.calls) < left_out.gas
-    assert f"… {left_out.calls} calls and {left_out.notes} reads, writes" in trace.text()
+    assert f"… {left_out.calls} calls and {left_out.notes} notes left out" in trace.text()
     assert trace.frames[0].locals["i"].data > 20
 
 
