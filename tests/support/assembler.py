@@ -172,7 +172,7 @@ class _Writer:
 
     def define_metadata(self):
         unit = self.unit
-        errors = (bcs.u64(code) + _text(name) + _text(doc) for code, name, doc in unit.errors)
+        errors = sorted(bcs.u64(code) + _text(name) + _text(doc) for code, name, doc in unit.errors)
         value = bcs.sequence(errors) + _attributes(unit.structs) + _attributes(unit.functions)
         entries = [("aptos::metadata_v1", value)] if unit.metadata is None else unit.metadata
         for key, data in entries:

@@ -47,11 +47,8 @@ def _faulted(fault: Fault | Refusal, place: Place | None) -> Outcome:
         module, name, offset = place
         function = module.functions[name]
         if module.id != SCRIPT:
-            home, where, index = (
-                f"{module.id[0]}::{module.id[1]}",
-                f"{module}::{name}",
-                function.index,
-            )
+            home, index = f"{module.id[0]}::{module.id[1]}", function.index
+            where = f"{module}::{name}"
             if function.code:
                 where += f" (on instruction {opcodes.spell(function.code[offset])})"
     text = f"Execution failed in {where} at code offset {offset}"

@@ -33,8 +33,7 @@ def problem_in(data: bytes, path: Path, release: Release) -> Problem | None:
     """If `path` is in a build, the detail has the line of source."""
     try:
         module = _read(data, path)
-        if module.version > release.newest_format:
-            raise module.error(f"binary format {module.version} is too new", "UNKNOWN_VERSION")
+        module.check_format(release.newest_format)
         passes.verify(module, release.verifier_limits)
     except MalformedCodeError as error:
         return Problem(error.status, str(error))

@@ -72,6 +72,11 @@ class Tables:
     def error(self, problem: str, status: str = "MALFORMED") -> MalformedCodeError:
         return MalformedCodeError(f"{self.origin} is malformed: {problem}.", status)
 
+    def check_format(self, newest: int) -> None:
+        if self.version > newest:
+            problem = f"has binary format {self.version}, and this chain reads up to {newest}"
+            raise MalformedCodeError(f"{self.origin} {problem}.", "UNKNOWN_VERSION")
+
     def rows(self, table: str) -> list[Any]:
         """As they are written, with their indexes."""
         kind = rows.KINDS[table]

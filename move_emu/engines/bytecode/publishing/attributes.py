@@ -1,8 +1,8 @@
 """Checks a module's metadata. Running code forgives faults in it, and publishing does not."""
 
 import re
-from collections.abc import Callable, Iterable
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from move_emu.engines.bytecode.binary import metadata, tokens
 from move_emu.engines.bytecode.binary.definitions import PUBLIC
@@ -15,8 +15,6 @@ from move_emu.vm.features import Feature
 from move_emu.vm.release import Release
 from move_emu.vm.state import State
 from move_emu.vm.timed_features import CHAIN_ID
-
-T = TypeVar("T")
 
 SCOPES = "module_", "address", "global"
 """Who may add a member to a resource group, from the narrowest to the widest."""
@@ -52,54 +50,26 @@ def mismatch(detail: str) -> Refusal:
     return Refusal("CONSTRAINT_NOT_SATISFIED", detail)
 
 
-def _map(reader: bcs.Reader, key: Callable[[], bytes], value: Callable[[], T]) -> dict[bytes, T]:
-    """BCS orders a map by the encodings of its keys."""
-    entries = [(key(), value()) for _ in range(reader.length())]
-    keys = [bcs.blob(name) for name, _ in entries]
-    if keys != sorted(set(keys)):
-        raise bcs.BcsError("the keys of a map are out of order")
-    return dict(entries)
-
-
-def _decode(key: bytes, value: bytes) -> Attributes:
-    def attribute() -> tuple[int, str]:
-        kind, arguments = reader.integer(1), [reader.text() for _ in range(reader.length())]
-        return kind, arguments[0] if arguments else ""
-
-    def table() -> list[Attribute]:
-        owners = _map(
-            reader,
-            lambda: reader.text().encode(),
-            lambda: [attribute() for _ in range(reader.length())],
-        )
-        return [Attribute(name.decode(), *each) for name in owners for each in owners[name]]
-
-    reader = bcs.Reader(value)
-    _map(reader, lambda: bcs.u64(reader.integer(8)), lambda: (reader.text(), reader.text()))
-    found = Attributes(table(), table()) if key == metadata.ATTRIBUTES_KEY else Attributes([], [])
-    reader.finish()
-    return found
-
-
 def _is_unstable(value: bytes) -> bool:
     """The compiler's and the language's versions follow the flag."""
     reader = bcs.Reader(value)
-    flag, _, _ = reader.integer(1), reader.text(), reader.text()
+    flag, _, _ = reader.variant(2, "boolean"), reader.text(), reader.text()
     reader.finish()
-    if flag > 1:
-        raise bcs.BcsError(f"{flag} is not a bool")
     return bool(flag)
+
+
+def _listed(listed: metadata.Listed) -> list[Attribute]:
+    return [Attribute(owner, kind, given[0] if given else "") for owner, kind, given in listed]
 
 
 def read(module: Module) -> Attributes | None:
     """None if it has no metadata that can be read. Those of binary format 5 do not count."""
-    values = dict(reversed(module.metadata_entries))
-    key = metadata.ATTRIBUTES_KEY if metadata.ATTRIBUTES_KEY in values else metadata.ERRORS_KEY
-    try:
-        found = _decode(key, values.get(key, b""))
-    except bcs.BcsError:
+    written = metadata.written_in(module.metadata_entries)
+    if written is None:
         return None
-    return found if module.version > 5 else Attributes([], [])
+    if module.version <= 5:
+        return Attributes([], [])
+    return Attributes(_listed(written.structs), _listed(written.functions))
 
 
 def of_structs(module: Module, kind: int) -> list[Attribute]:
@@ -129,7 +99,7 @@ def _check_entries(module: Module) -> None:
             raise mismatch(f"{module} has the same kind of metadata twice.")
         seen.add(is_compilation)
         try:
-            _ = _is_unstable(value) if is_compilation else _decode(key, value)
+            _ = _is_unstable(value) if is_compilation else metadata.decode(key, value)
         except bcs.BcsError as error:
             raise mismatch(f"the metadata of {module} cannot be read: {error}") from None
 

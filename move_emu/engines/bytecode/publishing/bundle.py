@@ -35,14 +35,10 @@ def deserialize(read: Callable[[], Module], release: Release) -> Module:
     """A module or a script that a transaction brings."""
     try:
         module = read()
+        module.check_format(release.newest_format)
         module.check()
     except MalformedCodeError as error:
         raise Refusal("CODE_DESERIALIZATION_ERROR", str(error)) from None
-    if module.version > (newest := release.newest_format):
-        detail = (
-            f"{module} has binary format {module.version}, and this chain reads up to {newest}."
-        )
-        raise Refusal("CODE_DESERIALIZATION_ERROR", detail)
     return module
 
 
