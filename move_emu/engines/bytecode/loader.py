@@ -14,6 +14,7 @@ from move_emu.engines.bytecode.binary.module import Module, read_module
 from move_emu.engines.bytecode.binary.tokens import ModuleId, Token
 from move_emu.engines.bytecode.effort import MAX_TRANSLATING, Effort
 from move_emu.engines.bytecode.values import public
+from move_emu.engines.bytecode.values.closures import Closure
 from move_emu.engines.bytecode.values.function_sizes import FunctionSizes
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.engines.bytecode.verifier import verdicts
@@ -27,6 +28,7 @@ from move_emu.vm.features import Feature
 from move_emu.vm.keys import StateKey
 from move_emu.vm.release import Release
 from move_emu.vm.state import State
+from move_emu.vm.timed_features import TimedFeature
 
 TOO_MANY_NODES = "TOO_MANY_TYPE_NODES"
 
@@ -139,6 +141,18 @@ class Loader:
         if kind.module:
             check_constraints(kind.tag.path, [wanted for wanted, _ in parameters], kind.arguments)
         return kind
+
+    def captured_types(self, closure: Closure) -> Sequence[RuntimeType]:
+        """From the function's parameters, where a node takes them from there and they fit."""
+        # Nodes began to just before this timed feature, and nothing else in a state shows it.
+        is_named = TimedFeature.REVALIDATE_RESOLVED_CLOSURES in self.release
+        module = self.find(closure.module) if is_named else None
+        function = module.functions.get(closure.name) if module else None
+        if not function or len(function.handle.type_parameters) != len(closure.types):
+            return closure.layouts
+        parameters = tokens.substitute_all(function.handle.parameters, closure.types)
+        kinds = [self.type(token) for n, token in enumerate(parameters) if closure.mask >> n & 1]
+        return kinds if len(kinds) == len(closure.captured) else closure.layouts
 
     def group(self, kind: RuntimeType) -> TypeTag | None:
         """The resource group that values of `kind` are stored in."""

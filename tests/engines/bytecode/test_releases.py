@@ -148,6 +148,13 @@ def test_a_stored_function_value_grows_by_the_layouts_of_what_it_captures():
     assert gas[TODAY] - gas[SEPTEMBER] == 420 * (160 + len(layout))
 
 
+@pytest.mark.parametrize(("network", "field"), [("aptos-1.45", "_0"), (SEPTEMBER, "lists")])
+def test_what_a_function_value_captures_is_shown_as_a_node_of_its_time_did(network, field):
+    chain = chain_of(CLOSURES, network=network)
+    chain.submit("home", "home::m::store").check()
+    assert chain.resource("home", "home::m::Held")["f"]["__captured__"] == [{field: []}]
+
+
 def test_on_mainnet_the_date_alone_begins_a_rule():
     """Under June's version, a function value grows by its type arguments and keeps its base."""
     chain, gas = chain_of(CLOSURES, network="aptos-1.45"), []

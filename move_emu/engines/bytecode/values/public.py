@@ -175,7 +175,7 @@ class FunctionType(Type):
         return value.closure
 
     def to_json(self, value: Closure) -> dict[str, Any]:
-        captured = zip(value.layouts, value.captured, strict=True)
+        captured = zip(self.runtime.captured_types(value), value.captured, strict=True)
         fields = {
             "__fun_name__": f"{tokens.module_name(value.module)}::{value.name}",
             "__ty_args__": [str(to_tag(token)) for token in value.types],

@@ -37,6 +37,8 @@ class Types(Protocol):
 
     def describe(self, kind: "RuntimeType") -> Any: ...
 
+    def captured_types(self, closure: closures.Closure) -> Sequence["RuntimeType"]: ...
+
 
 def module_key(module: ModuleId) -> bytes:
     """Names a module in sets that are consulted often, as bytes keep their hash."""
@@ -250,6 +252,10 @@ class RuntimeType(Layout):
     def public(self) -> Any:
         """The same type as users meet it: a `Type`, whose values are plain data."""
         return self._types.describe(self)
+
+    def captured_types(self, value: closures.Closure) -> Sequence["RuntimeType"]:
+        """For a function type: those by which to show what a value of it captures."""
+        return self._types.captured_types(value)
 
     def to_json(self, value: Any) -> Any:
         return self.public.to_json(self.public.decode(self.encode(value)))
