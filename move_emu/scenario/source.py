@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import attrs
 
 from move_emu.display.reports import printable
-from move_emu.errors import InputError, UnsupportedError
+from move_emu.errors import BuildError, InputError, UnsupportedError
 from move_emu.vm.receipt import Failure
 
 MAX_CHARACTERS = 8 << 20
@@ -113,6 +113,10 @@ class Span:
             yield
         except Mistake as mistake:
             cause = mistake.__cause__
+            if isinstance(cause, BuildError):  # A command to type, or the compiler's lines: whole.
+                place = self.source.error(self.start + mistake.at, "there is no build to use.")
+                said = map(printable, str(cause).splitlines())
+                raise InputError("\n".join([str(place), *said])) from cause
             kind = UnsupportedError if isinstance(cause, UnsupportedError) else InputError
             raise self.source.error(self.start + mistake.at, str(mistake), kind) from cause
         except Failure as failure:  # Of a view that we ran ourselves, such as for a balance.

@@ -99,6 +99,13 @@ def test_the_options_of_the_compiler(tmp_path, compiles):
     assert len(compiles()) == 3
 
 
+def test_the_compilers_lines_reach_a_scenario_whole(tmp_path, compiles):
+    package = builds.copy("sums", tmp_path)
+    builds.edit(package / "sources/sums.move", b"const BASE", b"BROKEN")
+    with pytest.raises(InputError, match=r"(?s):1:9: .*\nerror: unexpected token\n  .*sums.move"):
+        run(f'publish "{package}"')
+
+
 def test_pytest_reports_a_stale_build_once(tmp_path, pytester):
     package = builds.copy("counter", tmp_path)
     move_emu("new", package / "emu")
@@ -106,4 +113,4 @@ def test_pytest_reports_a_stale_build_once(tmp_path, pytester):
     result = pytester.runpytest_inprocess(package / "emu", "-q", "-rN")
     result.assert_outcomes(errors=1, failed=1)
     assert result.stdout.str().count("is stale") == 1
-    assert len(result.outlines) < 10
+    assert len(result.outlines) < 13
