@@ -1,4 +1,4 @@
-"""How much slower it is to change one entry of a long stored vector than of a short one."""
+"""How much slower it is to load or change a long stored vector than a short one."""
 
 import itertools
 import sys
@@ -33,6 +33,9 @@ public entry fun add(count: u64)
     CopyLoc count; LdU64 0; Gt; BrTrue again
     Ret
 
+public entry fun look()
+    Call entries; Pop; Ret
+
 public entry fun set(index: u64, amount: u64)
     MoveLoc amount; Call entries; MoveLoc index; VecMutBorrow Entry
     MutBorrowField Entry.amount; WriteRef; Ret
@@ -57,6 +60,7 @@ def _actions(chain: Chain, size: int) -> turns.Actions:
             change(chain.submit)
 
     return {
+        "Load it and read nothing": lambda: chain.submit("clerk", "0xcafe::ledger::look").check(),
         "Change an entry": lambda: change(chain.submit),
         "Simulate the change": lambda: change(chain.simulate),
         "Snapshot, change and revert": undone,

@@ -17,6 +17,8 @@ from move_emu.recordings.results import INPUTS
 
 RECORDINGS = Path(__file__).parents[1] / "tests/recordings"
 SWAPS = RECORDINGS / "bytecode/swaps.jsonl.xz"
+MARKET_MAKING = RECORDINGS / "bytecode/econia-market-making.jsonl.xz"
+COMMAND = "-m", "move_emu"
 
 
 class Cost(NamedTuple):
@@ -26,10 +28,12 @@ class Cost(NamedTuple):
 
 
 def timed(*arguments: object, cache: Path) -> Cost:
-    """Run the command in a new process, with its translated code kept in `cache`."""
+    """Run Python in a new process, with translated code kept in `cache`."""
     environment = {**os.environ, "MOVE_EMU_CODE_CACHE": str(cache)}
+    # As after an install, Python's own bytecode is not compiled again on each run.
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)
     start = time.perf_counter()
-    command = [sys.executable, "-m", "move_emu", *map(str, arguments)]
+    command = [sys.executable, *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment) as child:
         _, status, usage = os.wait4(child.pid, 0)
     if status:
@@ -39,17 +43,18 @@ def timed(*arguments: object, cache: Path) -> Cost:
 
 
 def inputs(folder: Path, recording: Path) -> tuple[Path, Path, int]:
-    """The whole recording, its first step alone, and the number of its steps."""
+    """All of the recording's transactions, the first alone, and how many there are."""
     with lzma.open(recording, "rt", encoding="utf-8") as lines:
         header = next(lines)
         steps = [{k: v for k, v in json.loads(line).items() if k in INPUTS} for line in lines]
+    steps = [step for step in steps if step["kind"] != "view"]
     whole, first = folder / f"{recording.stem}", folder / f"first-{recording.stem}"
     for path, kept in ((whole, steps), (first, steps[:1])):
         path.write_text(header + "".join(json.dumps(step) + "\n" for step in kept), "utf-8")
     return whole, first, len(steps)
 
 
-def _repeat(path: Path, cycle: list[Transaction], count: int) -> Path:
+def repeat(path: Path, cycle: list[Transaction], count: int) -> Path:
     """Add `count` steps to a saved state, which take the transactions of `cycle` in turn.
 
     The last step holds its outcome, so that a replay fails if the trading has broken down.
@@ -76,7 +81,7 @@ def swaps(folder: Path, count: int, code: Path) -> Path:
     pool, _, *amounts = swap.arguments
     swap = swap._replace(sequence_number=swap.sequence_number + 1)
     cycle = [swap._replace(arguments=(pool, sells_x, *amounts)) for sells_x in (b"\0", b"\1")]
-    return _repeat(path, cycle, count)
+    return repeat(path, cycle, count)
 
 
 def churn(folder: Path, count: int) -> Path:
@@ -89,4 +94,4 @@ def churn(folder: Path, count: int) -> Path:
     chain.save(path)
     receipts = [maker.limit_order(ASK, Lots(1), Ticks(100 + n)).receipt for n in range(3)]
     receipts += [taker.market_order(BUY, Lots(1)).receipt, maker.cancel_all(ASK)]
-    return _repeat(path, [receipt.transaction for receipt in receipts], count)
+    return repeat(path, [receipt.transaction for receipt in receipts], count)
