@@ -17,6 +17,8 @@ class BcsError(InputError):
 
 def length(count: int) -> bytes:
     """A length or a variant number, as ULEB128."""
+    if count < 0x80:
+        return count.to_bytes()
     encoded = bytearray()
     while count > 0x7F:
         encoded.append(count & 0x7F | 0x80)

@@ -1,5 +1,6 @@
 """Type tags: the names of types, as transactions and storage keys spell them."""
 
+import functools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -37,6 +38,9 @@ _VECTOR, _STRUCT, _FUNCTION = 6, 7, 11
 _PRIMITIVE_NAMES = {variant: name for name, variant in PRIMITIVES.items()}
 IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*|_[A-Za-z0-9_]+")
 
+_remembered = functools.lru_cache(4096)
+"""Every read and write of a resource spells or encodes its tag, and a chain uses few."""
+
 
 class TypeTag(NamedTuple):
     """A primitive, a `vector` of one argument, a function type, or a struct, which has an address.
@@ -66,6 +70,7 @@ class TypeTag(NamedTuple):
         """The name without its type arguments."""
         return f"{self.address.short}::{self.module}::{self.name}" if self.address else self.name
 
+    @_remembered
     def __str__(self) -> str:
         if self.name == FUNCTION:
             takes, gives = (", ".join(map(str, tags)) for tags in (self.parameters, self.results))
@@ -99,6 +104,7 @@ class TypeTag(NamedTuple):
             return bytes([_FUNCTION]) + b"".join(lists) + bytes([self.abilities])
         return bytes([PRIMITIVES[self.name]])
 
+    @_remembered
     def encode_struct(self) -> bytes:
         """Without the leading variant number."""
         assert self.address

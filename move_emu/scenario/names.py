@@ -4,6 +4,7 @@ import contextlib
 import difflib
 import functools
 from collections.abc import Callable, Collection
+from typing import Any, TypeVar
 
 from move_emu.chain import Chain, assets
 from move_emu.chain.genesis import APT
@@ -23,6 +24,7 @@ _FRAMEWORK_NAMES = ("std", "aptos_std", "aptos_framework")
 _NEAR = 0.8
 """How alike two names are if one is a slip for the other, and not another module."""
 
+_T = TypeVar("_T")
 Members = Callable[[ModuleInfo], Collection[str]]
 
 
@@ -46,6 +48,8 @@ class Names:
         self._used: dict[str, ModuleInfo] = {}
         self._coins: dict[tuple[TypeTag, str], Coin] = {}
         self.packages = package_addresses(chain.program)
+        self._searched: dict[tuple[object, ...], Any] = {}
+        """What `_once` has found, since code was last published."""
 
     @property
     def _program(self) -> Program:
@@ -54,10 +58,19 @@ class Names:
     def refresh(self) -> None:
         """After code has been published."""
         self.packages = package_addresses(self._program)
+        self._searched.clear()
         for name in ("all_constants", "all_structs"):
             vars(self).pop(name, None)
         for alias, module in self._used.items():
             self._used[alias] = self._program.module_at(module.address, module.name) or module
+
+    def _once(self, search: Callable[..., _T], *terms: object) -> _T:
+        """A search of every module takes longer than a transaction, so a loop makes it once."""
+        key = search, self._program, self._chain.state.code_edits, *terms
+        if key not in self._searched:
+            self._searched[key] = search(*terms)
+        found: _T = self._searched[key]
+        return found
 
     def use(self, target: Name, alias: str) -> None:
         owner, *rest = target.text.split("::")
@@ -99,8 +112,6 @@ class Names:
 
     def _module(self, name: str, member: str, members: Members) -> ModuleInfo:
         """Of the modules that share a name, the one that has `member`."""
-        if name in self._used:
-            return self._used[name]
         modules = list(self._program.modules())
         named = [module for module in modules if module.name == name]
         if not any(member in members(module) for module in named):
@@ -148,7 +159,7 @@ class Names:
         if module == SCRIPTS:
             homes = [home for home, script in self._chain.scripts if script == name]
             return TypeTag(name, (), homes[-1] if homes else FRAMEWORK, module)
-        home = self._module(module, name, members)
+        home = self._used.get(module) or self._once(self._module, module, name, members)
         return TypeTag(name, (), home.address, home.name)
 
     def tag(self, name: Name) -> TypeTag:
@@ -231,20 +242,24 @@ class Names:
             raise InputError(f"there is no constant {text}.{suggest(tag.name, known)}")
         return module, known[tag.name]
 
+    def _with_constant(self, name: str) -> list[ModuleInfo]:
+        if name.isupper() and not any(name in m.constants for m in self._program.modules()):
+            self._read_packages()
+        return [module for module in self._program.modules() if name in module.constants]
+
     def constant(self, name: str, near: ModuleInfo | None) -> int | None:
         """Look in the module `near`, then in the rest of its package, then everywhere."""
         if near and name in near.constants:
             return near.constants[name]
-        if name.isupper() and not any(name in m.constants for m in self._program.modules()):
-            self._read_packages()
-        having = [module for module in self._program.modules() if name in module.constants]
+        if not (having := self._once(self._with_constant, name)):
+            return None
         having = [m for m in having if near and m.package == near.package] or having
         having = [m for m in having if m in self._used.values()] or having
         found = {repr(value := module.constants[name]): value for module in having}
         if len(found) > 1:
             choices = " or ".join(f"{module.path}::{name}" for module in having)
             raise InputError(f"{name} differs between modules. Write {choices}.")
-        return next(iter(found.values()), None)
+        return next(iter(found.values()))
 
     @functools.cached_property
     def all_constants(self) -> set[str]:

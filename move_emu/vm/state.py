@@ -65,8 +65,7 @@ class Slot:
         if self.encoded is not None:
             return self.encoded
         if self.members is not None:
-            encoded: dict[Any, bytes | None] = {m.key.name: m.encode() for m in self.members}
-            present = {tag: data for tag, data in encoded.items() if data is not None}
+            present: Any = {m.key.name: m.encode() for m in self.members if m.value is not None}
             self.encoded = join_group(present) if present else None
         elif self.value is None or self.type is None:
             return self.value  # type: ignore[no-any-return]

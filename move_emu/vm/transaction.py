@@ -12,6 +12,7 @@ from move_emu.vm.authenticators import Authenticator, read_authenticator
 from move_emu.vm.keys import salt
 from move_emu.vm.payloads import FUNCTIONS, HigherLimits, Payload, Script
 
+_HEAD = struct.Struct("<32sQ")
 _TERMS = struct.Struct("<QQQB")
 _PLAIN = Payload()[2:]
 """The payload's fields after the authenticator, in a plain call of an entry function."""
@@ -56,13 +57,18 @@ class Transaction(NamedTuple):
         return self.function != payloads.NO_CALL
 
     @property
+    def is_plain(self) -> bool:
+        """It has no script, multisig account, nonce, or anything else of the newer payloads."""
+        return self[9:14] == _PLAIN
+
+    @property
     def payload(self) -> Payload:
         return Payload(self.function, self.arguments, *self[9:14])
 
     @property
     def size(self) -> int:
         """The length of `raw()`."""
-        if self[9:14] != _PLAIN:
+        if not self.is_plain:
             return len(self.raw())
         arguments = self.arguments
         size = 41 + len(FUNCTIONS.encode(self.function)) + _TERMS.size
@@ -98,7 +104,8 @@ class Transaction(NamedTuple):
 
     @classmethod
     def read(cls, reader: bcs.Reader) -> "Transaction":
-        sender, sequence_number, variant = reader.address(), reader.integer(8), reader.length()
+        sender, sequence_number = _HEAD.unpack(reader.take(_HEAD.size))
+        variant = reader.length()
         if variant == payloads.ENTRY_FUNCTION:  # The usual case skips building a `Payload`.
             function, more = FUNCTIONS.read(reader), _PLAIN
             arguments = tuple([reader.blob() for _ in range(reader.length())])
@@ -107,7 +114,7 @@ class Transaction(NamedTuple):
             function, arguments, more = payload.function, payload.arguments, payload[2:]
         terms: tuple[int, int, int, int] = _TERMS.unpack(reader.take(_TERMS.size))
         signed = read_authenticator(reader)
-        fields = sender, sequence_number, function, arguments, *terms, signed, *more
+        fields = Address(sender), sequence_number, function, arguments, *terms, signed, *more
         return cls._make((*fields, None))  # No bytes can hold a relocation.
 
     @classmethod

@@ -11,11 +11,11 @@ Bill = dict[Slot, tuple[int, int, int, Deposit | None]]
 
 
 def _check_limits(session: Session, changes: dict[Slot, int]) -> None:
-    prices = session.meter.schedule.prices
     writes = [slot.key_size + slot.size for slot in changes if slot.size != ABSENT]
     events = session.event_data_sizes
     if sum(writes) + sum(events) + len(changes) <= session.meter.least_write_limit:
         return
+    prices = session.meter.schedule.prices
     for amount, limit in (
         (max(writes, default=0), "txn.max_bytes_per_write_op"),
         (sum(writes), "txn.max_bytes_all_write_ops_per_transaction"),

@@ -14,6 +14,7 @@ from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
 from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.move import bcs
+from move_emu.move.address import Address
 from move_emu.move.errors import Refusal
 from move_emu.vm.features import Feature
 from move_emu.vm.release import Release
@@ -70,13 +71,18 @@ def construct(runner: Runner, kinds: Sequence[RuntimeType], given: Sequence[byte
 
 def decode_primitives(runner: Runner, kinds: Sequence[RuntimeType], values: list[Any]) -> None:
     for number, kind in enumerate(kinds):
-        if not _is_primitive(kind):
+        data = values[number]
+        if kind.kind == "integer" and len(data) == kind.width:
+            values[number] = int.from_bytes(data, "little", signed=kind.signed)
+        elif kind.kind == "address" and len(data) == kind.width:
+            values[number] = Address(data)
+        elif kind.kind == "bool" and data in (b"\0", b"\1"):
+            values[number] = data == b"\1"
+        elif not _is_primitive(kind):
             runner.meter.load_layout(kind)
-        elif kind.kind == "integer" and len(values[number]) == kind.width:
-            values[number] = int.from_bytes(values[number], "little", signed=kind.signed)
         else:
             try:
-                values[number] = kind.decode(values[number])
+                values[number] = kind.decode(data)
             except bcs.BcsError as error:
                 raise _refusal(number, kind, error) from None
 

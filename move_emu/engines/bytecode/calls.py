@@ -19,7 +19,7 @@ from move_emu.engines.bytecode.runtime.linker import Linker
 from move_emu.engines.bytecode.runtime.routines import Routine
 from move_emu.engines.bytecode.runtime.session import BytecodeSession
 from move_emu.engines.bytecode.values.tags import to_token
-from move_emu.engines.bytecode.values.types import module_key
+from move_emu.engines.bytecode.values.types import RuntimeType, module_key
 from move_emu.engines.bytecode.verifier import linking
 from move_emu.move.errors import Fault, Refusal
 from move_emu.move.tags import TypeTag
@@ -37,6 +37,10 @@ class _Loaded(NamedTuple):
     signers: int
     is_unbiasable: bool
     """It may draw random numbers, as no caller can see them and then abort."""
+    supplied: list[RuntimeType]
+    """Its parameters after the signers."""
+    structured: list[RuntimeType]
+    """Those of them that are not primitives."""
 
 
 class Calls:
@@ -80,12 +84,16 @@ class Calls:
         random = metadata.RANDOMNESS in module.metadata.functions.get(name, {})
         if len(self._loaded) > 4096:
             self._loaded.clear()
+        signers = sum(token in tokens.SIGNER_TOKENS for token in definition.handle.parameters)
+        supplied = routine.parameters[signers:]
         loaded = self._loaded[function, script] = _Loaded(
             linker,
             routine,
             tuple(module_key(id_) for id_ in needed if not tokens.is_special(id_[0])),
-            sum(token in tokens.SIGNER_TOKENS for token in definition.handle.parameters),
+            signers,
             random and definition.visibility != PUBLIC,
+            supplied,
+            [kind for kind in supplied if not kind.width],
         )
         return loaded
 
@@ -95,15 +103,15 @@ class Calls:
         serialized = script and "serialized" in script.kinds
         if serialized and Feature.ALLOW_SERIALIZED_SCRIPT_ARGS not in release:
             raise Refusal("FEATURE_UNDER_GATING", "scripts cannot take serialized arguments")
-        _, routine, _, count, is_unbiasable = self._load(
+        _, routine, _, count, is_unbiasable, kinds, structured = self._load(
             payload.function, script.code if script else b""
         )
-        function, name, kinds = routine.function, routine.name, routine.parameters[count:]
+        function, name = routine.function, routine.name
         if not function.code:
             raise Refusal("USER_DEFINED_NATIVE_NOT_ALLOWED", f"{name} is a native function.")
         self._session.notes["unbiasable"] = is_unbiasable
-        if function.handle.results or not all(
-            kind.width or arguments.is_allowed(kind, release) for kind in kinds
+        if function.handle.results or (
+            structured and not all(arguments.is_allowed(kind, release) for kind in structured)
         ):
             raise Refusal(BAD_SIGNATURE, f"{name} is not an entry function.")
         if len(kinds) != len(payload.arguments):
@@ -112,7 +120,8 @@ class Calls:
         if count and count != len(signers):
             detail = f"{name} takes {count} signers, not {len(signers)}."
             raise Refusal("NUMBER_OF_SIGNER_ARGUMENTS_MISMATCH", detail)
-        values = arguments.construct(runner, kinds, payload.arguments)
+        given = payload.arguments
+        values = arguments.construct(runner, kinds, given) if structured else list(given)
         if not function.is_entry:
             status = "EXECUTE_ENTRY_FUNCTION_CALLED_ON_NON_ENTRY_FUNCTION"
             raise Refusal(status, f"{name} is not an entry function.")

@@ -25,6 +25,8 @@ _UNCHECKED = {
 
 def check_form(transaction: Transaction, release: Release) -> None:
     orderless, multisig = transaction.nonce is not None, transaction.multisig
+    if transaction.is_plain and transaction.has_call:
+        return
     for used, feature, what in (
         (transaction.limits, Feature.TRANSACTION_LIMITS, "higher limits"),
         (transaction.limits, Feature.VERSIONED_TRANSACTION_VALIDATION, "higher limits"),

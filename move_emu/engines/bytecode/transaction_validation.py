@@ -1,12 +1,13 @@
 """Runs the framework's prologue and epilogue, choosing among its versions as the VM does."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from move_emu.engines.bytecode.binary.tokens import FRAMEWORK, module_name
+from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.natives.call import option
 from move_emu.engines.bytecode.running import Runner
 from move_emu.engines.bytecode.runtime.errors import MoveAbort
+from move_emu.engines.bytecode.values.types import RuntimeType
 from move_emu.gas.pricing import ceil_div
 from move_emu.move import bcs
 from move_emu.move.address import Address
@@ -36,21 +37,47 @@ def signer(address: Address) -> list[Any]:
     return [0, address]
 
 
+class _Style(NamedTuple):
+    """Which prologue and epilogue the VM calls, for one loader's code and release."""
+
+    loader: Loader
+    is_versioned: bool
+    is_unified: bool
+    is_v2: bool
+    optional_key: RuntimeType | None
+    """The type in which a key is passed, unless that is a bare vector."""
+
+    def key(self, key: bytes | None) -> Any:
+        if not (kind := self.optional_key):
+            return bytearray(key or b"")
+        return option(kind) if key is None else option(kind, bytearray(key))
+
+
+def _style_of(loader: Loader) -> _Style:
+    release = loader.release
+    # A framework from before 2026 has no such prologue, whatever the flag says.
+    is_versioned = (
+        Feature.VERSIONED_TRANSACTION_VALIDATION in release
+        and "versioned_prologue" in loader.module((FRAMEWORK, _MODULE)).functions
+    )
+    is_unified = (
+        Feature.ACCOUNT_ABSTRACTION in release or Feature.DERIVABLE_ACCOUNT_ABSTRACTION in release
+    )
+    key = loader.type(_OPTIONAL_KEY) if is_unified else None
+    return _Style(loader, is_versioned, is_unified, Feature.TRANSACTION_PAYLOAD_V2 in release, key)
+
+
 class Validation:
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
         self._session = runner.session
+        self._latest: _Style | None = None
 
-    def _is_versioned(self) -> bool:
-        """A framework from before 2026 has no such prologue, whatever the flag says."""
-        if Feature.VERSIONED_TRANSACTION_VALIDATION not in self._session.release:
-            return False
-        return "versioned_prologue" in self._runner.loader.module((FRAMEWORK, _MODULE)).functions
-
-    def _is_unified(self) -> bool:
-        return not self._session.release.flags.isdisjoint(
-            (Feature.ACCOUNT_ABSTRACTION, Feature.DERIVABLE_ACCOUNT_ABSTRACTION)
-        )
+    def _style(self) -> _Style:
+        loader = self._runner.loader
+        if not self._latest or self._latest.loader is not loader:
+            self._latest = _style_of(loader)
+        return self._latest
 
     def _key(self, address: Address, signature: Signature) -> bytes | None:
         """A party that names no key is taken to hold the account's."""
@@ -61,16 +88,10 @@ class Validation:
         account = slot.encode()
         return bcs.Reader(account).blob() if account else address
 
-    def _key_maker(self) -> Callable[[bytes | None], Any]:
-        if not self._is_unified():
-            return lambda key: bytearray(key or b"")
-        kind = self._runner.loader.type(_OPTIONAL_KEY)
-        return lambda key: option(kind) if key is None else option(kind, bytearray(key))
-
     def prologue(self, transaction: Transaction, signers: list[Any], simulated: bool) -> None:
         """`signers` are the sender's and the payer's."""
-        release, authenticator = self._session.release, transaction.authenticator
-        make, sponsor = self._key_maker(), authenticator.fee_payer
+        style, authenticator = self._style(), transaction.authenticator
+        make, sponsor = style.key, authenticator.fee_payer
         key = make(self._key(transaction.sender, authenticator.sender))
         sponsor_key = make(self._key(*sponsor) if sponsor else None)
         others = [address for address, _ in authenticator.secondary]
@@ -81,12 +102,12 @@ class Validation:
         terms = [price, most, transaction.expiration, transaction.chain_id]
         sender, payer = map(list, signers)
         values: list[Any]
-        if self._is_versioned():
+        if style.is_versioned:
             fields: list[Any] = [bool(sponsor)] * self._says_if_sponsored()
             fields += [key, sponsor_key, protector, others, keys, *terms, simulated]
             name, values = "versioned_prologue", [sender, payer, [0, *fields, _limits(transaction)]]
-        elif self._is_unified():
-            is_v2 = Feature.TRANSACTION_PAYLOAD_V2 in release
+        elif style.is_unified:
+            is_v2 = style.is_v2
             if sponsor:
                 name = "unified_prologue_fee_payer_v2" if is_v2 else "unified_prologue_fee_payer"
             else:
@@ -142,14 +163,14 @@ class Validation:
         most, orderless = transaction.max_gas_amount, transaction.nonce is not None
         terms = [transaction.gas_unit_price, most, most - used]
         sender, payer = map(list, signers)
-        versioned = self._is_versioned()
+        style = self._style()
         values: list[Any]
-        if versioned:
+        if style.is_versioned:
             fields = [0, statement, *terms, simulated, orderless]
             name, values = "versioned_epilogue", [sender, payer, fields]
-        elif self._is_unified():
+        elif style.is_unified:
             name, values = "unified_epilogue", [sender, payer, refund, *terms, simulated]
-            if Feature.TRANSACTION_PAYLOAD_V2 in release:
+            if style.is_v2:
                 name, values = f"{name}_v2", [*values, orderless]
         elif transaction.authenticator.fee_payer:
             values = [sender, payer[1], refund, *terms]
@@ -158,7 +179,7 @@ class Validation:
             name, values = self._extended("epilogue", [sender, refund, *terms], simulated)
         try:
             runner.framework(f"{_MODULE}::{name}", *values)
-            if not versioned and Feature.EMIT_FEE_STATEMENT in release:
+            if not style.is_versioned and Feature.EMIT_FEE_STATEMENT in release:
                 runner.framework("transaction_fee::emit_fee_statement", statement)
         except MoveAbort as abort:
             if abort.code == _CANNOT_PAY:

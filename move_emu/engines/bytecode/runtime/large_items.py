@@ -64,9 +64,11 @@ class LargeItems:
                 within[0].add(within[1])
 
     def encode(self, slot: Slot) -> bytes:
+        kind: Any = slot.type
+        if slot.size < LARGE:
+            return bytes(kind.encode(slot.value))
         parts: list[bytes] = []
         held: set[int] = set()
-        kind: Any = slot.type
         self._write(kind, slot.value, parts, held)
         for gone in self._held.get(slot, held) - held:
             self._vectors.pop(gone, None)

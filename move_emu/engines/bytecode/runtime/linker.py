@@ -1,6 +1,7 @@
 """Binds translated functions to one chain and one meter, as they are first called."""
 
 import builtins
+import collections
 import functools
 from collections.abc import Callable, Sequence
 from types import FunctionType
@@ -20,9 +21,11 @@ from move_emu.engines.bytecode.runtime.watching import Watch
 from move_emu.engines.bytecode.translator.cache import Translations
 from move_emu.engines.bytecode.translator.output import Link
 from move_emu.engines.bytecode.translator.passes import Passes
+from move_emu.move.address import Address
 from move_emu.move.errors import Fault, Refusal
 from move_emu.vm.engine import Imprecise
 from move_emu.vm.release import Release
+from move_emu.vm.state import Slot
 
 
 def _signed_div(left: int, right: int, high: int) -> int:
@@ -74,6 +77,7 @@ class Linker:
         self._translations = Translations(loader, self._schedule, passes, watch.hooks)
         self._routines: dict[tuple[ModuleId, str, tuple[Token, ...]], Routine] = {}
         self._bound: dict[Link, Any] = {}
+        self._found: dict[Token, dict[Address, Slot]] = collections.defaultdict(dict)
         self._globals = {
             "__builtins__": builtins,
             "m": meter,
@@ -128,7 +132,7 @@ class Linker:
         routine.modules = [routine.module, *others]
         namespace = {**self._globals, ROUTINE: routine}
         for name, link in translation.links.items():
-            if link[0] in ("module", "site", "constant"):
+            if link[0] in ("module", "site", "constant", "found"):
                 namespace[name] = self._bind(link)
             elif link[0] in ("branch", "comparison"):
                 kind, module, function, offset, *details = link
@@ -176,7 +180,10 @@ class Linker:
             case "equal", token:
                 return functools.partial(comparing.equal, self.meter.session, type_of(token))
             case "find", token:
-                return storage.finder(self.loader, self.meter, type_of(token))
+                found = self._found[token]
+                return storage.finder(self.loader, self.meter, type_of(token), found=found)
+            case "found", token:
+                return self._found[token].get
             case "edit", token, name:
                 return getattr(Edits(self.meter.session, type_of(token)), name)
         operation, token = link

@@ -5,6 +5,7 @@ upper bound on memory. That is exact unless a limit is near, and then it raises 
 transaction runs again under `StepMeter`, which charges as the VM does: one instruction at a time.
 """
 
+import functools
 from typing import Any
 
 from move_emu.engines.bytecode.binary.tokens import ModuleId, is_special, module_name
@@ -18,6 +19,12 @@ from move_emu.vm.keys import StateKey
 from move_emu.vm.state import Slot
 
 MAX_OPERANDS = 1024
+_NONE: frozenset[bytes] = frozenset()
+
+
+@functools.lru_cache(4096)
+def _module_of(key: bytes) -> tuple[Address, str]:
+    return Address(key[:32]), key[32:].decode()
 
 
 class CodeMeter:
@@ -35,7 +42,7 @@ class CodeMeter:
         self.quota = session.meter.max_memory
         self.paid: dict[object, int] = {}
         """The generic calls whose types have been charged since the VM was last entered."""
-        self.beneath: frozenset[bytes] = frozenset()
+        self.beneath = _NONE
         """The modules that were running when a function value or a dispatch was called."""
         self.locked = False
         """None of those may be entered again."""
@@ -57,8 +64,10 @@ class CodeMeter:
 
     def enter_vm(self) -> None:
         """The VM is about to call a function from outside Move."""
-        self.paid.clear()
-        self.beneath, self.locked = frozenset(), False
+        if self.paid:  # The step meter has charged at once, and left zeros here.
+            self.gas += sum(self.paid.values())
+            self.paid.clear()
+        self.beneath, self.locked = _NONE, False
 
     def prepay(self, amount: int) -> None:
         """Charge a part of the next call's price. The function called adds that of its locals."""
@@ -87,9 +96,10 @@ class CodeMeter:
         """Charge for a module outside the framework, unless the transaction already has."""
         if key not in self.loaded:
             self.loaded.add(key)
-            state, module = self.session.state, (Address(key[:32]), key[32:].decode())
+            state, module = self.session.state, _module_of(key)
             slot = state.slots.get(module) or state.slot(StateKey.module(*module))
-            self.session.remember(slot)
+            if self.session.reads is not None:
+                self.session.remember(slot)
             if slot.value is None:
                 raise Refusal("LINKER_ERROR", f"there is no module {module_name(module)}.")
             self.charge_dependency(module, slot.size)
@@ -148,10 +158,6 @@ class BlockMeter(CodeMeter):
         self.used_before = self.heap
         super().settle()
 
-    def enter_vm(self) -> None:
-        self.gas += sum(self.paid.values())
-        super().enter_vm()
-
     def prepay(self, amount: int) -> None:
         self.gas += amount
 
@@ -180,7 +186,7 @@ class BlockMeter(CodeMeter):
 
     def walk(self, slot: Slot) -> None:
         session = self.session
-        size = slot.abstract_size or session.abstract_size(slot)
+        size = session.loaded_size(slot)
         self.heap += size
         if session.release.charges_load_walks:
             self.gas += session.walk_gas(size)

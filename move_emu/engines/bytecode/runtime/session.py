@@ -5,10 +5,11 @@ from typing import Any
 
 from move_emu.engines.bytecode.effort import MAX_COPYING, Effort
 from move_emu.engines.bytecode.runtime import aggregators
-from move_emu.engines.bytecode.runtime.large_items import LARGE, LargeItems
+from move_emu.engines.bytecode.runtime.large_items import LargeItems
 from move_emu.gas.meter import Meter
 from move_emu.gas.pricing import ABSENT
 from move_emu.move import bcs
+from move_emu.move.address import Address
 from move_emu.move.errors import InputError, Refusal
 from move_emu.vm.release import Release
 from move_emu.vm.session import Session
@@ -29,6 +30,8 @@ class BytecodeSession(Session):
         """By how many bytes each written item has grown, so that none needs measuring again."""
         self.notes: dict[str, Any] = {}
         """What natives remember until the session ends, under their module's name."""
+        self.found: list[dict[Address, Slot]] = []
+        """Where code looks first for the resources that the session has read, one for each type."""
         self.loaded: set[bytes] = set()
         """The keys of the modules that the transaction has paid for, in any of its sessions."""
         self.counters: list[int] = []
@@ -50,6 +53,8 @@ class BytecodeSession(Session):
     def begin(self, metered: bool) -> None:
         super().begin(metered)
         self.growth.clear()
+        while self.found:
+            self.found.pop().clear()
         self._moved = self._copying.spent = 0
         self.notes.clear()
         self._start = len(self.state.journal)
@@ -77,6 +82,7 @@ class BytecodeSession(Session):
         if slot.type is not kind:
             slot.encoder = None
             data = slot.encode()
+            slot.encoder = self._large.encode
             try:
                 value = None if data is None else kind.decode(data)
             except bcs.BcsError as error:
@@ -89,18 +95,12 @@ class BytecodeSession(Session):
                 self.state.assign(slot, "abstract_size", None)
         return slot.value
 
-    def first_touch(self, slot: Slot, kind: Any) -> int:
-        if slot.size >= LARGE:
-            self.open(slot, kind)
-            slot.encoder = self._large.encode
-        if slot.size > 0 and kind.shape.has_functions:
+    def loaded_size(self, slot: Slot) -> int:
+        """The abstract size of an open item. It is measured once, and `Edits` keeps it current."""
+        kind: Any = slot.type
+        if kind.shape.has_functions:
             self.note_function_values(kind)
-        return Session.first_touch(self, slot, kind)
-
-    def abstract_size(self, slot: Slot) -> int:
-        """Of an open item. It is measured once, and `Edits` then keeps it up to date."""
         if slot.abstract_size is None:
-            kind: Any = slot.type
             slot.abstract_size = kind.abstract_size(slot.value)
         return slot.abstract_size
 

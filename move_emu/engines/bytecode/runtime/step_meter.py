@@ -155,7 +155,7 @@ class StepMeter(CodeMeter):
 
     def walk(self, slot: Slot) -> None:
         session = self.session
-        size = session.abstract_size(slot)
+        size = session.loaded_size(slot)
         self.use(size - UNIT)
         if session.release.charges_load_walks:
             taken = self._spend(session.walk_gas(size))

@@ -17,10 +17,12 @@ def finder(
     meter: CodeMeter,
     kind: RuntimeType,
     charge: Callable[[Slot, int], None] | None = None,
+    found: dict[Address, Slot] | None = None,
 ) -> Find:
     """Finds the open slot of the resource `kind` under an address.
 
     A first touch costs a walk and IO gas, or else what `charge` makes of the slot and bytes loaded.
+    Until the session ends the slot is then in `found`, where it is far quicker to find again.
     """
     if not kind.module:
         raise Fault("INTERNAL_TYPE_ERROR", f"{kind} is not a resource")
@@ -46,6 +48,10 @@ def finder(
                 meter.read(price(size), slot, size, True)
         elif slot.type is not kind:
             session.open(slot, kind)
+        if found is not None:
+            if not found:
+                session.found.append(found)
+            found[address] = slot
         return slot
 
     return find

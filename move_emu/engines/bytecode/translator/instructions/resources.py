@@ -11,7 +11,8 @@ def _find(t: Context, op: Op, kind: RuntimeType, address: str) -> str:
     if op.is_generic:
         t.gas.create_types(kind.nodes)
     slot = f"slot{t.out.number()}"
-    t.out.attempt(f"{slot} = {t.out.link('find', kind.token)}({address})")
+    found, find = t.out.link("found", kind.token), t.out.link("find", kind.token)
+    t.out.attempt(f"{slot} = {found}({address}) or {find}({address})")
     t.charge(op)
     return slot
 
