@@ -1,4 +1,7 @@
-"""Each of the VM's rules for a bundle, with the status that its source gives."""
+"""Each of the VM's rules for a bundle.
+
+The real VM of June 2026 gave these statuses, but for the last three tests, whose rules are newer.
+"""
 
 import pytest
 from feature_flags import switch
