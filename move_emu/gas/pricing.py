@@ -114,14 +114,13 @@ class DepositPricing:
 class PerItemPricing:
     """Until 2023: gas by the item and byte at prices kept on chain. Version 7 added fees."""
 
-    def __init__(self, schedule: Schedule, prices: StorageGas) -> None:
+    def __init__(self, schedule: Schedule, prices: StorageGas, each_access: bool) -> None:
         self._schedule = schedule
         self._prices = prices
         self._quota = schedule["txn.free_write_bytes_quota"]
         self._slot_fee = schedule["txn.storage_fee_per_state_slot_create"]
         self._byte_fee = schedule["txn.storage_fee_per_excess_state_byte"]
-        # Before version 7, a table charged for the item on every access, even once it was loaded.
-        self.table_access = prices.per_item_read if schedule.feature_version < 7 else 0
+        self.table_access = prices.per_item_read if each_access else 0
 
     def read(self, size: int) -> int:
         return self._prices.per_item_read + self._prices.per_byte_read * size

@@ -129,7 +129,8 @@ class Machine:
             if stored and stored != self._storage_gas:
                 self._storage_gas, reader = stored, bcs.Reader(stored)
                 prices = StorageGas(*(reader.integer(8) for _ in StorageGas._fields))
-                self.session.pricing = PerItemPricing(self.meter.schedule, prices)
+                each_access = self.release.charges_each_table_access
+                self.session.pricing = PerItemPricing(self.meter.schedule, prices, each_access)
         self.meter.begin(max_gas)
         if is_unit_test:
             self.meter.lift_limits()

@@ -90,6 +90,11 @@ class Release:
         return self.version >= 7
 
     @property
+    def charges_each_table_access(self) -> bool:
+        """A table charges for reading an item every time, even once it is loaded."""
+        return self.version < 7
+
+    @property
     def deposits(self) -> bool:
         """Storage is priced by IO gas and refundable deposits, not by the `StorageGas` resource."""
         return self.version >= 14
