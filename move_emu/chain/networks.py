@@ -74,11 +74,11 @@ class Network:
                 f"the schedule {schedule.name} has feature version {version}, whose pricing rules "
                 f"{self.name} does not have: it prices storage by {self.pricing}. {advice}"
             )
-        for parameter in abstract_sizes.PARAMETERS:
-            if schedule.prices.get(parameter, abstract_sizes.UNIT) != abstract_sizes.UNIT:
+        for parameter, size in abstract_sizes.BUILT_IN.items():
+            if schedule.prices.get(parameter, size) != size:
                 raise InputError(
-                    f"{parameter} must stay {abstract_sizes.UNIT}: it is a size, not a price, "
-                    "and the instruction tables have it built in."
+                    f"{parameter} must stay {size}: it is a size, not a price, "
+                    "and both engines have it built in."
                 )
         if not any(parameter.startswith("instr.") for parameter in schedule.prices):
             raise InputError(f"the schedule {schedule.name} has no prices for instructions.")

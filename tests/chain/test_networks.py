@@ -6,7 +6,7 @@ import pytest
 from harness import funded
 from in_process import move_emu
 
-from move_emu import Chain
+from move_emu import Chain, InputError
 from move_emu.chain import networks, schedules, unknowns
 from move_emu.gas.schedule import Schedule
 from move_emu.vm import features
@@ -90,6 +90,12 @@ def test_a_schedule_that_we_cannot_follow_gives_a_caveat(schedule, words, tmp_pa
 @pytest.mark.parametrize("name", ["v1.2", "v1.4", "v1.40.1", "v1.45.0", "v1.49.0", "v1.50.0"])
 def test_a_copy_of_a_schedule_that_we_follow_gives_none(name):
     assert unknowns.caveats(like(name)) == ()
+
+
+@pytest.mark.parametrize("kind", ["u64", "u256", "i8", "reference", "per_u8_packed", "closure"])
+def test_a_size_that_is_built_in_cannot_be_changed(kind):
+    with pytest.raises(InputError, match=f"misc.abs_val.{kind} must stay"):
+        Chain(prices={f"misc.abs_val.{kind}": 80})
 
 
 def test_a_flag_that_we_do_not_know_gives_a_caveat(tmp_path):
