@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from move_emu.chain import arguments as fitting
+from move_emu.chain import unknowns
 from move_emu.chain.names import SCRIPTS, Name, Naming
 from move_emu.chain.terms import DEFAULT_GAS_PRICE, u64
 from move_emu.errors import InputError
@@ -120,10 +121,14 @@ class Calling(Naming):
         """As `run_call`, from arguments in BCS. Nothing that it prints is shown."""
         state = self._machine.state
         receipt = self._machine.invoke(call._replace(serial=state.scene.edits), commit, writes)
-        receipt.version, receipt.chain_caveats = self.version, self.caveats
+        receipt.version, receipt.chain_caveats = self.version, self._run_caveats()
         if commit and receipt.success:
             state.note_edit()
         return receipt
+
+    def _run_caveats(self) -> tuple[str, ...]:
+        """The chain's, and that of the flags of the last run, which any transaction may change."""
+        return self.caveats + unknowns.of_flags(self._machine.release.flags)
 
     def replace(
         self, function: Name, /, *results: object, when: Sequence[object] | None = None

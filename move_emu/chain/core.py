@@ -118,9 +118,7 @@ class Chain(Calling, Storing, Blocks):
         """The terms that it began on, less the state."""
         self.remote = origin.remote
         self.listed_modules, self.unsigned_size = origin.listed_modules, origin.unsigned_size
-        # A node is not asked for its flags here: a fork's own caveats cover them.
-        unknown = unknowns.caveats(self.schedule, () if origin.source else self.release.flags)
-        self.caveats = tuple(dict.fromkeys(origin.caveats + unknown))
+        self.caveats = tuple(dict.fromkeys(origin.caveats + unknowns.caveats(self.schedule)))
         """Why no result of this chain can be called exact. Each result carries them."""
         self.version = origin.version
         """The ledger version: each committed transaction adds one."""
@@ -239,7 +237,7 @@ class Chain(Calling, Storing, Blocks):
         machine, (arguments, caveats) = self._machine, self._publication
         machine.any_size = is_ours = bool(caveats) and transaction.arguments is arguments
         receipt = machine.execute(transaction, self.version + 1, commit, writes, index)
-        receipt.chain_caveats = self.caveats + caveats if is_ours else self.caveats
+        receipt.chain_caveats = self._run_caveats() + (caveats if is_ours else ())
         self._announce(receipt)
         if commit and not receipt.discarded:
             self.version += 1
@@ -264,7 +262,7 @@ class Chain(Calling, Storing, Blocks):
     ) -> ViewResult:
         """The same, from BCS arguments."""
         result = self._machine.view(function, arguments, max_gas)
-        result.chain_caveats = self.caveats
+        result.chain_caveats = self._run_caveats()
         self._announce(result)
         return result
 
@@ -377,7 +375,8 @@ class Chain(Calling, Storing, Blocks):
 
     def revert(self, snapshot: Snapshot) -> None:
         """Go back to `snapshot`, which can be used again. Those taken after it cannot."""
-        is_before = snapshot._machine is self._first is not self._machine  # Before it left ports.
+        has_left_ports = self._machine is not self._first
+        is_before = has_left_ports and snapshot._machine is self._first
         (self._first if is_before else self).state.revert(snapshot._mark)
         if is_before:
             self._run_on(self._first, "ports")

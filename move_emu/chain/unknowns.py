@@ -1,5 +1,6 @@
 """What we do not know of a chain's gas schedule and feature flags, and the caveats that follow."""
 
+import functools
 from collections.abc import Iterable, Iterator, Set
 from typing import NamedTuple
 
@@ -24,8 +25,7 @@ class Unknowns(NamedTuple):
     def caveats(self, schedule: Schedule) -> Iterator[str]:
         if self.version:
             yield f"the rules of gas feature version {schedule.feature_version} are not modelled"
-        if self.flags:
-            yield f"feature flags are on whose effect is not known: {_some(self.flags)}"
+        yield from of_flags(frozenset(self.flags))
         if self.prices:
             yield f"the schedule has prices that nothing here charges: {_some(self.prices)}"
         if self.missing_prices:
@@ -35,6 +35,14 @@ class Unknowns(NamedTuple):
 def _some(names: list[int] | list[str]) -> str:
     named, more = ", ".join(map(str, names[:_NAMED])), len(names) - _NAMED
     return f"{named} and {more} more" if more > 0 else named
+
+
+@functools.lru_cache(64)
+def of_flags(flags: frozenset[int]) -> tuple[str, ...]:
+    """The caveat of a result that ran under these flags, if it needs one."""
+    if unknown := sorted(flags - features.KNOWN):
+        return (f"feature flags are on whose effect is not known: {_some(unknown)}",)
+    return ()
 
 
 def _expected_prices(version: int) -> Set[str]:

@@ -14,7 +14,7 @@ from move_emu.move.address import Address
 def to_json(chain: Chain) -> dict[str, Any]:
     """The fields to add to a header. There are none for a chain that holds all of its state."""
     # Those of the schedule are found afresh, as the file may be opened under another.
-    derived = unknowns.caveats(chain.schedule, () if chain.state.source else chain.release.flags)
+    derived = unknowns.caveats(chain.schedule)
     caveats = [caveat for caveat in chain.caveats if caveat not in derived]
     fields: dict[str, Any] = {"caveats": caveats} if caveats else {}
     if chain.state.source:

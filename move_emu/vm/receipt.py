@@ -215,7 +215,8 @@ class Result:
 
     @property
     def caveat(self) -> str:
-        return "; ".join(filter(None, [*self.chain_caveats, self.record.caveat(self.outcome)]))
+        found = dict.fromkeys([*self.chain_caveats, self.record.caveat(self.outcome)])
+        return "; ".join(filter(None, found))
 
     def call_tree(self) -> calltree.Node:
         """The calls, reads and module loads, whose gas adds up to `code` and `dependencies`."""

@@ -100,8 +100,11 @@ def test_a_size_that_is_built_in_cannot_be_changed(kind):
 
 def test_a_flag_that_we_do_not_know_gives_a_caveat(tmp_path):
     chain = funded(None)
-    chain.state.put(features.FEATURES, Stored(features.encode({*chain.release.flags, 200})))
-    chain.save(tmp_path / "state.json")
+    with chain.snapshot():
+        chain.state.put(features.FEATURES, Stored(features.encode({*chain.release.flags, 200})))
+        chain.save(tmp_path / "state.json")
+        assert "not known: 200" in chain.simulate(*TRANSFER).caveat
+    assert chain.simulate(*TRANSFER).exact
     assert "not known: 200" in Chain.load(tmp_path / "state.json").simulate(*TRANSFER).caveat
 
 
