@@ -35,7 +35,7 @@ class Campaign:
         self.tallies: dict[str, Tally] = collections.defaultdict(Tally)
         self.growths: list[Growth] = []
         self.is_studied = False
-        self._tries: collections.Counter[Feat] = collections.Counter()
+        self._tries: dict[Feat, int] = {}
         self._seconds = math.inf if seconds is None else seconds
         self._calls = calls
         self._began = time.time()
@@ -50,11 +50,8 @@ class Campaign:
 
     def records(self, kind: corpus.Kind) -> dict[str, corpus.Record]:
         """By subject, for the kinds of feat that have no detail."""
-        return {
-            f.subject: record
-            for f, record in sorted(self.corpus.items(), key=str)
-            if f.kind == kind
-        }
+        found = {feat.subject: record for feat, record in self.corpus.items() if feat.kind == kind}
+        return dict(sorted(found.items()))
 
     def sequences(self) -> list[Calls]:
         """What a later run should go on from."""

@@ -13,7 +13,7 @@ from move_emu.move.grammar import parse_tag
 
 FORMAT = 1
 
-Kind = Literal["branch", "near", "state", "gas", "cheap", "fault", "broken"]
+Kind = Literal["branch", "near", "peak", "value", "gas", "cheap", "fault", "broken"]
 
 
 class Feat(NamedTuple):
@@ -23,7 +23,8 @@ class Feat(NamedTuple):
     |---|---|---|---|
     | `branch` | A way through a branch | About how often it was taken | |
     | `near` | A comparison | Its result | Sides that are closer |
-    | `state` | A stored field | A small value, or None | For None, a larger value |
+    | `peak` | A stored field, or an item's size | | A larger value |
+    | `value` | A stored field | A small value | |
     | `gas` | An entry function that succeeds | | More gas |
     | `cheap` | The same | | |
     | `fault` | A failure that is no abort | | |

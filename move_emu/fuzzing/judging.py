@@ -55,12 +55,12 @@ def near_feat(comparison: Comparison, outcome: bool) -> Feat:
 
 @functools.lru_cache(_CACHED)
 def _state_feats(kind: Type, data: bytes) -> list[tuple[Feat, int]]:
-    found = [(Feat("state", str(kind)), len(data))]
+    found = [(Feat("peak", str(kind)), len(data))]
     for part in parts.parts(kind, data) if len(data) <= _WALKED else ():
         if (number := parts.number(part.kind, part.of(data))) is not None:
             field = f"{kind}:{part.path}"
-            found.append((Feat("state", field), number))
-            found += [(Feat("state", field, number), 0)] if abs(number) <= _SMALL else []
+            found.append((Feat("peak", field), number))
+            found += [(Feat("value", field, number), 0)] if abs(number) <= _SMALL else []
     return found
 
 

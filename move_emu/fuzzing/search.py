@@ -8,16 +8,16 @@ from collections.abc import Callable, Sequence
 from move_emu.fuzzing import calls, solving
 from move_emu.fuzzing.bench import Bench, Step
 from move_emu.fuzzing.calls import Call, Calls
-from move_emu.fuzzing.corpus import Feat, Kind
+from move_emu.fuzzing.corpus import Feat, Kind, Record
 from move_emu.fuzzing.drawing import Drawer
 from move_emu.fuzzing.judging import Judge, near_feat
 from move_emu.fuzzing.target import Entry
 
-_KINDS: dict[Kind, int] = {"branch": 3, "near": 5, "state": 3, "gas": 3, "cheap": 1}
+_KINDS: dict[Kind, int] = {"branch": 2, "near": 5, "peak": 4, "value": 1, "gas": 3, "cheap": 1}
 """How often a feat of each kind is taken up."""
 _PATIENCE = 80
 """The effort that is spent on a feat without gain, beyond a few runs of its sequence."""
-_LONGEST_CLIMB = 1_500
+_LONGEST_CLIMB = 2_000
 _CHAIN = 6
 """The most comparisons that are turned one after another in one call."""
 
@@ -28,7 +28,7 @@ class _Spent(Exception):
 
 class Search:
     def __init__(self, bench: Bench, drawer: Drawer, judge: Judge, tries: dict[Feat, int]) -> None:
-        """`tries` counts how often each feat has been taken up."""
+        """`tries` counts how often each feat has been taken up since that last gained."""
         self._bench, self._drawer, self._judge, self._tries = bench, drawer, judge, tries
         self._random, self._entries = drawer.random, bench.target.entries
         self._depth = bench.target.choices.depth
@@ -42,8 +42,9 @@ class Search:
         for entry in self._entries:
             self._by_module[entry.tag.module].append(entry)
         self._moves: dict[Callable[[Calls, Feat], object], int] = {
-            self._extend: 10,
-            self._solve: 5,
+            self._extend: 8,
+            self._again: 5,
+            self._solve: 4,
             self._change_last: 5,
             self._change_any: 2,
             self._insert: 2,
@@ -79,7 +80,7 @@ class Search:
         untried = {}
         for feat in feats:
             self._feats[feat.kind].append(feat)
-            if feat.kind in _KINDS:
+            if feat.kind in ("branch", "near"):
                 held = id(self._judge.corpus[feat].calls)
                 untried[held] = None if feat in self._tries else untried.get(held, feat)
         self._untried += filter(None, untried.values())
@@ -91,12 +92,12 @@ class Search:
         )
 
     def _choose(self) -> Feat | None:
-        if self._untried and self._drawer.chance(0.4):
+        if self._untried and self._drawer.chance(0.3):
             return self._untried.pop()
         [kind] = self._random.choices(list(_KINDS), list(_KINDS.values()))
         if not self._feats[kind] or self._drawer.chance(0.03):
             return None
-        rivals = self._random.choices(self._feats[kind], k=8 if kind == "near" else 2)
+        rivals = self._random.choices(self._feats[kind], k=8 if kind == "near" else 3)
         return min(
             rivals, key=lambda f: (1 + self._tries.get(f, 0)) / (10 if self._is_open(f) else 1)
         )
@@ -108,15 +109,19 @@ class Search:
             for _ in range(20):
                 self._extend((), Feat("cheap", ""))
             return
+        first = record = corpus[feat]
+        last_gain, end = bench.effort, bench.effort + _LONGEST_CLIMB
+        moves, weights, gained = list(self._moves), list(self._moves.values()), None
         self._tries[feat] = self._tries.get(feat, 0) + 1
-        record, end = corpus[feat], bench.effort + _LONGEST_CLIMB
-        last_gain = bench.effort
-        moves, weights = list(self._moves), list(self._moves.values())
-        while bench.effort < min(end, last_gain + _PATIENCE + 4 * len(record.calls)):
+        while bench.effort < min(end, last_gain + _patience(record, first)):
             bench.effort += 1  # A move may find nothing to run.
-            self._random.choices(moves, weights)[0](record.calls, feat)
-            if corpus[feat] is not record:
-                record, last_gain = corpus[feat], bench.effort
+            [move] = self._random.choices(moves, weights)
+            move = gained if gained and self._drawer.chance(0.6) else move
+            move(record.calls, feat)
+            if corpus[feat].score > record.score:
+                gained, last_gain = move, bench.effort
+                self._tries[feat] = 0  # While it gains, it stays first in line.
+            record = corpus[feat]
 
     # New calls.
 
@@ -172,6 +177,22 @@ class Search:
         unturned = [n for n in positions if self._is_open(_feat_of(step, n))]
         return self._random.choice(unturned if unturned and self._drawer.chance(0.5) else positions)
 
+    def _again(self, sequence: Calls, feat: Feat) -> None:
+        """One of the last calls once more, with what it takes for its checks to go as they did."""
+        bench, drawer = self._bench, self._drawer
+        bench.go_to(sequence)
+        recent = [step for step in bench.steps[-5:] if step.receipt]
+        if not recent or len(bench.steps) >= self._depth:
+            return
+        for model in recent[-self._random.choice((1, 1, 1, 2, 3)) :]:
+            again: Calls = (model.call,)
+            step = bench.add((drawer.mutated(again, 0) if drawer.chance(0.4) else again)[0])
+            for _ in range(_CHAIN):
+                position = solving.first_difference(step.comparisons, model.comparisons)
+                if position is None or not (turned := self._solver.flip(step, position)):
+                    break
+                step = turned
+
     def _solve(self, sequence: Calls, feat: Feat) -> None:
         step = self._bench.run(sequence)
         positions = solving.flippable(step.comparisons, 0) if feat.kind == "near" else ()
@@ -224,6 +245,10 @@ class Search:
         if calls.count(other) and len(other) + len(sequence) <= self._depth:
             before = sequence[:-1] if self._drawer.chance(0.5) else sequence
             self._bench.go_to((*before, *other, sequence[-1]))
+
+
+def _patience(record: Record, first: Record) -> int:
+    return (_PATIENCE + 3 * len(record.calls)) * (2 if record.score > first.score else 1)
 
 
 def _feat_of(step: Step, position: int) -> Feat:

@@ -62,7 +62,9 @@ class Shrinker:
             self.drop_calls()
 
     def _merged(self, calls: Calls) -> Iterator[Calls]:
-        for one, other in itertools.permutations(range(len(calls)), 2):
+        for one, other in itertools.permutations(
+            range(len(calls)) if len(calls) <= _FEW else (), 2
+        ):
             if calls[one].function == calls[other].function:
                 knobs = (self._bench.target.knobs(calls, index) for index in (one, other))
                 for kept, dropped in zip(*knobs, strict=False):
@@ -70,6 +72,23 @@ class Shrinker:
                     if isinstance(kind, Integer) and dropped.part.kind is kind:
                         total = kind.decode(kept.read(calls)) + kind.decode(dropped.read(calls))
                         yield replaced(kept.turned(calls, parts.nearest(kind, total)), other)
+
+    def _make_alike(self) -> None:
+        """All calls of a function may do with the arguments of one, and with one sender."""
+        for model in dict.fromkeys(self.calls) if len(self.calls) > _FEW // 2 else ():
+            if model not in self.calls:
+                continue
+            alike = (
+                call._replace(arguments=model.arguments)
+                if call.function == model.function
+                else call
+                for call in self.calls
+            )
+            self._accepts(tuple(alike))
+        first = next(iter(self._bench.target.senders))
+        for index in range(len(self.calls)):
+            if self.calls[index:] and len(self.calls[index].senders) == 1:
+                self._accepts(replaced(self.calls, index, self.calls[index].sent_by(first)))
 
     def _rename_senders(self) -> None:
         """Each account gives way to one that is listed before it, wherever it is named."""
@@ -87,14 +106,16 @@ class Shrinker:
     def _lower(self, knob: Knob, kind: Integer) -> None:
         """Halve the way to zero, and then take a round number near to what is left."""
         calls = self.calls
-        start = high = kind.decode(knob.read(calls))
+        start = kind.decode(knob.read(calls))
 
         def accepts(number: int) -> bool:
             return self._accepts(knob.turned(calls, parts.nearest(kind, number)))
 
         if any(accepts(n) for n in (0, 1, 2, 10, 100) if n < abs(start)) or abs(start) <= 10:
             return
-        low = 0
+        if not accepts(start - 1 if start > 0 else start + 1) and not accepts(start // 2):
+            return  # It seems to be the one number that works.
+        low, high = 0, start
         while abs(high - low) > 1:
             middle = (low + high) // 2
             low, high = (low, middle) if accepts(middle) else (middle, high)
@@ -122,11 +143,12 @@ class Shrinker:
                 self._simplify(knobs[-1 - done])
 
     def shrink(self) -> Calls:
-        before: Calls = ()
-        while before != self.calls:
-            before = self.calls
+        seen = set()
+        while self.calls not in seen:
+            seen.add(self.calls)
             self.drop_calls()
             self._merge_numbers()
             self._rename_senders()
+            self._make_alike()
             self._simplify_values()
         return self.calls

@@ -20,7 +20,7 @@ from move_emu.fuzzing.search import Search
 from move_emu.fuzzing.shrinking import Shrinker
 from move_emu.fuzzing.target import Target
 
-_SHRINKING, _TRIMMING = 30_000, 2_000
+_SHRINKING, _TRIMMING = 10_000, 1_000
 """The most effort that goes into one finding, and into one function's costliest call."""
 _LONGEST = 2.0
 """In seconds, for a task of a run that is timed."""
@@ -80,10 +80,11 @@ class Exploration(NamedTuple):
         bench.checked = [name for name in unbroken if Feat("broken", name) not in judge.corpus]
 
     def run(self, lab: Lab) -> Yield:
-        names = lab.target.invariants.keys() - lab.bench.broken_at_start
-        unbroken = [
-            n for n in lab.target.invariants if n in names and Feat("broken", n) not in self.corpus
-        ]
+        broken = {
+            *lab.bench.broken_at_start,
+            *(f.subject for f in self.corpus if f.kind == "broken"),
+        }
+        unbroken = [name for name in lab.target.invariants if name not in broken]
         drawer, tries, shrunk = lab.begin(self.seed, unbroken), dict(self.tries), set[Feat]()
         judge = lab.bench.on_step = Judge(dict(self.corpus), lab.target.choices.depth)
         for calls in self.earlier:
@@ -94,8 +95,8 @@ class Exploration(NamedTuple):
         while judge.calls < self.calls and time.time() < end:
             search.run(self.calls, end)
             self._shrink_findings(lab, judge, shrunk)
-        added = {f: n - self.tries.get(f, 0) for f, n in tries.items() if n != self.tries.get(f)}
-        return Yield(judge.improved, added, dict(judge.tallies), replayed=self.earlier)
+        changed = {feat: count for feat, count in tries.items() if count != self.tries.get(feat)}
+        return Yield(judge.improved, changed, dict(judge.tallies), replayed=self.earlier)
 
 
 class Study(NamedTuple):

@@ -18,13 +18,16 @@ _PLAIN_TEXT = re.compile(rb"[ !#-\[\]-~]*")
 _UNITS = ("days", 86_400), ("hours", 3_600), ("minutes", 60), ("seconds", 1)
 
 
-def path_of(target: Target, function: TypeTag) -> str:
-    """With its package's name only where another module has the same name."""
-    program = target.chain.program
-    homes = [module for module in program.modules() if module.name == function.module]
-    own = next((module for module in homes if module.address == function.address), None)
-    path = f"{own.path if own and len(homes) > 1 else function.module}::{function.name}"
-    return f"{path}<{', '.join(map(str, function.arguments))}>" if function.arguments else path
+def path_of(target: Target, tag: TypeTag) -> str:
+    """Of a function or a type, with its package only where another module has the same name."""
+    path = tag.name
+    if tag.address:
+        homes = [module for module in target.chain.program.modules() if module.name == tag.module]
+        own = next((module for module in homes if module.address == tag.address), None)
+        package = own.package if own else tag.address.short
+        path = f"{tag.module}::{path}" if homes == [own] else f"{package}::{tag.module}::{path}"
+    arguments = ", ".join(path_of(target, argument) for argument in tag.arguments)
+    return f"{path}<{arguments}>" if arguments else path
 
 
 class _Writer:
