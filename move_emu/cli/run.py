@@ -99,7 +99,8 @@ def run(
     stream = sys.stdout
     table = (sys.stderr if as_json else stream) if covered else None
     report_coverage = coverage.measure(chain, table, lcov)
-    chain.trace_failures()
+    if not as_json:
+        chain.trace_failures()
     usual = reports.WIDTH if detail >= Detail.VERBOSE else _BRIEF_WIDTH
     usual = TRACE_WIDTH if traced else usual
     width = max(60, min(shutil.get_terminal_size((usual, 0)).columns, 140))

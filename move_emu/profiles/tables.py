@@ -71,7 +71,7 @@ def summary(profile: Breakdown) -> list[str]:
         cost += f" at {price:,} octas each: {profile.gas_used * price:,} octas"
     if profile.storage_refund:
         cost += f", less a refund of {profile.storage_refund:,}"
-    lines = [f"{profile.vm_status}.", f"{cost}."]
+    lines = [profile.vm_status.removesuffix(".") + ".", f"{cost}."]
     return lines + [f"Not exact: {profile.caveat}."] * bool(profile.caveat) + profile.notes
 
 

@@ -40,6 +40,9 @@ def trace(
         result.repeat(recorder := Recorder(result.program, tree))
         return Trace(result, recorder.tree)
     add_ported(tree, result.call_tree(), result.program, Items(result))
+    for event in result.events if isinstance(result, Receipt) else ():
+        if event.name != "FeeStatement":
+            tree.emitted(event)
     return Trace(result, tree)
 
 

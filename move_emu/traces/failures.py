@@ -1,6 +1,7 @@
 """Runs a failure again, to learn each frame's values and what the last instruction was given."""
 
 import collections
+import contextlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import attrs
 
 from move_emu.display.tracing import is_too_long
 from move_emu.engines.bytecode import BytecodeTrace
+from move_emu.errors import InputError
 from move_emu.traces import operations
 from move_emu.traces.functions import Functions, Scope
 from move_emu.traces.model import Keeper, Value
@@ -141,7 +143,9 @@ def investigate(result: Result, speller: Speller) -> Inquest | None:
     if is_too_long(result):
         return None
     stop = result.failure and result.failure.stop
-    result.repeat(inquest := Inquest(record, stop.status if stop else "", speller))
+    inquest = Inquest(record, stop.status if stop else "", speller)
+    with contextlib.suppress(InputError):  # The failure itself must still be shown.
+        result.repeat(inquest)
     return inquest if inquest.frames else None
 
 

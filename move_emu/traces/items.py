@@ -63,12 +63,12 @@ class Items:
         data = tag in held and self.value(StateKey("resource", owner, tag), held[tag]).data
         return data if isinstance(data, dict) else None
 
-    def resources(self) -> Iterator[tuple[StateKey, bytes]]:
-        """Each resource and member of a group that was touched, as it last was."""
+    def values(self) -> Iterator[tuple[StateKey, bytes]]:
+        """Each resource, member of a group and table item that was touched, as it last was."""
         for key in self.after:
             data = self.latest(key)
             if key.kind == "group":
                 for tag, member in members(data).items():
                     yield StateKey("resource", key.owner, tag), member
-            elif data and key.kind == "resource":
+            elif data and key.kind != "module":
                 yield key, data

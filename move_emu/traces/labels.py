@@ -98,13 +98,25 @@ class Labels:
         return f"@{reports.printable(reports.short_address(address, self._names))}"
 
     @functools.cached_property
-    def _tables(self) -> dict[Address, str]:
-        found: dict[Address, str] = {}
-        for key, data in self._items.resources():
-            if isinstance(key.name, TypeTag) and 32 <= len(data) <= LARGEST_VALUE:
-                found |= _handles(self._items.value(key, data).data, key.name.name)
+    def _tables(self) -> dict[Address, tuple[str, Address]]:
+        """By handle: the field that holds it, and the owner of the resource that leads there."""
+        found: dict[Address, tuple[str, Address]] = {}
+        for key, data in sorted(self._items.values(), key=lambda item: item[0].kind == "table"):
+            if isinstance(key.name, TypeTag):
+                path, owner = reports.short_type(key.name), key.owner
+            elif key.owner in found:
+                path, owner = found[key.owner]
+                path += "[…]"
+            else:
+                continue
+            if 32 <= len(data) <= LARGEST_VALUE:
+                handles = _handles(self._items.value(key, data).data, path)
+                found |= {handle: (field, owner) for handle, field in handles}
         return found
 
-    def table(self, handle: Address) -> str:
-        """By the field that holds it, if that is in a resource which was touched."""
-        return self._tables.get(handle) or f"table {reports.short_address(handle)}"
+    def table_item(self, handle: Address, key: str) -> str:
+        """By the field that holds its table, if that is in an item which was touched."""
+        if handle not in self._tables:
+            return f"table {reports.short_address(handle)}[{key}]"
+        field, owner = self._tables[handle]
+        return f"{field}[{key}] at {self.address(owner)}"

@@ -115,6 +115,9 @@ class Tree:
         if host := self._host():
             host.entries.append(note)
 
+    def emitted(self, event: Event) -> None:
+        self.note(Note("event", self.keeper.keep_bytes(event.kind, event.encode())))
+
     def _table_key(self, slot: Slot) -> Value | None:
         kind, name = slot.key_type, slot.key.name
         return self.keeper.keep_bytes(kind, name) if kind and isinstance(name, bytes) else None
@@ -178,7 +181,7 @@ class Recorder(Observer):
         self.tree.wrote(slot)
 
     def emitted(self, event: Event) -> None:
-        self.tree.note(Note("event", self.tree.keeper.keep_bytes(event.kind, event.encode())))
+        self.tree.emitted(event)
 
     def printed(self, line: str) -> None:
         self.tree.note(Note("print", text=line.removeprefix("[debug] ")))

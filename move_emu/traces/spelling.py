@@ -81,12 +81,12 @@ class Speller:
         return text
 
     def item(self, key: StateKey, table_key: Value | None) -> str:
-        """Such as `Pool at @ace`, or `Book.orders[7]`."""
+        """Such as `Pool at @ace`, or `Book.orders[7] at @ace`."""
         if not isinstance(key.name, bytes):
             kind = f"module {key.name}" if key.kind == "module" else reports.short_type(key.name)
             return f"{kind} at {self.labels.address(key.owner)}"
         shown = self.value(table_key, 48) if table_key else _bytes(key.name, 16)
-        return f"{self.labels.table(key.owner)}[{shown}]"
+        return self.labels.table_item(key.owner, shown)
 
     def _spell(self, kind: Type, data: Any, detail: _Detail) -> str:
         if isinstance(kind, StructType):

@@ -216,6 +216,8 @@ def render(trace: Subject, lines: int | None, width: int) -> str:
     if any(row.is_folded or isinstance(row.entry, Gap) for row in rows):
         tree.append("Some calls are folded. For all, add --trace-all, or call text(lines=None).")
     tree.append(f"{reports.printable(reports.verdict_text(trace.result))}: {gas_text(trace)}")
+    if sum(trace.parts.values()) != trace.result.gas.total:
+        tree.append("Run again on a copy of what it read, it went another way than at first.")
     if caveat := trace.result.caveat:
         tree.append(reports.printable(f"Not exact: {caveat}."))
     sections = ["\n".join(tree), trace.failure_text, *changes_text(trace, lines and _LISTED, width)]

@@ -148,6 +148,7 @@ def test_ports_have_the_calls_without_values():
     chain.fund("ace", 10**9)
     trace = chain.submit("ace", "0x1::aptos_account::transfer", "0xb0b", 5).trace()
     assert "─ fungible_asset::unchecked_deposit\n" in trace.text()
+    assert "emit Deposit { store: APT@0x" in trace.text()
 
 
 def _recordings():

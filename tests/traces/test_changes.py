@@ -52,7 +52,7 @@ def test_table_items_have_their_keys_and_the_costs_add_up(chain):
     assert [(item.table_key.data, item.after.data) for item in items] == [
         (n, True) for n in range(3)
     ]
-    assert "create Many.items[2]  [IO " in trace.text()
+    assert "create Many.items[2] at @ace  [IO " in trace.text()
     assert sum(change.fee for change in trace.changes) == receipt.gas.storage_fee
     assert sum(change.io_gas for change in trace.changes) == receipt.gas.write_io
 
