@@ -25,6 +25,8 @@ _UNUSED_SECONDS = 30 * 86_400
 """The entries of another version of ours are deleted once they have been unused for this long."""
 _HEX_DIGIT = "[0-9a-f]"
 _CHECKSUM = 16
+_RULES = "engines/rules.py", "gas/abstract_sizes.py", "vm/release.py", "vm/verifier_limits.py"
+"""The source outside the engine that also shapes a translation, or the verifier's verdict."""
 
 
 def checksum(data: bytes) -> bytes:
@@ -34,7 +36,8 @@ def checksum(data: bytes) -> bytes:
 @functools.cache
 def _version() -> str:
     """Python's, and a digest of the engine's source, so that no change of ours meets old code."""
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    engine = Path(__file__).parent
+    sources = [*sorted(engine.rglob("*.py")), *(engine.parent.parent / name for name in _RULES)]
     digest = checksum(b"".join(source.read_bytes() for source in sources))
     return f"{sys.implementation.cache_tag}-{digest.hex()}"
 
