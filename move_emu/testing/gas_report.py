@@ -33,7 +33,7 @@ class GasReport:
         for function, gas in sorted(self._gas[network].items()):
             middles = statistics.median_low(gas), round(statistics.mean(gas))
             numbers = len(gas), min(gas), *middles, max(gas)
-            mark = " *" * ((network, function) in self._inexact)
+            mark = " *" if (network, function) in self._inexact else ""
             rows.append((function + mark, *(f"{number:,}" for number in numbers)))
         return columns.align(_HEADINGS, rows, right=range(1, len(_HEADINGS)))
 
@@ -50,4 +50,4 @@ class GasReport:
             terminalreporter.section(f"gas report: {network}, in gas units")
             terminalreporter.line(self._table(network))
         if self._inexact:
-            terminalreporter.line("* Not exact: `receipt.caveat` says which gas is not priced.")
+            terminalreporter.line("* Not exact: `receipt.caveat` says why.")

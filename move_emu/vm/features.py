@@ -8,7 +8,8 @@ from move_emu.move.tags import TypeTag
 from move_emu.vm.keys import StateKey
 from move_emu.vm.program import FRAMEWORK
 
-FEATURES = StateKey("resource", FRAMEWORK, TypeTag("Features", (), FRAMEWORK, "features"))
+TAG = TypeTag("Features", (), FRAMEWORK, "features")
+FEATURES = StateKey("resource", FRAMEWORK, TAG)
 
 
 class Feature(enum.IntEnum):
@@ -48,14 +49,11 @@ class Feature(enum.IntEnum):
     VERSIONED_TRANSACTION_VALIDATION = 112
     ALLOW_FRIEND_ENTRY_VISIBILITY_DOWNGRADE = 114
     NATIVE_POSITION = 119
-    GAS_REFUND_FA_MINT = 124
-    FUNCTION_VALUE_DISPATCH = 125
-    LAZY_MODULE_INITIALIZATION = 127
     CHECK_FUNCTION_TYPE_ABILITIES = 129
 
 
 KNOWN = frozenset((*range(1, 115), *range(116, 126), 127, 129))
-"""The flags whose effect has been read. The VM itself asks only for those named above."""
+"""The flags whose effect has been read. Those not named above act through the framework."""
 
 FORMATS = {
     6: Feature.VM_BINARY_FORMAT_V6,

@@ -4,15 +4,12 @@ from typing import NamedTuple
 
 from move_emu.chain.unknowns import Unknowns, unknowns
 from move_emu.gas.schedule import Schedule
-from move_emu.move.tags import TypeTag
 from move_emu.remote.client import queries
 from move_emu.remote.client.endpoints import Endpoint
 from move_emu.remote.client.node import Ledger, Node
 from move_emu.remote.forks.mirroring import read_schedule
 from move_emu.vm import features
 from move_emu.vm.program import FRAMEWORK
-
-_FEATURES = TypeTag("Features", (), FRAMEWORK, "features")
 
 
 class Survey(NamedTuple):
@@ -27,6 +24,6 @@ def survey(endpoint: Endpoint) -> Survey:
     node = Node(endpoint)
     ledger = node.ledger()
     schedule = read_schedule(lambda query: node.read(query, ledger.version))
-    stored = node.read(queries.resource(FRAMEWORK, _FEATURES), ledger.version)
+    stored = node.read(queries.resource(FRAMEWORK, features.TAG), ledger.version)
     flags = features.numbers(stored)
     return Survey(ledger, schedule, flags, unknowns(schedule, flags))

@@ -18,7 +18,7 @@ def is_utf8(data: bytearray) -> bool:
 
 def _whole_string(call: NativeCall, price: str) -> Callable[[bytearray], None]:
     """Charges for each byte of a string, if the release does."""
-    each = call.price(price) * call.session.release.charges_whole_strings
+    each = call.price(price) if call.session.release.charges_whole_strings else 0
 
     def charge(text: bytearray) -> None:
         if each:

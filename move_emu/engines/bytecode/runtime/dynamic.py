@@ -59,10 +59,8 @@ def packer(runtime: Runtime, routine: Routine, mask: int) -> Callable[..., Closu
     own_size = sizes.of(routine.tokens, layouts if function.is_persistent else ())
     per_unit = session.release.price(session.meter.schedule, "instr.pack_closure.per_abs_val_unit")
     walked = [n for n, kind in enumerate(layouts) if not _has_bounded_depth(kind)]
-    is_charged, is_resized = (
-        walked and session.release.charges_captured_values,
-        not sizes.are_recorded,
-    )
+    is_charged = bool(walked) and session.release.charges_captured_values
+    is_resized = not sizes.are_recorded
 
     def pack(*captured: Any) -> Closure:
         closure = Closure(*named, list(captured), layouts, session.number, own_size)

@@ -22,10 +22,12 @@ class FunctionSizes(NamedTuple):
     @classmethod
     def under(cls, release: Release, schedule: Schedule) -> Self:
         price = functools.partial(release.price, schedule)
+        per_tag_unit = price("misc.abs_val.closure_per_ty_tag_unit")
+        per_layout_byte = price("misc.abs_val.closure_per_captured_layout_byte")
         return cls(
             price("misc.abs_val.closure_v2"),
-            price("misc.abs_val.closure_per_ty_tag_unit") * release.sizes_type_arguments,
-            price("misc.abs_val.closure_per_captured_layout_byte") * release.sizes_captured_layouts,
+            per_tag_unit if release.sizes_type_arguments else 0,
+            per_layout_byte if release.sizes_captured_layouts else 0,
         )
 
     @property
