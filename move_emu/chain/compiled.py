@@ -172,11 +172,10 @@ def start(
         found = find_listed(origin.listed_modules, code)
         origin = attrs.evolve(origin, items=[*origin.items, *found], listed_modules=())
     elif origin.source:
-        modules, dependencies = code_files.own_and_dependencies(code)
+        _, modules, dependencies = code_files.own_and_dependencies(code)
         origin = attrs.evolve(origin, source=_filled(origin.source, dependencies))
     else:
-        modules = code_files.by_name(code)
-        own, dependencies = code_files.own_and_dependencies(code) if paths else (modules, {})
+        modules, own, dependencies = code_files.own_and_dependencies(code)
         built = {i: modules.pop(i) for i in dependencies if is_special(i[0]) and i not in own}
     if not (is_new or origin.source or origin.has_framework):
         origin = _completed(origin, network)

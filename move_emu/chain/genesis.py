@@ -6,7 +6,7 @@ from typing import Any
 from move_emu.chain import schedules
 from move_emu.chain.accounts import Account
 from move_emu.chain.networks import Network
-from move_emu.engines.ports import InstructionTable, Package, PortEngine, PortProgram
+from move_emu.engines.ports import InstructionTable, Package
 from move_emu.formats import items
 from move_emu.gas.pricing import NO_DEPOSIT
 from move_emu.move.address import Address
@@ -49,8 +49,11 @@ def _publish(machine: Machine, package: Package, address: Address) -> None:
 
 def _machine(network: Network, packages: Placed, state: list[Any]) -> Machine:
     """Deposits are at the network's own prices, whatever schedule a chain then runs under."""
+    from move_emu.engines.ports import PortEngine, PortProgram  # Bytecode never needs them.
+
     schedule, program = schedules.find(network.schedule), PortProgram(packages, {})
-    machine = Machine(PortEngine(State(), schedule, network.release, program, InstructionTable()))
+    engine = PortEngine(State(), schedule, network.release, program, InstructionTable())
+    machine = Machine(engine)
     for item in network.brought_up(items.read_items(state, "genesis")):
         machine.state.put(*item)
     return machine

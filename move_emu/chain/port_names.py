@@ -1,14 +1,16 @@
 """Bytecode holds no names for its parameters or constants. A port of the same module has them."""
 
 import functools
-from importlib import metadata
 
 from move_emu.engines.bytecode import Spelling
-from move_emu.engines.ports import packages
 
 
 @functools.cache
 def _ported() -> set[str]:
+    from importlib import metadata  # It and the ports are slow to import, and a replay never asks.
+
+    from move_emu.engines.ports import packages
+
     return set(metadata.entry_points(group=packages.GROUP).names) - {"framework"}
 
 
@@ -17,6 +19,8 @@ def find(package: str, module: str) -> Spelling | None:
     """From the newest release of the installed package of this name, if there is one."""
     if not package.isidentifier() or package not in _ported():
         return None
+    from move_emu.engines.ports import packages
+
     for release in packages.installed():
         for port in release.modules if release.name == package else ():
             if port.name == module:

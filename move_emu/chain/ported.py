@@ -6,8 +6,7 @@ from typing import Any
 from move_emu.chain import genesis
 from move_emu.chain.networks import Network
 from move_emu.chain.origin import Origin
-from move_emu.engines.ports import InstructionTable, Package, PortEngine, PortProgram
-from move_emu.engines.ports import packages as port_packages
+from move_emu.engines.ports import InstructionTable, Package
 from move_emu.errors import InputError
 from move_emu.gas.schedule import Schedule
 from move_emu.move.address import Address
@@ -27,6 +26,10 @@ def start(
     table: InstructionTable | None,
 ) -> tuple[Origin, Machine, dict[str, Any]]:
     """Also returns the options, but for the addresses, that give another chain the same ports."""
+    # Slow to import, and bytecode never needs them.
+    from move_emu.engines.ports import PortEngine, PortProgram
+    from move_emu.engines.ports import packages as port_packages
+
     packages, unported = tuple(packages), {}
     if origin and origin.has_framework:  # It may name packages that have no port.
         known = {package.name for package in (*port_packages.installed(), *packages)}

@@ -4,7 +4,6 @@ import atexit
 import gc
 import pkgutil
 import sys
-from importlib import metadata
 from typing import Annotated
 
 import typer
@@ -48,6 +47,8 @@ _COMPILING = (
 
 def _show_version(wanted: bool) -> None:
     if wanted:
+        from importlib import metadata  # Slow to import.
+
         typer.echo(f"move-emu {metadata.version('move-emu')}")
         raise typer.Exit
 
@@ -67,6 +68,8 @@ def build(wanted: str | None = None) -> typer.Typer:
     """The application, holding only the subcommand `wanted` if that is one."""
     commands = dict(COMMANDS)
     if wanted not in commands:
+        from importlib import metadata
+
         commands |= {
             point.name: point.value for point in metadata.entry_points(group="move_emu.commands")
         }
@@ -103,7 +106,7 @@ def _run() -> int | str | None:
 
 def main() -> None:
     # Most of what a command allocates lives to its end, so collecting it is a fifth of its time.
-    gc.set_threshold(50_000, 20, 100)
+    gc.set_threshold(250_000, 20, 100)
     atexit.register(gc.freeze)
     with stopping.cleaning_up(), streams.guarded() as stdout:
         status = _run()

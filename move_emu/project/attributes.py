@@ -106,14 +106,15 @@ def _version() -> bytes:
 
 def restore(module: Module, source: str, others: list[Module]) -> Module:
     """`module`, with the notes that `source` gives it. Its resource groups are among `others`."""
-    name, folder = kept.checksum(_version() + module.digest + source.encode()).hex(), kept.folder()
-    path = Path(folder, "notes", name)
     # Where a group is depends on the other modules, and few sources name one.
-    is_kept = folder and "resource_group_member" not in source
-    entry = kept.read(path) if is_kept else None
+    read = [module, *others] if "resource_group_member" in source else [module]
+    terms = _version() + b"".join(each.digest for each in read) + source.encode()
+    folder = kept.folder()
+    path = Path(folder, "notes", kept.checksum(terms).hex())
+    entry = kept.read(path) if folder else None
     if entry is None:
         entry = (_encoded_notes(module, source, others),)
-        if is_kept:
+        if folder:
             kept.write(path, entry)
     [notes] = entry
     return module.with_notes(notes) if notes else module

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from move_emu.engines.bytecode import MAGIC, Module, ModuleId, read_module, read_script
 from move_emu.errors import InputError
@@ -76,18 +77,23 @@ def by_digest(code: Iterable[Code]) -> dict[bytes, Module]:
     return {module.digest: module for each in code for module in modules_in(each)}
 
 
-def own_and_dependencies(
-    code: Iterable[Code],
-) -> tuple[dict[ModuleId, Module], dict[ModuleId, Module]]:
-    """Apart from the rest, those that a package's build holds only because it depends on them."""
-    own: dict[ModuleId, Module] = {}
-    dependencies: dict[ModuleId, Module] = {}
+class Found(NamedTuple):
+    modules: dict[ModuleId, Module]
+    """All of them, as `by_name` chooses."""
+    own: dict[ModuleId, Module]
+    dependencies: dict[ModuleId, Module]
+    """Those that a package's build holds only because it depends on them."""
+
+
+def own_and_dependencies(code: Iterable[Code]) -> Found:
+    found = Found({}, {}, {})
     for each in code:
         for id_, module in by_name([each]).items():
             inside = not isinstance(each, bytes) and Path(module.origin).is_relative_to(each)
             parts = Path(module.origin).relative_to(os.fsdecode(each)).parts if inside else ()
-            (dependencies if "dependencies" in parts else own)[id_] = module
-    return own, dependencies
+            (found.dependencies if "dependencies" in parts else found.own)[id_] = module
+            found.modules[id_] = module
+    return found
 
 
 def by_name(code: Iterable[Code]) -> dict[ModuleId, Module]:

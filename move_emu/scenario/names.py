@@ -112,18 +112,17 @@ class Names:
 
     def _module(self, name: str, member: str, members: Members) -> ModuleInfo:
         """Of the modules that share a name, the one that has `member`."""
-        modules = list(self._program.modules())
-        named = [module for module in modules if module.name == name]
+        named = list(self._program.modules_named(name))
         if not any(member in members(module) for module in named):
             named += self._on_the_node(name, member, members)
         if not named and name in self.packages:
-            inside = [module.name for module in modules if module.package == name]
+            inside = [module.name for module in self._program.modules() if module.package == name]
             raise InputError(
                 f"the package {name} has no module {member}.{suggest(member, inside)} "
                 f"A module that `move-emu functions` does not list {NEEDS_BYTECODE}"
             )
         if not named:
-            known = {module.name for module in modules} | self._used.keys()
+            known = {module.name for module in self._program.modules()} | self._used.keys()
             raise InputError(
                 f"there is no module {name}.{suggest(name, known, _NEAR)} "
                 f"A module that `move-emu functions` does not list {NEEDS_BYTECODE}"

@@ -78,6 +78,9 @@ class Program(Protocol):
     def modules_at(self, address: Address) -> Iterable[ModuleInfo]:
         return [module for module in self.modules() if module.address == address]
 
+    def modules_named(self, name: str) -> Iterable[ModuleInfo]:
+        return [module for module in self.modules() if module.name == name]
+
     def to_json(self, tag: TypeTag, data: bytes) -> Any:
         """A stored resource as a node writes it, or in hex if its type is not known."""
         kind = self.known_type(tag)

@@ -135,7 +135,7 @@ class Session:
     def decoded(self, slot: Slot, kind: Type) -> None:
         """For an engine to extend: the bytes in `slot` have just become a value."""
 
-    def first_touch(self, slot: Slot, kind: Type) -> int:
+    def first_touch(self, slot: Slot, kind: Any) -> int:
         """Open a resource that this session has not read yet, and return the bytes loaded."""
         if self.reads is not None:
             self.remember(slot)
@@ -166,7 +166,7 @@ class Session:
         """`size` is that of its data."""
         self.events.append(event)
         self.event_data_sizes.append(size)
-        self.event_size += tag_size + size + (_HANDLE_SIZE if event.has_handle else 0)
+        self.event_size += tag_size + size + (_HANDLE_SIZE if event.guid else 0)
 
     def new_sizes(self) -> dict[Slot, int]:
         """Of the written slots whose sizes may have changed."""

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from move_emu.engines.bytecode import describing, listing
+from move_emu.engines.bytecode import describing
 from move_emu.engines.bytecode.binary import opcodes, tokens
 from move_emu.engines.bytecode.binary.cursor import MalformedCodeError
 from move_emu.engines.bytecode.binary.definitions import FunctionDefinition
@@ -221,6 +221,8 @@ class BytecodeProgram(Program):
                     yield kind, kind.encode(number)
 
     def listing(self, function: TypeTag) -> str:
+        from move_emu.engines.bytecode import listing  # It brings the translator, which is slow.
+
         return listing.listing(self._runner, function)
 
     def argument_types(self, function: TypeTag) -> list[Type]:
@@ -257,6 +259,10 @@ class BytecodeProgram(Program):
     def modules_at(self, address: Address) -> Iterable[ModuleInfo]:
         loader = self.loader
         return [self._describe(loader.module(id_)) for id_ in loader.ids() if id_[0] == address]
+
+    def modules_named(self, name: str) -> Iterable[ModuleInfo]:
+        loader = self.loader
+        return [self._describe(loader.module(id_)) for id_ in loader.ids() if id_[1] == name]
 
     def size(self, address: Address, module: str) -> int | None:
         found = self.loader.find((address, module))

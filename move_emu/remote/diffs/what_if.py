@@ -45,9 +45,10 @@ class Proposal:
         given = {name: options[name] for name in OPTIONS if options.get(name)}
         if not given:
             return None
+        found = code_files.own_and_dependencies(given.pop("code", ()))
         own, dependencies = (
             {StateKey.module(*id_): module.data for id_, module in modules.items()}
-            for modules in code_files.own_and_dependencies(given.pop("code", ()))
+            for modules in (found.own, found.dependencies)
         )
         if "schedule" in given and not isinstance(given["schedule"], Schedule):
             given["schedule"] = schedules.find(given["schedule"])

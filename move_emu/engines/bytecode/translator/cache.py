@@ -6,8 +6,8 @@ from pathlib import Path
 from move_emu.engines.bytecode import kept
 from move_emu.engines.bytecode.loader import Loader
 from move_emu.engines.bytecode.runtime.routines import Routine
-from move_emu.engines.bytecode.translator.function import Translation, translate
 from move_emu.engines.bytecode.translator.hooks import Hooks
+from move_emu.engines.bytecode.translator.output import Translation
 from move_emu.engines.bytecode.translator.passes import Passes
 from move_emu.gas.schedule import Schedule
 
@@ -15,6 +15,14 @@ _MOST_IN_MEMORY = 20_000
 _UNUSED = ("txn.storage_", "txn.legacy_storage_")
 """Prices that no translation holds."""
 _in_memory: dict[str, Translation] = {}
+
+
+def translate(
+    loader: Loader, schedule: Schedule, passes: Passes, hooks: Hooks, routine: Routine
+) -> Translation:
+    from move_emu.engines.bytecode.translator import function  # A full cache never needs it.
+
+    return function.translate(loader, schedule, passes, hooks, routine)
 
 
 def _read(path: Path) -> Translation | None:

@@ -1,18 +1,12 @@
 """Translates one function: its frame, its returns, and the frames of those inlined into it."""
 
-from types import CodeType
-from typing import NamedTuple
-
 from move_emu.engines.bytecode import natives
 from move_emu.engines.bytecode.binary.definitions import MODULE_LOCK
-from move_emu.engines.bytecode.binary.tokens import ModuleId
 from move_emu.engines.bytecode.loader import TOO_MANY_NODES, Loader
 from move_emu.engines.bytecode.runtime.meters import MAX_OPERANDS
 from move_emu.engines.bytecode.runtime.routines import (
     Frames,
     Routine,
-    Site,
-    Variables,
     price_per_local,
 )
 from move_emu.engines.bytecode.translator import native_calls
@@ -26,7 +20,7 @@ from move_emu.engines.bytecode.translator.operands import (
     parts_of,
     variables,
 )
-from move_emu.engines.bytecode.translator.output import Line, Link, render
+from move_emu.engines.bytecode.translator.output import Line, Translation, render
 from move_emu.engines.bytecode.translator.passes import Passes
 from move_emu.engines.bytecode.translator.structuring import Dispatcher, Structurer
 from move_emu.engines.bytecode.values import expressions
@@ -37,20 +31,6 @@ from move_emu.move.errors import Fault, UnsupportedError
 
 _SHORT = 500
 """In instructions. A longer function checks the gas as it returns, even if it calls nothing."""
-
-
-class Translation(NamedTuple):
-    """Plain data throughout, so that it can be cached."""
-
-    code: CodeType
-    links: dict[str, Link]
-    sites: dict[int, Site]
-    """By line."""
-    modules: list[tuple[ModuleId, bytes]]
-    """The digest of each module that it relies on, its own first."""
-    locals: list[Variables]
-    operands: dict[int, list[Variables]]
-    """By offset. Both are empty unless an observer asks for them."""
 
 
 class _Translator(Context):

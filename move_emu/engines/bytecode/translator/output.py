@@ -1,11 +1,13 @@
 """The Python being written: its lines, its links, and the charges that are not yet in it."""
 
 from collections.abc import Iterator
+from types import CodeType
 from typing import Any, NamedTuple
 
 import attrs
 
-from move_emu.engines.bytecode.runtime.routines import Frames, Site
+from move_emu.engines.bytecode.binary.tokens import ModuleId
+from move_emu.engines.bytecode.runtime.routines import Frames, Site, Variables
 
 Link = tuple[Any, ...]
 """The name of a way to link, and then plain data that says what."""
@@ -48,6 +50,20 @@ class Jump:
 
 
 Statement = Line | Suite | Jump
+
+
+class Translation(NamedTuple):
+    """Plain data throughout, so that it can be cached."""
+
+    code: CodeType
+    links: dict[str, Link]
+    sites: dict[int, Site]
+    """By line."""
+    modules: list[tuple[ModuleId, bytes]]
+    """The digest of each module that it relies on, its own first."""
+    locals: list[Variables]
+    operands: dict[int, list[Variables]]
+    """By offset. Both are empty unless an observer asks for them."""
 
 
 class Output:
