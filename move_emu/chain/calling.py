@@ -127,8 +127,8 @@ class Calling(Naming):
         return receipt
 
     def _run_caveats(self) -> tuple[str, ...]:
-        """The chain's, and that of the flags of the last run, which any transaction may change."""
-        return self.caveats + unknowns.of_flags(self._machine.release.flags)
+        """The chain's, and those of the last run's release, which any transaction may change."""
+        return self.caveats + unknowns.of_release(self._machine.release)
 
     def replace(
         self, function: Name, /, *results: object, when: Sequence[object] | None = None

@@ -25,7 +25,7 @@ class Unknowns(NamedTuple):
     def caveats(self, schedule: Schedule) -> Iterator[str]:
         if self.version:
             yield f"the rules of gas feature version {schedule.feature_version} are not modelled"
-        yield from of_flags(frozenset(self.flags))
+        yield from _of_flags(self.flags)
         if self.prices:
             yield f"the schedule has prices that nothing here charges: {_some(self.prices)}"
         if self.missing_prices:
@@ -37,12 +37,21 @@ def _some(names: list[int] | list[str]) -> str:
     return f"{named} and {more} more" if more > 0 else named
 
 
+def _of_flags(flags: Iterable[int]) -> Iterator[str]:
+    if unknown := sorted(set(flags) - features.KNOWN):
+        yield f"feature flags are on whose effect is not known: {_some(unknown)}"
+
+
 @functools.lru_cache(64)
-def of_flags(flags: frozenset[int]) -> tuple[str, ...]:
-    """The caveat of a result that ran under these flags, if it needs one."""
-    if unknown := sorted(flags - features.KNOWN):
-        return (f"feature flags are on whose effect is not known: {_some(unknown)}",)
-    return ()
+def of_release(in_force: release.Release) -> tuple[str, ...]:
+    """The caveats of a result that depend on the state that it ran on."""
+    found = list(_of_flags(in_force.flags))
+    if in_force.lacks_walks_of_its_time:
+        found.append(
+            "the schedule is later than the charges of August 2026, which this chain has not "
+            "begun: choose a later network"
+        )
+    return tuple(found)
 
 
 def _expected_prices(version: int) -> Set[str]:

@@ -136,6 +136,11 @@ class Release:
         """For a value that `0x1::bcs` serializes or measures."""
         return TimedFeature.METER_BCS_BY_VALUE_SIZE in self
 
+    @property
+    def lacks_walks_of_its_time(self) -> bool:
+        """Its schedule came after August's charges, and its state has not begun them."""
+        return self.version >= 53 and not self.charges_load_walks
+
     # Function values.
 
     @property

@@ -45,6 +45,7 @@ def test_a_state_keeps_its_rules_until_it_is_given_another_network(tmp_path):
     (june := funded(JUNE)).save(file := tmp_path / "state.json")
     assert gas(Chain.load(file)) == gas(Chain.load(file, schedule="v1.48.0")) == gas(june)
     assert gas(Chain.load(file, network="mainnet")) == gas(funded(None))
+    assert "charges of August" in Chain.load(file, schedule="v1.50.0").simulate(*TRANSFER).caveat
 
 
 @pytest.mark.parametrize(
