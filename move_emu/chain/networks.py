@@ -182,9 +182,13 @@ def for_feature_version(version: int) -> Network | None:
 
 
 def to_check(saved: Collection[str]) -> Network | None:
-    """The newest of the networks that a file has figures for, if it has none for the default."""
+    """The newest of the networks that a file has figures for, if it has none for the default.
+
+    A testnet comes last: it was never the default, so it had to be asked for.
+    """
     others = (network for name, network in all_networks().items() if name in saved)
-    return None if DEFAULT in saved else next(others, None)
+    first = min(others, key=lambda network: network.name.endswith("-testnet"), default=None)
+    return None if DEFAULT in saved else first
 
 
 def usual_for(schedule: Schedule) -> Network:

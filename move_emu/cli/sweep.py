@@ -92,7 +92,7 @@ def sweep(
         raise InputError(f"--figure: there is no column {figure}.{suggest(figure, output.FIGURES)}")
     if plot and plot.suffix.lower() in (".png", ".jpg", ".jpeg", ".pdf"):
         raise InputError(f"--plot writes SVG: call the file {plot.with_suffix('.svg')}.")
-    varied = axes.parse([*(vary or ()), *(more or ())])
+    varied = grid.without_aliases(axes.parse([*(vary or ()), *(more or ())]))
     inputs = [file, state, schedule, *varied.get("schedule", ()), *(code or ())]
     text = files.read_text(file)
     loaded = scenario.parse(text, str(file), file.parent)

@@ -65,6 +65,14 @@ def _misfits(read: Mapping[str, Mapping[str, Any]]) -> set[tuple[str, str]]:
     return set(reasons)
 
 
+def without_aliases(axes: Axes) -> Axes:
+    """Rows are saved, so they name a network itself, and never `mainnet` or `testnet`."""
+    if "network" not in axes:
+        return axes
+    names = dict.fromkeys(networks.find(text).name for text in axes["network"])
+    return {**axes, "network": list(names)}
+
+
 def points(
     scenario: Scenario, axes: Axes, options: Mapping[str, Any], variables: Mapping[str, str]
 ) -> list[Point]:

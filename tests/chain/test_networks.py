@@ -118,6 +118,18 @@ def scenario(tmp_path, *lines):
 PAY = "ace: 0x1::aptos_account::transfer(bee, 1)"
 
 
+def test_a_sweep_names_the_network_and_not_its_alias(tmp_path):
+    varied, rows = "network=mainnet,aptos-1.50,testnet", tmp_path / "rows.csv"
+    move_emu("sweep", scenario(tmp_path, PAY), "--vary", varied, "--csv", rows)
+    names = [line.partition(",")[0] for line in rows.read_text().splitlines()[1:]]
+    assert names == ["aptos-1.50", "aptos-1.50-testnet"]
+
+
+def test_a_gas_snapshot_is_checked_on_an_older_mainnet_before_a_testnet():
+    assert networks.to_check({"aptos-1.50-testnet", JUNE}).name == JUNE
+    assert networks.to_check({"aptos-1.50-testnet"}).alias == "testnet"
+
+
 @pytest.mark.parametrize("detail", [[], ["-v"]])
 def test_a_run_shows_a_caveat_once(detail, tmp_path):
     file = scenario(tmp_path, PAY, PAY, f"repeat 9 {{ {PAY} }}")
