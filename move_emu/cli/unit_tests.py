@@ -171,7 +171,7 @@ def test(
     at: AtOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Run a package's #[test] functions, and show their gas at the network's prices."""
+    """Run a package's Move unit tests, and show their gas at the network's prices."""
     tolerance = Tolerance.parse(gas_snapshot_tolerance)
     suite = read_suite(folder)
     saved = gas_snapshot_file or suite.home / "gas-snapshot.json"
