@@ -9,6 +9,7 @@ import attrs
 
 from move_emu.display import columns, reports
 from move_emu.errors import InputError
+from move_emu.formats import files
 from move_emu.profiles import tables
 from move_emu.profiles.model import FORMAT
 
@@ -125,8 +126,7 @@ class Comparison:
 def compare(before: Document, after: Document, origin: object = "it") -> Comparison:
     """`origin` names `before`, which may have come from any file."""
     try:
-        if before["format"] != FORMAT:
-            raise InputError(f"{origin} has format {before['format']!r:.20}, and we read {FORMAT}.")
+        files.check_format(before["format"], FORMAT, str(origin))
         scales = before["scale"], after["scale"]
         names = dict.fromkeys(tables.shorten(each["function"]) for each in (before, after))
         used = Difference(" → ".join(names), int(before["gas_used"]), after["gas_used"])
