@@ -28,13 +28,22 @@ def source_of(path, module=COUNTER):
     return sources.of(module)
 
 
-@pytest.mark.parametrize("path", sorted(PACKAGES.rglob("*.mv")), ids=lambda path: path.stem)
+def home_of_source(path):
+    """The author's package, or the build's own copy where the build lies apart from that."""
+    build = next(folder for folder in path.parents if folder.parent.name == "build")
+    package, is_dependency = build.parents[1], path.parents[1].name == "dependencies"
+    if (package / "Move.toml").exists():
+        return PACKAGES / path.parent.name if is_dependency else package
+    return build / "sources/dependencies" if is_dependency else build
+
+
+@pytest.mark.parametrize("path", sorted(PACKAGES.rglob("build/**/*.mv")), ids=lambda p: p.stem)
 def test_each_map_of_our_packages_fits_its_code(path):
     is_script = path.parent.name == "bytecode_scripts"
     module = read_script(path.read_bytes()) if is_script else read_module(path.read_bytes(), "")
     source = source_of(path, module)
     assert not source.note
-    assert source.file.path.parents[1] == path.parents[3]
+    assert source.file.path.parents[1] == home_of_source(path)
 
 
 @pytest.mark.parametrize("within", ["..", ".", "build", "build/counter", MODULE])
