@@ -53,10 +53,10 @@ def _show(scope: Scope, value: object) -> str:
 def _named(scope: Scope, name: Name, fields: tuple[syntax.Field, ...]) -> list[tuple[int, Event]]:
     """The events of this type, with their positions. A misspelt type or field is refused."""
     names, events = scope.names, list(enumerate(scope.receipt.events))
-    modules = list(scope.chain.program.modules())
     if "::" in name.text or name.text in names.aliases or name.types:
         tag = names.tag(name)
-        struct, modules = tag.name, [module for module in modules if module is names.home(tag)]
+        struct, home = tag.name, names.home(tag)
+        modules = [home] if home else []
         events = [
             (i, e)
             for i, e in events
@@ -64,6 +64,7 @@ def _named(scope: Scope, name: Name, fields: tuple[syntax.Field, ...]) -> list[t
         ]
     else:
         struct = name.text
+        modules = names.with_struct(struct) or list(scope.chain.program.modules())
         events = [(i, event) for i, event in events if event.name == struct]
     structs = {known for module in modules for known in module.structs}
     if struct not in structs:

@@ -13,6 +13,7 @@ from move_emu.engines.ports import packages
 from move_emu.errors import InputError, UnsupportedError, suggest
 from move_emu.move.address import Address, is_special
 from move_emu.move.tags import PRIMITIVES, TypeTag
+from move_emu.scenario import literals
 from move_emu.scenario.source import Mistake, located
 from move_emu.scenario.syntax import Name
 from move_emu.scenario.units import asset_tag
@@ -259,6 +260,15 @@ class Names:
             choices = " or ".join(f"{module.path}::{name}" for module in having)
             raise InputError(f"{name} differs between modules. Write {choices}.")
         return next(iter(found.values()))
+
+    def _with_struct(self, name: str) -> list[ModuleInfo]:
+        return [module for module in self._program.modules() if name in module.structs]
+
+    def with_struct(self, name: str) -> list[ModuleInfo]:
+        return self._once(self._with_struct, name)
+
+    def layouts(self, name: str) -> list[literals.Layout]:
+        return self._once(literals.layouts, self._program, name)
 
     @functools.cached_property
     def all_constants(self) -> set[str]:

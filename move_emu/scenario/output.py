@@ -59,12 +59,12 @@ class Tally:
     caveat: str = ""
 
     def add(self, step: Step) -> None:
-        result = step.result
-        self.least = min(self.least, result.gas_used) if self.steps else result.gas_used
-        self.most = max(self.most, result.gas_used)
+        result, gas = step.result, step.result.gas_used
+        self.least = min(self.least, gas) if self.steps else gas
+        self.most = max(self.most, gas)
         self.steps += 1
         self.failed += not result.success
-        self.gas += result.gas_used
+        self.gas += gas
         self.net_cost += result.net_cost if isinstance(result, Receipt) else 0
         self.caveat = self.caveat or result.caveat
 

@@ -173,9 +173,7 @@ class Scope:
             case Call():
                 return self._call(node)
             case syntax.Struct(type=name, fields=fields):
-                return self._struct(
-                    name.text, literals.layouts(self.chain.program, name.text), fields
-                )
+                return self._struct(name.text, self.names.layouts(name.text), fields)
             case syntax.Quantity(number=number, unit=unit):
                 return self._quantity(self.evaluate(number), unit)
             case syntax.Unary(operator="!", operand=operand):
@@ -224,7 +222,7 @@ class Scope:
     def _variants(self, name: str) -> list[literals.Layout]:
         """An enum's name is capitalized, and so it is told at once from a module's."""
         is_likely = name.split("::")[-2][0].isupper()
-        return literals.layouts(self.chain.program, name) if is_likely else []
+        return self.names.layouts(name) if is_likely else []
 
     def _struct(self, name: str, choices: list[literals.Layout], nodes: Sequence[Node]) -> object:
         given = [self.evaluate(node) for node in nodes if not isinstance(node, syntax.Field)]

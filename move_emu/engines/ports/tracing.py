@@ -4,7 +4,6 @@ import collections
 import functools
 import itertools
 import operator
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from move_emu.engines.ports import calls
@@ -25,6 +24,28 @@ LONG_TRACE = 2000
 
 _cost = operator.attrgetter("cost")
 _once = operator.attrgetter("once")
+_is_read = Read.__instancecheck__
+
+Path = tuple[tuple[Charge, int], ...]
+"""The charges of some code, but for its reads, each with how often it was made."""
+
+
+def _features(path: Path) -> collections.Counter[Feature]:
+    used: collections.Counter[Feature] = collections.Counter()
+    for charge, times in path:
+        entry = charge.entry.features if isinstance(charge, Call) else {}
+        for feature, each in (charge.features | entry).items():
+            used[feature] += times * each
+    return used
+
+
+@functools.lru_cache(256)  # This takes longer than a transaction, and they repeat their paths.
+def _unpriced(table: InstructionTable, path: Path) -> list[tuple[str, str]]:
+    """Each function, with the label of the part that has no price, or none if it is all."""
+    return [
+        (key.partition("@")[0], label if key in table.holder(key).functions else "")
+        for key, label in table.unpriced(_features(path))
+    ]
 
 
 class Settlement(NamedTuple):
@@ -58,21 +79,18 @@ class PortTrace:
             root.children += (cut_short or calls.build(charges)).children
         return root
 
+    @functools.cached_property
+    def _path(self) -> Path:
+        """Asked for only once the transaction has ended."""
+        charges = itertools.chain.from_iterable(each.charges for each in self.settlements)
+        return tuple(collections.Counter(itertools.filterfalse(_is_read, charges)).items())
+
     def features(self) -> collections.Counter[Feature]:
         """How often it used each entry of the instruction table."""
-        used: collections.Counter[Feature] = collections.Counter()
-        charges = itertools.chain.from_iterable(each.charges for each in self.settlements)
-        for charge, times in collections.Counter(charges).items():
-            if not isinstance(charge, Read):
-                entry = charge.entry.features if isinstance(charge, Call) else {}
-                for feature, each in (charge.features | entry).items():
-                    used[feature] += times * each
-        return used
+        return _features(self._path)
 
-    def _unpriced(self) -> Iterator[tuple[str, str]]:
-        """Each function, with the label of the part that has no price, or none if it is all."""
-        for key, label in self.table.unpriced(self.features()):
-            yield key.partition("@")[0], label if key in self.table.holder(key).functions else ""
+    def _unpriced(self) -> list[tuple[str, str]]:
+        return _unpriced(self.table, self._path)
 
     def unpriced(self) -> list[str]:
         names = (f"{name} ({label})" if label else name for name, label in self._unpriced())
