@@ -31,7 +31,15 @@ from move_emu.errors import InputError
 
 _SECONDS = 60.0
 _CALLED, _START = "What is called", "Where it starts"
-_RANGE = re.compile(r"(-?[\d_]+) *\.\. *(-?[\d_]+)")
+_FLAGS = {
+    "arguments": "--argument",
+    "senders": "--sender",
+    "set_up": "--scenario",
+    "overrides": "--set",
+    "as_json": "--json",
+}
+"""Of the options whose parameters have other names."""
+_RANGE = re.compile(r"(-?\d[\d_]*) *\.\. *(-?\d[\d_]*)")
 
 
 def _names(flag: str, metavar: str, text: str) -> Any:
@@ -41,7 +49,8 @@ def _names(flag: str, metavar: str, text: str) -> Any:
 def _allowed(text: str) -> object:
     """`LOW..HIGH`, or values with `|` between them. Each is JSON, or else a name or a text."""
     if found := _RANGE.fullmatch(text):
-        return range(int(found[1].replace("_", "")), int(found[2].replace("_", "")) + 1)
+        low, high = (int(each.replace("_", "")) for each in found.groups())
+        return range(low, high + 1)
 
     def value(word: str) -> object:
         try:
@@ -181,7 +190,7 @@ def _with_plain_form(command: Callable[..., None]) -> Callable[..., None]:
         for each in (*own.values(), *added):
             if each.name not in taken and given[each.name] != each.default:
                 advice = "takes no package" if has_package else "needs a package"
-                raise InputError(f"one of these options {advice}: see `move-emu fuzz --help`.")
+                raise InputError(f"{_FLAGS.get(each.name, '--' + each.name)} {advice}.")
         if has_package:
             command(**{name: given[name] for name in own})
         elif not given["code"]:

@@ -123,8 +123,8 @@ def _save_scenarios(found: Report, start: Start, target: Target, options: list[s
         about = f"It breaks {name}." if invariant else f"It ends in {name}."
         save(start.folder / file_name(name), example, about, ending)
     for name, example in found.costliest.items():
-        about, ending = f"The costliest call of {name}.", f"expect gas_used <= {example.gas_used:_}"
-        save(start.folder / "costliest" / file_name(name), example, about, [ending])
+        about, most = f"The costliest call of {name}.", f"expect gas_used <= {example.gas_used:_}"
+        save(start.folder / "costliest" / file_name(name), example, about, [most])
 
 
 def _words(options: Mapping[str, object]) -> list[str]:

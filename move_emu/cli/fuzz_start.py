@@ -9,7 +9,7 @@ from pathlib import Path
 import attrs
 
 from move_emu import project, scenario
-from move_emu.chain import Chain
+from move_emu.api.chain import Chain
 from move_emu.cli import ways
 from move_emu.errors import InputError
 from move_emu.formats import files
@@ -21,7 +21,7 @@ from move_emu.move.address import Address, is_special
 from move_emu.project.manifests import Manifest
 from move_emu.vm.modules import ModuleInfo
 
-_PATH = re.compile(r'\b((?:publish|use|tests) *")([^"\\]*)"')
+_PATH = re.compile(r'\b((?:publish|use|tests) *)"([^"\\]*)"')
 _HEADER = re.compile(r"(?m)^\s*(format|network) .*\n")
 _INVARIANT = re.compile(rb"\bfun\s+(" + INVARIANT.encode() + rb"\w*)")
 
@@ -82,7 +82,8 @@ def _after_scenario(start: Start, file: Path) -> Start:
     cast.set_up(scenario.load(file), start.new_chain())
 
     def moved(found: re.Match[str]) -> str:
-        return found[1][:-1] + _quoted(file.parent / found[2], start.folder)
+        words, path = found.groups()
+        return words + _quoted(file.parent / path, start.folder)
 
     return start.then(_PATH.sub(moved, _HEADER.sub("", files.read_text(file))).strip())
 
@@ -109,12 +110,29 @@ def _is_deployed(chain: Chain, name: str) -> bool:
         return False
 
 
-def _has_tested_invariants(path: Path, modules: list[ModuleInfo]) -> bool:
-    """Whether its sources declare one that its ordinary build lacks."""
+def _tested_invariants(path: Path, modules: list[ModuleInfo]) -> set[str]:
+    """Those that its sources declare, and that its ordinary build lacks."""
     home = project.find_manifest(path)
     sources = Manifest.read(home).sources(dev=True) if home else []
     declared = {n for file in sources for n in _INVARIANT.findall(outline.bare(file.read_bytes()))}
-    return bool(declared - {name.encode() for module in modules for name in module.functions})
+    return {n.decode() for n in declared} - {n for module in modules for n in module.functions}
+
+
+def _with_tests(start: Start, path: Path, modules: list[ModuleInfo]) -> Start:
+    excluded = {name.rpartition("::")[2] for name in start.choices.exclude}
+    wanted = _tested_invariants(path, modules) - excluded
+    if start.tests or not wanted:
+        return start
+    try:
+        project.build(path, project.Request(tests=True))
+    except project.CompileError:
+        raise
+    except InputError:
+        raise InputError(
+            f"only a build for tests has {', '.join(sorted(wanted))}. Put `aptos` on the PATH, "
+            "give such a build with --tests, or --exclude what is not to be checked."
+        ) from None
+    return attrs.evolve(start, tests=path)
 
 
 def find(start: Start, package: str, file: Path | None, is_new: bool) -> Start:
@@ -132,8 +150,7 @@ def find(start: Start, package: str, file: Path | None, is_new: bool) -> Start:
         if not (file and _is_deployed(chain, name)):
             start, chain, name = _published(start, path)
         modules = modules_of(chain, name)
-        if not start.tests and _has_tested_invariants(path, modules):
-            start = attrs.evolve(start, tests=path)
+        start = _with_tests(start, path, modules)
     else:
         modules = modules_of(chain, package)
         start = start.then(f"use package {modules[0].address.short}") if modules else start

@@ -31,12 +31,15 @@ class Pool:
     """Values that are worth trying, by their kind."""
 
     def __init__(self, values: Iterable[Encoded] = ()) -> None:
+        self.named: dict[tuple[str, Type], list[bytes]] = collections.defaultdict(list)
+        """By the name and the type of the field or the parameter that held them."""
         self.numbers: list[int] = []
         self.addresses: list[bytes] = []
         self.texts: list[bytes] = []
         for kind, data in values:
             for part in parts.parts(kind, data) if len(data) <= _MINED else ():
                 self._add(part.kind, part.of(data))
+                self.named[part.path.rpartition(".")[2], part.kind].append(part.of(data))
 
     def _add(self, kind: Type, data: bytes) -> None:
         if isinstance(kind, Integer):
@@ -97,10 +100,13 @@ class Drawer:
         if not step:
             return self._scenery.stored
         if step not in self._pools:
-            kinds = self._target.parameters(step.call.function).values()
+            parameters = self._target.parameters(step.call.function)
+            given = list(zip(parameters.values(), step.call.arguments, strict=True))
             events = step.receipt.events if step.receipt else ()
             emitted = [(e.kind, e.encode()) for e in events if e.name != "FeeStatement"]
-            pool = Pool([*zip(kinds, step.call.arguments, strict=True), *emitted, *step.stored])
+            pool = Pool([*given, *emitted, *step.stored])
+            for name, (kind, data) in zip(parameters, given, strict=True):
+                pool.named[name, kind].append(data)
             pool.addresses += step.call.objects
             for _, left, right in step.comparisons[-8:]:
                 pool.add_operand(left)
@@ -254,11 +260,19 @@ class Drawer:
                 chosen.append(fitting[int(len(fitting) * self.random.random() ** 2)])
         return tuple(chosen)
 
+    def _argument(self, name: str, kind: Type) -> bytes:
+        """Often what something of the same name was, as an ID in an event is."""
+        for _ in range(2):
+            if (known := self._pool().named.get((name, kind))) and self.chance(0.35):
+                return self.random.choice(known)
+        return self.value(kind)
+
     def call(self, entry: Entry) -> Call:
         function = entry.tag
         if entry.info.type_parameters:
             function = function._replace(arguments=self._type_arguments(entry))
-        arguments = tuple(map(self.value, self._target.parameters(function).values()))
+        parameters = self._target.parameters(function)
+        arguments = tuple(map(self._argument, parameters, parameters.values()))
         return Call(function, self.senders(max(entry.signers, 1)), arguments)
 
     def mutated(self, sequence: Calls, index: int) -> Calls:

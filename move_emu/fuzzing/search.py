@@ -77,7 +77,7 @@ class Search:
 
     def _list(self, feats: Sequence[Feat]) -> None:
         """Of the feats that one sequence holds, it is enough to try one soon."""
-        untried = {}
+        untried: dict[int, Feat | None] = {}
         for feat in feats:
             self._feats[feat.kind].append(feat)
             if feat.kind in ("branch", "near"):

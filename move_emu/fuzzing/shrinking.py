@@ -129,7 +129,7 @@ class Shrinker:
             self._accepts(knob.turned(calls, b"\0"))
         elif parts.is_list(kind):
             held = parts.elements(kind, knob.read(calls))
-            halves = [], held[:1], held[: len(held) // 2], held[len(held) // 2 :]
+            halves = held[:0], held[:1], held[: len(held) // 2], held[len(held) // 2 :]
             shorter = *halves, *(held[:n] + held[n + 1 :] for n in range(len(held)))
             any(self._accepts(knob.turned(calls, bcs.sequence(each))) for each in shorter)
 

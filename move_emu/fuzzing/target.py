@@ -11,10 +11,10 @@ from move_emu.chain.genesis import APT
 from move_emu.errors import InputError, suggest
 from move_emu.fuzzing import parts
 from move_emu.fuzzing.calls import WAIT, Call, Calls, Knob
-from move_emu.move.address import is_special
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import INTEGERS, Integer, Type
 from move_emu.vm.modules import FunctionInfo, ModuleInfo
+from move_emu.vm.program import FRAMEWORK
 
 INVARIANT = "invariant_"
 USERS = "ace", "bee", "cad"
@@ -127,7 +127,7 @@ class Target:
     def _types(self) -> list[TypeTag]:
         """Coins first, as they are the likeliest to be meant."""
         held = (slot.key.name for slot in self.chain.state.slots.values() if slot.value is not None)
-        coins = [tag.arguments[0] for tag in held if _is_coin_info(tag)]
+        coins = [t.arguments[0] for t in held if isinstance(t, TypeTag) and _is_coin_info(t)]
         own = [
             TypeTag(name, (), module.address, module.name)
             for module in self.modules
@@ -195,14 +195,15 @@ class Target:
                 bounds[list(parameters).index(parameter)] = bound
         return bounds
 
-    def _bound(self, kind: Type, allowed: object) -> range | list[bytes]:
+    def _bound(self, kind: Type, allowed: Any) -> range | list[bytes]:
         if isinstance(allowed, range | set | frozenset) and not allowed:
             raise InputError("no value is allowed.")
         if isinstance(allowed, range):
             if not isinstance(kind, Integer):
                 raise InputError(f"only an integer can have a range, and this is a {kind}.")
-            return range(kind.coerce(allowed[0]), kind.coerce(allowed[-1]) + 1, allowed.step)
-        values = list(allowed) if isinstance(allowed, set | frozenset) else [allowed]
+            low, high = sorted([allowed[0], allowed[-1]])
+            return range(kind.coerce(low), kind.coerce(high) + 1, abs(allowed.step))
+        values: list[Any] = list(allowed) if isinstance(allowed, set | frozenset) else [allowed]
         if parts.is_address(kind):
             values = [v if isinstance(v, Mapping) else self.chain.address(v) for v in values]
         return sorted(kind.encode(kind.coerce(value)) for value in values)
@@ -239,7 +240,5 @@ class Target:
         return call
 
 
-def _is_coin_info(name: object) -> bool:
-    if not isinstance(name, TypeTag) or not name.address:
-        return False
-    return is_special(name.address) and (name.module, name.name) == ("coin", "CoinInfo")
+def _is_coin_info(tag: TypeTag) -> bool:
+    return (tag.address, tag.module, tag.name) == (FRAMEWORK, "coin", "CoinInfo")

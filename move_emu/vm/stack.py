@@ -34,6 +34,8 @@ class Place(Protocol):
     @property
     def offset(self) -> int: ...
 
+    def __hash__(self) -> int: ...
+
 
 def short_path(path: Path) -> str:
     """From the working folder, if it is within that."""

@@ -20,6 +20,7 @@ MODULES = (
     "move_emu.charts",
     "move_emu.coverage",
     "move_emu.errors",
+    "move_emu.fuzzing",
     "move_emu.modules.econia.client",
     "move_emu.modules.econia.testing.strategies",
     "move_emu.modules.probe",
