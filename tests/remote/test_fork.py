@@ -67,7 +67,7 @@ def test_without_raw_state_fees_are_called_estimates(node, caplog):
     assert caplog.text.count("Fees on growing items, and refunds, are estimates") == 1
 
 
-def test_a_newer_chain_and_a_resized_module_are_each_warned_of_once(node, caplog):
+def test_a_newer_chain_and_a_resized_module_are_each_reported_once(node, caplog):
     lines = recorded.read("aptos-1.45", "examples")
     sizes = Chain().program.packages["econia"].sizes
     size = sizes["market"]
@@ -86,9 +86,10 @@ def test_a_newer_chain_and_a_resized_module_are_each_warned_of_once(node, caplog
     chain.time = step["time"]
     recorded_size = Chain().program.packages["econia"].older_sizes["market"]
     saved = (recorded_size - size - 9) * chain.schedule["txn.dependency_per_byte"]
-    assert chain.execute(transaction).gas.dependencies == step["gas"]["dependencies"] - saved
+    receipt = chain.execute(transaction)
+    assert receipt.gas.dependencies == step["gas"]["dependencies"] - saved
     assert not chain.older_build
-    assert caplog.text.count("the chain is newer than what is modelled") == 1
+    assert receipt.caveat.count("feature version 99 are not") == 1
     assert caplog.text.count(f"econia::market has {size + 9:,} bytes, not {size:,}") == 1
 
 

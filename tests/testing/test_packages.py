@@ -49,7 +49,7 @@ def test_move_code_and_the_gas_of_a_script(project):
     code = (f"--move-code={path}" for path in (npm_code(), PACKAGES / "lab"))
     result = project.runpytest(*code, "--gas-report")
     result.assert_outcomes(passed=1)
-    result.stdout.re_match_lines([r"script +1 "])
+    result.stdout.re_match_lines([r"script::split +1 "])
 
 
 @pytest.fixture
