@@ -11,12 +11,15 @@ from move_emu.engines.bytecode.binary.tables import MAGIC
 from move_emu.engines.bytecode.binary.tokens import is_special
 from move_emu.move.address import Address
 
-MODULE = re.compile(rf'\{{[^{{}}]*"0x{MAGIC.hex()}[^{{}}]*\}}')
+BYTECODE = re.compile(f'"0x{MAGIC.hex()}[^{{}}]*}}'.encode())
+"""From a string of bytecode to the end of the JSON object that holds it."""
 ECONIA = "0xc0deb00c"
 
 
 def owners(path):
-    items = map(json.loads, MODULE.findall(lzma.decompress(path.read_bytes()).decode()))
+    text = lzma.decompress(path.read_bytes())
+    around = (text[text.rfind(b"{", 0, at.start()) : at.end()] for at in BYTECODE.finditer(text))
+    items = (json.loads(each) for each in around if each.count(b"}") == 1)
     return {item["address"] for item in items if "module" in item}
 
 
