@@ -85,7 +85,7 @@ def _compile_file(filename: str) -> dict[int, tuple[Any, ...] | str]:
     # Even where Python is told to write no bytecode: no installer makes this cache for us.
     if Path(filename).is_file():
         with contextlib.suppress(OSError):
-            cache.parent.mkdir(exist_ok=True)
+            cache.parent.mkdir(parents=True, exist_ok=True)
             draft = cache.with_suffix(f".{os.getpid()}")
             draft.write_bytes(marshal.dumps((stamp, compiled)))
             draft.replace(cache)
