@@ -46,7 +46,8 @@ class Gas:
 
     @property
     def total(self) -> int:
-        return self.execution + self.io + self.storage_gas
+        written = self.transaction_io + self.event_io + self.write_io
+        return self.intrinsic + self.dependencies + self.code + written + self.storage_gas
 
     @property
     def used(self) -> int:

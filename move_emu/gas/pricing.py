@@ -3,6 +3,7 @@
 Gas is in internal units. Fees, deposits and refunds are in octas.
 """
 
+import functools
 from typing import NamedTuple
 
 from move_emu.gas.schedule import Schedule
@@ -77,11 +78,10 @@ class DepositPricing:
         self._transaction_byte = schedule["txn.storage_io_per_transaction_byte_write"]
         self._slot_fee = schedule["txn.storage_fee_per_state_slot"]
         self._byte_fee = schedule["txn.storage_fee_per_state_byte"]
+        self.read = self.table_read = functools.lru_cache(1024)(self._read)
 
-    def read(self, size: int) -> int:
+    def _read(self, size: int) -> int:
         return self._slot_read + self._page_read * -(-size // PAGE)
-
-    table_read = read
 
     def write(
         self, key_size: int, old: int, new: int, deposit: Deposit | None, time: int

@@ -1,5 +1,6 @@
 """The checks that discard a transaction before any of its code runs."""
 
+import functools
 from collections.abc import Callable
 
 from move_emu.gas import pricing
@@ -62,6 +63,7 @@ def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int, bool, bo
     min_price = schedule["txn.min_price_per_gas_unit"]
     max_price = schedule["txn.max_price_per_gas_unit"]
     scale = schedule["txn.gas_unit_scaling_factor"]
+    intrinsic_gas = functools.lru_cache(1024)(functools.partial(pricing.intrinsic_gas, schedule))
     surcharges = {
         "keyless": schedule.prices.get("txn.keyless.base", 0),
         credentials.SLH_DSA: schedule.prices.get("txn.slh_dsa_sha2_128s.base", 0),
@@ -78,7 +80,7 @@ def gas_checker(schedule: Schedule) -> Callable[[Transaction, int, int, bool, bo
             raise Refusal("EXCEEDED_MAX_TRANSACTION_SIZE", f"{size} bytes are over {most}")
         if gas > max_gas:
             raise Refusal("MAX_GAS_UNITS_EXCEEDS_MAX_GAS_UNITS_BOUND", f"the most is {max_gas}")
-        intrinsic = pricing.intrinsic_gas(schedule, size)
+        intrinsic = intrinsic_gas(size)
         for kind in transaction.authenticator.proof_kinds:
             intrinsic += surcharges.get(kind, 0)
         if gas * scale < intrinsic:

@@ -124,7 +124,7 @@ class Machine:
     ) -> Trace:
         self.session.is_unit_test = is_unit_test
         self.session.read_release()
-        if not self.release.deposits:
+        if not self.session.release.deposits:
             stored = self.required(STORAGE_GAS).encode()
             if stored and stored != self._storage_gas:
                 self._storage_gas, reader = stored, bcs.Reader(stored)
@@ -196,7 +196,7 @@ class Machine:
         signed = session.release.charges_signatures
         size = transaction.signed_size if signed else transaction.size
         new_account = (
-            self.release.lazy_accounts
+            session.release.lazy_accounts
             and not transaction.sequence_number
             and transaction.nonce is None
             and self._account(transaction.sender).value is None
@@ -313,7 +313,7 @@ class Machine:
         self.session.identify(transaction, "epilogue")
         self.engine.epilogue(transaction, success, pays)
         changes = self.engine.finish() | changes
-        if self.release.deposits and ABSENT in changes.values():
+        if ABSENT in changes.values() and self.release.deposits:
             writeset.settle_uncharged(self.session, changes, bill, time)
         return changes, bill, events + self.session.events
 

@@ -94,7 +94,7 @@ class Release:
         """A table charges for reading an item every time, even once it is loaded."""
         return self.version < 7
 
-    @property
+    @functools.cached_property
     def deposits(self) -> bool:
         """Storage is priced by IO gas and refundable deposits, not by the `StorageGas` resource."""
         return self.version >= 14
@@ -104,12 +104,12 @@ class Release:
         """Creating types and loading modules cost gas."""
         return self.version >= 15
 
-    @property
+    @functools.cached_property
     def lazy_accounts(self) -> bool:
         """An account is created by its first transaction, which a sponsor may pay for."""
         return self.version >= 15
 
-    @property
+    @functools.cached_property
     def fee_statement(self) -> bool:
         """Every transaction ends with a `FeeStatement` event."""
         return self.version >= 15
@@ -195,14 +195,14 @@ class Release:
 
     # Transactions and code.
 
-    @property
+    @functools.cached_property
     def charges_signatures(self) -> bool:
         """Signatures count in a transaction's size."""
         return (
             not self.unsigned_size and TimedFeature.USE_FULL_TRANSACTION_SIZE_FOR_GAS_CHECK in self
         )
 
-    @property
+    @functools.cached_property
     def hides_aggregators(self) -> bool:
         """A validator runs code on placeholders for aggregators' values, which limits their use."""
         return Feature.AGGREGATOR_V2_DELAYED_FIELDS in self

@@ -5,6 +5,8 @@ import weakref
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+import attrs
+
 from move_emu.gas.pricing import ABSENT, Deposit
 from move_emu.move import bcs
 from move_emu.move.address import Address
@@ -87,12 +89,12 @@ _JOURNALLED = ("value", "type", "encoded", "size", "abstract_size", "deposit")
 _SETTERS = {name: vars(Slot)[name].__set__ for name in _JOURNALLED}
 
 
+@attrs.define(eq=False)
 class Mark:
     """A point in the journal. While one is alive, the journal before later commits is kept."""
 
-    def __init__(self, position: int, serial: int) -> None:
-        self.position = position
-        self.serial = serial
+    position: int
+    serial: int
 
 
 class State:

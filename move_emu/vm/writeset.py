@@ -1,5 +1,7 @@
 """Checks and charges what a session wrote, and describes it for a receipt."""
 
+import operator
+
 from move_emu.gas.pricing import ABSENT, Deposit
 from move_emu.move.errors import Refusal
 from move_emu.vm.receipt import Write
@@ -8,13 +10,15 @@ from move_emu.vm.state import Slot
 
 Bill = dict[Slot, tuple[int, int, int, Deposit | None]]
 """For each item charged: IO gas, fee, refund and deposit."""
+_key_size, _size = operator.attrgetter("key_size"), operator.attrgetter("size")
 
 
 def _check_limits(session: Session, changes: dict[Slot, int]) -> None:
-    writes = [slot.key_size + slot.size for slot in changes if slot.size != ABSENT]
     events = session.event_data_sizes
-    if sum(writes) + sum(events) + len(changes) <= session.meter.least_write_limit:
+    most = sum(map(_key_size, changes)) + sum(map(_size, changes)) + sum(events) + len(changes)
+    if most <= session.meter.least_write_limit:
         return
+    writes = [slot.key_size + slot.size for slot in changes if slot.size != ABSENT]
     prices = session.meter.schedule.prices
     for amount, limit in (
         (max(writes, default=0), "txn.max_bytes_per_write_op"),

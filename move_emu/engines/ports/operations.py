@@ -255,24 +255,18 @@ def _link_global(context: Context, operation: object, kind: Type) -> Linked:
     find, name = session.state.slots.get, str(context.environment.program.tag(kind))
     layouts, push, tracer = context.layouts(kind), context.push, session.tracer
     needs = Charge(frame, once=layouts) if layouts else None
-
-    last, priced_by = Read(frame, 0, 0, None, 0, True), None
+    read = functools.lru_cache(256)(Read)  # Most places read the same few items, over and over.
 
     def load(address: Address) -> Slot:
-        nonlocal last, priced_by  # Most places read one item, over and over.
         slot = find((address, name)) or locate(address)
         if slot.seen != session.number:
             size = session.first_touch(slot, kind)
             if session.metered:
                 if needs:
                     push(needs)
-                walk = session.load_walk(slot, kind)
-                is_same = last.item is slot and last.size == size and last.walk == walk
-                if not is_same or priced_by is not session.pricing:
-                    priced_by = session.pricing
-                    last = Read(frame, priced_by.read(size), walk, slot, size, True)
-                tracer.read_io += last.cost - walk
-                push(last)
+                cost = session.pricing.read(size)
+                tracer.read_io += cost
+                push(read(frame, cost, session.load_walk(slot, kind), slot, size, True))
         return slot
 
     def borrow(_: object, address: Address) -> Any:

@@ -23,7 +23,7 @@ def _write_to_event_store(call: NativeCall, kind: RuntimeType) -> Linked:
     is_misnamed = kind.tag_nesting > MAX_TAG_NESTING
     may_fail = is_misnamed or shape.has_functions or shape.aggregators > MAX_AGGREGATORS
 
-    def write(guid: bytes, sequence_number: int, message: Any) -> None:
+    def write(guid: bytes | bytearray, sequence_number: int, message: Any) -> None:
         units = shape.abstract_size or kind.abstract_size(message)
         meter.charge(base + per_unit * units)
         # Publishing has checked every direct call of `emit`, so only a dynamic one can be wrong.

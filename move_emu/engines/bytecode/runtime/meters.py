@@ -31,7 +31,7 @@ class CodeMeter:
     """What natives and storage may ask of either meter."""
 
     __slots__ = (
-        *("beneath", "locked", "session", "loaded", "paid", "quota"),
+        *("beneath", "locked", "session", "loaded", "paid", "quota", "_dependency_gas"),
         *("gas", "io", "dependencies", "module_count", "module_bytes"),
     )
     stepwise: bool
@@ -40,6 +40,8 @@ class CodeMeter:
         self.session = session
         self.loaded = session.loaded
         self.quota = session.meter.max_memory
+        price = functools.partial(pricing.dependency_gas, session.meter.schedule)
+        self._dependency_gas = functools.lru_cache(1024)(price)
         self.paid: dict[object, int] = {}
         """The generic calls whose types have been charged since the VM was last entered."""
         self.beneath = _NONE
@@ -88,7 +90,7 @@ class CodeMeter:
         raise NotImplementedError
 
     def charge_dependency(self, module: ModuleId, size: int) -> None:
-        self.dependencies += pricing.dependency_gas(self.session.meter.schedule, size)
+        self.dependencies += self._dependency_gas(size)
         self.module_count += 1
         self.module_bytes += size
 
@@ -174,19 +176,24 @@ class BlockMeter(CodeMeter):
             raise Imprecise
 
     def read(self, amount: int, slot: Slot, size: int, io: bool) -> None:
-        if not io:
-            self.charge(amount)
-            return
-        self.io += amount
-        if self.io > self.session.meter.max_io:
-            raise Imprecise
+        if io:
+            self.io += amount
+            if self.io > self.session.meter.max_io:
+                raise Imprecise
+        else:
+            self.gas += amount
+            if self.gas > self.limit:
+                raise Imprecise
 
     def use(self, memory: int) -> None:
         self.heap += memory
 
     def walk(self, slot: Slot) -> None:
         session = self.session
-        size = session.loaded_size(slot)
+        kind: Any = slot.type
+        size = slot.abstract_size
+        if size is None or kind.shape.has_functions:
+            size = session.loaded_size(slot)
         self.heap += size
         if session.release.charges_load_walks:
             self.gas += session.walk_gas(size)

@@ -22,6 +22,7 @@ def _finder(
     width = key_type.width if isinstance(key_type, Integer) else 0
     integer_entry = entry(width)
     charges_access = bool(session.pricing.table_access)
+    read = functools.lru_cache(256)(Read)  # Most places read the same few items, over and over.
     encode = key_type.encode
     if not key_type.holds_structs and key_type.python is not tuple:
         encode = functools.lru_cache(256)(encode)
@@ -44,8 +45,8 @@ def _finder(
                 session.open(slot, box)
                 slot.key_type = key_type
             size = slot.size if slot.size > 0 else 0
-            cost, walk = session.pricing.table_read(size), session.load_walk(slot, box)
-            push(Read(frame, cost, walk, slot, size, False))
+            walk = session.load_walk(slot, box) if session.release.charges_load_walks else 0
+            push(read(frame, session.pricing.table_read(size), walk, slot, size, False))
         if not borrows:
             return slot
         if slot.value is None:
