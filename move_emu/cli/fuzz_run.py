@@ -110,7 +110,6 @@ def _save_scenarios(found: Report, start: Start, target: Target, options: list[s
         command = shlex.join(["move-emu", "run", short_path(path), *options])
         trace = ["", "# The last call:", *(f"# {line}" for line in example.trace.splitlines())]
         lines = f"# {about}", f"# {printable(command)}", start.text, *example.statements, *ending
-        files.make_folder(path.parent)
         with files.write_atomically(path) as file:
             file.writelines(f"{line}\n" for line in (*lines, *(trace if example.trace else ())))
 
@@ -124,7 +123,7 @@ def _save_scenarios(found: Report, start: Start, target: Target, options: list[s
         save(start.folder / file_name(name), example, about, ending)
     for name, example in found.costliest.items():
         about, most = f"The costliest call of {name}.", f"expect gas_used <= {example.gas_used:_}"
-        save(start.folder / "costliest" / file_name(name), example, about, [most])
+        save(start.folder / file_name(f"costliest {name}"), example, about, [most])
 
 
 def _words(options: Mapping[str, object]) -> list[str]:

@@ -47,7 +47,7 @@ class Search:
             self._solve: 4,
             self._change_last: 5,
             self._change_any: 2,
-            self._insert: 2,
+            self._insert: 4,
             self._trim: 3,
             self._repeat: 1,
             self._splice: 1,

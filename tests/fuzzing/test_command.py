@@ -51,7 +51,8 @@ def test_it_makes_assets_and_waits_for_the_package_to_be_set_up():
     options = "--only", "safe", "--exclude", "invariant_not_robbed", "--calls", 600, "--seed", 0
     [finding] = fuzz(SNARES, *options)["findings"]
     assert (finding["invariant"], finding["calls"]) == ("safe::invariant_solvent", 2)
-    assert "expect safe::invariant_solvent()" in move_emu("run", finding["scenario"]).out
+    failed = move_emu("run", finding["scenario"])
+    assert (failed.status, "safe::invariant_solvent()" in failed.out) == (1, True), failed.out
 
 
 def test_it_starts_from_a_scenario_or_from_a_state():
