@@ -3,14 +3,13 @@
 import re
 from typing import NamedTuple
 
+from move_emu.chain import homes
 from move_emu.chain.core import Chain
 from move_emu.chain.names import Who
 from move_emu.errors import InputError, suggest
-from move_emu.formats import package_metadata
 from move_emu.formats.package_metadata import PackageMetadata
 from move_emu.move.address import Address
 from move_emu.move.bcs import BcsError
-from move_emu.vm.keys import StateKey
 from move_emu.vm.program import NEEDS_BYTECODE
 
 
@@ -21,9 +20,8 @@ class Deployed(NamedTuple):
 
 
 def _registered(chain: Chain, address: Address) -> list[PackageMetadata]:
-    stored = chain.state.get(StateKey("resource", address, package_metadata.REGISTRY))
     try:
-        return package_metadata.registered(stored.value if stored else None)
+        return homes.packages_at(chain.state, address)
     except BcsError as error:
         raise InputError(f"the registry of packages at {address} is damaged: {error}") from None
 

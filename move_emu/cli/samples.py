@@ -86,7 +86,7 @@ class Explorer:
         resource = f"{home.path}::{tag.name}" if home and not tag.arguments else str(tag)
         for position, address in enumerate(chain.holders(tag)):
             name = re.sub(r"(?<=[a-z])(?=[A-Z])|\W", "_", tag.name).lower() + "_at"
-            holder = Holder(name + f"_{position}" * bool(position), resource, position)
+            holder = Holder(f"{name}_{position}" if position else name, resource, position)
             found.append(Sample(address, holder.name, holder.name, (holder,)))
         return found
 
@@ -198,8 +198,6 @@ def _rank(name: str) -> int:
     """Functions that set things up come first, and those that take things down last."""
     if name.startswith(("init", "create", "register", "new", "open", "mint")):
         return 0
-    return (
-        _LAST
-        if name.startswith(("remove", "delete", "destroy", "close", "burn", "withdraw"))
-        else 1
-    )
+    if name.startswith(("remove", "delete", "destroy", "close", "burn", "withdraw")):
+        return _LAST
+    return 1

@@ -7,7 +7,7 @@ import json
 import sys
 from collections.abc import Callable, Generator, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -37,14 +37,14 @@ from move_emu.cli.tracing import (
 )
 from move_emu.coverage import Coverage, Report
 from move_emu.display.reports import printable
-from move_emu.display.tracing import Tracing
 from move_emu.errors import suggest
 from move_emu.formats import files
 from move_emu.formats.gas_snapshots import Tolerance
 from move_emu.project.manifests import MANIFEST
+from move_emu.support import parallel
 from move_emu.unit_tests import reports
 from move_emu.unit_tests.loading import Loaded
-from move_emu.unit_tests.running import MAX_GAS, Runner, Verdict
+from move_emu.unit_tests.running import MAX_GAS, Runner, Settings, Verdict
 from move_emu.unit_tests.snapshots import Snapshot, network_to_check
 from move_emu.unit_tests.suites import Suite, UnitTest
 
@@ -54,35 +54,45 @@ class SnapshotAction(enum.Enum):
     check = "check"
 
 
-def _runner(
-    loaded: Loaded, max_gas: int, by_function: bool, covers: bool, traced: Tracing | None
-) -> Runner:
-    return Runner(loaded, max_gas, by_function, Coverage() if covers else None, traced)
+_BATCH = 8
+"""The most tests that a worker is given at a time."""
+_in_worker: dict[Path, Loaded] = {}
 
 
-def _start_worker(build: Path, storage: Storage, *terms: Any) -> Runner:
-    return _runner(storage.load(Suite(project.read_build(build))), *terms)
+def _run_batch(
+    build: Path, storage: Storage, settings: Settings, covers: bool, tests: Sequence[UnitTest]
+) -> tuple[list[Verdict], Report]:
+    """In a worker, which loads the build once."""
+    if build not in _in_worker:
+        _in_worker[build] = storage.load(Suite(project.read_build(build)))
+    coverage = Coverage() if covers else None
+    verdicts = list(map(Runner(_in_worker[build], settings, coverage).run, tests))
+    return verdicts, coverage.report() if coverage else Report()
 
 
 def _verdicts(
     loaded: Loaded,
     storage: Storage,
+    settings: Settings,
     tests: Sequence[UnitTest],
     jobs: int,
-    terms: tuple[int, bool, bool, Tracing | None],
-    covered: Report,
+    covered: Report | None,
 ) -> Generator[Verdict, None, None]:
-    """`terms` are those of `_runner`. What the tests ran is added to `covered` at the end."""
-    if jobs > 1 and len(tests) > 1:
-        from move_emu.unit_tests import workers  # Slow to import.
-
-        build = loaded.suite.package.path
-        start = functools.partial(_start_worker, build, storage.pinned(loaded), *terms)
-        yield from workers.run(start, tests, jobs, covered)
-    else:
-        runner = _runner(loaded, *terms)
-        yield from map(runner.run, tests)
-        covered.merge(runner.coverage())
+    """In the order of `tests`. What they ran is added to `covered`, if that is given."""
+    if (jobs := min(jobs, len(tests))) <= 1:
+        coverage = Coverage() if covered else None
+        yield from map(Runner(loaded, settings, coverage).run, tests)
+        if covered and coverage:
+            covered.merge(coverage.report())
+        return
+    build, size = loaded.suite.package.path, min(_BATCH, len(tests) // jobs)
+    run = functools.partial(_run_batch, build, storage.pinned(loaded), settings, bool(covered))
+    batches = [tests[start : start + size] for start in range(0, len(tests), size)]
+    with contextlib.closing(parallel.map_on_cores(run, batches, jobs, len(batches))) as results:
+        for verdicts, report in results:
+            if covered:
+                covered.merge(report)
+            yield from verdicts
 
 
 def _select(suite: Suite, wanted: str) -> list[UnitTest]:
@@ -95,27 +105,27 @@ def _select(suite: Suite, wanted: str) -> list[UnitTest]:
 
 def _collect(
     verdicts: Generator[Verdict, None, None],
-    tests: Sequence[UnitTest],
+    total: int,
     check: Callable[[Verdict], Verdict],
     fail_fast: bool,
     is_quiet: bool,
 ) -> list[Verdict]:
-    """Show each as it comes, and return them in the order of `tests`."""
-    found = {}
-    if tests and not is_quiet:
+    """Show each as it comes."""
+    found = []
+    if total and not is_quiet:
         print(reports.HEADING)
     shows_rows = sys.stdout.isatty() and not is_quiet
-    with contextlib.closing(verdicts), progress("tests", len(tests)) as tick:
+    with contextlib.closing(verdicts), progress("tests", total) as tick:
         for verdict in map(check, verdicts):
-            found[verdict.test.name] = verdict
+            found.append(verdict)
             DebugOutput().show(verdict.output)
             if not is_quiet:
                 print(reports.row(verdict), flush=True)
             if not shows_rows:
                 tick()
-            if fail_fast and verdict.result != "pass" and len(found) < len(tests):
+            if fail_fast and verdict.result != "pass" and len(found) < total:
                 break
-    return [found[each.name] for each in tests if each.name in found]
+    return found
 
 
 def test(
@@ -185,17 +195,16 @@ def test(
     storage = Storage(chain_options(network, schedule, overrides, code=code), state, fork, at)
     loaded = storage.load(suite)
     snapshot = gas_snapshot and Snapshot(saved, suite, loaded.chain.network.name, is_check)
-    tests, covered = _select(suite, wanted), Report()
+    tests, covered = _select(suite, wanted), Report() if coverage or lcov else None
     for note in loaded.notes:
         print(printable(f"note: {note}"), file=sys.stderr)
 
     def check(verdict: Verdict) -> Verdict:
         return snapshot.check(verdict, tolerance) if snapshot and is_check else verdict
 
-    traced = tracing(trace, trace_depth, trace_function, trace_all)
-    terms = max_gas, gas_report, bool(coverage or lcov), traced
-    running = _verdicts(loaded, storage, tests, jobs, terms, covered)
-    verdicts = _collect(running, tests, check, fail_fast, as_json)
+    settings = Settings(max_gas, gas_report, tracing(trace, trace_depth, trace_function, trace_all))
+    running = _verdicts(loaded, storage, settings, tests, jobs, covered)
+    verdicts = _collect(running, len(tests), check, fail_fast, as_json)
     if junit:
         with files.write_atomically(junit) as file:
             file.write(reports.junit(suite.package.name, verdicts))
@@ -205,7 +214,7 @@ def test(
         print(json.dumps(reports.to_json(verdicts, gas_report)))
     elif gas_report:
         print(f"\n{reports.function_table(each.calls for each in verdicts)}")
-    if (coverage or lcov) and len(verdicts) == len(tests):
+    if covered and len(verdicts) == len(tests):
         show_coverage(covered, text if coverage else None, lcov)
     for section in filter(None, [*reports.closing(verdicts, len(tests)), *remarks]):
         print(f"\n{section}", file=text)

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -97,6 +97,24 @@ def _usage(value: object, place: str) -> Usage:
         case {"calls": int(calls), "gas": int(gas)} if calls > 0 and gas >= 0:
             return Usage(calls, gas)
     raise InputError(f'{place} must have whole numbers for "calls" and "gas".')
+
+
+def update(
+    path: Path, saved: Snapshots, measured: Iterable[tuple[str, str, Entry]], gone: Collection[str]
+) -> str:
+    """Write `saved`, with each network's and test's new entry. Returns a line that sums it up."""
+    changed = 0
+    for network, test, entry in measured:
+        tests = saved.setdefault(network, {})
+        changed += tests.get(test, {}) != entry
+        tests[test] = entry
+    kept = {
+        network: {test: entry for test, entry in tests.items() if entry and test not in gone}
+        for network, tests in saved.items()
+    }
+    write(path, kept)
+    total = sum(map(len, kept.values()))
+    return f"Tests in {path.name}: {total} ({changed} new or changed, {len(gone)} gone)."
 
 
 def write(path: Path, snapshots: Snapshots) -> None:

@@ -39,8 +39,7 @@ def _source(path: Path) -> bytes:
 
 def _restored(path: Path, module: Module, others: list[Module]) -> Module:
     """A build's dependency as a chain has it. Any other module stays as it is."""
-    place = path.absolute().parts[-4:-2]
-    if place != ("bytecode_modules", "dependencies") or module.has_notes:
+    if module.has_notes or not path.absolute().match("bytecode_modules/dependencies/*/*"):
         return module
     build = path.absolute().parents[3]
     source = build / "sources" / "dependencies" / path.parent.name / f"{module.id[1]}.move"
@@ -121,9 +120,8 @@ def named_addresses(path: Path) -> dict[str, Address]:
     """Those of the build at `path`. There are none if it is no build."""
     if not folders.is_package(path):
         return {}
-    if (manifest := Manifest.read(path)).bytecode() and not any(
-        path.glob(f"build/*/{folders.INFO}")
-    ):
+    manifest = Manifest.read(path)
+    if manifest.bytecode() and not any(path.glob(f"build/*/{folders.INFO}")):
         return {name: address for name, address in manifest.addresses().items() if address}
     build = folders.find_build(path)
     return _names(build, folders.read_info(build))

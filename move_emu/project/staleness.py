@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from move_emu.errors import InputError
+from move_emu.move import outline
 from move_emu.project import folders
 from move_emu.project.folders import BuildInfo, read_bytes
 from move_emu.project.manifests import MANIFEST, Manifest, has_manifest
 
-_NOT_CODE = re.compile(rb'//[^\n]*|/\*.*?\*/|"(?:[^"\\]|\\.)*"', re.S)
 _UNIT = re.compile(rb"((?:#\[[^\]]*\]\s*)*)\b(?:module\s+(?:\w+\s*::\s*)?\w+|script)\s*\{")
 
 
@@ -31,7 +31,7 @@ def _text(path: Path) -> bytes:
 def _is_compiled(source: bytes, for_tests: bool) -> bool:
     """Specifications, and modules for tests or proofs alone, leave nothing in a build."""
     left_out = rb"verify_only" if for_tests else rb"test_only|verify_only|\btest\b"
-    units = _UNIT.finditer(_NOT_CODE.sub(b" ", source))
+    units = _UNIT.finditer(outline.bare(source))
     return any(not re.search(left_out, unit[1]) for unit in units)
 
 

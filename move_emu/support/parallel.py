@@ -46,9 +46,9 @@ def map_ordered(
 
 
 def map_on_cores(
-    function: Callable[[Task], Value], tasks: Iterable[Task], jobs: int
+    function: Callable[[Task], Value], tasks: Iterable[Task], jobs: int, waiting: int = 1
 ) -> Generator[Value, None, None]:
-    """As `map_ordered`, with no need of Dask. It takes a task only just before a worker is free."""
+    """As `map_ordered`, with no need of Dask. It takes `waiting` more tasks than it has workers."""
     if jobs == 1:
         yield from map(function, tasks)
         return
@@ -58,7 +58,7 @@ def map_on_cores(
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _serve_parent)
     submitted = (pool.submit(function, task) for task in tasks)
     try:
-        pending = collections.deque(itertools.islice(submitted, jobs + 1))
+        pending = collections.deque(itertools.islice(submitted, jobs + waiting))
         while pending:
             yield pending.popleft().result()
             pending.extend(itertools.islice(submitted, 1))

@@ -109,27 +109,14 @@ class Update:
         homes = {test: test.partition("::")[0] for test in saved - self._collected}
         return {t for t, f in homes.items() if f in whole or not (config.rootpath / f).exists()}
 
-    def _save(self) -> str:
-        gone, changed = self._gone(), 0
-        for network, test, entry in self._measured:
-            tests = self._saved.setdefault(network, {})
-            changed += tests.get(test, {}) != entry
-            tests[test] = entry
-        kept = {
-            network: {test: entry for test, entry in tests.items() if entry and test not in gone}
-            for network, tests in self._saved.items()
-        }
-        gas_snapshots.write(self._path, kept)
-        total = sum(map(len, kept.values()))
-        return f"Tests in {self._path.name}: {total} ({changed} new or changed, {len(gone)} gone)."
-
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
         finished = exitstatus in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
         if hasattr(self._config, "workeroutput"):
             self._config.workeroutput[_COLLECTED] = sorted(self._collected)
         elif finished and not self._config.option.collectonly:
             try:
-                self._summary = self._save()
+                gone = self._gone()
+                self._summary = gas_snapshots.update(self._path, self._saved, self._measured, gone)
             except InputError as error:
                 self._summary = f"error: {error}"
                 session.exitstatus = pytest.ExitCode.USAGE_ERROR

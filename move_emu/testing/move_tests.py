@@ -14,7 +14,7 @@ from move_emu.project.folders import INFO
 from move_emu.testing import metering
 from move_emu.testing.stacks import tracing_of
 from move_emu.unit_tests import reports, suites
-from move_emu.unit_tests.running import MAX_GAS, Runner
+from move_emu.unit_tests.running import Runner, Settings
 from move_emu.unit_tests.suites import UnitTest
 
 
@@ -40,8 +40,8 @@ class MoveTests:
         given = self._config.option
         state = given.move_state and self._config.invocation_params.dir / given.move_state
         storage = Storage(self._options(), state, given.move_fork, given.move_at)
-        loaded = storage.load(suites.read(package))
-        return Runner(loaded, MAX_GAS, given.gas_report, self._coverage, tracing_of(self._config))
+        settings = Settings(by_function=given.gas_report, tracing=tracing_of(self._config))
+        return Runner(storage.load(suites.read(package)), settings, self._coverage)
 
     def tests(self, package: Path, file: Path) -> list[tuple[Runner, UnitTest]]:
         """A package that cannot be loaded raises its error once, and then has no tests."""

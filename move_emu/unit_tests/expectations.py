@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from move_emu.engines.bytecode import ModuleId
 from move_emu.errors import InputError
 from move_emu.unit_tests.declarations import Tree, by_name
-from move_emu.unit_tests.names import ModuleId, Scope, number
+from move_emu.unit_tests.names import Scope, number
 from move_emu.vm import statuses
 from move_emu.vm.receipt import Stop
 

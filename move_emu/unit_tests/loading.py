@@ -102,7 +102,7 @@ def _is_stub(copy: Module, deployed: Module) -> bool:
         code = module.functions[name].code if name in module.functions else []
         return any(instruction[0] == "Ret" for instruction in code)
 
-    return any(has_body(deployed, name) > has_body(copy, name) for name in deployed.functions)
+    return any(has_body(deployed, name) and not has_body(copy, name) for name in deployed.functions)
 
 
 class _Choice:
@@ -144,7 +144,8 @@ class _Choice:
         elif copy and not (deployed and _is_stub(copy, deployed)):
             self.installed[id_] = copy
             self._pending.append(copy)
-            self._replaced |= {str(copy): None} if deployed else {}
+            if deployed:
+                self._replaced[str(copy)] = None
         else:
             self.lacking |= dict.fromkeys(lacking)
 

@@ -6,11 +6,10 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
+from move_emu.engines.bytecode import ModuleId
 from move_emu.errors import InputError, suggest
 from move_emu.move.address import Address
 from move_emu.unit_tests.declarations import ModuleText, Tree
-
-ModuleId = tuple[Address, str]
 
 _SUFFIX = re.compile(r"[ui]\d+$")
 _WIDEST = 256

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from move_emu.chain import Chain
 from move_emu.chain.remote import NodeError
-from move_emu.coverage import Coverage, Report
+from move_emu.coverage import Coverage
 from move_emu.display.reports import readable
 from move_emu.display.tracing import Tracing, is_too_long
 from move_emu.errors import InputError
@@ -60,21 +60,21 @@ def _judge(test: UnitTest, receipt: CallReceipt, is_whole: bool) -> tuple[Result
     return "fail", f"expected {expected or 'success'}, but got {describe(stop)}"
 
 
+class Settings(NamedTuple):
+    max_gas: int = MAX_GAS
+    by_function: bool = False
+    """Whether to measure each call of the package's own functions."""
+    tracing: Tracing | None = None
+
+
 class Runner:
     """Each test starts from the chain as it is, and leaves it so."""
 
     def __init__(
-        self,
-        loaded: Loaded,
-        max_gas: int = MAX_GAS,
-        by_function: bool = False,
-        coverage: Coverage | None = None,
-        tracing: Tracing | None = None,
+        self, loaded: Loaded, settings: Settings | None = None, coverage: Coverage | None = None
     ) -> None:
-        self._tracing = tracing
         self.loaded = loaded
-        self._max_gas = max_gas
-        self._coverage = coverage
+        self._max_gas, by_function, self._tracing = settings or Settings()
         self._meter = CallMeter(loaded.suite) if by_function else None
         self._watched: Chain | None = None
         """Watching is slow and keeps much, so a test runs again here once it is known to end."""
@@ -115,9 +115,18 @@ class Runner:
         trace = self._trace(receipt)
         is_in_trace = trace and not is_too_long(receipt)
         details = str(Failure(receipt)) if is_explained and not is_in_trace else ""
-        problem, details = readable(receipt.program, problem), readable(receipt.program, details)
-        told = problem, details, tuple(receipt.debug_output), receipt.caveat, trace
-        return Verdict(test, result, receipt.gas, seconds, self._measure(test, receipt), *told)
+        return Verdict(
+            test,
+            result,
+            receipt.gas,
+            seconds,
+            calls=self._measure(test, receipt),
+            problem=readable(receipt.program, problem),
+            details=readable(receipt.program, details),
+            output=tuple(receipt.debug_output),
+            caveat=receipt.caveat,
+            trace=trace,
+        )
 
     def _trace(self, receipt: CallReceipt) -> str:
         if not (tracing := self._tracing):
@@ -132,6 +141,3 @@ class Runner:
             return {}
         self._watched._machine.invoke(self._call(test), writes=False)
         return self._meter.calls(receipt.gas.scale) if self._meter else {}
-
-    def coverage(self) -> Report:
-        return self._coverage.report() if self._coverage else Report()

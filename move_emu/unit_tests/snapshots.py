@@ -32,7 +32,7 @@ class Snapshot:
         self._suite = suite
         self._network = network
         self._all = gas_snapshots.read(path) if path.exists() else {}
-        self._saved = self._all.setdefault(network, {})
+        self._saved = self._all.get(network, {})
         self._falls: list[str] = []
 
     def _name(self, test: UnitTest) -> str:
@@ -60,16 +60,8 @@ class Snapshot:
 
     def update(self, verdicts: Iterable[Verdict]) -> str:
         """A test that did not run, or did not pass, keeps its entry for as long as it exists."""
-        measured = {self._name(v.test): _entry(v) for v in verdicts if v.result == "pass"}
-        changed = sum(self._saved.get(name) != entry for name, entry in measured.items())
-        self._saved |= measured
-        existing = set(map(self._name, self._suite.tests))
+        passed = (verdict for verdict in verdicts if verdict.result == "pass")
+        measured = [(self._network, self._name(each.test), _entry(each)) for each in passed]
         names = {name for tests in self._all.values() for name in tests if ".move::" in name}
-        gone = names - existing
-        kept = {
-            network: {name: entry for name, entry in tests.items() if name not in gone}
-            for network, tests in self._all.items()
-        }
-        gas_snapshots.write(self._path, kept)
-        total = sum(map(len, kept.values()))
-        return f"Tests in {self._path.name}: {total} ({changed} new or changed, {len(gone)} gone)."
+        gone = names - set(map(self._name, self._suite.tests))
+        return gas_snapshots.update(self._path, self._all, measured, gone)

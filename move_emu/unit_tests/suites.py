@@ -9,7 +9,7 @@ from typing import NamedTuple
 import attrs
 
 from move_emu import project
-from move_emu.engines.bytecode import Module, home_of
+from move_emu.engines.bytecode import Module, ModuleId, home_of
 from move_emu.errors import InputError
 from move_emu.formats.files import StrPath
 from move_emu.move.address import Address
@@ -19,7 +19,7 @@ from move_emu.project.manifests import Manifest
 from move_emu.unit_tests import declarations, expectations
 from move_emu.unit_tests.declarations import Declaration, Tree, by_name
 from move_emu.unit_tests.expectations import Expectation
-from move_emu.unit_tests.names import ModuleId, Scope
+from move_emu.unit_tests.names import Scope
 from move_emu.vm.invocation import signer_bytes
 
 _FOR_TESTS = {"test", "test_only"}
