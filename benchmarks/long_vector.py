@@ -16,6 +16,7 @@ from assembler import assemble
 
 LONG, SHORT = 20_000, 100
 _HOME = Address.parse("0xcafe")
+_ENTRIES = f"LdConst address 0x{_HOME.hex()}; MutBorrowGlobal Ledger; MutBorrowField Ledger.entries"
 _LEDGER = f"""
 module 0xcafe::ledger
 struct Entry has drop store {{id: u64, amount: u64}}
@@ -24,20 +25,17 @@ struct Ledger has key {{entries: vector<Entry>}}
 public entry fun open(home: &signer)
     MoveLoc home; VecPack Entry 0; Pack Ledger; MoveTo Ledger; Ret
 
-fun entries(): (&mut vector<Entry>)
-    LdConst address 0x{_HOME.hex()}; MutBorrowGlobal Ledger; MutBorrowField Ledger.entries; Ret
-
 public entry fun add(count: u64)
-    again: Call entries; CopyLoc count; LdU64 0; Pack Entry; VecPushBack Entry
+    again: {_ENTRIES}; CopyLoc count; LdU64 0; Pack Entry; VecPushBack Entry
     MoveLoc count; LdU64 1; Sub; StLoc count
     CopyLoc count; LdU64 0; Gt; BrTrue again
     Ret
 
 public entry fun look()
-    Call entries; Pop; Ret
+    {_ENTRIES}; Pop; Ret
 
 public entry fun set(index: u64, amount: u64)
-    MoveLoc amount; Call entries; MoveLoc index; VecMutBorrow Entry
+    MoveLoc amount; {_ENTRIES}; MoveLoc index; VecMutBorrow Entry
     MutBorrowField Entry.amount; WriteRef; Ret
 """
 

@@ -10,7 +10,7 @@ from move_emu import Chain, scenario
 from move_emu.coverage import Coverage
 from move_emu.recordings.reading import Recording
 
-SWAPS = 3000
+SWAPS = 5000
 COMPARED = (
     ("replay", "June's rules", 0.9),
     ("a scenario", "replay", 0.5),
