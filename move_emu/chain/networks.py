@@ -56,7 +56,7 @@ class Network:
     deployed_build: bool
     """Beside the older build of Econia, it has the one that mainnet holds."""
 
-    @property
+    @functools.cached_property
     def release(self) -> Release:
         """Under its own schedule, and apart from any state."""
         return self.release_under(schedules.find(self.schedule))
