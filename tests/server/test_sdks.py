@@ -1,6 +1,7 @@
 """Real clients, unchanged. Each is installed once, into an environment outside the checkout."""
 
 import contextlib
+import importlib.util
 import os
 import shutil
 import subprocess
@@ -56,8 +57,11 @@ def _trade(node, *command):
 )
 def test_a_python_sdk_trades(serve, requirement, minor, client):
     def install(folder):
-        _output(_python(minor), "-m", "venv", folder)
-        _output(folder / "bin/python", "-m", "pip", "install", "--no-compile", requirement)
+        has_pip = bool(importlib.util.find_spec("pip"))  # Ours will do, and another takes seconds.
+        _output(_python(minor), "-m", "venv", *["--without-pip"] * has_pip, folder)
+        python = folder / "bin/python"
+        pip = sys.executable if has_pip else python, "-m", "pip", "--python", python
+        _output(*pip, "install", "--no-compile", requirement)
 
     python = downloads.installed(requirement, install) / "bin/python"
     _trade(serve(), python, CLIENTS / client)

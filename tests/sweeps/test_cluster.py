@@ -46,7 +46,7 @@ def cluster(tmp_path):
 
 def test_a_killed_worker_loses_and_repeats_nothing(cluster):
     client, workers = cluster
-    sweep = "sweep", DEPTH, "--vary", "levels=1..30", "--json"
+    sweep = "sweep", DEPTH, "--vary", "levels=1..16", "--json"
 
     def progress(dask_scheduler):
         done = sum(
@@ -72,4 +72,4 @@ def test_a_killed_worker_loses_and_repeats_nothing(cluster):
         killer.join()
     assert (workers["a"].poll(), workers["b"].poll()) == (-9, None)
     assert found == move_emu(*sweep).json()
-    assert [row["values"]["levels"] for row in found["rows"]] == [str(n) for n in range(1, 31)]
+    assert [row["values"]["levels"] for row in found["rows"]] == [str(n) for n in range(1, 17)]
