@@ -115,6 +115,15 @@ class Deployment:
         if self.is_relocated and self.route is TO_RESOURCE_ACCOUNT and is_free:
             chain.state.put(StateKey("resource", self.address, ACCOUNT), None)
 
+    def _check_terms(self, terms: Mapping[str, Any]) -> None:
+        if terms.get("multisig") is not None:
+            raise InputError(
+                "a multisig account publishes by a call that its owners have approved: propose "
+                "0x1::code::publish_package_txn with the package's metadata and code."
+            )
+        if self.chunked and terms.get("nonce") is not None:
+            raise InputError("chunks must arrive in order, so they cannot be sent with a nonce.")
+
     def transactions(
         self, chain: Chain, terms: Mapping[str, Any], live: bool = False
     ) -> Iterator[Transaction]:
@@ -124,6 +133,7 @@ class Deployment:
         """
         if live and self.is_relocated:
             raise InputError(f"{self.package.name} must be compiled for {self.derived}.")
+        self._check_terms(terms)
         terms = {"max_gas": self._max_gas(chain), **terms}
         with publishing.undone_on_error(chain):
             publishing.prepare(chain, self.package, self.address)

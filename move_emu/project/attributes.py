@@ -101,7 +101,7 @@ def _encoded_notes(module: Module, source: str, others: list[Module]) -> bytes:
 
 @functools.cache
 def _version() -> bytes:
-    return kept.checksum(Path(__file__).read_bytes())
+    return kept.checksum(Path(__file__).read_bytes() + Path(constants.__file__).read_bytes())
 
 
 def restore(module: Module, source: str, others: list[Module]) -> Module:

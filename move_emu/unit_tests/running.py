@@ -17,8 +17,8 @@ from move_emu.unit_tests.suites import UnitTest
 from move_emu.vm.invocation import CallReceipt, Invocation
 from move_emu.vm.receipt import Failure
 
-MAX_GAS = 1_000_000
-"""In gas units. A test whose code uses more is taken to be endless."""
+MAX_GAS = 500_000
+"""In gas units. Typical code has used about this much when `aptos move test` calls it endless."""
 _UNLINKED = (
     "LINKER_ERROR",
     "FUNCTION_RESOLUTION_FAILURE",

@@ -203,6 +203,8 @@ def test_chunks_hold_the_whole_package(size, monkeypatch):
         ({"named_addresses": {"sums": "0x5ad"}}, "built with sums at 0xca14, not 0x5ad"),
         ({"included_artifacts": "sparce"}, "Did you mean sparse"),
         ({"max_gas": -1}, "max_gas"),
+        ({"multisig": "0x5afe"}, "its owners have approved"),
+        ({"chunked": True, "nonce": 1}, "must arrive in order"),
     ],
 )
 def test_bad_options_are_plain_errors_that_change_nothing(options, problem):
