@@ -254,9 +254,13 @@ class Vector(Type):
     def __init__(self, element: Type) -> None:
         self.element = element
         self.arguments = (element,)
-        self.abilities = element.abilities & ~KEY
         self.nodes = element.nodes + 1
         self.holds_structs = element.holds_structs
+
+    @functools.cached_property
+    def abilities(self) -> Ability:  # type: ignore[override]
+        """Not before it is asked for: as a phantom argument, its element's module may be absent."""
+        return self.element.abilities & ~KEY
 
     def encode(self, value: tuple[Any, ...]) -> bytes:
         return bcs.length(len(value)) + b"".join(map(self.element.encode, value))

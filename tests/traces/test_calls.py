@@ -6,6 +6,7 @@ import json
 import mapped
 import pytest
 import recorded
+from bare_chain import chain_of
 from compiled import mainnet_code, npm_code
 
 from move_emu import Chain, InputError
@@ -112,6 +113,20 @@ def test_a_large_value_is_not_kept(chain):
     [filled] = trace.calls[0].calls[0].results
     assert (filled.bcs, filled.size > model.LARGEST_VALUE) == (None, True)
     assert "→ vector<u128> (… 131,074 bytes)" in trace.text()
+
+
+def test_a_phantom_type_that_the_run_never_loaded_is_not_needed():
+    code = """
+    module 0xcafe::far
+    struct Thing has drop {n: u8}
+    module 0xcafe::m
+    use far::Thing
+    struct Tag<phantom> has drop {id: u8}
+    fun take(tag: Tag<vector<far::Thing>>); Ret
+    entry fun run(); LdU8 7; Pack Tag<vector<far::Thing>>; Call take; Ret
+    """
+    trace = chain_of(code).submit("home", "home::m::run").trace()
+    assert "m::take(Tag { id: 7 })" in trace.text()
 
 
 def test_deep_recursion_can_be_printed_and_read_as_json(chain):
