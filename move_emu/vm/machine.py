@@ -70,7 +70,7 @@ class Machine:
 
     @property
     def release(self) -> Release:
-        return self.session.release
+        return self.session.current_release()
 
     def resource_slot(self, address: Address, tag: TypeTag) -> Slot:
         return self.state.resource(address, tag, self.program.group(self.program.type(tag)))

@@ -1,6 +1,5 @@
 """A session: one run of code over the state, and the record of what it touched."""
 
-import functools
 import hashlib
 from typing import Any, NamedTuple
 
@@ -41,6 +40,9 @@ class Session:
         self.meter = meter
         self.baseline = baseline
         """The release apart from the state: its version, and the timed features that it knows."""
+        self._unread = attrs.evolve(baseline)
+        self.release = self._unread
+        """The rules in force, as the state gave them when the transaction or view began."""
         self._walk_base = baseline.price(meter.schedule, "misc.value_traversal.base")
         self._walk_unit = baseline.price(meter.schedule, "misc.value_traversal.per_abs_val_unit")
         self.number = 0
@@ -77,10 +79,11 @@ class Session:
             return session_ids.session_id(transaction, self.stage)
         return bytes(32) if self.is_unit_test else session_ids.VOID
 
-    @functools.cached_property
-    def release(self) -> Release:
-        """The rules in force, as the state gave them when the transaction or view began."""
-        return self.baseline.in_state(self.state)
+    def current_release(self) -> Release:
+        """`release`, read now if nothing has begun yet. So a new fork asks its node for nothing."""
+        if self.release is self._unread:
+            self.release = self.baseline.in_state(self.state)
+        return self.release
 
     def read_release(self) -> None:
         self.release = self.baseline.in_state(self.state)

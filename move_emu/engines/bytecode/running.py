@@ -64,11 +64,12 @@ class Runner:
         if loader and edits == self._code_edits and loader.release is session.release:
             return loader
         self._code_edits = edits
-        if not (loader and loader.release == session.release and loader.is_current()):
-            loader = self._loader = Loader(session.state, session.meter.schedule, session.release)
+        release = session.current_release()
+        if not (loader and loader.release == release and loader.is_current()):
+            loader = self._loader = Loader(session.state, session.meter.schedule, release)
             self.loaders.append(loader)
             self._linkers = {}
-        loader.release = session.release  # It may be an equal one, and `is` is quicker.
+        loader.release = release  # It may be an equal one, and `is` is quicker.
         return loader
 
     @property
