@@ -31,7 +31,7 @@ def test_one_item_starts_cheaper_and_grows_dearer():
 
 
 def test_the_pool_is_the_one_that_the_recordings_ran():
-    """docs/packages.md runs its scenario and its tests."""
+    """docs/traces.md runs its scenario, and docs/testing.md its tests."""
     ours = [path for path in (PACKAGES / "pool").rglob("*") if path.is_file()]
     assert len(ours) > 10
     for path in ours:

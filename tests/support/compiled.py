@@ -27,7 +27,7 @@ def npm_code():
 def mainnet_code():
     """Mainnet's framework, Econia as deployed, and perhaps several versions of other modules."""
     if not (folder := os.environ.get("MOVE_EMU_TEST_CODE")):
-        pytest.skip("MOVE_EMU_TEST_CODE names no folder of mainnet's bytecode (docs/bytecode.md)")
+        pytest.skip("MOVE_EMU_TEST_CODE names no folder of mainnet's code (docs/architecture.md)")
     return Path(folder)
 
 

@@ -70,7 +70,7 @@ def relocate(build, addresses, given):
         info = info.replace("dev_mode: false", "dev_mode: true")
     if given.verb == "test":
         info = info.replace("test_mode: false", "test_mode: true")
-        (build / "package-metadata.bcs").unlink()
+        (build / "package-metadata.bcs").unlink(missing_ok=True)
     (build / "BuildInfo.yaml").write_text(info)
 
 
@@ -93,7 +93,10 @@ def main():
     print(f"BUILDING {name}", file=sys.stderr)
     build = given.package_dir / "build" / name
     shutil.rmtree(build, ignore_errors=True)
-    shutil.copytree(PACKAGES / name / "build" / name, build)
+    committed = PACKAGES / name
+    if given.verb == "test" and (committed / "tested").exists():
+        committed /= "tested"
+    shutil.copytree(committed / "build" / name, build)
     relocate(build, addresses, given)
     for package, manifest in graph:
         own = package == given.package_dir

@@ -28,7 +28,7 @@ def read(name, steps=None):
 def of_mainnet(version="*"):
     """The recordings of single transactions of mainnet, which we may not ship."""
     folder = os.environ.get("MOVE_EMU_TEST_MAINNET")
-    reason = "MOVE_EMU_TEST_MAINNET names no folder of recordings: see docs/forks.md"
+    reason = "MOVE_EMU_TEST_MAINNET names no folder of recordings: see docs/architecture.md"
     skipped = pytest.param(None, marks=pytest.mark.skip(reason=reason))
     return sorted(Path(folder).glob(f"{version}.jsonl.xz")) if folder else [skipped]
 

@@ -1,1 +1,1 @@
-"""Sends the same random calls to the ports and to the bytecode of Econia. See docs/gas.md."""
+"""Sends the same random calls to the ports and to the bytecode of Econia. See docs/ports.md."""

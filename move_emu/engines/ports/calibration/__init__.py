@@ -1,4 +1,4 @@
-"""Fits the instruction tables to the profiles in recordings. See docs/gas.md."""
+"""Fits the instruction tables to the profiles in recordings. See docs/ports.md."""
 
 from move_emu.engines.ports.calibration.fitting import RAN_TO_A_STOP, Fit, priority, to_text
 from move_emu.engines.ports.calibration.lending import Lender, for_earlier_release, without_types
