@@ -56,6 +56,8 @@ def test_the_server_runs_it(installed, serve):
 
 def test_the_guide_shows_the_files_as_they_are():
     guide = (EXAMPLE.parents[1] / "docs/writing-modules.md").read_text("utf-8")
-    shown = dict(re.findall(r"<!-- file: requote/(\S+) -->\n```\w*\n(.*?)```", guide, re.S))
+    shown = dict(
+        re.findall(r"<!-- file: examples/requote/(\S+) -->\n```\w*\n(.*?)```", guide, re.S)
+    )
     assert len(shown) == 3
     assert shown == {name: (EXAMPLE / name).read_text("utf-8") for name in shown}
