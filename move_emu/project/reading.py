@@ -41,7 +41,7 @@ def _restored(path: Path, module: Module, others: list[Module]) -> Module:
     """A build's dependency as a chain has it. Any other module stays as it is."""
     if module.has_notes or not path.absolute().match("bytecode_modules/dependencies/*/*"):
         return module
-    build = path.absolute().parents[3]
+    build = next(up.parent for up in path.absolute().parents if up.name == "bytecode_modules")
     source = build / "sources" / "dependencies" / path.parent.name / f"{module.id[1]}.move"
     if module.id == (FRAMEWORK, "object") and not source.is_file():
         raise InputError(

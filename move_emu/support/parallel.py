@@ -3,6 +3,7 @@
 import collections
 import contextlib
 import functools
+import gc
 import itertools
 import logging
 import os
@@ -55,7 +56,8 @@ def map_on_cores(
     import multiprocessing  # Slow to import.
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _serve_parent)
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(jobs, context, _serve_parent, gc.get_threshold())
     submitted = (pool.submit(function, task) for task in tasks)
     try:
         pending = collections.deque(itertools.islice(submitted, jobs + waiting))
@@ -70,8 +72,8 @@ def map_on_cores(
         pool.shutdown(cancel_futures=True)
 
 
-def _serve_parent() -> None:
-    """A worker ends with its parent, even one that is killed."""
+def _serve_parent(*thresholds: int) -> None:
+    """A worker collects garbage as rarely as its parent, and ends with it even if it is killed."""
     import multiprocessing
 
     def wait_for_parent() -> None:
@@ -79,6 +81,7 @@ def _serve_parent() -> None:
             parent.join()
             os._exit(1)
 
+    gc.set_threshold(*thresholds)
     _leave_interrupts_to_parent()
     threading.Thread(target=wait_for_parent, daemon=True).start()
 
