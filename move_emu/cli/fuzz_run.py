@@ -152,8 +152,9 @@ def run(start: Start, plan: Plan, options: Mapping[str, object], as_json: bool) 
             saved_at = time.monotonic()
 
     try:
-        with contextlib.suppress(KeyboardInterrupt):
-            campaign.run(_workers(start, plan), on_progress)
+        campaign.run(_workers(start, plan), on_progress)
+    except KeyboardInterrupt:
+        tasks.lab_of.cache_clear()  # Its chain may have been stopped halfway through a change.
     finally:
         progress.clear()
         save_corpus()

@@ -7,16 +7,18 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from move_emu.fuzzing import corpus
-from move_emu.fuzzing.calls import Calls
+from move_emu.fuzzing.calls import Calls, count
 from move_emu.fuzzing.corpus import Corpus, Feat
 from move_emu.fuzzing.growth import Growth
 from move_emu.fuzzing.judging import Tally
-from move_emu.fuzzing.tasks import Exploration, Study, Task, Yield
+from move_emu.fuzzing.tasks import Exploration, Shortening, Study, Task, Yield
 
 _CALLS = 3_000
 """In a task. Workers learn of each other's records only between tasks."""
 _REPLAYED = 100
 """How many sequences of an earlier run make one task."""
+_SHORTENING = 3
+"""One task in so many goes to a finding that may yet be made shorter."""
 _SEARCHING = 0.9
 """The share of a timed run that is spent before the costs are studied."""
 
@@ -36,6 +38,7 @@ class Campaign:
         self.growths: list[Growth] = []
         self.is_studied = False
         self._tries: dict[Feat, int] = {}
+        self._shortenings: collections.Counter[Calls] = collections.Counter()
         self._seconds = math.inf if seconds is None else seconds
         self._calls = calls
         self._began = time.time()
@@ -55,19 +58,35 @@ class Campaign:
 
     def sequences(self) -> list[Calls]:
         """What a later run should go on from."""
-        return [*corpus.sequences(self.corpus.values()), *self.unreplayed]
+        kept = (record for feat, record in self.corpus.items() if feat.kind != "state")
+        return [*corpus.sequences(kept), *self.unreplayed]  # States are many, and soon found again.
 
-    def _explorations(self) -> Iterator[Task]:
+    def _long_finding(self) -> tuple[Feat, Calls] | None:
+        """The least tried. Each gets a try for every three of its calls."""
+        tries = self._shortenings
+        findings = [
+            (Feat("broken", name), calls) for name, (_, calls) in self.records("broken").items()
+        ]
+        due = [(feat, calls) for feat, calls in findings if tries[calls] < count(calls) // 3]
+        return min(due, key=lambda pair: tries[pair[1]], default=None)
+
+    def _searches(self) -> Iterator[Task]:
         deadline, waiting = self._began + _SEARCHING * self._seconds, list(self.unreplayed)
         left = math.inf if self._calls is None else self._calls
         for number in itertools.count():
             if left <= 0 or (number and time.time() >= deadline):
                 return
             earlier, waiting = waiting[:_REPLAYED], waiting[_REPLAYED:]
-            calls = 0 if earlier else int(min(left, _CALLS + len(self.corpus) // 2))
+            seed, calls = f"{self.seed}/{number}", 0 if earlier else int(min(left, _CALLS))
             left -= calls
-            known = dict(self.corpus), dict(self._tries)
-            yield Exploration(f"{self.seed}/{number}", *known, calls, deadline, earlier)
+            if calls == _CALLS and number % _SHORTENING == 0 and (due := self._long_finding()):
+                feat, finding = due
+                self._shortenings[finding] += 1
+                yield Shortening(seed, feat, finding, calls, deadline)
+            else:
+                yield Exploration(
+                    seed, dict(self.corpus), dict(self._tries), calls, deadline, earlier
+                )
 
     def _studies(self) -> Iterator[Task]:
         shortest = {name: record.calls for name, record in self.records("cheap").items()}
@@ -87,7 +106,7 @@ class Campaign:
             del self.unreplayed[calls]
 
     def run(self, workers: Workers, on_progress: Callable[[], None] = lambda: None) -> None:
-        for tasks in self._explorations, self._studies:
+        for tasks in self._searches, self._studies:
             for found in workers(tasks()):
                 self._gather(found)
                 on_progress()

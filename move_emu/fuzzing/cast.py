@@ -7,7 +7,7 @@ from move_emu import scenario
 from move_emu.chain import Chain
 from move_emu.chain.accounts import Account
 from move_emu.errors import InputError
-from move_emu.fuzzing.target import USERS
+from move_emu.fuzzing.target import SPARES, USERS
 from move_emu.move.address import is_special
 from move_emu.scenario import Scenario
 from move_emu.vm.modules import ModuleInfo
@@ -27,8 +27,8 @@ def _can_sign(chain: Chain, name: str) -> bool:
 
 
 def senders(chain: Chain) -> tuple[str, ...]:
-    """Three users, and each account that has been given a name."""
-    names = dict.fromkeys([*USERS, *chain.accounts])
+    """A few users, and each account that has been given a name."""
+    names = dict.fromkeys([*USERS, *SPARES, *chain.accounts])
     return tuple(name for name in names if name.isidentifier() and _can_sign(chain, name))
 
 

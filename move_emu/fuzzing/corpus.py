@@ -13,7 +13,10 @@ from move_emu.move.grammar import parse_tag
 
 FORMAT = 1
 
-Kind = Literal["branch", "near", "peak", "value", "gas", "cheap", "fault", "broken"]
+_OfCode = Literal["branch", "near"]
+_OfState = Literal["peak", "value", "shape", "state"]
+_OfOutcome = Literal["gas", "cheap", "fault", "runaway", "broken"]
+Kind = _OfCode | _OfState | _OfOutcome
 
 
 class Feat(NamedTuple):
@@ -23,12 +26,15 @@ class Feat(NamedTuple):
     |---|---|---|---|
     | `branch` | A way through a branch | About how often it was taken | |
     | `near` | A comparison | Its result | Sides that are closer |
-    | `peak` | A stored field, or an item's size | | A larger value |
+    | `peak` | A stored field, or an item's size | -1 or none | A smaller value, or a larger |
     | `value` | A stored field | A small value | |
+    | `shape` | A stored type | How its fields stand to each other | |
+    | `state` | The same | All its small numbers together | |
     | `gas` | An entry function that succeeds | | More gas |
     | `cheap` | The same | | |
-    | `fault` | A failure that is no abort | | |
-    | `broken` | An invariant | | |
+    | `fault` | A failure that is no abort | | Fewer calls |
+    | `runaway` | An entry function that meets a limit | | |
+    | `broken` | An invariant | | Fewer calls |
 
     Where two sequences do equally well, the shorter is better.
     """

@@ -1,18 +1,15 @@
 """Draws calls and arguments: from their types, the code's constants, and values seen so far."""
 
-import collections
 import random
 import weakref
-from collections.abc import Iterable
-from typing import Any
 
 from move_emu.errors import InputError
-from move_emu.fuzzing import calls, parts
-from move_emu.fuzzing.bench import Bench, Encoded, Step
-from move_emu.fuzzing.calls import Call, Calls
-from move_emu.fuzzing.target import Entry
+from move_emu.fuzzing import calls, parts, pools
+from move_emu.fuzzing.bench import Bench, Step
+from move_emu.fuzzing.calls import Call, Calls, Knob
+from move_emu.fuzzing.pools import Pool, Scenery
+from move_emu.fuzzing.target import SPARES, Entry
 from move_emu.move import bcs
-from move_emu.move.address import Address, is_special
 from move_emu.move.structs import StructType
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import ADDRESS, BOOL, Bytes, Integer, String, Type, Vector
@@ -20,59 +17,11 @@ from move_emu.move.types import ADDRESS, BOOL, Bytes, Integer, String, Type, Vec
 _WAITS = 1, 60, 3_600, 86_400, 7 * 86_400, 30 * 86_400, 365 * 86_400
 _WORDS = b"", b"a", b"b", b"name", b"https://example.com"
 _LENGTHS = 0, 1, 1, 1, 2, 2, 2, 3, 3, 4, 5, 8, 16, 32
-_MINED = 2_000
-"""In bytes, for the largest value that is searched for numbers, addresses and texts."""
+_NOBODY = range(0x100, 0x200)
+"""Addresses that hold nothing."""
 LONGEST_LIST = 512
 _DEEPEST = 3
 """Below this many lists and options, the next are empty."""
-
-
-class Pool:
-    """Values that are worth trying, by their kind."""
-
-    def __init__(self, values: Iterable[Encoded] = ()) -> None:
-        self.named: dict[tuple[str, Type], list[bytes]] = collections.defaultdict(list)
-        """By the name and the type of the field or the parameter that held them."""
-        self.numbers: list[int] = []
-        self.addresses: list[bytes] = []
-        self.texts: list[bytes] = []
-        for kind, data in values:
-            for part in parts.parts(kind, data) if len(data) <= _MINED else ():
-                self._add(part.kind, part.of(data))
-                self.named[part.path.rpartition(".")[2], part.kind].append(part.of(data))
-
-    def _add(self, kind: Type, data: bytes) -> None:
-        if isinstance(kind, Integer):
-            self.numbers.append(kind.decode(data))
-        elif parts.is_address(kind):
-            self.addresses.append(data)
-        elif parts.is_text(kind):
-            self.texts.append(bcs.Reader(data).blob())
-
-    def add_operand(self, operand: Any) -> None:
-        if isinstance(operand, int):
-            self.numbers.append(operand)
-        else:
-            (self.addresses if isinstance(operand, Address) else self.texts).append(operand)
-
-
-class Scenery:
-    """What is there before any call: constants, resources and the values in them."""
-
-    def __init__(self, bench: Bench) -> None:
-        chain, homes = bench.chain, {module.address for module in bench.target.modules}
-        self.constants = Pool(bench.target.constants)
-        self.holders: dict[str, list[Address]] = collections.defaultdict(list)
-        stored: list[Encoded] = []
-        for slot in sorted(chain.state.slots.values(), key=lambda slot: slot.key.order()):
-            tag = slot.key.name
-            if slot.key.kind == "resource" and isinstance(tag, TypeTag) and slot.value is not None:
-                self.holders[str(tag)].append(slot.key.owner)
-                if tag.address in homes and (kind := chain.program.known_type(tag)):
-                    stored.append((kind, slot.encode() or b""))
-        self.stored = Pool(stored)
-        owners = (owner for listed in self.holders.values() for owner in listed)
-        self.stored.addresses += [*dict.fromkeys(o for o in owners if not is_special(o)), *homes]
 
 
 class Drawer:
@@ -81,12 +30,17 @@ class Drawer:
     def __init__(self, bench: Bench, scenery: Scenery, generator: random.Random) -> None:
         self._bench, self._target, self._scenery = bench, bench.target, scenery
         self.random = generator
-        self._senders = list(self._target.senders)
+        self._everyone = list(self._target.senders)
+        self._regulars = [name for name in self._everyone if name not in SPARES]
         self._type_choices = {e.tag: self._target.type_choices(e) for e in self._target.entries}
         self._pools: weakref.WeakKeyDictionary[Step, Pool] = weakref.WeakKeyDictionary()
 
     def chance(self, probability: float) -> bool:
         return self.random.random() < probability
+
+    def pick(self, **weights: int) -> str:
+        """One of the keywords."""
+        return self.random.choices(tuple(weights), tuple(weights.values()))[0]
 
     def _recent_step(self) -> Step | None:
         steps = self._bench.steps
@@ -95,44 +49,36 @@ class Drawer:
         return steps[-1] if self.chance(0.4) else self.random.choice(steps)
 
     def _pool(self) -> Pool:
-        """Of the start, or of one step: its arguments, events, writes and comparisons."""
+        """Of the start, of one step, or now and then of what a view function returns."""
+        if self._target.views and self.chance(0.01):
+            view = self.random.choice(self._target.views)
+            return Pool(self._bench.view(view, self._arguments(view)))
         step = self._recent_step()
         if not step:
             return self._scenery.stored
         if step not in self._pools:
-            parameters = self._target.parameters(step.call.function)
-            given = list(zip(parameters.values(), step.call.arguments, strict=True))
-            events = step.receipt.events if step.receipt else ()
-            emitted = [(e.kind, e.encode()) for e in events if e.name != "FeeStatement"]
-            pool = Pool([*given, *emitted, *step.stored])
-            for name, (kind, data) in zip(parameters, given, strict=True):
-                pool.named[name, kind].append(data)
-            pool.addresses += step.call.objects
-            for _, left, right in step.comparisons[-8:]:
-                pool.add_operand(left)
-                pool.add_operand(right)
-            self._pools[step] = pool
+            self._pools[step] = pools.of_step(self._target, step)
         return self._pools[step]
 
     # Values.
 
     def _number(self, kind: Integer) -> int:
-        generator, roll = self.random, self.random.random()
-        if roll < 0.25:
-            return generator.choice((0, 0, 1, 1, 2, 3, generator.randrange(16)))
-        if roll < 0.60:
-            pool = self._scenery.constants if roll < 0.38 else self._pool()
-            if known := pool.numbers:
-                seen = generator.choice(known)
+        generator, high = self.random, kind.values.stop - 1
+        way = self.pick(small=25, constant=13, seen=22, time=4, edge=6, round=10, plain=12, wide=8)
+        match way:
+            case "small":
+                return generator.choice((0, 0, 1, 1, 2, 3, generator.randrange(16)))
+            case "constant" | "seen":
+                pool = self._pool() if way == "seen" else self._scenery.constants
+                seen = generator.choice(pool.numbers or [0])
                 return seen if self.chance(0.6) else self._near(seen)
-        if roll < 0.64:
-            return self._bench.chain.time // 10**6 + generator.choice(_WAITS)
-        if roll < 0.70:
-            high = kind.values.stop - 1
-            return generator.choice((high, high - 1, high // 2, high // 2 + 1, kind.values.start))
-        if roll < 0.80:
-            return int(10 ** generator.randrange(1, 13))
-        size = generator.getrandbits(generator.randint(1, kind.bits if roll > 0.92 else 32))
+            case "time":
+                return self._bench.chain.time // 10**6 + generator.choice(_WAITS)
+            case "edge":
+                return generator.choice((high, high - 1, high // 2, high // 2 + 1, kind.values[0]))
+            case "round":
+                return int(10 ** generator.randrange(1, 13))
+        size = generator.getrandbits(generator.randint(1, kind.bits if way == "wide" else 32))
         return -size if kind.values.start and self.chance(0.5) else size
 
     def _near(self, number: int) -> int:
@@ -146,9 +92,11 @@ class Drawer:
 
     def _address(self) -> bytes:
         known = self._scenery.constants.addresses if self.chance(0.1) else self._pool().addresses
-        if known and self.chance(0.45):
+        if known and self.chance(0.4):
             return self.random.choice(known)
-        return self._target.senders[self.random.choice(self._senders)]
+        if self.chance(0.1):
+            return self.random.choice(_NOBODY).to_bytes(32, "big")
+        return self._target.senders[self._any_senders(1)[0]]
 
     def _object(self, kind: Type) -> bytes:
         wanted = str(self._bench.chain.program.tag(kind.arguments[0]))
@@ -195,7 +143,7 @@ class Drawer:
             head, fields = bcs.length(variant), list(kind.variants.values())[variant]
         return head + b"".join(self.value(field, depth) for field in fields.values())
 
-    def resized(self, kind: Type, data: bytes, length: int) -> bytes:
+    def _resized(self, kind: Type, data: bytes, length: int) -> bytes:
         """A list, cut or filled to this length."""
         length, element = min(max(length, 0), LONGEST_LIST), parts.element_type(kind)
         held = parts.elements(kind, data)[:length]
@@ -203,29 +151,34 @@ class Drawer:
             held.append(b"a" if isinstance(kind, String) else self.value(element, 1))
         return bcs.sequence(held)
 
+    def sized(self, sequence: Calls, knob: Knob, number: int) -> Calls:
+        """With that number in the knob, or for a list, with that length."""
+        kind = knob.part.kind
+        if isinstance(kind, Integer):
+            return knob.turned(sequence, parts.nearest(kind, number))
+        return knob.turned(sequence, self._resized(kind, knob.read(sequence), number))
+
     def _rearranged(self, kind: Type, data: bytes) -> bytes:
-        held, element, roll = (
-            parts.elements(kind, data),
-            parts.element_type(kind),
-            self.random.random(),
-        )
-        if not held or roll < 0.3:
+        held = parts.elements(kind, data)
+        way = self.pick(grow=6, drop=3, swap=3, copy=2, fill=1, fall=3, rise=2) if held else "grow"
+        if way == "grow":
             lengths = len(held) + 1, len(held) * 2, len(held) + self.random.randrange(8)
-            return self.resized(kind, data, self.random.choice(lengths))
+            return self._resized(kind, data, self.random.choice(lengths))
         one, other = self.random.randrange(len(held)), self.random.randrange(len(held))
-        if roll < 0.45:
-            del held[one]
-        elif roll < 0.6:
-            held[one], held[other] = held[other], held[one]
-        elif roll < 0.7 and len(held) < LONGEST_LIST:
-            held.insert(other, held[one])
-        elif roll < 0.75:
-            held = [held[one]] * len(held)
-        else:
-            held.sort(
-                key=lambda each: each[::-1] if element.fixed_size else each, reverse=roll < 0.9
-            )
-        return bcs.sequence(held)
+        match way:
+            case "drop":
+                del held[one]
+            case "swap":
+                held[one], held[other] = held[other], held[one]
+            case "copy":
+                held.insert(other, held[one])
+            case "fill":
+                held = [held[one]] * len(held)
+            case _:
+                element = parts.element_type(kind)
+                key = element.decode if isinstance(element, Integer) else bytes
+                held.sort(key=key, reverse=way == "fall")
+        return bcs.sequence(held[:LONGEST_LIST])
 
     def _changed(self, kind: Type, data: bytes) -> bytes:
         if isinstance(kind, Integer) and self.chance(0.5):
@@ -240,12 +193,17 @@ class Drawer:
         seconds = self.random.choice(_WAITS)
         return calls.wait(seconds if self.chance(0.5) else self.random.randint(1, 2 * seconds))
 
-    def senders(self, count: int) -> tuple[str, ...]:
+    def _any_senders(self, count: int) -> tuple[str, ...]:
+        is_regular = count <= len(self._regulars) and self.chance(0.8)
+        names = self._regulars if is_regular else self._everyone
+        return tuple(self.random.sample(names, min(count, len(names))))
+
+    def _senders(self, count: int) -> tuple[str, ...]:
         """An account often goes on with what it began."""
         step = self._recent_step()
         if step and len(step.call.senders) == count and self.chance(0.4):
             return step.call.senders
-        return tuple(self.random.sample(self._senders, min(count, len(self._senders))))
+        return self._any_senders(count)
 
     def _type_arguments(self, entry: Entry) -> tuple[TypeTag, ...]:
         choices, step = self._type_choices[entry.tag], self._recent_step()
@@ -267,20 +225,40 @@ class Drawer:
                 return self.random.choice(known)
         return self.value(kind)
 
+    def _arguments(self, function: TypeTag) -> tuple[bytes, ...]:
+        parameters = self._target.parameters(function)
+        return tuple(map(self._argument, parameters, parameters.values()))
+
     def call(self, entry: Entry) -> Call:
         function = entry.tag
         if entry.info.type_parameters:
             function = function._replace(arguments=self._type_arguments(entry))
-        parameters = self._target.parameters(function)
-        arguments = tuple(map(self._argument, parameters, parameters.values()))
-        return Call(function, self.senders(max(entry.signers, 1)), arguments)
+        return Call(function, self._senders(max(entry.signers, 1)), self._arguments(function))
 
-    def mutated(self, sequence: Calls, index: int) -> Calls:
-        """With another sender or another part of an argument in one call."""
-        call, knobs = sequence[index], self._target.knobs(sequence, index)
+    def mutated(self, call: Call) -> Call:
+        """With another sender, another argument, or a change to a part of one."""
+        knobs = self._target.knobs((call,), 0)
         if not call.is_wait and (not knobs or self.chance(0.15)):
-            changed = call._replace(senders=self.senders(len(call.senders)))
-            return calls.replaced(sequence, index, changed)
-        wholes = [knob for knob in knobs if not knob.part.path]
+            return call._replace(senders=self._any_senders(len(call.senders)))
+        wholes = [knob for knob in knobs if knob.part.is_whole]
         knob = self.random.choice(wholes if self.chance(0.5) else knobs)
-        return knob.turned(sequence, self._changed(knob.part.kind, knob.read(sequence)))
+        if knob.part.is_whole and self.chance(0.25):
+            name = list(self._target.parameters(call.function))[knob.argument]
+            return call.with_argument(knob.argument, self._argument(name, knob.part.kind))
+        return knob.turned((call,), self._changed(knob.part.kind, knob.read((call,))))[0]
+
+    def counted_on(self, earlier: Call, call: Call) -> Call:
+        """The third of a series: its numbers step on as they did, and its senders take turns.
+
+        With no earlier call to go by, some of its numbers rise by one.
+        """
+        is_series = earlier is not call and earlier.function == call.function
+        new = call._replace(senders=earlier.senders) if is_series else call
+        for position, (kind, data) in enumerate(self._target.arguments(call)):
+            if isinstance(kind, Integer):
+                number = kind.decode(data)
+                rise = self.random.randrange(2)
+                if is_series:
+                    rise = number - kind.decode(earlier.arguments[position])
+                new = new.with_argument(position, parts.nearest(kind, number + rise))
+        return new

@@ -20,6 +20,10 @@ class Part(NamedTuple):
     path: str
     """The fields that lead to it. A vector's elements all have the same."""
 
+    @property
+    def is_whole(self) -> bool:
+        return not (self.start or self.path)
+
     def of(self, data: bytes) -> bytes:
         return data[self.start : self.end]
 
@@ -41,6 +45,11 @@ def is_text(kind: Type) -> bool:
 
 def is_list(kind: Type) -> bool:
     return isinstance(kind, Bytes | String | Vector)
+
+
+def has_size(kind: Type) -> bool:
+    """Whether it can be made larger or smaller."""
+    return isinstance(kind, Integer) or is_list(kind)
 
 
 def element_type(kind: Type) -> Type:

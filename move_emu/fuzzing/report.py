@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from move_emu import coverage
+from move_emu.chain import OCTAS_PER_APT
 from move_emu.display import columns, reports
 from move_emu.fuzzing import calls, corpus, writing
 from move_emu.fuzzing.calls import Calls
@@ -60,11 +61,9 @@ def _coverage(lab: Lab, campaign: Campaign) -> coverage.Report:
         lambda module, name: module not in own or name.startswith((INVARIANT, "init_module"))
     )
     reached = (record for feat, record in campaign.corpus.items() if feat.kind == "branch")
-    bench.reset()
-    bench.checked = list(lab.target.invariants)
+    bench.reset(list(lab.target.invariants))
     for sequence in corpus.sequences(reached):
         bench.go_to(sequence)
-    bench.checked = []
     counter.unfollow(bench.chain)
     return counter.report()
 
@@ -119,7 +118,7 @@ class Report:
             text = (
                 f"{each.function} grows by {each.gas_per_call:,.2f} gas with each call of "
                 f"{each.cause}. It would pass {each.limit} after about {each.calls:,} of them, "
-                f"which cost {each.cost / 10**8:,.2f} APT."
+                f"which cost {each.cost / OCTAS_PER_APT:,.2f} APT."
             )
             yield from reports.wrap(text, reports.WIDTH, "", "  ")
 
@@ -177,7 +176,7 @@ def _path(example: Example) -> str | None:
 def of(campaign: Campaign, searched: Lab, plain: Lab) -> Report:
     """`plain` differs from `searched` where that runs a build for tests, which costs other gas."""
     target = searched.target
-    plain.begin("")
+    plain.begin(seed="")
     faults = campaign.records("fault")
     found = dict.fromkeys(searched.bench.broken_at_start, Calls())
     found |= {name: record.calls for name, record in campaign.records("broken").items()}

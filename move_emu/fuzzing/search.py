@@ -5,19 +5,22 @@ import contextlib
 import time
 from collections.abc import Callable, Sequence
 
-from move_emu.fuzzing import calls, solving
+from move_emu.fuzzing import solving
+from move_emu.fuzzing.agenda import Agenda
 from move_emu.fuzzing.bench import Bench, Step
-from move_emu.fuzzing.calls import Call, Calls
-from move_emu.fuzzing.corpus import Feat, Kind, Record
+from move_emu.fuzzing.calls import Call, Calls, with_arguments_of
+from move_emu.fuzzing.corpus import Feat
 from move_emu.fuzzing.drawing import Drawer
 from move_emu.fuzzing.judging import Judge, near_feat
 from move_emu.fuzzing.target import Entry
+from move_emu.move.address import Address
 
-_KINDS: dict[Kind, int] = {"branch": 2, "near": 5, "peak": 4, "value": 1, "gas": 3, "cheap": 1}
-"""How often a feat of each kind is taken up."""
 _PATIENCE = 80
 """The effort that is spent on a feat without gain, beyond a few runs of its sequence."""
 _LONGEST_CLIMB = 2_000
+"""In effort."""
+_WANDERS = 8
+"""How often a sequence is extended when there is no score to raise."""
 _CHAIN = 6
 """The most comparisons that are turned one after another in one call."""
 
@@ -27,21 +30,19 @@ class _Spent(Exception):
 
 
 class Search:
-    def __init__(self, bench: Bench, drawer: Drawer, judge: Judge, tries: dict[Feat, int]) -> None:
-        """`tries` counts how often each feat has been taken up since that last gained."""
-        self._bench, self._drawer, self._judge, self._tries = bench, drawer, judge, tries
-        self._random, self._entries = drawer.random, bench.target.entries
-        self._depth = bench.target.choices.depth
+    def __init__(
+        self, bench: Bench, drawer: Drawer, judge: Judge, agenda: Agenda, entries: Sequence[Entry]
+    ) -> None:
+        self._bench, self._drawer, self._judge, self._agenda = bench, drawer, judge, agenda
+        self._random, self._entries = drawer.random, entries
         self._solver = solving.Solver(bench, drawer)
-        self._feats: dict[Kind, list[Feat]] = collections.defaultdict(list)
-        self._untried: list[Feat] = []
-        self._list(list(judge.corpus))
-        self._random.shuffle(self._untried)
+        self._feat: Feat | None = None
+        """The one that is taken up."""
         self._efforts: collections.Counter[str] = collections.Counter()
         self._by_module = collections.defaultdict(list)
-        for entry in self._entries:
+        for entry in entries:
             self._by_module[entry.tag.module].append(entry)
-        self._moves: dict[Callable[[Calls, Feat], object], int] = {
+        self._moves: dict[Callable[[Calls], None], int] = {
             self._extend: 8,
             self._again: 5,
             self._solve: 4,
@@ -49,87 +50,68 @@ class Search:
             self._change_any: 2,
             self._insert: 4,
             self._trim: 3,
-            self._repeat: 1,
+            self._repeat: 2,
+            self._level: 1,
             self._splice: 1,
         }
+        """With how often each is made."""
 
     def run(self, most_calls: int, deadline: float) -> None:
-        """Until the judge has seen so many calls, or the time has come, or an invariant breaks."""
-        bench, judge = self._bench, self._judge
-        before = bench.effort
+        """Until the judge has seen so many calls, or the time has come, or it has a finding."""
+        judge = self._judge
 
         def on_step(step: Step) -> None:
-            nonlocal before
             judge(step)
-            self._efforts[step.call.name] += bench.effort - before
-            before = bench.effort
-            if step.broken or judge.calls >= most_calls or time.time() > deadline:
+            self._efforts[step.call.name] += step.effort
+            if Feat("runaway", step.call.name) in judge.corpus:
+                self._bench.runaways.add(step.call.name)
+            has_finding = step.broken and any(feat.kind == "broken" for feat in judge.new)
+            if has_finding or judge.calls >= most_calls or time.time() > deadline:
                 raise _Spent
 
-        bench.on_step = on_step
+        self._bench.on_step = on_step
         with contextlib.suppress(_Spent):
             while True:
-                self._list(judge.new)
-                judge.new = []
-                self._climb(self._choose())
+                self._agenda.add(judge.new)
+                judge.new.clear()
+                self._take_up(self._agenda.choose())
 
-    # What to take up.
-
-    def _list(self, feats: Sequence[Feat]) -> None:
-        """Of the feats that one sequence holds, it is enough to try one soon."""
-        untried: dict[int, Feat | None] = {}
-        for feat in feats:
-            self._feats[feat.kind].append(feat)
-            if feat.kind in ("branch", "near"):
-                held = id(self._judge.corpus[feat].calls)
-                untried[held] = None if feat in self._tries else untried.get(held, feat)
-        self._untried += filter(None, untried.values())
-
-    def _is_open(self, feat: Feat) -> bool:
-        """Whether it is a comparison that has only ever had one result."""
-        return (
-            feat.kind == "near" and feat._replace(detail=not feat.detail) not in self._judge.corpus
-        )
-
-    def _choose(self) -> Feat | None:
-        if self._untried and self._drawer.chance(0.3):
-            return self._untried.pop()
-        [kind] = self._random.choices(list(_KINDS), list(_KINDS.values()))
-        if not self._feats[kind] or self._drawer.chance(0.03):
-            return None
-        rivals = self._random.choices(self._feats[kind], k=8 if kind == "near" else 3)
-        return min(
-            rivals, key=lambda f: (1 + self._tries.get(f, 0)) / (10 if self._is_open(f) else 1)
-        )
-
-    def _climb(self, feat: Feat | None) -> None:
-        """With no feat, it tries short sequences from the start."""
-        bench, corpus = self._bench, self._judge.corpus
-        if not feat:
-            for _ in range(20):
-                self._extend((), Feat("cheap", ""))
+    def _take_up(self, feat: Feat | None) -> None:
+        self._feat, sequence = feat, self._judge.corpus[feat].calls if feat else ()
+        if feat:
+            self._agenda.tries[feat] = self._agenda.tries.get(feat, 0) + 1
+        if feat and feat.kind != "state":
+            self._climb(feat)
             return
-        first = record = corpus[feat]
-        last_gain, end = bench.effort, bench.effort + _LONGEST_CLIMB
-        moves, weights, gained = list(self._moves), list(self._moves.values()), None
-        self._tries[feat] = self._tries.get(feat, 0) + 1
-        while bench.effort < min(end, last_gain + _patience(record, first)):
+        self._bench.known = sequence
+        for _ in range(_WANDERS):
+            self._extend(sequence)
+
+    def _climb(self, feat: Feat) -> None:
+        """A move that has raised the feat's score is likely to be made again."""
+        bench, corpus = self._bench, self._judge.corpus
+        moves, weights = list(self._moves), list(self._moves.values())
+        patience = _PATIENCE + 3 * len(corpus[feat].calls)
+        end, latest, gainful = bench.effort + patience, bench.effort + _LONGEST_CLIMB, None
+        while bench.effort < min(end, latest):
             bench.effort += 1  # A move may find nothing to run.
             [move] = self._random.choices(moves, weights)
-            move = gained if gained and self._drawer.chance(0.6) else move
-            move(record.calls, feat)
-            if corpus[feat].score > record.score:
-                gained, last_gain = move, bench.effort
-                self._tries[feat] = 0  # While it gains, it stays first in line.
-            record = corpus[feat]
+            if gainful and self._drawer.chance(0.6):
+                move = gainful
+            score, sequence = corpus[feat]
+            bench.known = sequence[:-1]
+            move(sequence)
+            if corpus[feat].score > score:
+                gainful, end = move, bench.effort + 2 * (_PATIENCE + 3 * len(corpus[feat].calls))
+                self._agenda.tries[feat] = 0  # While it gains, it stays first in line.
 
     # New calls.
 
-    def _entry(self, sequence: Calls) -> Entry:
+    def _entry(self, sent: Sequence[Call]) -> Entry:
         """Often one near to those before. Each function gets a like share of the time."""
         entries = self._entries
-        if sequence and self._drawer.chance(0.75):
-            near = sequence[-1] if self._drawer.chance(0.6) else self._random.choice(sequence)
+        if sent and self._drawer.chance(0.75):
+            near = sent[-1] if self._drawer.chance(0.6) else self._random.choice(sent)
             entries = self._by_module.get(near.function.module, entries)
         first, second = self._random.choices(entries, k=2)
         return second if self._efforts[first.name] > 4 * self._efforts[second.name] else first
@@ -137,17 +119,61 @@ class Search:
     def _new_call(self, sequence: Calls) -> Call:
         sent = [call for call in sequence if not call.is_wait]
         if sent and self._drawer.chance(0.15):
-            again = (self._random.choice(sent),)
-            return (self._drawer.mutated(again, 0) if self._drawer.chance(0.5) else again)[0]
-        return self._drawer.call(self._entry(tuple(sent)))
+            call = self._random.choice(sent)
+            return self._drawer.mutated(call) if self._drawer.chance(0.5) else call
+        return self._drawer.call(self._entry(sent))
+
+    def _period(self, sequence: Calls) -> int:
+        """How many of the last steps may be a cycle: often all since the same function's call."""
+        last = sequence[-1].function
+        returns = [n for n in range(1, len(sequence)) if sequence[-1 - n].function == last]
+        if returns and self._drawer.chance(0.6):
+            return self._random.choice((returns[0], returns[0], *returns[1:3]))
+        return min(self._random.choice((1, 1, 1, 2, 2, 3, 4, 6)), len(sequence))
+
+    # Comparisons.
+
+    def _turn(self, step: Step, position: int | None = None) -> None:
+        """Turn one comparison, and then some of those that this lets the call reach."""
+        if position is None:
+            position = self._comparison_to_turn(step, 0)
+        for _ in range(_CHAIN):
+            if position is None or not (turned := self._solver.flip(step, position)):
+                return
+            step, position = turned, self._comparison_to_turn(turned, position + 1)
+
+    def _comparison_to_turn(self, step: Step, start: int) -> int | None:
+        """The one just before a failure, or one that was never turned, or any."""
+        if len(step.comparisons) <= start:
+            return None
+        if step.succeeded and start and self._drawer.chance(0.25):
+            return None
+        if not step.succeeded and self._drawer.chance(0.7):
+            return len(step.comparisons) - 1
+        positions = _positions(step, start)
+        unturned = [n for feat, n in positions.items() if self._agenda.is_open(feat)]
+        is_new = unturned and self._drawer.chance(0.5)
+        return self._random.choice(unturned if is_new else list(positions.values()))
+
+    def _imitate(self, model: Step, call: Call) -> Step:
+        """Add a call, with what it takes for its comparisons to go as those of the model did."""
+        step = self._bench.add(call)
+        for _ in range(_CHAIN):
+            position = solving.first_difference(step.comparisons, model.comparisons)
+            if position is None:
+                break
+            if not (turned := self._solver.flip(step, position)):
+                return self._bench.run(step.calls) if step.succeeded else step
+            step = turned
+        return step
 
     # Moves.
 
-    def _extend(self, sequence: Calls, feat: Feat) -> None:
+    def _extend(self, sequence: Calls) -> None:
         bench, drawer = self._bench, self._drawer
         bench.go_to(sequence)
         going_on = 0.92 if drawer.chance(0.05) else 0.55
-        while len(bench.steps) < self._depth + 8:
+        while self._judge.has_room(bench.calls):
             if drawer.chance(0.1):
                 bench.add(drawer.wait())
             step = bench.add(self._new_call(bench.calls))
@@ -156,59 +182,58 @@ class Search:
             if not drawer.chance(going_on):
                 return
 
-    def _turn(self, step: Step, position: int | None = None) -> None:
-        """Turn one comparison, and then some of those that this lets the call reach."""
-        after = 0
-        for _ in range(_CHAIN):
-            if position is None:
-                position = self._comparison_to_turn(step, after)
-            turned = position is not None and self._solver.flip(step, position)
-            if position is None or not turned:
-                return
-            step, after, position = turned, position + 1, None
-
-    def _comparison_to_turn(self, step: Step, after: int) -> int | None:
-        """One that was never turned, or the one just before a failure, or any."""
-        positions = solving.flippable(step.comparisons, after)
-        if not positions or (step.succeeded and after and self._drawer.chance(0.25)):
-            return None
-        if not step.succeeded and self._drawer.chance(0.7):
-            return positions[-1]
-        unturned = [n for n in positions if self._is_open(_feat_of(step, n))]
-        return self._random.choice(unturned if unturned and self._drawer.chance(0.5) else positions)
-
-    def _again(self, sequence: Calls, feat: Feat) -> None:
-        """One of the last calls once more, with what it takes for its checks to go as they did."""
+    def _again(self, sequence: Calls) -> None:
+        """The last cycle of steps once more, each made to go as it did."""
         bench, drawer = self._bench, self._drawer
         bench.go_to(sequence)
-        recent = [step for step in bench.steps[-5:] if step.receipt]
-        if not recent or len(bench.steps) >= self._depth:
+        if not bench.steps or not self._judge.has_room(bench.calls):
             return
-        for model in recent[-self._random.choice((1, 1, 1, 2, 3)) :]:
-            again: Calls = (model.call,)
-            step = bench.add((drawer.mutated(again, 0) if drawer.chance(0.4) else again)[0])
-            for _ in range(_CHAIN):
-                position = solving.first_difference(step.comparisons, model.comparisons)
-                if position is None or not (turned := self._solver.flip(step, position)):
-                    break
-                step = turned
+        cycle, moved = bench.steps[-self._period(bench.calls) :], dict[Address, Address]()
+        for model in cycle:
+            call = model.call.following(moved)
+            is_varied = drawer.chance(0.4 / len(cycle))
+            step = self._imitate(model, drawer.mutated(call) if is_varied else call)
+            if not step.succeeded:  # A key of a table, for one, is never compared.
+                step = self._imitate(model, drawer.mutated(call))
+            moved.update(zip(call.objects, step.call.objects, strict=False))
 
-    def _solve(self, sequence: Calls, feat: Feat) -> None:
+    def _repeat(self, sequence: Calls) -> None:
+        """The last cycle of steps, for as long as it succeeds. Its numbers may count on."""
+        bench, drawer = self._bench, self._drawer
+        bench.go_to(sequence)
+        if not bench.steps:
+            return
+        period, counts_on = self._period(bench.calls), drawer.chance(0.5)
+        for _ in range(self._random.choice((2, 6, 24))):
+            cycle, earlier = bench.calls[-period:], bench.calls[-2 * period : -period]
+            if counts_on:
+                cycle = tuple(map(drawer.counted_on, (*cycle, *earlier)[-period:], cycle))
+            if not self._judge.has_room(bench.calls):
+                return
+            if not all(step.succeeded for step in bench.extend(cycle)):
+                return
+
+    def _solve(self, sequence: Calls) -> None:
+        """Often the comparison that is taken up."""
         step = self._bench.run(sequence)
-        positions = solving.flippable(step.comparisons, 0) if feat.kind == "near" else ()
-        own = [n for n in positions if _feat_of(step, n) == feat]
-        self._turn(step, self._random.choice(own) if own and self._drawer.chance(0.6) else None)
+        own = _positions(step, 0).get(self._feat) if self._feat else None
+        self._turn(step, own if self._drawer.chance(0.6) else None)
 
-    def _change_last(self, sequence: Calls, feat: Feat) -> None:
+    def _change_last(self, sequence: Calls) -> None:
         self._bench.go_to(sequence[:-1])
+        call = sequence[-1]
         for _ in range(self._random.choice((1, 1, 2, 3))):
-            sequence = self._drawer.mutated(sequence, len(sequence) - 1)
-        self._bench.go_to(sequence)
+            call = self._drawer.mutated(call)
+        self._bench.add(call)
 
-    def _change_any(self, sequence: Calls, feat: Feat) -> None:
-        self._bench.go_to(self._drawer.mutated(sequence, self._random.randrange(len(sequence))))
+    def _change_any(self, sequence: Calls) -> None:
+        index = self._random.randrange(len(sequence))
+        before, call, after = sequence[:index], sequence[index], sequence[index + 1 :]
+        self._bench.go_to(before)
+        call = self._new_call(sequence) if self._drawer.chance(0.2) else self._drawer.mutated(call)
+        self._bench.go_to((*before, call, *after))
 
-    def _insert(self, sequence: Calls, feat: Feat) -> None:
+    def _insert(self, sequence: Calls) -> None:
         """Most often just before the last call, which may need what the new one sets up."""
         bench, last = self._bench, len(sequence) - 1
         index = last if self._drawer.chance(0.6) else self._random.randint(0, last)
@@ -219,38 +244,33 @@ class Search:
             copies = self._random.choice((0, 0, 0, 1, 7))
             bench.go_to((*step.calls, *[step.call] * copies, *sequence[index:]))
 
-    def _trim(self, sequence: Calls, feat: Feat) -> None:
+    def _trim(self, sequence: Calls) -> None:
         """Leave out one call, or all of one function, or of one module."""
-        chosen, roll = self._random.choice(sequence), self._random.random()
-        if roll < 0.4:
-            kept = [call for call in sequence[:-1] if call is not chosen]
-        elif roll < 0.8:
-            kept = [call for call in sequence[:-1] if call.name != chosen.name]
-        else:
-            kept = [c for c in sequence[:-1] if c.function.module != chosen.function.module]
-        if len(kept) + 1 < len(sequence):
+        index, before = self._random.randrange(len(sequence)), sequence[:-1]
+        function = sequence[index].function
+        match self._drawer.pick(call=2, function=2, module=1):
+            case "call":
+                kept = [*before[:index], *before[index + 1 :]]
+            case "function":
+                kept = [call for call in before if call.function != function]
+            case _:
+                kept = [call for call in before if call.function.module != function.module]
+        if len(kept) < len(before):
             self._bench.go_to((*kept, sequence[-1]))
 
-    def _repeat(self, sequence: Calls, feat: Feat) -> None:
-        """The last few steps, for as long as they succeed."""
-        bench, length = self._bench, self._random.choice((1, 1, 2, 2, 3, 4))
-        bench.go_to(sequence)
-        for call in sequence[-length:] * self._random.choice((2, 6, 24)):
-            if len(bench.steps) >= self._depth or not bench.add(call).succeeded:
-                return
+    def _level(self, sequence: Calls) -> None:
+        """What did well in one call may do well in all of that function."""
+        self._bench.go_to(with_arguments_of(self._random.choice(sequence), sequence))
 
-    def _splice(self, sequence: Calls, feat: Feat) -> None:
-        feats = self._feats[self._random.choice(("cheap", "branch"))]
-        other = self._judge.corpus[self._random.choice(feats)].calls if feats else ()
-        if calls.count(other) and len(other) + len(sequence) <= self._depth:
-            before = sequence[:-1] if self._drawer.chance(0.5) else sequence
-            self._bench.go_to((*before, *other, sequence[-1]))
+    def _splice(self, sequence: Calls) -> None:
+        """Another feat's sequence, and then the last call."""
+        other = self._agenda.any_of(self._random.choice(("cheap", "branch", "peak")))
+        before = sequence[:-1] if self._drawer.chance(0.5) else sequence
+        if other and self._judge.has_room(joined := before + self._judge.corpus[other].calls):
+            self._bench.go_to((*joined, sequence[-1]))
 
 
-def _patience(record: Record, first: Record) -> int:
-    return (_PATIENCE + 3 * len(record.calls)) * (2 if record.score > first.score else 1)
-
-
-def _feat_of(step: Step, position: int) -> Feat:
-    comparison, left, right = step.comparisons[position]
-    return near_feat(comparison, solving.result(comparison.operator, left, right))
+def _positions(step: Step, start: int) -> dict[Feat, int]:
+    """From `start` on, where each comparison last had each result."""
+    numbered = enumerate(step.comparisons[start:], start)
+    return {near_feat(compared): position for position, compared in numbered}

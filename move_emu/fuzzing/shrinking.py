@@ -1,29 +1,21 @@
 """Makes a sequence short and its values simple, while its last step does what it did."""
 
+import collections
 import itertools
+import math
 from collections.abc import Callable, Iterator
 
 from move_emu.fuzzing import parts
 from move_emu.fuzzing.bench import Bench, Step
-from move_emu.fuzzing.calls import Calls, Knob, replaced
+from move_emu.fuzzing.calls import Calls, Knob, replaced, with_arguments_of
 from move_emu.move import bcs
 from move_emu.move.structs import StructType
-from move_emu.move.types import BOOL, Integer
+from move_emu.move.types import ADDRESS, BOOL, Integer
 
-_FEW = 16
+_FEW = 28
 """The most calls among which every pair is tried."""
-
-
-def _without_calls(calls: Calls) -> Iterator[Calls]:
-    for name in dict.fromkeys(call.name for call in calls):
-        yield (*(call for call in calls[:-1] if call.name != name), calls[-1])
-    size = len(calls) // 2
-    while size:
-        for start in reversed(range(0, len(calls), size)):
-            yield calls[:start] + calls[start + size :]
-        size //= 2
-    for one, other in itertools.combinations(range(len(calls)) if len(calls) <= _FEW else (), 2):
-        yield replaced(replaced(calls, other), one)
+_CYCLE = 6
+"""A run of up to this many calls is tried at every place, as it may end where it began."""
 
 
 def _rounded(number: int) -> Iterator[int]:
@@ -34,60 +26,92 @@ def _rounded(number: int) -> Iterator[int]:
             yield from (number // unit * unit, (number // unit + 1) * unit)
 
 
+def _with_number(calls: Calls, knob: Knob, number: int) -> Calls:
+    assert isinstance(knob.part.kind, Integer)
+    return knob.turned(calls, parts.nearest(knob.part.kind, number))
+
+
 class Shrinker:
     def __init__(self, bench: Bench, calls: Calls, wanted: Callable[[Step], bool], effort: int):
         self.calls = calls
         self._bench, self._wanted = bench, wanted
+        self._refused: set[Calls] = set()
         self._last_effort = bench.effort + effort
 
     def _accepts(self, calls: Calls) -> bool:
         """Take these calls, or the first of them, if they still do what is wanted."""
         bench = self._bench
-        if not calls or calls == self.calls or bench.effort > self._last_effort:
+        if not calls or calls == self.calls or calls in self._refused:
+            return False
+        if bench.effort > self._last_effort:
             return False
         last = bench.run(calls)
         found = next((step for step in (*bench.steps, last) if self._wanted(step)), None)
         if not found or found.calls == self.calls:
+            self._refused.add(calls)
             return False
         self.calls = found.calls
         return True
 
     def drop_calls(self) -> None:
-        while any(map(self._accepts, _without_calls(self.calls))):
-            pass
+        """All of one function, and then ever shorter runs."""
+        for name in dict.fromkeys(call.name for call in self.calls):
+            *before, last = self.calls
+            self._accepts((*(call for call in before if call.name != name), last))
+        size = len(self.calls) // 2
+        while size:
+            for start in reversed(range(0, len(self.calls), size if size > _CYCLE else 1)):
+                self._accepts(self.calls[:start] + self.calls[start + size :])
+            size = max(size // 2, _CYCLE) if size > _CYCLE else size - 1
 
-    def _merge_numbers(self) -> None:
-        """Two calls of one function may be one with the sum, as two deposits are."""
-        while any(map(self._accepts, self._merged(self.calls))):
-            self.drop_calls()
+    def _without_pairs(self, calls: Calls) -> Iterator[Calls]:
+        """One call may undo another."""
+        for one, other in itertools.combinations(range(len(calls) if len(calls) <= _FEW else 0), 2):
+            yield replaced(replaced(calls, other), one)
+
+    def _numbers(self, calls: Calls, index: int) -> dict[str, Knob]:
+        """The arguments of one call that are integers, by name."""
+        names = list(self._bench.target.parameters(calls[index].function))
+        knobs = self._bench.target.knobs(calls, index)
+        return {
+            names[knob.argument]: knob
+            for knob in knobs
+            if knob.part.is_whole and isinstance(knob.part.kind, Integer)
+        }
 
     def _merged(self, calls: Calls) -> Iterator[Calls]:
-        for one, other in itertools.permutations(
-            range(len(calls)) if len(calls) <= _FEW else (), 2
-        ):
-            if calls[one].function == calls[other].function:
-                knobs = (self._bench.target.knobs(calls, index) for index in (one, other))
-                for kept, dropped in zip(*knobs, strict=False):
-                    kind = kept.part.kind
-                    if isinstance(kind, Integer) and dropped.part.kind is kind:
-                        total = kind.decode(kept.read(calls)) + kind.decode(dropped.read(calls))
-                        yield replaced(kept.turned(calls, parts.nearest(kind, total)), other)
+        """A call and the next of its function may be one with a sum, as two deposits are."""
+        for one, call in enumerate(calls):
+            later = [n for n in range(one + 1, len(calls)) if calls[n].function == call.function]
+            for kept, dropped in ((one, later[0]), (later[0], one)) if later else ():
+                numbers = self._numbers(calls, dropped)
+                for name, knob in self._numbers(calls, kept).items():
+                    total = knob.number(calls) + numbers[name].number(calls)
+                    yield replaced(_with_number(calls, knob, total), dropped)
+
+    def _renumbered(self, calls: Calls) -> Iterator[Calls]:
+        """Where calls take IDs from a counter, those after one that is dropped get lower IDs."""
+        for index, call in enumerate(calls):
+            alike = [n for n, each in enumerate(calls) if each.function == call.function]
+            rank, by_name = alike.index(index), collections.defaultdict(list)
+            for later in range(index + 1, len(calls)):
+                for name, knob in self._numbers(calls, later).items():
+                    if rank < knob.number(calls) <= len(alike):
+                        by_name[name].append(knob)
+            for knobs in by_name.values():
+                lowered = calls
+                for knob in knobs:
+                    lowered = _with_number(lowered, knob, knob.number(calls) - 1)
+                yield replaced(lowered, index)
 
     def _make_alike(self) -> None:
         """All calls of a function may do with the arguments of one, and with one sender."""
-        for model in dict.fromkeys(self.calls) if len(self.calls) > _FEW // 2 else ():
-            if model not in self.calls:
-                continue
-            alike = (
-                call._replace(arguments=model.arguments)
-                if call.function == model.function
-                else call
-                for call in self.calls
-            )
-            self._accepts(tuple(alike))
+        for model in dict.fromkeys(self.calls):
+            if model in self.calls:
+                self._accepts(with_arguments_of(model, self.calls))
         first = next(iter(self._bench.target.senders))
         for index in range(len(self.calls)):
-            if self.calls[index:] and len(self.calls[index].senders) == 1:
+            if index < len(self.calls) and len(self.calls[index].senders) == 1:
                 self._accepts(replaced(self.calls, index, self.calls[index].sent_by(first)))
 
     def _rename_senders(self) -> None:
@@ -103,13 +127,12 @@ class Shrinker:
             )
             self._accepts(tuple(renamed))
 
-    def _lower(self, knob: Knob, kind: Integer) -> None:
+    def _lower(self, knob: Knob) -> None:
         """Halve the way to zero, and then take a round number near to what is left."""
-        calls = self.calls
-        start = kind.decode(knob.read(calls))
+        calls, start = self.calls, knob.number(self.calls)
 
         def accepts(number: int) -> bool:
-            return self._accepts(knob.turned(calls, parts.nearest(kind, number)))
+            return self._accepts(_with_number(calls, knob, number))
 
         if any(accepts(n) for n in (0, 1, 2, 10, 100) if n < abs(start)) or abs(start) <= 10:
             return
@@ -121,17 +144,28 @@ class Shrinker:
             low, high = (low, middle) if accepts(middle) else (middle, high)
         any(accepts(n) for n in _rounded(high) if abs(n) <= abs(start))
 
+    def _thin(self, knob: Knob) -> None:
+        """Take ever shorter runs of elements out of a list."""
+        calls = self.calls
+        held = parts.elements(knob.part.kind, knob.read(calls))
+        size = len(held)
+        while size:
+            for start in reversed(range(0, len(held), size)):
+                rest = held[:start] + held[start + size :]
+                if self._accepts(knob.turned(calls, bcs.sequence(rest))):
+                    held = rest
+            size //= 2
+
     def _simplify(self, knob: Knob) -> None:
-        kind, calls = knob.part.kind, self.calls
+        kind, calls, accounts = knob.part.kind, self.calls, self._bench.target.senders.values()
         if isinstance(kind, Integer):
-            self._lower(knob, kind)
+            self._lower(knob)
         elif kind is BOOL or (isinstance(kind, StructType) and kind.is_option):
             self._accepts(knob.turned(calls, b"\0"))
         elif parts.is_list(kind):
-            held = parts.elements(kind, knob.read(calls))
-            halves = held[:0], held[:1], held[: len(held) // 2], held[len(held) // 2 :]
-            shorter = *halves, *(held[:n] + held[n + 1 :] for n in range(len(held)))
-            any(self._accepts(knob.turned(calls, bcs.sequence(each))) for each in shorter)
+            self._thin(knob)
+        elif kind is ADDRESS and knob.read(calls) not in accounts:
+            any(self._accepts(knob.turned(calls, account)) for account in accounts)
 
     def _simplify_values(self) -> None:
         """A change may drop calls and move parts, so both are looked up again after each."""
@@ -142,13 +176,25 @@ class Shrinker:
                     break
                 self._simplify(knobs[-1 - done])
 
+    def _shorten(self) -> None:
+        """The dearer ways wait until dropping calls does no more."""
+        length = math.inf
+        while len(self.calls) < length:
+            length = len(self.calls)
+            self.drop_calls()
+            if len(self.calls) == length:
+                self._rename_senders()
+                self._make_alike()
+                for way in self._merged, self._renumbered, self._without_pairs:
+                    while any(map(self._accepts, way(self.calls))):
+                        pass
+
     def shrink(self) -> Calls:
+        """Values are lowered last, as a large one may let a call go."""
         seen = set()
+        self._shorten()
         while self.calls not in seen:
             seen.add(self.calls)
-            self.drop_calls()
-            self._merge_numbers()
-            self._rename_senders()
-            self._make_alike()
             self._simplify_values()
+            self.drop_calls()
         return self.calls

@@ -1,13 +1,13 @@
 """Turns a comparison the other way, by changing the argument that one of its sides depends on."""
 
-import collections
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from move_emu.fuzzing import calls, parts
-from move_emu.fuzzing.bench import Bench, Compared, Step
+from move_emu.fuzzing.bench import Bench, Step
 from move_emu.fuzzing.calls import Calls, Knob
 from move_emu.fuzzing.drawing import LONGEST_LIST, Drawer
+from move_emu.fuzzing.watching import Compared
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.types import Integer
@@ -18,17 +18,20 @@ _GAP_WHEN_FALSE = {"<": 0, "<=": 1, ">": 0, ">=": -1, "==": 1, "!=": 0}
 _TRIES = 3
 """How many arguments are tried for one comparison."""
 _PROBES = 40
+"""The most values that are tried for one argument."""
 _YEAR = 365 * 86_400
 
 
-def result(operator: str, left: Any, right: Any) -> bool:
+def result(compared: Compared) -> bool:
+    comparison, left, right = compared
     if left == right:
-        return operator in ("==", "<=", ">=")
-    return operator in (("!=", "<", "<=") if left < right else ("!=", ">", ">="))
+        return comparison.operator in ("==", "<=", ">=")
+    return comparison.operator in (("!=", "<", "<=") if left < right else ("!=", ">", ">="))
 
 
-def distance(left: Any, right: Any) -> int:
-    """How far two sides are from being equal."""
+def distance(compared: Compared) -> int:
+    """How far its two sides are from being equal."""
+    _, left, right = compared
     if isinstance(left, int):
         return int(abs(left - right))
     if isinstance(left, Address):
@@ -36,18 +39,12 @@ def distance(left: Any, right: Any) -> int:
     return abs(len(left) - len(right)) + sum(a != b for a, b in zip(left, right, strict=False))
 
 
-def flippable(comparisons: list[Compared], after: int) -> list[int]:
-    """The positions of the first few comparisons from `after` on, and of the last few."""
-    positions = range(after, len(comparisons))
-    return [*positions[:6], *positions[6:][-6:]]
-
-
-def first_difference(ours: list[Compared], model: list[Compared]) -> int | None:
+def first_difference(ours: Sequence[Compared], model: Sequence[Compared]) -> int | None:
     """Where the same comparison first has another result, if the two get there alike."""
     for position, (one, other) in enumerate(zip(ours, model, strict=False)):
         if one[0] != other[0]:
             break
-        if result(one[0].operator, *one[1:]) != result(one[0].operator, *other[1:]):
+        if result(one) != result(other):
             return position
     return None
 
@@ -66,7 +63,7 @@ class _Aim(NamedTuple):
 
     @property
     def wanted(self) -> bool:
-        return not result(self.compared[0].operator, *self.compared[1:])
+        return not result(self.compared)
 
     def sides(self, step: Step) -> tuple[Any, Any] | None:
         """Those of the same run of the same comparison in another step, if it got there."""
@@ -77,7 +74,7 @@ class _Aim(NamedTuple):
 
     def is_met(self, step: Step) -> bool:
         sides = self.sides(step)
-        return sides is not None and result(self.compared[0].operator, *sides) == self.wanted
+        return sides is not None and result((self.compared[0], *sides)) == self.wanted
 
     def miss(self, left: int, right: int) -> int:
         operator = self.compared[0].operator
@@ -103,10 +100,6 @@ def _next_guess(misses: dict[int, int], halves: bool) -> int | None:
         return (best + other) // 2
     change = -misses[best] * (other - best) // (misses[other] - misses[best])
     return best + (change or 1)
-
-
-def _value(knob: Knob, sequence: Calls) -> int:
-    return parts.number(knob.part.kind, knob.read(sequence)) or 0
 
 
 class Solver:
@@ -139,10 +132,14 @@ class Solver:
             yield from map(self._bench.run, self._copies(sequence, knobs, left, right))
             return
         yield from map(self._bench.run, self._waits(sequence, left, right))
-        knobs = [k for k in knobs if isinstance(k.part.kind, Integer) or parts.is_list(k.part.kind)]
-        knobs.sort(key=lambda knob: _value(knob, sequence) not in (left, right))
+        knobs = [knob for knob in knobs if parts.has_size(knob.part.kind)]
+        knobs.sort(key=lambda knob: knob.number(sequence) not in (left, right))
         for knob in knobs[:_TRIES]:
-            yield from self._approach(aim, knob)
+            yield from self._approach(aim, sequence, knob)
+        if self._drawer.chance(0.3):  # A side may be a span of time, or what has accrued in one.
+            waited = (*sequence[:-1], calls.wait(0), sequence[-1])
+            [seconds] = self._target.knobs(waited, len(sequence) - 1)
+            yield from self._approach(aim, waited, seconds)
 
     def _copies(self, sequence: Calls, knobs: list[Knob], left: Any, right: Any) -> Iterator[Calls]:
         """Where the sender or an argument is one side, it becomes the other, or stops being it."""
@@ -167,47 +164,40 @@ class Solver:
                 for extra in 0, 1:
                     yield (*sequence[:-1], calls.wait(seconds + extra), sequence[-1])
 
-    def _try(self, sequence: Calls, knob: Knob, number: int) -> Step:
-        """With that number in the knob, or for a list, with that length."""
-        kind = knob.part.kind
-        if isinstance(kind, Integer):
-            return self._bench.run(knob.turned(sequence, parts.nearest(kind, number)))
-        resized = self._drawer.resized(kind, knob.read(sequence), number)
-        return self._bench.run(knob.turned(sequence, resized))
-
-    def _mended(self, aim: _Aim, knob: Knob, guess: int, step: Step) -> tuple[int, Step]:
-        """The guess fails an earlier check, as of a multiple or a range. One nearby may pass."""
+    def _probe(self, aim: _Aim, sequence: Calls, knob: Knob, guess: int) -> tuple[int, Step]:
+        """If the guess fails an earlier check, as of a multiple or a range, one nearby may pass."""
+        step = self._bench.run(self._drawer.sized(sequence, knob, guess))
         position = first_difference(step.comparisons, aim.step.comparisons)
-        if position is not None and isinstance(step.comparisons[position][1], int):
-            miss = _Aim(step, position).miss(*step.comparisons[position][1:])
+        if aim.sides(step) or position is None:
+            return guess, step
+        _, left, right = step.comparisons[position]
+        if isinstance(left, int):
+            miss = _Aim(step, position).miss(left, right)
             for nearby in guess - miss, guess + miss:
-                if aim.sides(tried := self._try(aim.step.calls, knob, nearby)):
+                if aim.sides(tried := self._bench.run(self._drawer.sized(sequence, knob, nearby))):
                     return nearby, tried
         return guess, step
 
-    def _approach(self, aim: _Aim, knob: Knob) -> Iterator[Step]:
-        """Take the miss for a function of one number, and look for where that is zero.
-
-        The first guesses suit a sum, a difference and an exclusive or, and then a quotient.
-        """
-        sequence, (_, left, right), kind = aim.step.calls, aim.compared, knob.part.kind
-        start, miss = _value(knob, sequence), aim.miss(left, right)
+    def _approach(self, aim: _Aim, sequence: Calls, knob: Knob) -> Iterator[Step]:
+        """Take the miss for a function of one number, and look for where that is zero."""
+        (_, left, right), kind = aim.compared, knob.part.kind
+        start, miss = knob.number(sequence), aim.miss(left, right)
         allowed = kind.values if isinstance(kind, Integer) else range(LONGEST_LIST + 1)
-        guesses = collections.deque([start - miss, start + miss, start ^ left ^ right, start // 2])
+        # These suit a sum, a difference and an exclusive or, and then a quotient.
+        openings = start - miss, start + miss, start ^ left ^ right, start // 2
         misses, tried = {start: miss}, {start}
         for probe in range(_PROBES):
-            guess = guesses.popleft() if guesses else _next_guess(misses, halves=probe % 3 == 0)
+            is_opening = probe < len(openings)
+            guess = openings[probe] if is_opening else _next_guess(misses, halves=probe % 3 == 0)
             if guess is None:
                 return
             guess = min(max(guess, allowed.start), allowed.stop - 1)
             if guess in tried:
-                if probe < 4:
+                if is_opening:
                     continue
                 return
             tried.add(guess)
-            step = self._try(sequence, knob, guess)
-            if not aim.sides(step) and probe >= 3:
-                guess, step = self._mended(aim, knob, guess, step)
+            guess, step = self._probe(aim, sequence, knob, guess)
             yield step
             if sides := aim.sides(step):
                 misses[guess] = aim.miss(*sides)

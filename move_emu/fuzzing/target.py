@@ -13,11 +13,14 @@ from move_emu.fuzzing import parts
 from move_emu.fuzzing.calls import WAIT, Call, Calls, Knob
 from move_emu.move.tags import TypeTag
 from move_emu.move.types import INTEGERS, Integer, Type
+from move_emu.vm.invocation import Encoded
 from move_emu.vm.modules import FunctionInfo, ModuleInfo
 from move_emu.vm.program import FRAMEWORK
 
 INVARIANT = "invariant_"
 USERS = "ace", "bee", "cad"
+SPARES = "dan", "eva"
+"""They send less often. Most flaws need few accounts, and more would hide them."""
 DEPLOYER = "publisher"
 Check = Callable[[Any], object]
 """An invariant in Python. It is broken if it returns False or raises an AssertionError."""
@@ -116,6 +119,18 @@ class Target:
             raise InputError("there is no entry function to call.")
         return chosen
 
+    @functools.cached_property
+    def views(self) -> list[TypeTag]:
+        """Those whose results may be wanted as arguments."""
+        return [
+            tag
+            for tag, info in _functions(self.modules)
+            if info.is_view
+            and not info.type_parameters
+            and info.returns != ("bool",)
+            and not any("signer" in kind or "|" in kind for kind in info.parameters)
+        ]
+
     def without_privilege(self, sender: str) -> str:
         """The same account, or another if it is the one that deployed the package."""
         homes = {module.address for module in self.modules}
@@ -124,17 +139,20 @@ class Target:
     # Types and constants.
 
     @functools.cached_property
-    def _types(self) -> list[TypeTag]:
-        """Coins first, as they are the likeliest to be meant."""
-        held = (slot.key.name for slot in self.chain.state.slots.values() if slot.value is not None)
-        coins = [t.arguments[0] for t in held if isinstance(t, TypeTag) and _is_coin_info(t)]
-        own = [
+    def own_types(self) -> list[TypeTag]:
+        return [
             TypeTag(name, (), module.address, module.name)
             for module in self.modules
             for name, struct in module.structs.items()
             if not struct.type_parameters and not struct.is_event
         ]
-        return list(dict.fromkeys([APT, *sorted(coins, key=str), *_PLAIN_TYPES, *own]))
+
+    @functools.cached_property
+    def _types(self) -> list[TypeTag]:
+        """Coins first, as they are the likeliest to be meant."""
+        held = (slot.key.name for slot in self.chain.state.slots.values() if slot.value is not None)
+        coins = [t.arguments[0] for t in held if isinstance(t, TypeTag) and _is_coin_info(t)]
+        return list(dict.fromkeys([APT, *sorted(coins, key=str), *_PLAIN_TYPES, *self.own_types]))
 
     def type_choices(self, entry: Entry) -> list[list[TypeTag]]:
         """For each type parameter, the types that have the abilities which it asks for."""
@@ -144,7 +162,7 @@ class Target:
         ]
 
     @functools.cached_property
-    def constants(self) -> list[tuple[Type, bytes]]:
+    def constants(self) -> list[Encoded]:
         """The numbers, addresses and texts in the package's code."""
         literals = map(self.chain.program.literals, self.modules)
         return list(dict.fromkeys(itertools.chain.from_iterable(literals)))
@@ -156,6 +174,9 @@ class Target:
             return {"seconds": INTEGERS[64]}
         return self.chain.signature(function).parameters
 
+    def arguments(self, call: Call) -> list[Encoded]:
+        return list(zip(self.parameters(call.function).values(), call.arguments, strict=True))
+
     def admits(self, call: Call) -> bool:
         """Whether a call from an earlier run can be sent to this code, under these choices."""
         named = call.function._replace(arguments=())
@@ -163,9 +184,7 @@ class Target:
         if not call.is_wait and not (is_listed and self.senders.keys() >= set(call.senders)):
             return False
         try:
-            for kind, data in zip(
-                self.parameters(call.function).values(), call.arguments, strict=True
-            ):
+            for kind, data in self.arguments(call):
                 kind.decode(data)
         except ValueError:
             return False
@@ -173,11 +192,9 @@ class Target:
 
     def knobs(self, calls: Calls, index: int) -> list[Knob]:
         """Every part of the arguments of one call."""
-        call = calls[index]
-        pairs = zip(self.parameters(call.function).values(), call.arguments, strict=True)
         return [
             Knob(index, position, part)
-            for position, (kind, data) in enumerate(pairs)
+            for position, (kind, data) in enumerate(self.arguments(calls[index]))
             for part in parts.parts(kind, data, with_bytes=True)
         ]
 

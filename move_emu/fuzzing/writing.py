@@ -81,9 +81,8 @@ class _Writer:
     def statements(self, step: Step) -> Iterator[str]:
         call = step.call
         if not step.receipt:
-            seconds = int.from_bytes(call.arguments[0], "little")
-            unit, size = next(pair for pair in _UNITS if not seconds % pair[1])
-            yield f"advance {seconds // size:_} {unit}"
+            unit, size = next((unit, size) for unit, size in _UNITS if not call.seconds % size)
+            yield f"advance {call.seconds // size:_} {unit}"
             return
         pairs = zip(self._target.parameters(call.function).items(), call.arguments, strict=True)
         arguments = [

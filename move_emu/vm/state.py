@@ -162,7 +162,7 @@ class State:
     def drop_absent(self, after: int) -> None:
         """Forget the empty slots but for the first so many. The journal must name none of them."""
         for index, slot in list(itertools.islice(self.slots.items(), after, None)):
-            if (slot.group or slot).size == ABSENT and not self.source:
+            if (slot.group or slot).size == ABSENT:
                 del self.slots[index]
 
     def note_code_edit(self) -> None:

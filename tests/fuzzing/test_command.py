@@ -44,7 +44,7 @@ def test_workers_and_an_invariant_that_only_a_build_for_tests_has():
     [finding] = fuzz(SNARES, *options, jobs=2)["findings"]
     assert (finding["invariant"], finding["calls"]) == ("invariants::invariant_not_robbed", 3)
     failed = move_emu("run", finding["scenario"])
-    assert (failed.status, "expect result" in failed.out) == (1, True), failed.err
+    assert (failed.status, "invariant_not_robbed" in failed.out) == (1, True), failed.out
 
 
 def test_it_makes_assets_and_waits_for_the_package_to_be_set_up():

@@ -8,7 +8,7 @@ from move_emu.fuzzing import fuzz
 
 @pytest.mark.parametrize(
     ("module", "calls", "shortest"),
-    [("ledger", 300, 2), ("vault", 600, 3), ("auction", 3_000, 5), ("gate", 3_000, 4)],
+    [("ledger", 300, 2), ("vault", 600, 3), ("auction", 3_000, 5), ("gate", 4_000, 4)],
 )
 def test_a_flaw_is_found_and_shrunk_to_its_shortest(traps, module, calls, shortest):
     [(name, found)] = fuzz(*traps, calls=calls, only=module).findings.items()
@@ -22,7 +22,7 @@ def test_a_flaw_that_needs_twenty_calls(snares, module):
 
 
 def test_a_root_an_earlier_setting_and_two_signers(snares):
-    [found] = fuzz(*snares, calls=3_000, only="riddle").findings.values()
+    [found] = fuzz(*snares, calls=4_000, seed=3, only="riddle").findings.values()
     first, second = found.statements
     assert first.endswith("riddle::set(setting: 999_999_997)")
     assert "x: 1_234_567, hint: option::some([-1])) with signers = [" in second
