@@ -244,7 +244,7 @@ def event_names(receipt: Receipt, names: Names = _NO_NAMES) -> list[str]:
 
 def stack_lines(result: Receipt | ViewResult) -> list[str]:
     """Never wrapped, so that a terminal can follow each `file:line`."""
-    return [printable(line.expandtabs(4)) for line in result.failure_text().split("\n") if line]
+    return [line for line in result.failure_text().split("\n") if line]
 
 
 def place_text(result: Receipt | ViewResult) -> str:

@@ -6,8 +6,9 @@ from move_emu.display.tracing import SCREEN, WIDTH
 from move_emu.errors import InputError
 from move_emu.traces import documents, text
 from move_emu.traces.items import Items
-from move_emu.traces.recording import Recorder, Tree, add_ported
+from move_emu.traces.recorders import Recorder, add_ported
 from move_emu.traces.subjects import Subject
+from move_emu.traces.tree import Tree
 from move_emu.vm.receipt import Receipt, ViewResult
 
 
@@ -44,13 +45,3 @@ def trace(
         if event.name != "FeeStatement":
             tree.emitted(event)
     return Trace(result, tree)
-
-
-def cause(result: Receipt | ViewResult) -> str:
-    """That of its trace, without the work of making one."""
-    return Subject(result, Tree(result)).cause
-
-
-def failure_text(result: Receipt | ViewResult) -> str:
-    """What `result.failure_text()` returns."""
-    return Subject(result, Tree(result)).failure_text

@@ -13,9 +13,9 @@ from move_emu.engines.bytecode import SourceFile
 from move_emu.traces import text
 from move_emu.traces.building import trace
 from move_emu.traces.model import Call, Note, Omitted, Value
-from move_emu.traces.recording import MOST_ENTRIES, Tree
 from move_emu.traces.stepping import MOST_STEPS, Step, Stepper
 from move_emu.traces.subjects import Subject
+from move_emu.traces.tree import MOST_ENTRIES, Tree
 from move_emu.vm.receipt import Receipt, ViewResult
 from move_emu.vm.stack import short_path
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from move_emu.engines.bytecode import SourceFile
 from move_emu.traces.functions import Scope
 from move_emu.traces.model import Call, Keeper, Value
-from move_emu.traces.recording import Recorder, Tree
+from move_emu.traces.recorders import Recorder
+from move_emu.traces.tree import Tree
 from move_emu.vm.observer import Frame
 from move_emu.vm.program import Program
 
@@ -55,7 +56,7 @@ class Stepper(Recorder):
         if not (top := self._stack[-1]):
             return
         call, scope = top
-        if len(self.steps) >= MOST_STEPS // (1 + scope.function.in_framework):
+        if len(self.steps) >= (MOST_STEPS // 2 if scope.function.in_framework else MOST_STEPS):
             self.is_cut = True
             return
         scope.step(offset)

@@ -4,12 +4,12 @@ import functools
 
 from move_emu.traces import changes, failures
 from move_emu.traces.changes import Balance, Change
-from move_emu.traces.failures import FailedFrame
+from move_emu.traces.inquests import FailedFrame, Inquest, investigate
 from move_emu.traces.items import Items
 from move_emu.traces.labels import Labels
 from move_emu.traces.model import Call
-from move_emu.traces.recording import Tree
 from move_emu.traces.spelling import Speller
+from move_emu.traces.tree import Tree
 from move_emu.vm.receipt import Result
 
 
@@ -52,8 +52,8 @@ class Subject:
         return changes.balances(self._items)
 
     @functools.cached_property
-    def _inquest(self) -> failures.Inquest | None:
-        return failures.investigate(self.result, self._speller)
+    def _inquest(self) -> Inquest | None:
+        return investigate(self.result, self._speller)
 
     @property
     def frames(self) -> list[FailedFrame]:

@@ -14,9 +14,9 @@ from move_emu.traces.changes import NOTHING, Balance, Change, Field
 from move_emu.traces.folding import Gap, Row
 from move_emu.traces.labels import short_function, short_types
 from move_emu.traces.model import Call, Note, Omitted
-from move_emu.traces.recording import MOST_ENTRIES
 from move_emu.traces.spelling import Speller
 from move_emu.traces.subjects import Subject
+from move_emu.traces.tree import MOST_ENTRIES
 
 _T = TypeVar("_T")
 _ROOMS = 200, 100, 72, 60

@@ -11,7 +11,7 @@ from compiled import mainnet_code, npm_code
 
 from move_emu import Chain, InputError
 from move_emu.recordings.reading import Recording
-from move_emu.traces import Call, Note, Omitted, model, recording
+from move_emu.traces import Call, Note, Omitted, model, tree
 
 
 def functions(trace):
@@ -96,7 +96,7 @@ def test_a_long_tree_is_folded_and_says_so(chain):
 
 
 def test_past_its_limit_a_trace_counts_what_it_leaves_out(chain, monkeypatch):
-    monkeypatch.setattr(recording, "MOST_ENTRIES", 30)
+    monkeypatch.setattr(tree, "MOST_ENTRIES", 30)
     receipt = chain.submit("ace", "lab::limits::scatter", 10**6, max_gas=300)
     trace = receipt.trace()
     scatter = trace.calls[-1]

@@ -1,5 +1,6 @@
 """A failure shows its values, with no option."""
 
+import attrs
 import builds
 import mapped
 import pytest
@@ -8,9 +9,10 @@ from bare_chain import chain_of
 from compiled import PACKAGES
 
 from move_emu import Failure, UnsupportedError
+from move_emu.engines.bytecode.sources import frames
 from move_emu.profiles import profile
-from move_emu.traces.recording import Tree
 from move_emu.traces.stepping import Stepper
+from move_emu.traces.tree import Tree
 
 MOST = 2**64 - 1
 
@@ -75,7 +77,7 @@ def test_a_variable_keeps_its_value_when_the_compiler_uses_its_local_again(chain
     assert data(quote.locals) == {"x": 0, "y": 5, "into": 0, "from": 5, "net": 0}
     chain.replace("pool::pool::reserves", 7, MOST)
     quoted = chain.run_view("pool::pool::quote", "market", True, 10_000)
-    quoted.repeat(stepper := Stepper(quoted.program, Tree(quoted)))
+    quoted.repeat(stepper := Stepper(quoted.program, Tree(quoted, 0)))
     assert data(stepper.steps[-1].variables)["net"] == 9970
 
 
@@ -90,6 +92,15 @@ def test_without_a_map_values_go_by_their_numbers():
     chain = mapped.chain_with(next(PACKAGES.glob("counter/**/counter.mv")).read_bytes())
     text = chain.submit("ace", "counter::counter::raise", 101).failure_text()
     assert "arguments: arg0 = signer(@ace), arg1 = 101" in text
+
+
+def test_a_source_line_cannot_act_on_a_terminal(chain, monkeypatch):
+    located = frames._at
+    line = "abort 1 // \x1b[2J"
+    monkeypatch.setattr(frames, "_at", lambda *given: attrs.evolve(located(*given), text=line))
+    failed = chain.submit("ace", "counter::counter::raise", 101)
+    for text in (str(Failure(failed)), failed.trace().text()):
+        assert r"abort 1 // \x1b[2J" in text
 
 
 def test_a_failure_is_explained_after_the_chain_has_moved_on(chain):

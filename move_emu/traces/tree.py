@@ -1,18 +1,11 @@
-"""Builds the tree of calls: by watching bytecode run, or from the record that ports keep."""
+"""A tree of calls as it grows, within a depth and a limit of size."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from move_emu.display.reports import readable
-from move_emu.gas import calltree
 from move_emu.move.structs import unboxed
-from move_emu.traces.functions import Function, Functions
-from move_emu.traces.items import Items, members
 from move_emu.traces.model import Call, Keeper, Note, Omitted, Value
 from move_emu.vm.events import Event
-from move_emu.vm.observer import Frame, Observer
-from move_emu.vm.program import Program
 from move_emu.vm.receipt import Receipt, ViewResult
 from move_emu.vm.state import Slot
 
@@ -46,9 +39,9 @@ class Tree:
     """Takes calls as they begin and end, and keeps those that were asked for."""
 
     def __init__(
-        self, result: Receipt | ViewResult, depth: int | None = 0, function: str | None = None
+        self, result: Receipt | ViewResult, depth: int | None, function: str | None = None
     ) -> None:
-        self.terms = result, depth, function
+        self._terms = result, depth, function
         self._depth = math.inf if depth is None else depth
         self.function = function
         called = result.transaction.function if isinstance(result, Receipt) else result.function
@@ -63,6 +56,9 @@ class Tree:
         self._entries = 0
         self._stack = [_Open(None if function else self.root, 0, 0)]
 
+    def emptied(self) -> "Tree":
+        return Tree(*self._terms)
+
     @property
     def is_full(self) -> bool:
         return self._entries >= MOST_ENTRIES
@@ -76,16 +72,16 @@ class Tree:
         if not host and f"::{name}".endswith(f"::{self.function}"):
             host, level = self.root, 0
         if not host or (level > self._depth and len(self._stack) > 1):
-            self._stack.append(_Open(host, level, self.gas, False, None, caller.is_past_limit))
+            self._stack.append(_Open(host, level, self.gas, is_past_limit=caller.is_past_limit))
             return None
         if self.is_full:
             (omitted := _omitted(host)).calls += 1
             outermost = None if caller.is_past_limit else omitted
-            self._stack.append(_Open(host, level, self.gas, False, outermost, True))
+            self._stack.append(_Open(host, level, self.gas, omitted=outermost, is_past_limit=True))
             return None
         self._entries += 1
         host.entries.append(call := Call(name))
-        self._stack.append(_Open(call, level, self.gas, True))
+        self._stack.append(_Open(call, level, self.gas, is_host=True))
         return call
 
     def leave(self) -> Call | None:
@@ -108,7 +104,8 @@ class Tree:
         if host and self.is_full:
             _omitted(host).notes += 1
             return None
-        self._entries += bool(host)
+        if host:
+            self._entries += 1
         return host
 
     def note(self, note: Note) -> None:
@@ -137,72 +134,3 @@ class Tree:
         last = host.entries[-1] if host and host.entries else None
         if not (isinstance(last, Note) and last.kind == "write" and last.key == slot.key):
             self.note(Note("write", None, slot.key, self._table_key(slot)))
-
-
-class Recorder(Observer):
-    def __init__(self, program: Program, tree: Tree) -> None:
-        self._functions = Functions(program)
-        self.tree = tree
-
-    def began(self, program: Program) -> None:
-        self.tree = Tree(*self.tree.terms)
-
-    def _enter(self, frame: Frame) -> tuple[Function, Call | None]:
-        function = self._functions.of(frame)
-        if call := self.tree.enter(function.name, function.in_framework):
-            call.type_arguments = frame.type_arguments
-            call.arguments = function.arguments(frame, self.tree.keeper)
-        return function, call
-
-    def called(self, frame: Frame) -> None:
-        self._enter(frame)
-
-    def returned(self, frame: Frame) -> None:
-        if call := self.tree.leave():
-            call.results = list(map(self.tree.keeper.keep, frame.results()))
-
-    def failed(self, frames: Sequence[Frame]) -> None:
-        self.tree.fail()
-
-    def charged(self, gas: int, for_types: bool) -> None:
-        self.tree.gas += gas
-
-    def read(self, slot: Slot, size: int, gas: int, is_io: bool) -> None:
-        self.tree.gas += gas
-        self.tree.read(slot, slot.encode())
-
-    def walked(self, slot: Slot, gas: int) -> None:
-        self.tree.gas += gas
-
-    def loaded(self, module: str, size: int, gas: int) -> None:
-        self.tree.loads += gas
-
-    def wrote(self, slot: Slot) -> None:
-        self.tree.wrote(slot)
-
-    def emitted(self, event: Event) -> None:
-        self.tree.emitted(event)
-
-    def printed(self, line: str) -> None:
-        self.tree.note(Note("print", text=line.removeprefix("[debug] ")))
-
-
-def add_ported(tree: Tree, node: calltree.Node, program: Program, items: Items) -> None:
-    """Ports keep calls, gas and reads, but no values."""
-    is_call = node.kind in ("function", "native")
-    if is_call:
-        name = readable(program, node.name)
-        if call := tree.enter(name, name.startswith("0x1::")):
-            call.type_arguments = node.type_arguments
-    if node.kind == "dependency":
-        tree.loads += node.gas
-    else:
-        tree.gas += node.gas
-    if node.kind == "read":
-        slot = node.item
-        data = items.before.get((slot.group or slot).key)
-        tree.read(slot, members(data).get(slot.key.name) if slot.group else data)
-    for child in node.children:
-        add_ported(tree, child, program, items)
-    if is_call:
-        tree.leave()
