@@ -28,3 +28,8 @@ class Tracing(NamedTuple):
     def text(self, trace: Any, width: int = WIDTH) -> str:
         text: str = trace.text(None if self.is_whole else SCREEN, width)
         return text
+
+    def shown(self, result: Result, width: int = WIDTH) -> str:
+        """Its trace's text, or nothing if a function was picked that it never called."""
+        trace = self.of(result)
+        return self.text(trace, width) if trace.calls or not self.function else ""

@@ -77,9 +77,7 @@ def _missing_dependency(chain: Chain, receipt: Receipt) -> str:
 def _details(receipt: Receipt, tracing: Tracing | None) -> str:
     """Indented, so that nothing in a value can pass for a line of the log."""
     try:
-        trace = tracing and tracing.of(receipt)
-        is_traced = tracing and trace and (trace.calls or not tracing.function)
-        text = tracing.text(trace) if tracing and is_traced else receipt.failure_text()
+        text = (tracing and tracing.shown(receipt)) or receipt.failure_text()
     except InputError as error:  # The transaction itself has run, and its client needs an answer.
         text = f"It cannot be traced: {error}"
     return "".join(f"\n  {reports.printable(line)}" for line in text.split("\n") if line)
@@ -88,11 +86,12 @@ def _details(receipt: Receipt, tracing: Tracing | None) -> str:
 def result(
     chain: Chain, verb: str, receipt: Receipt, caveats: Caveats, tracing: Tracing | None
 ) -> None:
-    """A warning for what the client's answer does not explain, and otherwise information."""
+    """A warning for what the client's answer does not explain, such as a failure's values."""
+    level = logging.WARNING if receipt.stack else logging.INFO
     cause = _lack_of_funds(chain, receipt, verb) or _missing_dependency(chain, receipt)
     if cause or receipt.discarded:
         refusal(verb, receipt.transaction, f"{receipt.outcome}. {cause}".strip())
-    elif log.isEnabledFor(logging.INFO):
+    elif log.isEnabledFor(level):
         call = _call(receipt.transaction)
         new = caveats.new(receipt.caveat)
         caveat = ""
@@ -100,4 +99,4 @@ def result(
             caveat = f" Not exact: {new}." if new else " Not exact."
         outcome = reports.status_text(receipt)
         more = caveat + _details(receipt, tracing)
-        log.info("%s %s: %s, %d gas.%s", verb, call, outcome, receipt.gas_used, more)
+        log.log(level, "%s %s: %s, %d gas.%s", verb, call, outcome, receipt.gas_used, more)

@@ -133,8 +133,7 @@ class Runner:
             return ""
         if is_too_long(receipt):
             return "It is too long to trace. To see how it begins, give --max-gas 1000."
-        trace = tracing.of(receipt)
-        return tracing.text(trace) if trace.calls or not tracing.function else ""
+        return tracing.shown(receipt)
 
     def _measure(self, test: UnitTest, receipt: CallReceipt) -> Calls:
         if not self._watched or receipt.outcome.status == "OutOfGas":

@@ -188,9 +188,12 @@ def test_a_profile_has_the_lines_of_a_build_that_was_given(connect):
 def test_the_log_has_a_failures_values_and_on_request_each_trace(connect, caplog):
     api = connect(mapped.chain_with("counter"))
     ace = api.chain.account("ace")
-    with caplog.at_level(logging.INFO, "move_emu.server"):
+    with caplog.at_level(logging.WARNING, "move_emu.server"):
+        api.commit(ace.sign(api.chain.transaction(ace, "counter::counter::raise", 1)))
+        assert not caplog.text
         api.commit(ace.sign(api.chain.transaction(ace, "counter::counter::raise", 101)))
         assert "arguments: owner = signer(@ace), by = 101" in caplog.text
+    with caplog.at_level(logging.INFO, "move_emu.server"):
         api.node.tracing = Tracing()
         api.commit(ace.sign(api.chain.transaction(ace, "counter::counter::raise", 5)))
     assert "counter::raise(owner: signer(@ace), by: 5)" in caplog.text
