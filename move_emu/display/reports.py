@@ -26,13 +26,16 @@ WIDTH = 100
 PENNILESS = ("INSUFFICIENT_BALANCE_FOR_TRANSACTION_FEE", "SENDING_ACCOUNT_DOES_NOT_EXIST")
 """Why the chain discards the transaction of a sender who was never funded."""
 
+TYPE_INFO = ["account_address", "module_name", "struct_name"]
+"""The fields of a `TypeInfo`, which is shown as the name of its type."""
+
 Names = Mapping[Address, str]
 
 _NO_NAMES: Names = {}
 _GLUE = "\0"
 """Stands for a space at which a line must not break."""
 _MODULE = re.compile(r"(0x[0-9a-f]+)::(\w+)")
-_TYPE_INFO = ["account_address", "module_name", "struct_name"]
+_QUALIFIER = re.compile(r"\w+::\w+::")
 
 
 def printable(text: str) -> str:
@@ -44,6 +47,10 @@ def printable(text: str) -> str:
 
 def shorten(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def counted(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def wrap(text: str, width: int, first: str = "", rest: str = "") -> list[str]:
@@ -77,6 +84,11 @@ def short_type(tag: TypeTag) -> str:
     return f"{tag.name}<{inner}>" if inner else tag.name
 
 
+def short_types(text: str) -> str:
+    """The same, for each type in a text."""
+    return _QUALIFIER.sub("", text)
+
+
 def readable(program: Program, name: object) -> str:
     """A Move name with each package called by its name, as a scenario or `Chain` takes it."""
 
@@ -108,7 +120,7 @@ def value_text(value: object, names: Names = _NO_NAMES, whole_addresses: bool = 
     if isinstance(value, SpelledOption):
         return f"option::some({value_text(value['vec'][0])})" if value["vec"] else "none"
     if isinstance(value, dict):
-        if list(value) == _TYPE_INFO:
+        if list(value) == TYPE_INFO:
             return b"::".join([value["module_name"], value["struct_name"]]).decode(errors="replace")
         shown = ((k, v) for k, v in value.items() if k != VARIANT)
         fields = ", ".join(f"{k}: {value_text(v, names, whole_addresses)}" for k, v in shown)

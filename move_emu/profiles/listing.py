@@ -26,8 +26,8 @@ def _row(
     """`lines` are at one place. There are several where a lambda or inlined code is."""
     figures = tables.line_figures(profile, lines)
     share = sum(line.total for line in lines) / (profile.code or 1)
-    heat = f' class="heat{sum(share >= least for least in _HEATS)}"' * bool(lines)
-    title = f' title="{escape(", ".join(line.function for line in lines))}"' * bool(lines)
+    heat = f' class="heat{sum(share >= least for least in _HEATS)}"' if lines else ""
+    title = f' title="{escape(", ".join(line.function for line in lines))}"' if lines else ""
     cells = "".join(f'<td class="number">{figures[column].text}</td>' for column in columns)
     return f'<tr id="{anchor}"{heat}{title}>{cells}<th>{number}</th><td>{escape(text)}</td></tr>'
 
@@ -62,7 +62,7 @@ def _file(profile: Breakdown, file: str, lines: Sequence[Line]) -> str:
     rows = "\n".join(_rows(profile, columns, file, lines, whole))
     own = tables.gas(profile, sum(line.own for line in lines)).text or "0"
     return (
-        f"<details{' open' * whole}><summary>{escape(tables.path(file))} "
+        f"<details{' open' if whole else ''}><summary>{escape(tables.path(file))} "
         f"<span>{own} gas units of its own</span></summary>\n"
         f'<table class="source"><thead><tr>{headings}<th>Line</th><th></th></tr></thead>\n'
         f"<tbody>\n{rows}\n</tbody></table></details>"

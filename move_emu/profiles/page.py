@@ -41,7 +41,8 @@ def _table(name: str, table: Table) -> str:
         for index, heading in enumerate(table.headings)
     )
     rows = "\n".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in table.rows)
-    totals = f"<tfoot><tr>{''.join(map(_cell, table.totals))}</tr></tfoot>" * bool(table.totals)
+    sums = "".join(map(_cell, table.totals))
+    totals = f"<tfoot><tr>{sums}</tr></tfoot>" if sums else ""
     return (
         f'<section><h2>{escape(table.title)}</h2>\n<table id="{name}">\n'
         f"<thead><tr>{headings}</tr></thead>\n<tbody>\n{rows}\n</tbody>{totals}</table></section>"

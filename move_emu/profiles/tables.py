@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from move_emu.display.reports import short_types
 from move_emu.profiles.model import Breakdown, Item, Line
 from move_emu.vm.stack import short_path
 
 _LONG_HEX = re.compile(r"(0x[0-9a-f]{4})[0-9a-f]{12,}([0-9a-f]{4})")
-_QUALIFIER = re.compile(r"\w+::\w+::")
 _KEY_WIDTH = 40
 _CODE = "instructions", "type_creation", "natives"
 _TEXT_WIDTH = 64
@@ -50,7 +50,7 @@ class Table(NamedTuple):
 def shorten(name: str) -> str:
     """With long addresses cut, and with only the struct's own name in each type argument."""
     head, bracket, arguments = name.partition("<")
-    return _LONG_HEX.sub(r"\1..\2", head + bracket + _QUALIFIER.sub("", arguments))
+    return _LONG_HEX.sub(r"\1..\2", head + bracket + short_types(arguments))
 
 
 def _name(name: str) -> Cell:
@@ -72,7 +72,9 @@ def summary(profile: Breakdown) -> list[str]:
     if profile.storage_refund:
         cost += f", less a refund of {profile.storage_refund:,}"
     lines = [profile.vm_status.removesuffix(".") + ".", f"{cost}."]
-    return lines + [f"Not exact: {profile.caveat}."] * bool(profile.caveat) + profile.notes
+    if profile.caveat:
+        lines.append(f"Not exact: {profile.caveat}.")
+    return lines + profile.notes
 
 
 def _parts(profile: Breakdown) -> list[tuple[int, str, int]]:
@@ -108,7 +110,7 @@ def parts(profile: Breakdown) -> Table:
 def functions(profile: Breakdown) -> Table:
     rows = [
         (
-            Cell(shorten(function.name) + " (native)" * function.native),
+            Cell(shorten(function.name) + (" (native)" if function.native else "")),
             _count(function.calls),
             gas(profile, function.own),
             gas(profile, function.total),
@@ -137,7 +139,7 @@ def _line(profile: Breakdown, line: Line) -> list[Cell]:
     function = line.function.partition("::")[2] or line.function
     if not line.file:
         return [Cell(f"{function}@{line.offset}", detail=line.function), Cell(line.text)]
-    place = f"{Path(line.file).name}:{line.line}" + f"-{line.last_line}" * (not line.text)
+    place = f"{Path(line.file).name}:{line.line}" + ("" if line.text else f"-{line.last_line}")
     text = line.text if len(line.text) <= _TEXT_WIDTH else f"{line.text[: _TEXT_WIDTH - 2]}.."
     link = anchor(profile, line.file, line.line, line.last_line)
     return [Cell(place, None, line.function, link), Cell(text or INLINED, detail=line.text)]
@@ -152,7 +154,8 @@ def costliest_lines(profile: Breakdown, most: int | None, by: Order = "own") -> 
     has_source = any(line.file for line in lines)
     headings = *LINE_FIGURES, *(("Line", "Source") if has_source else ("Offset", "Instruction"))
     title = f"Costliest {'lines' if has_source else 'instructions'}, by {by} gas"
-    title += f": {len(rows)} of {len(lines):,}" * (len(rows) < len(lines))
+    if len(rows) < len(lines):
+        title += f": {len(rows)} of {len(lines):,}"
     used = [n for n in range(len(headings)) if any(row[n].text for row in rows)]
     return Table(title, tuple(headings[n] for n in used), [[row[n] for n in used] for row in rows])
 
@@ -166,8 +169,8 @@ def _place(profile: Breakdown, item: Item) -> Cell:
 
 
 def _type(item: Item) -> Cell:
-    members = ", ".join(_QUALIFIER.sub("", member) for member in item.members)
-    return Cell(shorten(item.type) + f" ({members})" * bool(members), detail=item.type)
+    members = ", ".join(map(short_types, item.members))
+    return Cell(shorten(item.type) + (f" ({members})" if members else ""), detail=item.type)
 
 
 def items(profile: Breakdown) -> Table:

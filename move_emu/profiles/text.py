@@ -46,7 +46,9 @@ def brief(profile: Breakdown, with_items: bool = False, by: Order = "own") -> st
     paths = list(profile.tree.walk())
     # A caller is never lighter than its callee and comes before it, so what is kept is a tree.
     kept = sorted(range(len(paths)), key=lambda index: -paths[index][-1].total)[:_HEAVIEST_CALLS]
-    title = "Call tree" + f": the {len(kept)} heaviest of {len(paths):,}" * (len(kept) < len(paths))
+    title = "Call tree"
+    if len(kept) < len(paths):
+        title += f": the {len(kept)} heaviest of {len(paths):,}"
     tree = _tree(profile, title, (paths[index] for index in sorted(kept)))
     lines = tables.costliest_lines(profile, _COSTLIEST_LINES, by)
     return _sections(profile, tree, lines, *([tables.items(profile)] if with_items else []))

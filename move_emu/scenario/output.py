@@ -10,6 +10,7 @@ import attrs
 
 from move_emu.chain import Chain
 from move_emu.display import reports
+from move_emu.display.reports import counted
 from move_emu.display.tracing import Tracing
 from move_emu.move.address import Address
 from move_emu.scenario.running import Printed, Run, Step, Unmet
@@ -36,10 +37,6 @@ class Detail(enum.IntEnum):
     """Gas by part, and the fields of events."""
     ALL = 3
     """Also every pass of a `repeat`, and nothing cut short."""
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _trace_style(line: str) -> str:
@@ -170,10 +167,9 @@ class TextOutput:
         return self._wrap(traces.cause(result))
 
     def _show_trace(self, step: Step, tracing: Tracing) -> None:
-        trace = tracing.of(step.result)
-        if trace.calls or not tracing.function:
+        if text := tracing.shown(step.result, self._width - _MARGIN):
             self._title(step.line, step.text)
-            lines = tracing.text(trace, self._width - _MARGIN).split("\n")
+            lines = text.split("\n")
             self._write([(" " * _MARGIN + line).rstrip() for line in [*lines, ""]], _trace_style)
             self._hidden, self._has_traces = None, True
 
@@ -285,14 +281,14 @@ class TextOutput:
         total, chain = self._total, self._chain
         inexact = " (not all exact)" if total.caveat else ""
         lines = [
-            f"{_count(total.steps, 'transaction')} on {chain.network.name}: {total.gas:,} gas units"
-            f"{inexact}, net cost {reports.apt(total.net_cost)}."
+            f"{counted(total.steps, 'transaction')} on {chain.network.name}: "
+            f"{total.gas:,} gas units{inexact}, net cost {reports.apt(total.net_cost)}."
         ]
         if run.failures:
             numbers = ", ".join(dict.fromkeys(str(unmet.line) for unmet in run.failures))
             stopped = "" if run.finished else " The run stopped there."
-            lines.append(f"{_count(len(run.failures), 'failure')}, at line {numbers}.{stopped}")
+            lines.append(f"{counted(len(run.failures), 'failure')}, at line {numbers}.{stopped}")
         elif run.expectations:
-            lines.append(f"{_count(run.expectations, 'expectation')} met.")
+            lines.append(f"{counted(run.expectations, 'expectation')} met.")
         for line in lines:
             self._write(reports.wrap(line, self._width), _RED if run.failures else _BOLD)

@@ -11,6 +11,8 @@ Entry = Call | Note | Omitted
 
 _DEEPEST = 24
 """Levels that are drawn. Deeper ones would push their text off any screen."""
+_FAILURE_DEPTH = 8
+"""Levels of the way to a failure that are never folded."""
 
 
 class Gap(NamedTuple):
@@ -52,8 +54,7 @@ def _rows(root: Call, depth: int | None, most: int | None) -> Iterator[Row]:
         if entry.function.startswith("0x1::event::") and (events := _events(entry)):
             yield Row(lasts, events[0], gas=entry.gas)  # The call would say the same.
             continue
-        # The way to a failure stays open for longer.
-        limit = None if depth is None else max(depth, 8 * entry.failed)
+        limit = max(depth, _FAILURE_DEPTH) if depth and entry.failed else depth
         below = entry.entries if limit is None or len(lasts) < limit else _events(entry)
         yield Row(lasts, entry, below != entry.entries)
         shown = _shown(below, most)

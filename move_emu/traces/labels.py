@@ -1,7 +1,6 @@
 """Short names for addresses, assets, tables, types and functions."""
 
 import functools
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,15 +15,9 @@ from move_emu.vm.keys import StateKey
 from move_emu.vm.program import FRAMEWORK
 from move_emu.vm.receipt import Result
 
-_QUALIFIER = re.compile(r"\w+::\w+::")
 _LONGEST_SYMBOL = 16
 _WRAPPERS = "inner", "table", "buckets", "vec"
 """The fields through which the framework's collections hold a table."""
-
-
-def short_types(text: str) -> str:
-    """Without addresses or modules, such as `Coin<AptosCoin>`."""
-    return _QUALIFIER.sub("", text)
 
 
 def short_function(name: str) -> str:

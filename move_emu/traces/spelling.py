@@ -8,11 +8,9 @@ from move_emu.display import reports
 from move_emu.move.address import Address
 from move_emu.move.structs import VARIANT, SpelledOption, StructType
 from move_emu.move.types import SIGNER, Type, Vector
-from move_emu.traces.labels import Labels, short_function, short_types
+from move_emu.traces.labels import Labels, short_function
 from move_emu.traces.model import Value
 from move_emu.vm.keys import StateKey
-
-_TYPE_INFO = ["account_address", "module_name", "struct_name"]
 
 
 class _Detail(NamedTuple):
@@ -70,7 +68,7 @@ class Speller:
     def value(self, value: Value, room: int) -> str:
         if value.bcs is None:
             size = f"{value.size:,} bytes" if value.size else "not kept"
-            return f"{short_types(str(value.type))} (… {size})"
+            return f"{reports.short_types(str(value.type))} (… {size})"
         return self.data(value.type, value.data, room)
 
     def data(self, kind: Type, data: Any, room: int) -> str:
@@ -117,7 +115,7 @@ class Speller:
         if kind.is_object:
             text = self.labels.address(data["inner"])
             return f"Object({text})" if text.startswith("@") else text
-        if list(data) == _TYPE_INFO:
+        if list(data) == reports.TYPE_INFO:
             return reports.printable(reports.value_text(data))
         name = f"{kind.name}::{data[VARIANT]}" if VARIANT in data else kind.name
         fields = list(fields_of(kind, data).items())

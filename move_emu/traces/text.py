@@ -12,7 +12,7 @@ from move_emu.move.types import Integer
 from move_emu.traces import folding
 from move_emu.traces.changes import NOTHING, Balance, Change, Field
 from move_emu.traces.folding import Gap, Row
-from move_emu.traces.labels import short_function, short_types
+from move_emu.traces.labels import short_function
 from move_emu.traces.model import Call, Note, Omitted
 from move_emu.traces.spelling import Speller
 from move_emu.traces.subjects import Subject
@@ -24,11 +24,8 @@ _ROOMS = 200, 100, 72, 60
 _LISTED = 12
 """Of changes, balances and one item's fields, unless all are asked for."""
 _GUIDES = 32
+_NESTING = dict.fromkeys("([{<", 1) | dict.fromkeys(")]}>", -1)
 _MARKS = re.compile(r'"(?:\\.|[^"\\])*"|, | → |[][(){}<>]')
-
-
-def _count(number: int, noun: str) -> str:
-    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def units(gas: int, scale: int) -> str:
@@ -36,7 +33,7 @@ def units(gas: int, scale: int) -> str:
 
 
 def call_name(call: Call) -> str:
-    types = reports.shorten(short_types(call.type_arguments), 40)
+    types = reports.shorten(reports.short_types(call.type_arguments), 40)
     return short_function(call.function) + (f"<{types}>" if types else "")
 
 
@@ -50,9 +47,9 @@ def call_text(call: Call, speller: Speller, room: int, has_values: bool = True) 
     results = ", ".join(speller.value(value, room) for value in call.results)
     if call.failed:
         return f"{text} ✗"
-    return (
-        f"{text} → ({results})" if len(call.results) > 1 else text + (results and f" → {results}")
-    )
+    if len(call.results) > 1:
+        return f"{text} → ({results})"
+    return f"{text} → {results}" if results else text
 
 
 def note_text(note: Note, speller: Speller, room: int) -> str:
@@ -72,7 +69,7 @@ def note_text(note: Note, speller: Speller, room: int) -> str:
 
 def omitted_text(omitted: Omitted) -> str:
     numbers = {"call": omitted.calls, "note": omitted.notes}
-    counts = [_count(number, noun) for noun, number in numbers.items() if number]
+    counts = [reports.counted(number, noun) for noun, number in numbers.items() if number]
     return f"… {' and '.join(counts)} left out: a trace keeps its first {MOST_ENTRIES:,}"
 
 
@@ -100,9 +97,11 @@ def _breaks(text: str) -> Iterator[tuple[int, int]]:
     """Each place where a line may end, and how deep in brackets that is."""
     depth = 0
     for found in _MARKS.finditer(text):
-        depth += (found[0] in "([{<") - (found[0] in ")]}>")
-        if found[0] in (", ", " → "):
-            yield found.start() + (found[0] == ", "), depth
+        depth += _NESTING.get(found[0], 0)
+        if found[0] == ", ":
+            yield found.start() + 1, depth
+        elif found[0] == " → ":
+            yield found.start(), depth
         elif found[0] == "(" and depth == 1 and text[found.start() - 1] != " ":
             yield found.end(), depth
 
@@ -141,7 +140,7 @@ def _tree(trace: Subject, rows: Sequence[Row], width: int) -> Iterator[str]:
 def gas_text(trace: Subject) -> str:
     result = trace.result
     parts = (f"{name} {units(gas, result.gas.scale)}" for name, gas in trace.parts.items() if gas)
-    total = _count(result.gas_used, "gas unit")
+    total = reports.counted(result.gas_used, "gas unit")
     return " = ".join(filter(None, [total, " + ".join(parts)]))
 
 
