@@ -64,7 +64,7 @@ def test_no_operand_is_blamed_for_a_lack_of_gas(chain):
     chain.submit("ace", "lab::limits::spin", 1)
     trace = chain.submit("ace", "lab::limits::spin", 10**6, max_gas=60).trace()
     assert (trace.result.outcome.status, trace.cause) == ("OutOfGas", "")
-    assert {"x", "i"} <= trace.frames[-1].locals.keys()
+    assert trace.frames[-1].locals.keys() == {"x", "i"}
 
 
 def test_a_variable_keeps_its_value_when_the_compiler_uses_its_local_again(chain):

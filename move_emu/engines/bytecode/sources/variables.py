@@ -17,6 +17,8 @@ from move_emu.engines.bytecode.sources.maps import FunctionMap
 _ENTRY = -1
 """Stands for the offset of the store that gives a parameter its argument."""
 _USES = "CopyLoc", "MoveLoc", "ImmBorrowLoc", "MutBorrowLoc"
+_OF_FOR_LOOPS = "__update_iter_flag", "__upper_bound_value"
+"""Variables that the compiler adds, and that are in no source."""
 _ASSIGNMENT = re.compile(
     rb"(?<=[;{}])\s*(?:let\b\s*)?(\w+|\([\w\s,]*\))\s*(?::[^=;]+)?=(?![=>])\s*"
 )
@@ -157,7 +159,8 @@ def named(
 
     for local, webs in _webs(function).items():
         latest, is_own = listed[local] if local < len(listed) else ("", False)
-        latest = latest if latest.isidentifier() else ""  # A temporary's is such as `$t9`.
+        if not latest.isidentifier() or latest in _OF_FOR_LOOPS:
+            latest = ""  # A temporary's is such as `$t9`.
         for number, web in enumerate(sorted(webs, key=order)):
             name = latest if is_own and not number else ""
             if reader and not name and _ENTRY not in web.stores:
