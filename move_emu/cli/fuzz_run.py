@@ -160,7 +160,7 @@ def run(start: Start, plan: Plan, options: Mapping[str, object], as_json: bool) 
         save_corpus()
     searched, plain = tasks.lab_of(start), tasks.lab_of(attrs.evolve(start, tests=None))
     with plain.target.chain.debug.muted():
-        found = report.of(campaign, searched, plain)
+        found = report.of(campaign, searched, plain, start.text)
     _save_scenarios(found, start, searched.target, _words(options))
     print(json.dumps(found.to_json(), indent=2) if as_json else found)
     if found.findings:

@@ -156,7 +156,7 @@ def find(start: Start, package: str, file: Path | None, is_new: bool) -> Start:
         start = start.then(f"use package {modules[0].address.short}") if modules else start
     senders = start.choices.senders or cast.senders(chain)
     start = start.then(*cast.funding(chain, senders))
-    if is_new and not file:
+    if (is_new and not file) or cast.lacks_assets(chain):
         start = start.then(*cast.assets(senders, modules))
     ids = tuple((module.address, module.name) for module in modules)
     return attrs.evolve(start, modules=ids, choices=start.choices._replace(senders=senders))

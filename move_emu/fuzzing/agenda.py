@@ -4,34 +4,39 @@ import collections
 import random
 from collections.abc import Iterable
 
-from move_emu.fuzzing.corpus import Corpus, Feat, Kind
+from move_emu.fuzzing.corpus import Feat, Kind
+from move_emu.fuzzing.judging import Judge
 
 _KINDS: dict[Kind, int] = {
     "branch": 2,
+    "variety": 2,
     "near": 5,
     "peak": 4,
     "value": 1,
     "shape": 2,
     "state": 12,
     "gas": 3,
-    "cheap": 1,
+    "cheap": 2,
+    "attempt": 4,
 }
 """How often a feat of each kind is taken up. A state is soon put down again."""
 _URGENT = "branch", "near", "shape"
 """A new feat of these kinds does not wait for its turn."""
 _OPEN = 10
-"""How many more tries go to a comparison that has only ever had one result."""
+"""How many times as many tries go to a feat that is open."""
+_COMMON = 50
+"""The successes of a function, in one task, that halve the tries of its feats."""
 
 
 class Agenda:
-    def __init__(self, corpus: Corpus, tries: dict[Feat, int], generator: random.Random) -> None:
+    def __init__(self, judge: Judge, tries: dict[Feat, int], generator: random.Random) -> None:
         """`tries` counts how often each feat has been taken up since that last gained."""
         self.tries = tries
-        self._corpus, self._random = corpus, generator
+        self._corpus, self._tallies, self._random = judge.corpus, judge.tallies, generator
         self._subjects: dict[Kind, list[str]] = collections.defaultdict(list)
         self._feats: dict[tuple[Kind, str], list[Feat]] = collections.defaultdict(list)
         self._untried: list[Feat] = []
-        self.add(corpus)
+        self.add(judge.corpus)
         generator.shuffle(self._untried)
 
     def add(self, feats: Iterable[Feat]) -> None:
@@ -49,7 +54,9 @@ class Agenda:
         )
 
     def is_open(self, feat: Feat) -> bool:
-        """Whether it is a comparison that has only ever had one result."""
+        """Whether it is a comparison with only one result so far, or a function with no success."""
+        if feat.kind == "attempt":
+            return Feat("cheap", feat.subject) not in self._corpus
         return feat.kind == "near" and feat._replace(detail=not feat.detail) not in self._corpus
 
     def any_of(self, kind: Kind) -> Feat | None:
@@ -59,7 +66,10 @@ class Agenda:
         return self._random.choice(self._feats[kind, self._random.choice(self._subjects[kind])])
 
     def _staleness(self, feat: Feat) -> float:
-        return (1 + self.tries.get(feat, 0)) / (_OPEN if self.is_open(feat) else 1)
+        """A function that seldom succeeds is deep in the package, and so more is left near it."""
+        tally = self._tallies.get(self._corpus[feat].calls[-1].name)
+        commonness = 1 + (tally.successes if tally else 0) / _COMMON
+        return (1 + self.tries.get(feat, 0)) * commonness / (_OPEN if self.is_open(feat) else 1)
 
     def choose(self) -> Feat | None:
         """The least tried of a few. None if the search should begin from nothing."""
@@ -68,5 +78,5 @@ class Agenda:
         if self._random.random() < 0.02:
             return None
         [kind] = self._random.choices(list(_KINDS), list(_KINDS.values()))
-        rivals = (self.any_of(kind) for _ in range(8 if kind == "near" else 3))
+        rivals = (self.any_of(kind) for _ in range(8 if kind in ("near", "attempt") else 3))
         return min(filter(None, rivals), key=self._staleness, default=None)

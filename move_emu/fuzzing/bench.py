@@ -21,8 +21,8 @@ from move_emu.vm.transaction import Transaction
 
 _GAS_PER_EFFORT = 20
 """Execution gas, in units, that takes us about as long as a call that does nothing."""
-_PATIENCE, _CUT_EFFORT = 4_000, 10
-"""The comparisons after which a call is cut short, if it may be, and the effort of such a call."""
+_PATIENCE, _CUT_EFFORT = 1_000, 20
+"""The branches after which a call is cut short, if it may be, and the effort of such a call."""
 _SPARE_SLOTS = 10_000
 """How many items may be looked for before the absent ones are forgotten."""
 
@@ -50,6 +50,8 @@ class Step:
     """The values that it wrote, but for the framework's resources."""
     branches: Mapping[Branch, int] = {}
     comparisons: Sequence[Compared] = ()
+    covered: frozenset[Branch] = frozenset()
+    """The branches of all the calls so far, if it succeeded."""
 
     @property
     def call(self) -> Call:
@@ -164,6 +166,8 @@ class Bench:
         if step.succeeded:
             written = self.chain.state.written_since(position)
             _note_writes(step, written)
+            covered = self.steps[-1].covered if self.steps else step.covered
+            step.covered = covered.union(self._watcher.branches)
             self._check(step, written)
             self.steps.append(step)
             self._snapshots.append(self.chain.snapshot())

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from move_emu import scenario
 from move_emu.chain import Chain
 from move_emu.chain.accounts import Account
+from move_emu.chain.assets import METADATA
 from move_emu.errors import InputError
 from move_emu.fuzzing.target import SPARES, USERS
 from move_emu.move.address import is_special
@@ -42,6 +43,11 @@ def funding(chain: Chain, names: Sequence[str]) -> list[str]:
     # Or else each one's first call would pay to create its account, and be the costliest.
     created = (f"call 0x1::account::create_account_if_does_not_exist({name})" for name in names)
     return [*declared, f"fund {', '.join(names)} with {BALANCE:_} APT", *created]
+
+
+def lacks_assets(chain: Chain) -> bool:
+    """Whether APT is its only fungible asset."""
+    return not chain.state.source and len(chain.holders(METADATA)) <= 1
 
 
 def assets(names: Sequence[str], modules: Sequence[ModuleInfo]) -> Iterator[str]:

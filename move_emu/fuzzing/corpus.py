@@ -13,9 +13,9 @@ from move_emu.move.grammar import parse_tag
 
 FORMAT = 1
 
-_OfCode = Literal["branch", "near"]
+_OfCode = Literal["branch", "variety", "near"]
 _OfState = Literal["peak", "value", "shape", "state"]
-_OfOutcome = Literal["gas", "cheap", "fault", "runaway", "broken"]
+_OfOutcome = Literal["gas", "cheap", "attempt", "fault", "runaway", "broken"]
 Kind = _OfCode | _OfState | _OfOutcome
 
 
@@ -25,6 +25,7 @@ class Feat(NamedTuple):
     | Kind | Subject | Detail | Better is |
     |---|---|---|---|
     | `branch` | A way through a branch | About how often it was taken | |
+    | `variety` | The module of a call | | More branches in the whole sequence |
     | `near` | A comparison | Its result | Sides that are closer |
     | `peak` | A stored field, or an item's size | -1 or none | A smaller value, or a larger |
     | `value` | A stored field | A small value | |
@@ -32,6 +33,7 @@ class Feat(NamedTuple):
     | `state` | The same | All its small numbers together | |
     | `gas` | An entry function that succeeds | | More gas |
     | `cheap` | The same | | |
+    | `attempt` | An entry function that fails | | More branches taken |
     | `fault` | A failure that is no abort | | Fewer calls |
     | `runaway` | An entry function that meets a limit | | |
     | `broken` | An invariant | | Fewer calls |

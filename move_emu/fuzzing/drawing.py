@@ -233,7 +233,44 @@ class Drawer:
         function = entry.tag
         if entry.info.type_parameters:
             function = function._replace(arguments=self._type_arguments(entry))
-        return Call(function, self._senders(max(entry.signers, 1)), self._arguments(function))
+        call = Call(function, self._senders(max(entry.signers, 1)), self._arguments(function))
+        sent = [step.call for step in self._bench.steps if step.receipt]
+        if sent and self.chance(0.4):
+            model = sent[-1] if self.chance(0.4) else self.random.choice(sent)
+            call = self._like(model, call)
+            return self.with_amounts(call, model) if self.chance(0.5) else call
+        return self.with_amounts(call) if self.chance(0.2) else call
+
+    def _like(self, model: Call, call: Call) -> Call:
+        """It follows up an earlier call: by the same account, and about the same things."""
+        if len(model.senders) == len(call.senders) and self.chance(0.8):
+            call = call._replace(senders=model.senders)
+        given = dict(
+            zip(self._target.parameters(model.function), self._target.arguments(model), strict=True)
+        )
+        for position, (name, kind) in enumerate(self._target.parameters(call.function).items()):
+            alike = [other for other, (its_kind, _) in given.items() if its_kind == kind]
+            if alike and (name in alike or parts.is_object(kind)) and self.chance(0.9):
+                _, data = given.pop(name if name in alike else self.random.choice(alike))
+                call = call.with_argument(position, data)
+        return call
+
+    def with_amounts(self, call: Call, model: Call | None = None) -> Call:
+        """With each wide integer at 0 or of one size: a modest one, or below the model's.
+
+        The framework's checks of balances are not watched, and several numbers must suit at once.
+        """
+        given = self._target.arguments(model) if model else ()
+        most = max(
+            (kind.decode(data) for kind, data in given if isinstance(kind, Integer)), default=0
+        )
+        scale = most // self.random.choice((10, 10, 100)) or 10 ** self.random.randint(2, 10)
+        for position, (name, kind) in enumerate(self._target.parameters(call.function).items()):
+            if isinstance(kind, Integer) and kind.bits >= 64 and "id" not in name.split("_"):
+                is_zero = self.chance(0.9 if "min" in name.split("_") else 0.1)
+                amount = 0 if is_zero else scale * self.random.randint(1, 9)
+                call = call.with_argument(position, parts.nearest(kind, amount))
+        return call
 
     def mutated(self, call: Call) -> Call:
         """With another sender, another argument, or a change to a part of one."""

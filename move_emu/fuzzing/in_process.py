@@ -51,12 +51,14 @@ def fuzz(
     names = _names(senders) or cast.senders(chain)
     bounds = tuple((arguments or {}).items())
     choices = Choices(_names(only), _names(exclude), bounds, names, faults, depth)
+    assets = cast.assets(names, modules) if cast.lacks_assets(chain) else ()
+    set_up = "".join(f"{line}\n" for line in (*cast.funding(chain, names), *assets))
     with chain.snapshot(), chain.debug.muted():
-        cast.set_up(scenario.parse("\n".join(cast.funding(chain, names))), chain)
+        cast.set_up(scenario.parse(set_up), chain)
         lab = Lab(Target(chain, modules, choices, invariants))
         try:
             campaign = Campaign(seed, seconds, calls if calls or seconds else _CALLS)
             campaign.run(lambda tasks: (task.run(lab) for task in tasks))
-            return report.of(campaign, lab, lab)
+            return report.of(campaign, lab, lab, set_up)
         finally:
             lab.bench.close()

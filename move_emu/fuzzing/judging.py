@@ -130,6 +130,9 @@ def _feats(step: Step) -> Iterator[tuple[Feat, int]]:
     if step.receipt and step.succeeded:
         yield Feat("gas", step.call.name), gas_score(step.receipt)
         yield Feat("cheap", step.call.name), 0
+        yield Feat("variety", step.call.function.module), len(step.covered)
+    elif step.receipt:
+        yield Feat("attempt", step.call.name), len(step.branches)
     if step.fault:
         yield Feat("fault", step.fault), -count(step.calls)
     if step.fault and step.effort > _RUNAWAY:

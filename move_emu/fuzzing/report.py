@@ -84,6 +84,8 @@ class Report:
     tallies: Mapping[str, Tally]
     coverage: coverage.Report
     notes: Sequence[str]
+    set_up: str
+    """The statements of a scenario that come before those of each example."""
 
     def check(self) -> "Report":
         """Raise AssertionError if there is a finding."""
@@ -173,7 +175,7 @@ def _path(example: Example) -> str | None:
     return str(example.path) if example.path else None
 
 
-def of(campaign: Campaign, searched: Lab, plain: Lab) -> Report:
+def of(campaign: Campaign, searched: Lab, plain: Lab, set_up: str) -> Report:
     """`plain` differs from `searched` where that runs a build for tests, which costs other gas."""
     target = searched.target
     plain.begin(seed="")
@@ -196,4 +198,5 @@ def of(campaign: Campaign, searched: Lab, plain: Lab) -> Report:
         {entry.name: campaign.tallies.get(entry.name, Tally()) for entry in target.entries},
         _coverage(plain, campaign),
         notes,
+        set_up,
     )

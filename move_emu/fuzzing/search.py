@@ -51,6 +51,7 @@ class Search:
             self._insert: 4,
             self._trim: 3,
             self._repeat: 2,
+            self._recast: 2,
             self._level: 1,
             self._splice: 1,
         }
@@ -70,6 +71,7 @@ class Search:
                 raise _Spent
 
         self._bench.on_step = on_step
+        self._bench.runaways.update(feat.subject for feat in judge.corpus if feat.kind == "runaway")
         with contextlib.suppress(_Spent):
             while True:
                 self._agenda.add(judge.new)
@@ -172,7 +174,7 @@ class Search:
     def _extend(self, sequence: Calls) -> None:
         bench, drawer = self._bench, self._drawer
         bench.go_to(sequence)
-        going_on = 0.92 if drawer.chance(0.05) else 0.55
+        going_on = 0.92 if drawer.chance(0.08) else 0.55
         while self._judge.has_room(bench.calls):
             if drawer.chance(0.1):
                 bench.add(drawer.wait())
@@ -221,8 +223,9 @@ class Search:
 
     def _change_last(self, sequence: Calls) -> None:
         self._bench.go_to(sequence[:-1])
-        call = sequence[-1]
-        for _ in range(self._random.choice((1, 1, 2, 3))):
+        change = self._drawer.with_amounts if self._drawer.chance(0.2) else self._drawer.mutated
+        call = change(sequence[-1])
+        for _ in range(self._random.choice((0, 0, 1, 2))):
             call = self._drawer.mutated(call)
         self._bench.add(call)
 
@@ -230,7 +233,8 @@ class Search:
         index = self._random.randrange(len(sequence))
         before, call, after = sequence[:index], sequence[index], sequence[index + 1 :]
         self._bench.go_to(before)
-        call = self._new_call(sequence) if self._drawer.chance(0.2) else self._drawer.mutated(call)
+        is_new = self._drawer.chance(0.2 if call.arguments else 0.6)
+        call = self._new_call(sequence) if is_new else self._drawer.mutated(call)
         self._bench.go_to((*before, call, *after))
 
     def _insert(self, sequence: Calls) -> None:
@@ -257,6 +261,24 @@ class Search:
                 kept = [call for call in before if call.function.module != function.module]
         if len(kept) < len(before):
             self._bench.go_to((*kept, sequence[-1]))
+
+    def _recast(self, sequence: Calls) -> None:
+        """An account that has sent little does what another did: after each call, or at the end."""
+        accounts = self._bench.target.senders
+        senders = [name for call in sequence for name in call.senders]
+        if not senders:
+            return
+        model = self._random.choice(senders)
+        other = min(self._random.sample(list(accounts), len(accounts)), key=senders.count)
+        before: list[Call] = []
+        after: list[Call] = []
+        copies = before if self._drawer.chance(0.5) else after
+        for call in sequence:
+            before.append(call)
+            if call.senders == (model,) and self._drawer.chance(0.8):
+                copy = call.following({accounts[model]: accounts[other]})
+                copies.append(copy._replace(senders=(other,), objects=()))
+        self._bench.go_to((*before, *after))
 
     def _level(self, sequence: Calls) -> None:
         """What did well in one call may do well in all of that function."""

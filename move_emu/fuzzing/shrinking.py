@@ -5,9 +5,9 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 
-from move_emu.fuzzing import parts
+from move_emu.fuzzing import parts, pools
 from move_emu.fuzzing.bench import Bench, Step
-from move_emu.fuzzing.calls import Calls, Knob, replaced, with_arguments_of
+from move_emu.fuzzing.calls import Call, Calls, Knob, replaced, with_arguments_of
 from move_emu.move import bcs
 from move_emu.move.structs import StructType
 from move_emu.move.types import ADDRESS, BOOL, Integer
@@ -29,6 +29,10 @@ def _rounded(number: int) -> Iterator[int]:
 def _with_number(calls: Calls, knob: Knob, number: int) -> Calls:
     assert isinstance(knob.part.kind, Integer)
     return knob.turned(calls, parts.nearest(knob.part.kind, number))
+
+
+def _with_value(call: Call, old: bytes, new: bytes) -> Call:
+    return call._replace(arguments=tuple(new if data == old else data for data in call.arguments))
 
 
 class Shrinker:
@@ -103,6 +107,20 @@ class Shrinker:
                 for knob in knobs:
                     lowered = _with_number(lowered, knob, knob.number(calls) - 1)
                 yield replaced(lowered, index)
+
+    def _redirected(self, calls: Calls) -> Iterator[Calls]:
+        """Of the calls of one function only the first stays, and an ID gives way to one of its."""
+        bench, target = self._bench, self._bench.target
+        used = dict.fromkeys(pair for call in calls for pair in target.arguments(call))
+        for function, times in collections.Counter(call.function for call in calls).items():
+            if times == 1 or function == calls[-1].function:
+                continue
+            first = [call.function for call in calls].index(function)
+            kept = [call for n, call in enumerate(calls) if n == first or call.function != function]
+            seen = pools.of_step(target, bench.run(calls[: first + 1])).named
+            for (kind, old), ((_, its_kind), values) in itertools.product(used, seen.items()):
+                if kind == its_kind and old != values[0]:
+                    yield tuple(_with_value(call, old, values[0]) for call in kept)
 
     def _make_alike(self) -> None:
         """All calls of a function may do with the arguments of one, and with one sender."""
@@ -185,7 +203,7 @@ class Shrinker:
             if len(self.calls) == length:
                 self._rename_senders()
                 self._make_alike()
-                for way in self._merged, self._renumbered, self._without_pairs:
+                for way in self._merged, self._redirected, self._renumbered, self._without_pairs:
                     while any(map(self._accepts, way(self.calls))):
                         pass
 

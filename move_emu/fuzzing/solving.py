@@ -1,5 +1,6 @@
 """Turns a comparison the other way, by changing the argument that one of its sides depends on."""
 
+import collections
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from move_emu.fuzzing.watching import Compared
 from move_emu.move import bcs
 from move_emu.move.address import Address
 from move_emu.move.types import Integer
+from move_emu.vm.observer import Comparison
 
 _GAP_WHEN_TRUE = {"<": -1, "<=": 0, ">": 1, ">=": 0, "==": 0, "!=": 1}
 _GAP_WHEN_FALSE = {"<": 0, "<=": 1, ">": 0, ">=": -1, "==": 1, "!=": 0}
@@ -30,13 +32,15 @@ def result(compared: Compared) -> bool:
 
 
 def distance(compared: Compared) -> int:
-    """How far its two sides are from being equal."""
+    """How far its two sides are from being equal. Of two texts, a common start counts most."""
     _, left, right = compared
     if isinstance(left, int):
         return int(abs(left - right))
     if isinstance(left, Address):
         return int(left != right)
-    return abs(len(left) - len(right)) + sum(a != b for a, b in zip(left, right, strict=False))
+    differ = [a != b for a, b in zip(left, right, strict=False)]
+    agreed = [*differ, True].index(True)
+    return max(len(left), len(right)) - agreed + sum(differ)
 
 
 def first_difference(ours: Sequence[Compared], model: Sequence[Compared]) -> int | None:
@@ -102,9 +106,19 @@ def _next_guess(misses: dict[int, int], halves: bool) -> int | None:
     return best + (change or 1)
 
 
+_Lever = tuple[Comparison, str, int, int]
+"""A comparison, and where a knob is: its function, its argument and its first byte."""
+
+
+def _lever(aim: _Aim, sequence: Calls, knob: Knob) -> _Lever:
+    return aim.compared[0], sequence[knob.call].name, knob.argument, knob.part.start
+
+
 class Solver:
     def __init__(self, bench: Bench, drawer: Drawer) -> None:
         self._bench, self._target, self._drawer = bench, bench.target, drawer
+        self._idle: collections.Counter[_Lever] = collections.Counter()
+        """How often a part of an argument has made no difference to a comparison."""
 
     def flip(self, step: Step, position: int) -> Step | None:
         """A step like this one, in which the comparison at `position` has the other result."""
@@ -119,11 +133,16 @@ class Solver:
         generator, last = self._drawer.random, len(sequence) - 1
         knobs = self._target.knobs(sequence, last)
         generator.shuffle(knobs)
-        if last and (not knobs or self._drawer.chance(0.2)):
+        if last and (not knobs or self._drawer.chance(0.25)):
             earlier = self._target.knobs(sequence, last - 1 - int(last * generator.random() ** 3))
             generator.shuffle(earlier)
             knobs = earlier + knobs
         return knobs
+
+    def _doubt(self, aim: _Aim, knob: Knob) -> int:
+        """Least for a knob that holds one of the sides, and then for a whole argument."""
+        is_side = knob.number(aim.step.calls) in aim.compared[1:]
+        return self._idle[_lever(aim, aim.step.calls, knob)] - 2 * is_side - knob.part.is_whole
 
     def _attempts(self, aim: _Aim) -> Iterator[Step]:
         sequence, (_, left, right) = aim.step.calls, aim.compared
@@ -133,7 +152,7 @@ class Solver:
             return
         yield from map(self._bench.run, self._waits(sequence, left, right))
         knobs = [knob for knob in knobs if parts.has_size(knob.part.kind)]
-        knobs.sort(key=lambda knob: knob.number(sequence) not in (left, right))
+        knobs.sort(key=lambda knob: self._doubt(aim, knob))
         for knob in knobs[:_TRIES]:
             yield from self._approach(aim, sequence, knob)
         if self._drawer.chance(0.3):  # A side may be a span of time, or what has accrued in one.
@@ -183,13 +202,17 @@ class Solver:
         (_, left, right), kind = aim.compared, knob.part.kind
         start, miss = knob.number(sequence), aim.miss(left, right)
         allowed = kind.values if isinstance(kind, Integer) else range(LONGEST_LIST + 1)
-        # These suit a sum, a difference and an exclusive or, and then a quotient.
-        openings = start - miss, start + miss, start ^ left ^ right, start // 2
+        # These suit a sum, a difference and an exclusive or, and then a quotient or a shift.
+        far = (
+            start // 2 if self._drawer.chance(0.5) else self._drawer.random.randrange(allowed.stop)
+        )
+        openings = start - miss, start + miss, start ^ left ^ right, far
         misses, tried = {start: miss}, {start}
         for probe in range(_PROBES):
             is_opening = probe < len(openings)
             guess = openings[probe] if is_opening else _next_guess(misses, halves=probe % 3 == 0)
             if guess is None:
+                self._idle[_lever(aim, sequence, knob)] += 1
                 return
             guess = min(max(guess, allowed.start), allowed.stop - 1)
             if guess in tried:

@@ -91,7 +91,7 @@ class Exploration(NamedTuple):
         drawer = lab.begin(self.seed, lab.unbroken(self.corpus))
         tries, shrunk = dict(self.tries), Corpus()
         judge = Judge(dict(self.corpus), lab.target.choices.depth)
-        agenda = Agenda(judge.corpus, tries, drawer.random)
+        agenda = Agenda(judge, tries, drawer.random)
         search = Search(lab.bench, drawer, judge, agenda, lab.target.entries)
         lab.bench.on_step = judge
         for calls in self.earlier:
@@ -120,7 +120,7 @@ class Shortening(NamedTuple):
     def run(self, lab: Lab) -> Yield:
         drawer, bench, finding = lab.begin(self.seed, [self.feat.subject]), lab.bench, self.finding
         judge = bench.on_step = Judge({}, lab.target.choices.depth, count(finding) - 1)
-        agenda = Agenda(judge.corpus, {}, drawer.random)
+        agenda = Agenda(judge, {}, drawer.random)
         for index in reversed(range(len(finding))):
             if judge.calls < self.calls // 2:
                 bench.go_to(replaced(finding, index))

@@ -16,7 +16,7 @@ _ENDS = 48
 
 
 class CutShort(Exception):
-    """A run made more comparisons than the watcher had patience for."""
+    """A run took more branches than the watcher had patience for."""
 
 
 class Watcher(Observer):
@@ -26,11 +26,10 @@ class Watcher(Observer):
         self.patience = math.inf
         self.stack: Sequence[Place] = ()
         """Where code last failed."""
-        self._branches: collections.Counter[Branch] = collections.Counter()
+        self.branches: collections.Counter[Branch] = collections.Counter()
         self._comparisons: list[Compared] = []
         self._run_branches: list[Branch] = []
         self._run_comparisons: list[Compared] = []
-        self.branched = self._run_branches.append  # type: ignore[assignment,method-assign]
 
     def began(self, program: Program) -> None:
         self._run_branches.clear()
@@ -38,19 +37,22 @@ class Watcher(Observer):
         self.stack = ()
 
     def ended(self) -> None:
-        self._branches.update(self._run_branches)
+        self.branches.update(self._run_branches)
         del self._run_comparisons[_ENDS:-_ENDS]
         self._comparisons += self._run_comparisons
 
+    def branched(self, branch: Branch) -> None:
+        self._run_branches.append(branch)
+        if len(self._run_branches) > self.patience:
+            raise CutShort
+
     def compared(self, comparison: Comparison, left: Any, right: Any) -> None:
         self._run_comparisons.append((comparison, left, right))
-        if len(self._run_comparisons) > self.patience:
-            raise CutShort
 
     def stopped(self, stack: Sequence[Place]) -> None:
         self.stack = stack
 
     def take(self) -> tuple[collections.Counter[Branch], list[Compared]]:
-        taken = self._branches, self._comparisons
-        self._branches, self._comparisons = collections.Counter(), []
+        taken = self.branches, self._comparisons
+        self.branches, self._comparisons = collections.Counter(), []
         return taken

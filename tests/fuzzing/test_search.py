@@ -50,7 +50,7 @@ def test_an_invariant_in_python_and_its_calls_as_a_scenario(traps):
         (report := fuzz(*traps, [total_is_small], calls=1_000, only="tally")).check()
     chain, _ = traps
     with chain.snapshot():
-        calls = "account ace\nfund ace with 9 APT\n" + report.findings["total_is_small"].text
+        calls = report.set_up + report.findings["total_is_small"].text
         assert not scenario.run(scenario.parse(calls), chain).failures
         with pytest.raises(AssertionError):
             total_is_small(chain)
