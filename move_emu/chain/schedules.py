@@ -48,7 +48,9 @@ def whole_number(value: object, what: str) -> int:
     if isinstance(value, float) and value.is_integer() and 0 <= value < _EXACT_FLOATS:
         return int(value)
     if type(value) is not int or value < 0:
-        hint = " A comma in a number is ambiguous: write 1000 or 1_000." * ("," in str(value))
+        hint = (
+            " A comma in a number is ambiguous: write 1000 or 1_000." if "," in str(value) else ""
+        )
         raise InputError(f"{what} must be a whole number, not {value!r:.60}.{hint}")
     return value
 

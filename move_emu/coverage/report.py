@@ -48,9 +48,8 @@ def _ranges(spots: Iterable[Spot], wanted: Collection[Spot]) -> str:
     ):
         if is_wanted:
             first, *rest = (number for _, number in run)
-            texts.append(
-                f"{function}@" * bool(function) + f"{first}" + (f"-{rest[-1]}" if rest else "")
-            )
+            span = f"{first}-{rest[-1]}" if rest else str(first)
+            texts.append(f"{function}@{span}" if function else span)
     return ", ".join(texts)
 
 
@@ -118,7 +117,7 @@ class Report:
         for has_source, headings in (True, ("File", "Lines")), (False, ("Module", "Instructions")):
             if files := [file for file in self.files if file.has_source == has_source]:
                 rows = [_row(_title(file), [file]) for file in files]
-                rows += [_row("total", files)] * (len(files) > 1)
+                rows += [_row("total", files)] if len(files) > 1 else []
                 sections.append(
                     columns.align((*headings, "Branches", "Functions"), rows, range(1, 4))
                 )

@@ -42,7 +42,7 @@ def _linear_axis(values: Sequence[float]) -> _Axis:
     low, high = float(min(values, default=0)), float(max(values, default=1))
     if math.isclose(low, high):
         margin = abs(low) / 10 or 1
-        low, high = low - margin * bool(low), high + margin
+        low, high = low - margin if low else low, high + margin
     rough = (high - low) / 7
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= rough)

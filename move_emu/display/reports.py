@@ -125,7 +125,7 @@ def value_text(value: object, names: Names = _NO_NAMES, whole_addresses: bool = 
         shown = ((k, v) for k, v in value.items() if k != VARIANT)
         fields = ", ".join(f"{k}: {value_text(v, names, whole_addresses)}" for k, v in shown)
         if VARIANT in value:
-            return f"{value[VARIANT]}" + f" {{{fields}}}" * bool(fields)
+            return f"{value[VARIANT]} {{{fields}}}" if fields else str(value[VARIANT])
         return f"{{{fields}}}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(value_text(v, names, whole_addresses) for v in value)}]"
@@ -210,7 +210,7 @@ def _gas_lines(gas: Gas, width: int) -> list[str]:
     for name, parts in gas_breakdown(gas).items():
         listed = ", ".join(f"{part}: {_units(units)}" for part, units in parts.items() if units)
         if totals[name]:
-            text = f"{name}: {_units(totals[name])}" + f" ({listed})" * bool(listed)
+            text = f"{name}: {_units(totals[name])}" + (f" ({listed})" if listed else "")
             lines += wrap(text, width, " " * 8 if lines else "gas     ", " " * 10)
     return lines
 
@@ -251,7 +251,9 @@ def event_names(receipt: Receipt, names: Names = _NO_NAMES) -> list[str]:
         for event in receipt.events
         if event.type != "0x1::transaction_fee::FeeStatement"
     )
-    return [printable(name) + f" x{count:,}" * (count > 1) for name, count in counts.items()]
+    return [
+        printable(name) + (f" x{count:,}" if count > 1 else "") for name, count in counts.items()
+    ]
 
 
 def stack_lines(result: Receipt | ViewResult) -> list[str]:

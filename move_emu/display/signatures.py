@@ -67,14 +67,14 @@ def modules_table(modules: Iterable[ModuleInfo]) -> str:
             others.append(module.path)
     table = columns.align(("module", "entry functions", "views", "address"), rows, {1, 2})
     rest = reports.wrap(f"With neither: {', '.join(others)}.", 80, "", "  ") if others else []
-    return "\n\n".join(filter(None, [table * bool(rows), "\n".join(rest)]))
+    return "\n\n".join(filter(None, [table if rows else "", "\n".join(rest)]))
 
 
 def signature(function: FunctionInfo, with_signers: bool = False) -> str:
     generics = ", ".join(f"T{index}" for index in range(len(function.type_parameters)))
     listed = _named(function) if with_signers else supplied(function)
     parameters = (f"{name}: {kind}" if name else kind for name, kind in listed)
-    text = function.name + f"<{generics}>" * bool(generics) + f"({', '.join(parameters)})"
+    text = function.name + (f"<{generics}>" if generics else "") + f"({', '.join(parameters)})"
     if returns := ", ".join(function.returns):
         text += f": ({returns})" if len(function.returns) > 1 else f": {returns}"
     if (signers := _signers(function)) > 1 and not with_signers:
@@ -91,7 +91,7 @@ def module_text(module: ModuleInfo, width: int) -> str:
         (f"Entry functions, called as `SENDER: {module.name}::NAME(...)`", entries),
         (f"Views, called as `view {module.name}::NAME(...)`", views),
     ):
-        lines += ["", reports.printable(title)] * bool(listed)
+        lines += ["", reports.printable(title)] if listed else []
         for function in listed:
             lines += reports.wrap(signature(function), width, "  ", "      ")
     return "\n".join(lines if functions else [*lines, "It has no entry functions or views."])

@@ -137,7 +137,7 @@ class Integer(Type):
             value = int(value)
         if not isinstance(value, int) or isinstance(value, bool):
             grouped = isinstance(value, str) and "," in value
-            hint = " A comma in a number is ambiguous: write 1000 or 1_000." * grouped
+            hint = " A comma in a number is ambiguous: write 1000 or 1_000." if grouped else ""
             raise InputError(f"expected a whole number ({self}), not {value!r:.80}.{hint}")
         if not self.values.start <= value < self.values.stop:
             raise InputError(f"a {self} must be from {self.values.start} to {self.values[-1]}.")

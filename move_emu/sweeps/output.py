@@ -50,7 +50,7 @@ def remarks(rows: Sequence[Row]) -> list[str]:
     return [
         reports.printable(
             f"{first.status} at {_label(first.values)}"
-            + f" and {len(more):,} more" * bool(more)
+            + (f" and {len(more):,} more" if more else "")
             + f": {message}"
         )
         for message, (first, *more) in alike.items()
@@ -72,7 +72,7 @@ def _inert(text: str) -> str:
     """With a quote before what a spreadsheet would run as a formula, or round."""
     text = reports.printable(text)
     if _NUMBER.fullmatch(text):
-        return "'" * (len(text) > _SPREADSHEET_DIGITS) + text
+        return "'" + text if len(text) > _SPREADSHEET_DIGITS else text
     # Where the separator is a semicolon, a new cell starts after each one.
     return re.sub(r'(^|;)(?=[ "]*[-=+@])', r"\1'", text)
 

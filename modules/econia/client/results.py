@@ -40,7 +40,7 @@ class Order:
         return filled
 
     def __repr__(self) -> str:
-        fates = [f"{self.filled} lots filled"] * bool(self.fills)
+        fates = [f"{self.filled} lots filled"] if self.fills else []
         if self.posted:
             fates.append(f"{self.posted.size} lots posted at {self.posted.price} ticks")
         if self.cancel_reason is not None:

@@ -115,7 +115,7 @@ class Call:
         types = ", ".join(self.type(kind.__name__) for kind in function.type_parameters)
         arguments = [self.argument(p.name) for p in given if p.annotation is not Signer]
         sender = signers[0] if signers else self.owner
-        return sender, function.path + f"<{types}>" * bool(types), arguments
+        return sender, function.path + (f"<{types}>" if types else ""), arguments
 
     # Orders.
 
