@@ -11,15 +11,38 @@ Each engine measures its own form of values by these rules.
 UNIT = 40
 """The same in every known schedule, so it is built in, and a schedule may not change it."""
 
-_WIDTHS = {
-    **{f"{sign}{bits}": bits // 8 for sign in "ui" for bits in (8, 16, 32, 64, 128, 256)},
-    "bool": 1,
-    "address": 32,
-}
-
 BUILT_IN = {
-    **{f"misc.abs_val.{kind}": UNIT for kind in (*_WIDTHS, "reference", "struct", "vector")},
-    **{f"misc.abs_val.per_{kind}_packed": width for kind, width in _WIDTHS.items()},
+    "misc.abs_val.u8": UNIT,
+    "misc.abs_val.u16": UNIT,
+    "misc.abs_val.u32": UNIT,
+    "misc.abs_val.u64": UNIT,
+    "misc.abs_val.u128": UNIT,
+    "misc.abs_val.u256": UNIT,
+    "misc.abs_val.i8": UNIT,
+    "misc.abs_val.i16": UNIT,
+    "misc.abs_val.i32": UNIT,
+    "misc.abs_val.i64": UNIT,
+    "misc.abs_val.i128": UNIT,
+    "misc.abs_val.i256": UNIT,
+    "misc.abs_val.bool": UNIT,
+    "misc.abs_val.address": UNIT,
+    "misc.abs_val.reference": UNIT,
+    "misc.abs_val.struct": UNIT,
+    "misc.abs_val.vector": UNIT,
     "misc.abs_val.closure": UNIT,
+    "misc.abs_val.per_u8_packed": 1,
+    "misc.abs_val.per_u16_packed": 2,
+    "misc.abs_val.per_u32_packed": 4,
+    "misc.abs_val.per_u64_packed": 8,
+    "misc.abs_val.per_u128_packed": 16,
+    "misc.abs_val.per_u256_packed": 32,
+    "misc.abs_val.per_i8_packed": 1,
+    "misc.abs_val.per_i16_packed": 2,
+    "misc.abs_val.per_i32_packed": 4,
+    "misc.abs_val.per_i64_packed": 8,
+    "misc.abs_val.per_i128_packed": 16,
+    "misc.abs_val.per_i256_packed": 32,
+    "misc.abs_val.per_bool_packed": 1,
+    "misc.abs_val.per_address_packed": 32,
 }
-"""What a schedule must say of each size, such as `misc.abs_val.u64`, if it lists it."""
+"""What a schedule must say of each size, if it lists it."""
