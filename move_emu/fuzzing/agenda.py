@@ -75,7 +75,7 @@ class Agenda:
         """The least tried of a few. None if the search should begin from nothing."""
         if self._untried and self._random.random() < 0.2:
             return self._untried.pop()
-        if self._random.random() < 0.02:
+        if self._random.random() < 0.05:
             return None
         [kind] = self._random.choices(list(_KINDS), list(_KINDS.values()))
         rivals = (self.any_of(kind) for _ in range(8 if kind in ("near", "attempt") else 3))

@@ -96,7 +96,7 @@ class Drawer:
             return self.random.choice(known)
         if self.chance(0.1):
             return self.random.choice(_NOBODY).to_bytes(32, "big")
-        return self._target.senders[self._any_senders(1)[0]]
+        return self._target.senders[self.any_senders(1)[0]]
 
     def _object(self, kind: Type) -> bytes:
         wanted = str(self._bench.chain.program.tag(kind.arguments[0]))
@@ -193,7 +193,7 @@ class Drawer:
         seconds = self.random.choice(_WAITS)
         return calls.wait(seconds if self.chance(0.5) else self.random.randint(1, 2 * seconds))
 
-    def _any_senders(self, count: int) -> tuple[str, ...]:
+    def any_senders(self, count: int) -> tuple[str, ...]:
         is_regular = count <= len(self._regulars) and self.chance(0.8)
         names = self._regulars if is_regular else self._everyone
         return tuple(self.random.sample(names, min(count, len(names))))
@@ -203,7 +203,7 @@ class Drawer:
         step = self._recent_step()
         if step and len(step.call.senders) == count and self.chance(0.4):
             return step.call.senders
-        return self._any_senders(count)
+        return self.any_senders(count)
 
     def _type_arguments(self, entry: Entry) -> tuple[TypeTag, ...]:
         choices, step = self._type_choices[entry.tag], self._recent_step()
@@ -238,8 +238,8 @@ class Drawer:
         if sent and self.chance(0.4):
             model = sent[-1] if self.chance(0.4) else self.random.choice(sent)
             call = self._like(model, call)
-            return self.with_amounts(call, model) if self.chance(0.5) else call
-        return self.with_amounts(call) if self.chance(0.2) else call
+            return self.with_amounts(call, self.scale(model)) if self.chance(0.5) else call
+        return self.with_amounts(call, self.scale()) if self.chance(0.2) else call
 
     def _like(self, model: Call, call: Call) -> Call:
         """It follows up an earlier call: by the same account, and about the same things."""
@@ -255,16 +255,18 @@ class Drawer:
                 call = call.with_argument(position, data)
         return call
 
-    def with_amounts(self, call: Call, model: Call | None = None) -> Call:
-        """With each wide integer at 0 or of one size: a modest one, or below the model's.
+    def scale(self, model: Call | None = None) -> int:
+        """A modest size for amounts, or one below those of an earlier call."""
+        given = self._target.arguments(model) if model else ()
+        numbers = [kind.decode(data) for kind, data in given if isinstance(kind, Integer)]
+        below = max(numbers, default=0) // self.random.choice((10, 10, 100))
+        return below or int(10 ** self.random.randint(2, 10))
+
+    def with_amounts(self, call: Call, scale: int) -> Call:
+        """With each wide integer at 0 or of about one size, as a trader would give them.
 
         The framework's checks of balances are not watched, and several numbers must suit at once.
         """
-        given = self._target.arguments(model) if model else ()
-        most = max(
-            (kind.decode(data) for kind, data in given if isinstance(kind, Integer)), default=0
-        )
-        scale = most // self.random.choice((10, 10, 100)) or 10 ** self.random.randint(2, 10)
         for position, (name, kind) in enumerate(self._target.parameters(call.function).items()):
             if isinstance(kind, Integer) and kind.bits >= 64 and "id" not in name.split("_"):
                 is_zero = self.chance(0.9 if "min" in name.split("_") else 0.1)
@@ -276,7 +278,7 @@ class Drawer:
         """With another sender, another argument, or a change to a part of one."""
         knobs = self._target.knobs((call,), 0)
         if not call.is_wait and (not knobs or self.chance(0.15)):
-            return call._replace(senders=self._any_senders(len(call.senders)))
+            return call._replace(senders=self.any_senders(len(call.senders)))
         wholes = [knob for knob in knobs if knob.part.is_whole]
         knob = self.random.choice(wholes if self.chance(0.5) else knobs)
         if knob.part.is_whole and self.chance(0.25):

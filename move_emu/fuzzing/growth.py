@@ -154,7 +154,8 @@ def measure(bench: Bench, drawer: Drawer, victim: Calls, cause: Calls) -> Growth
     beyond = int(min(cap, _FARTHEST)) + _GLANCE
     if cap < min(0.9 * calls, _FARTHEST) and not pump.rising(call, (beyond, beyond + _GLANCE)):
         return None
-    gas_per_call = (_work(receipts[2]) - _work(receipts[1])) / STRIDE / receipts[2].gas.scale
+    _, before, last = receipts
+    gas_per_call = (_work(last) - _work(before)) / STRIDE / last.gas.scale
     return Growth(call.name, cause[-1].name, gas_per_call, limit, calls, cost)
 
 

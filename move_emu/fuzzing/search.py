@@ -13,6 +13,7 @@ from move_emu.fuzzing.corpus import Feat
 from move_emu.fuzzing.drawing import Drawer
 from move_emu.fuzzing.judging import Judge, near_feat
 from move_emu.fuzzing.target import Entry
+from move_emu.fuzzing.walking import Walk
 from move_emu.move.address import Address
 
 _PATIENCE = 80
@@ -86,6 +87,9 @@ class Search:
             self._climb(feat)
             return
         self._bench.known = sequence
+        if not feat and self._drawer.chance(0.6):
+            Walk(self._bench, self._drawer).run(self._entries, self._judge.has_room)
+            return
         for _ in range(_WANDERS):
             self._extend(sequence)
 
@@ -223,8 +227,12 @@ class Search:
 
     def _change_last(self, sequence: Calls) -> None:
         self._bench.go_to(sequence[:-1])
-        change = self._drawer.with_amounts if self._drawer.chance(0.2) else self._drawer.mutated
-        call = change(sequence[-1])
+        drawer, call = self._drawer, sequence[-1]
+        call = (
+            drawer.with_amounts(call, drawer.scale())
+            if drawer.chance(0.2)
+            else drawer.mutated(call)
+        )
         for _ in range(self._random.choice((0, 0, 1, 2))):
             call = self._drawer.mutated(call)
         self._bench.add(call)

@@ -57,6 +57,10 @@ class Shrinker:
         self.calls = found.calls
         return True
 
+    def _exhaust(self, way: Callable[[Calls], Iterator[Calls]]) -> None:
+        while any(map(self._accepts, way(self.calls))):
+            pass
+
     def drop_calls(self) -> None:
         """All of one function, and then ever shorter runs."""
         for name in dict.fromkeys(call.name for call in self.calls):
@@ -72,6 +76,13 @@ class Shrinker:
         """One call may undo another."""
         for one, other in itertools.combinations(range(len(calls) if len(calls) <= _FEW else 0), 2):
             yield replaced(replaced(calls, other), one)
+
+    def _repeated(self, calls: Calls) -> Iterator[Calls]:
+        """The call that does most may do, again and again, what many different ones did."""
+        for model in dict.fromkeys(calls):
+            first = [call.function for call in calls].index(model.function)
+            if first < len(calls) - 1:
+                yield (*calls[:first], *[model] * (len(calls) - first - 2), calls[-1])
 
     def _numbers(self, calls: Calls, index: int) -> dict[str, Knob]:
         """The arguments of one call that are integers, by name."""
@@ -196,6 +207,7 @@ class Shrinker:
 
     def _shorten(self) -> None:
         """The dearer ways wait until dropping calls does no more."""
+        self._exhaust(self._repeated)
         length = math.inf
         while len(self.calls) < length:
             length = len(self.calls)
@@ -204,8 +216,7 @@ class Shrinker:
                 self._rename_senders()
                 self._make_alike()
                 for way in self._merged, self._redirected, self._renumbered, self._without_pairs:
-                    while any(map(self._accepts, way(self.calls))):
-                        pass
+                    self._exhaust(way)
 
     def shrink(self) -> Calls:
         """Values are lowered last, as a large one may let a call go."""

@@ -141,8 +141,11 @@ class Solver:
 
     def _doubt(self, aim: _Aim, knob: Knob) -> int:
         """Least for a knob that holds one of the sides, and then for a whole argument."""
-        is_side = knob.number(aim.step.calls) in aim.compared[1:]
-        return self._idle[_lever(aim, aim.step.calls, knob)] - 2 * is_side - knob.part.is_whole
+        sequence, (_, left, right) = aim.step.calls, aim.compared
+        idle = self._idle[_lever(aim, sequence, knob)]
+        if knob.number(sequence) in (left, right):
+            return idle - 3
+        return idle - 1 if knob.part.is_whole else idle
 
     def _attempts(self, aim: _Aim) -> Iterator[Step]:
         sequence, (_, left, right) = aim.step.calls, aim.compared

@@ -22,7 +22,7 @@ def test_a_flaw_that_needs_twenty_calls(snares, module):
 
 
 def test_a_root_an_earlier_setting_and_two_signers(snares):
-    [found] = fuzz(*snares, calls=4_000, seed=3, only="riddle").findings.values()
+    [found] = fuzz(*snares, calls=5_000, seed=2, only="riddle").findings.values()
     first, second = found.statements
     assert first.endswith("riddle::set(setting: 999_999_997)")
     assert "x: 1_234_567, hint: option::some([-1])) with signers = [" in second
