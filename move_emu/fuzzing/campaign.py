@@ -90,10 +90,11 @@ class Campaign:
 
     def _studies(self) -> Iterator[Task]:
         shortest = {name: record.calls for name, record in self.records("cheap").items()}
+        runaways = frozenset(self.records("runaway"))
         deadline = max(self._began + self._seconds, time.time() + (1 - _SEARCHING) * self._seconds)
         for name, costliest in self.records("gas").items():
             if time.time() < deadline:
-                yield Study(f"{self.seed}/{name}", name, costliest, shortest, deadline)
+                yield Study(f"{self.seed}/{name}", name, costliest, shortest, runaways, deadline)
         self.is_studied = time.time() < deadline
 
     def _gather(self, found: Yield) -> None:

@@ -14,6 +14,8 @@ from move_emu.move.types import ADDRESS, BOOL, Integer
 
 _FEW = 28
 """The most calls among which every pair is tried."""
+_BOUNDS = 16
+"""How many of the constants above a number are tried in its place."""
 _CYCLE = 6
 """A run of up to this many calls is tried at every place, as it may end where it began."""
 
@@ -61,11 +63,14 @@ class Shrinker:
         while any(map(self._accepts, way(self.calls))):
             pass
 
-    def drop_calls(self) -> None:
-        """All of one function, and then ever shorter runs."""
+    def _drop_functions(self) -> None:
         for name in dict.fromkeys(call.name for call in self.calls):
             *before, last = self.calls
             self._accepts((*(call for call in before if call.name != name), last))
+
+    def drop_calls(self) -> None:
+        """All of one function, and then ever shorter runs."""
+        self._drop_functions()
         size = len(self.calls) // 2
         while size:
             for start in reversed(range(0, len(self.calls), size if size > _CYCLE else 1)):
@@ -81,8 +86,8 @@ class Shrinker:
         """The call that does most may do, again and again, what many different ones did."""
         for model in dict.fromkeys(calls):
             first = [call.function for call in calls].index(model.function)
-            if first < len(calls) - 1:
-                yield (*calls[:first], *[model] * (len(calls) - first - 2), calls[-1])
+            if times := (len(calls) - first - 1) * 3 // 4:
+                yield (*calls[:first], *[model] * times, calls[-1])
 
     def _numbers(self, calls: Calls, index: int) -> dict[str, Knob]:
         """The arguments of one call that are integers, by name."""
@@ -103,6 +108,24 @@ class Shrinker:
                 for name, knob in self._numbers(calls, kept).items():
                     total = knob.number(calls) + numbers[name].number(calls)
                     yield replaced(_with_number(calls, knob, total), dropped)
+
+    def _raised(self, calls: Calls) -> Iterator[Calls]:
+        """With a number at its bound in all calls of a function, one of them may go.
+
+        A bound is most often a constant of the code.
+        """
+        constants = pools.Pool(self._bench.target.constants).numbers
+        bounds = sorted({*constants, *(number - 1 for number in constants)}, reverse=True)
+        for function in dict.fromkeys(call.function for call in calls):
+            dropped, *kept = (n for n, call in enumerate(calls) if call.function == function)
+            for name in self._numbers(calls, dropped) if kept else ():
+                knobs = [self._numbers(calls, index)[name] for index in kept]
+                least = min(knob.number(calls) for knob in knobs)
+                for bound in [bound for bound in bounds if bound > least][-_BOUNDS:]:
+                    raised = calls
+                    for knob in knobs:
+                        raised = _with_number(raised, knob, bound)
+                    yield replaced(raised, dropped)
 
     def _renumbered(self, calls: Calls) -> Iterator[Calls]:
         """Where calls take IDs from a counter, those after one that is dropped get lower IDs."""
@@ -207,6 +230,8 @@ class Shrinker:
 
     def _shorten(self) -> None:
         """The dearer ways wait until dropping calls does no more."""
+        self._drop_functions()
+        self._exhaust(self._raised)
         self._exhaust(self._repeated)
         length = math.inf
         while len(self.calls) < length:
@@ -215,7 +240,8 @@ class Shrinker:
             if len(self.calls) == length:
                 self._rename_senders()
                 self._make_alike()
-                for way in self._merged, self._redirected, self._renumbered, self._without_pairs:
+                ways = self._raised, self._merged, self._redirected, self._renumbered
+                for way in (*ways, self._without_pairs):
                     self._exhaust(way)
 
     def shrink(self) -> Calls:

@@ -141,6 +141,7 @@ class Study(NamedTuple):
     costliest: Record
     shortest: Mapping[str, Calls]
     """For each function, a sequence that ends in a success of it."""
+    runaways: frozenset[str]
     deadline: float
 
     def _trimmed(self, bench: Bench) -> Calls:
@@ -175,8 +176,10 @@ class Study(NamedTuple):
     def run(self, lab: Lab) -> Yield:
         drawer, bench = lab.begin(self.seed), lab.bench
         trimmed = self._trimmed(bench)
+        bench.runaways.update(self.runaways)
         growths = list(self._growths(bench, drawer, trimmed))
         best = Record(self.costliest.score, trimmed)
+        bench.runaways.clear()
         bench.reset()
         for receipt, calls in growth.stretched(bench, drawer, trimmed, self.deadline):
             best = Record(max(best.score, gas_score(receipt)), calls)
