@@ -15,7 +15,7 @@ _KINDS: dict[Kind, int] = {
     "value": 1,
     "shape": 2,
     "state": 12,
-    "gas": 3,
+    "gas": 7,
     "cheap": 2,
     "attempt": 4,
 }

@@ -62,12 +62,12 @@ class Campaign:
         return [*corpus.sequences(kept), *self.unreplayed]  # States are many, and soon found again.
 
     def _long_finding(self) -> tuple[Feat, Calls] | None:
-        """The least tried. Each gets a try for every three of its calls."""
+        """The least tried. Each gets a try for every three of its calls after the first three."""
         tries = self._shortenings
         findings = [
             (Feat("broken", name), calls) for name, (_, calls) in self.records("broken").items()
         ]
-        due = [(feat, calls) for feat, calls in findings if tries[calls] < count(calls) // 3]
+        due = [(feat, calls) for feat, calls in findings if tries[calls] < count(calls) // 3 - 1]
         return min(due, key=lambda pair: tries[pair[1]], default=None)
 
     def _searches(self) -> Iterator[Task]:

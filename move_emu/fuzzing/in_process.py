@@ -1,6 +1,7 @@
 """Fuzzing from Python, on a chain that the caller has set up."""
 
-from collections.abc import Iterable, Mapping
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from move_emu import scenario
@@ -23,6 +24,17 @@ def modules_of(chain: Chain, package: Who) -> list[ModuleInfo]:
 
 def _names(given: str | Iterable[str]) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(given)
+
+
+@contextlib.contextmanager
+def _borrowed(chain: Chain) -> Iterator[None]:
+    """A snapshot keeps the names of new accounts, and those would send in the next run."""
+    accounts, chain.accounts = chain.accounts, dict(chain.accounts)
+    try:
+        with chain.snapshot(), chain.debug.muted():
+            yield
+    finally:
+        chain.accounts = accounts
 
 
 def fuzz(
@@ -48,12 +60,12 @@ def fuzz(
     if min(depth, 1 if calls is None else calls) < 1 or (seconds is not None and seconds <= 0):
         raise InputError("calls, seconds and depth must be above 0.")
     modules = modules_of(chain, getattr(package, "address", package))
-    names = _names(senders) or cast.senders(chain)
-    bounds = tuple((arguments or {}).items())
-    choices = Choices(_names(only), _names(exclude), bounds, names, faults, depth)
-    assets = cast.assets(names, modules) if cast.lacks_assets(chain) else ()
-    set_up = "".join(f"{line}\n" for line in (*cast.funding(chain, names), *assets))
-    with chain.snapshot(), chain.debug.muted():
+    with _borrowed(chain):
+        names = _names(senders) or cast.senders(chain)
+        bounds = tuple((arguments or {}).items())
+        choices = Choices(_names(only), _names(exclude), bounds, names, faults, depth)
+        assets = cast.assets(names, modules) if cast.lacks_assets(chain) else ()
+        set_up = "".join(f"{line}\n" for line in (*cast.funding(chain, names), *assets))
         cast.set_up(scenario.parse(set_up), chain)
         lab = Lab(Target(chain, modules, choices, invariants))
         try:

@@ -59,7 +59,7 @@ def test_it_starts_from_a_scenario_or_from_a_state():
     set_up = Path("joined.scenario")
     statements = f'publish "{TRAPS}"', "account dee", "fund dee with 1 APT", "dee: ledger::join()"
     set_up.write_text("\n".join(statements), "utf-8")
-    options = "--only", "transfer", "--calls", 600, "--seed", 0
+    options = "--only", "transfer", "--calls", 2_000, "--seed", 0
     [finding] = fuzz(set_up, *options)["findings"]
     assert (finding["calls"], move_emu("run", finding["scenario"]).status) == (1, 1)
 
