@@ -97,7 +97,7 @@ class Report:
     def _findings(self) -> Iterator[str]:
         for name, found in self.findings.items():
             verb = "happens" if name in self.faults else "is broken"
-            yield f"{name} {verb} after {_counted(found.calls, 'call')}:"
+            yield f"{name} {verb} after {reports.counted(found.calls, 'call')}:"
             left_out = len(found.statements) - _SHOWN
             yield from [f"  ({left_out} earlier statements)"] if left_out > 0 else []
             yield from (f"  {statement}" for statement in found.statements[-_SHOWN:])
@@ -126,11 +126,13 @@ class Report:
 
     def _summary(self) -> str:
         broken = sum(name in self.invariants for name in self.findings)
-        verdict = f"{broken or 'none'} of {_counted(len(self.invariants), 'invariant')} broken"
+        verdict = (
+            f"{broken or 'none'} of {reports.counted(len(self.invariants), 'invariant')} broken"
+        )
         if not self.invariants:
             verdict = f"there is no function {INVARIANT}* to check"
         pace = f"{self.seconds:,.0f} s, with the seed {self.seed}"
-        return f"{_counted(self.calls, 'call')} in {pace}: {verdict}."
+        return f"{reports.counted(self.calls, 'call')} in {pace}: {verdict}."
 
     def __str__(self) -> str:
         faults = [f"  {fault}" for fault in self.faults if fault not in self.findings]
@@ -165,10 +167,6 @@ class Report:
             "functions": {name: attrs.asdict(tally) for name, tally in self.tallies.items()},
             "notes": self.notes,
         }
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _path(example: Example) -> str | None:
