@@ -14,24 +14,6 @@ TRANSFER = "0x1::aptos_account::transfer"
 REGISTRY = "0x1::code::PackageRegistry"
 
 
-@pytest.fixture(scope="module")
-def shared():
-    chain = Chain(code=[npm_code()])
-    chain.fund("ace", 10**10)
-    return chain, chain.publish(PACKAGES / "lab")
-
-
-@pytest.fixture
-def chain(shared):
-    with shared[0].snapshot():
-        yield shared[0]
-
-
-@pytest.fixture
-def lab(shared, chain):
-    return shared[1]
-
-
 def note(receipt):
     return receipt.events_named("Note")[0].data["value"]
 
