@@ -34,7 +34,7 @@ Names = Mapping[Address, str]
 _NO_NAMES: Names = {}
 _GLUE = "\0"
 """Stands for a space at which a line must not break."""
-_MODULE = re.compile(r"(0x[0-9a-f]+)::(\w+)")
+_MODULE = re.compile(r"(?P<address>0x[0-9a-f]+)::(?P<module>\w+)")
 _QUALIFIER = re.compile(r"\w+::\w+::")
 
 
@@ -93,8 +93,8 @@ def readable(program: Program, name: object) -> str:
     """A Move name with each package called by its name, as a scenario or `Chain` takes it."""
 
     def rename(found: re.Match[str]) -> str:
-        address = Address.parse(found[1])
-        module = address != FRAMEWORK and program.module_at(address, found[2])
+        address = Address.parse(found["address"])
+        module = address != FRAMEWORK and program.module_at(address, found["module"])
         return module.path if module else found[0]
 
     return _MODULE.sub(rename, str(name))

@@ -7,7 +7,7 @@ from typing import Self
 
 from move_emu.move.errors import InputError
 
-_HEX = re.compile(r"0[xX]([0-9a-fA-F]{1,64})|([0-9a-fA-F]{64})")
+_HEX = re.compile(r"0[xX](?P<prefixed>[0-9a-fA-F]{1,64})|(?P<bare>[0-9a-fA-F]{64})")
 
 
 class Address(bytes):
@@ -21,7 +21,7 @@ class Address(bytes):
         found = _HEX.fullmatch(text.strip()) if isinstance(text, str) else None
         if not found:
             raise InputError(f"{text!r:.80} is not an address: write 0x and up to 64 hex digits.")
-        return cls.fromhex((found[1] or found[2]).rjust(64, "0"))
+        return cls.fromhex((found["prefixed"] or found["bare"]).rjust(64, "0"))
 
     @property
     def short(self) -> str:

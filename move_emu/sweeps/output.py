@@ -17,7 +17,7 @@ FIGURES = tuple(attrs.fields_dict(Figures))
 
 _UNITS = {"steps": "", **dict.fromkeys(("storage_fee", "refund", "net_cost"), " (octas)")}
 _NUMBER = re.compile(r"-?[0-9]{1,80}(?:\.[0-9]+)?")
-_QUANTITY = re.compile(r"(-?[0-9][0-9_]{0,80}(?:\.[0-9]+)?)(?: +(\S+))?")
+_QUANTITY = re.compile(r"(?P<number>-?[0-9][0-9_]{0,80}(?:\.[0-9]+)?)(?: +(?P<unit>\S+))?")
 _SPREADSHEET_DIGITS = 15
 
 
@@ -96,9 +96,9 @@ def _label(values: dict[str, str]) -> str:
 def _positions(values: Sequence[str]) -> dict[str, float]:
     """Empty unless all the values are numbers, or amounts in one unit."""
     found = [match for match in map(_QUANTITY.fullmatch, values) if match]
-    if len(found) < len(values) or len({match[2] for match in found}) > 1:
+    if len(found) < len(values) or len({match["unit"] for match in found}) > 1:
         return {}
-    return {match[0]: float(match[1].replace("_", "")) for match in found}
+    return {match[0]: float(match["number"].replace("_", "")) for match in found}
 
 
 def plot(axes: Axes, rows: Sequence[Row], title: str, figure: str, log: bool) -> str:

@@ -19,6 +19,7 @@ from move_emu.engines.bytecode.binary.opcodes import Instruction
 from move_emu.engines.bytecode.binary.tokens import COPY, DROP, KEY, STORE, Token
 
 Row = tuple[Any, ...]
+"""One entry of a module's table. Each table has fields of its own."""
 
 IDENTIFIER = re.compile(rb"[A-Za-z][A-Za-z0-9_$]*|[_$][A-Za-z0-9_$]+|<SELF>(_[0-9]+)?")
 NATIVE, ENTRY = 2, 4
